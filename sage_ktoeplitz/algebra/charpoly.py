@@ -1,0 +1,169 @@
+"""The characteristic polynomial: the determinant of ``x - T``, and the factors that it shows."""
+
+from collections.abc import Callable, Iterator
+from math import prod
+from operator import mul
+
+from sage.rings.integer_ring import ZZ
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational_field import QQ
+from sage.structure.factorization import Factorization
+
+from ..formulas.blocks import decoupled_blocks
+from ..formulas.chain import COUPLING, Chain
+from ..formulas.polynomials import ListPolynomial
+from ..rings.chains import SageChain, block, ring_of
+from ..rings.kernels import has_fast_polynomials, kernel_for
+from ..rings.kernels.inexact import SquaringKernel
+from ..rings.kernels.watched import WatchedKernel
+from ..rings.limits import require
+from ..rings.numbers import all_entries, exact_chain
+from ..rings.rounding import round_number
+from ..rings.sizes import minor_bytes
+from ..rings.structure import FLOATS, UNSUPPORTED, Ring, Scalar, is_surely_zero
+from . import named
+
+_CHEAPER = "compact_charpoly() and is_eigenvalue() stay small"
+#: Denominators are cleared for periods up to this one. Longer ones may have too many of them.
+_SHORT_PERIOD = 16
+
+
+def polynomial_ring(ring: Ring, var: str, instead: str = "charpoly_coefficients()") -> Ring:
+    """Return the polynomials over a ring."""
+    if not isinstance(var, str):
+        var = str(var)
+    try:
+        return PolynomialRing(ring, var)
+    except TypeError as error:
+        raise NotImplementedError(f"Sage has no polynomials over {ring}; use {instead}") from error
+
+
+def characteristic_chain(chain: SageChain, polynomials: Ring | None = None) -> SageChain:
+    """
+    Return ``x - T`` over a ring of polynomials, or else over polynomials held as lists.
+
+    The variable is made from coefficients, since the base ring may have one of the same name.
+    """
+    zero, one, negate = chain.kernel.zero, chain.kernel.one, chain.kernel.negate
+    make: Callable[[list[Scalar]], Scalar]
+    if polynomials is not None:
+        make, kernel = polynomials, kernel_for(polynomials)
+    else:
+
+        def make(coefficients: list[Scalar]) -> Scalar:
+            return ListPolynomial(coefficients, zero)
+
+        kind = WatchedKernel if ring_of(chain).is_exact() else SquaringKernel
+        kernel = kind(make([zero]), make([one]))
+
+    def constant(x: Scalar) -> Scalar:
+        return make([negate(x)])
+
+    return chain.map_parts((lambda a: make([negate(a), one]), constant, constant), kernel)
+
+
+def _require_polynomial(chain: SageChain) -> None:
+    size = chain.n * 8
+    require(size, "the characteristic polynomial", _CHEAPER)
+    if chain.n > 2000:
+        # The coefficients are about as large as a value away from the eigenvalues.
+        one = chain.kernel.one
+        size = max(
+            minor_bytes(chain.subtracted_from(x)) for x in (one + one, chain.kernel.minus_one)
+        )
+        require(chain.n * size // 2, "the characteristic polynomial", _CHEAPER)
+
+
+def _in_polynomials(chain: SageChain, var: str, algorithm: str | None) -> Scalar:
+    ring = ring_of(chain)
+    polynomials = polynomial_ring(ring, var)
+    if algorithm is not None:
+        return named.det(characteristic_chain(chain, polynomials), algorithm)
+    if ring is QQ and chain.k + len(chain.changes) <= _SHORT_PERIOD:
+        scale = ZZ.one()
+        for x in all_entries(chain):
+            scale = scale.lcm(x.denominator())
+        scaled = _in_polynomials(chain.map(lambda x: ZZ(scale * x), kernel_for(ZZ)), var, None)
+        if scale == 1:
+            return polynomials(scaled)
+        powers = scale.powers(chain.n + 1)
+        return polynomials(scaled.parent()(list(map(mul, scaled, powers)))) / powers[-1]
+    return characteristic_chain(chain, polynomials).det()
+
+
+def coefficients(chain: SageChain, algorithm: str | None = None) -> list[Scalar]:
+    """Return the ``n + 1`` coefficients, constant term first."""
+    ring = ring_of(chain)
+    if isinstance(ring, FLOATS):
+        return [round_number(c, ring) for c in coefficients(exact_chain(chain)[0], algorithm)]
+    _require_polynomial(chain)
+    if has_fast_polynomials(ring) or algorithm in named.DIVIDING:
+        return list(_in_polynomials(chain, "ktoeplitz_x", algorithm).padded_list(chain.n + 1))
+    shifted = characteristic_chain(chain)
+    value = shifted.det() if algorithm is None else named.run(shifted, algorithm)
+    return list(value.padded(chain.n + 1))
+
+
+def charpoly(chain: SageChain, var: str, algorithm: str | None = None) -> Scalar:
+    """Return the characteristic polynomial."""
+    ring = ring_of(chain)
+    if not has_fast_polynomials(ring):
+        return polynomial_ring(ring, var)(coefficients(chain, algorithm))
+    _require_polynomial(chain)
+    return _in_polynomials(chain, var, algorithm)
+
+
+def period_invariants(chain: SageChain, var: str) -> tuple[Scalar, Scalar]:
+    """Return the trace and determinant of one period's transfer matrix of ``x - T``."""
+    period = characteristic_chain(Chain(chain.k, chain.parts, chain.kernel))
+    p, _, _, s = period.transfer(0, chain.k)
+    polynomials = polynomial_ring(ring_of(chain), var)
+    d = prod(chain.period(COUPLING), start=chain.kernel.one)
+    return polynomials((p + s).padded(chain.k + 1)), polynomials([d])
+
+
+def _split(chain: SageChain, var: str) -> Iterator[Scalar]:
+    """
+    Yield factors of an irreducible block's polynomial.
+
+    At ``n = m k - 1`` it is that of ``k - 1`` sites times ``U_m(t, d)``, and ``U_m`` has one factor
+    for each divisor of ``m``, as ``x^m - 1`` does.
+    """
+    m, r = divmod(chain.n + 1, chain.k)
+    if r or m < 2 or chain.changes or not ring_of(chain).is_exact():
+        yield charpoly(chain, var)
+        return
+    _require_polynomial(chain)
+    yield charpoly(chain.window(0, chain.k - 1), var)
+    t, d = period_invariants(chain, var)
+    kernel, primitive = kernel_for(t.parent()), {1: t.parent().one()}
+    for e in ZZ(m).divisors()[1:]:
+        lower = prod(f for divisor, f in primitive.items() if e % divisor == 0)
+        primitive[e] = kernel.pair(t, d, int(e))[0] // lower
+        yield primitive[e]
+
+
+def visible_factors(chain: SageChain, var: str) -> list[tuple[Scalar, int]]:
+    """Return the factors that the matrix's shape gives, with their multiplicities."""
+    blocks = decoupled_blocks(chain, is_surely_zero)
+    if blocks is None:
+        return [(charpoly(chain, var), 1)]
+    factors = ((f, count) for span, count in blocks for f in _split(block(chain, span), var))
+    return [(f, count) for f, count in factors if f.degree() > 0]
+
+
+def factorization(chain: SageChain, var: str, ring: Ring | None = None) -> Scalar:
+    """Return the characteristic polynomial in irreducible factors, over ``ring`` if given."""
+    ring = ring_of(chain) if ring is None else ring
+    polynomials = polynomial_ring(ring, var)
+    factors, unit = [], ring.one()
+    for f, count in visible_factors(chain, var):
+        try:
+            piece = polynomials(list(f)).factor()
+        except UNSUPPORTED as error:
+            raise NotImplementedError(
+                f"Sage cannot factor polynomials over {ring} ({error})"
+            ) from error
+        factors += [(g, ZZ(e * count)) for g, e in piece]
+        unit *= kernel_for(ring).power(ring(piece.unit()), count)
+    return Factorization(factors, unit=polynomials([unit]))

@@ -1,0 +1,1 @@
+"""The mathematics, on anything with ``+``, ``-`` and ``*``. Nothing here imports Sage."""

@@ -1,0 +1,142 @@
+"""
+The adjugate, without division.
+
+Entry ``[i, j]`` of the adjugate is the path of off-diagonal entries from ``i`` to ``j``, times the
+minor of the sites that the path leaves out. In a ring there are two paths.
+"""
+
+from collections.abc import Iterator, Sequence
+from operator import mul
+
+from .chain import COUPLING, DIAGONAL, LOWER, UPPER, Chain
+from .transfer import E, Mat, corner, minors, multiply
+
+#: With wide entries and this few distinct sites, each minor is formed on its own: that is tighter.
+_SHORT_PATTERNS = 24
+
+
+def _steps(chain: Chain[E]) -> list[Mat[E]]:
+    minus_one, zero = chain.kernel.minus_one, chain.kernel.zero
+    a, d = chain.stream(DIAGONAL, 0, chain.n), chain.stream(COUPLING, 0, chain.n)
+    return [(x, y, minus_one, zero) for x, y in zip(a, d, strict=True)]
+
+
+def leading_minors(chain: Chain[E]) -> list[E]:
+    """Return ``chain.minor(0, i)`` for ``i`` from 0 to ``n``."""
+    n, kernel = chain.n, chain.kernel
+    if kernel.stepwise:
+        return list(minors(chain.stream(DIAGONAL, 0, n), chain.stream(COUPLING, 0, n), kernel.one))
+    if kernel.wide and chain.k * (len(chain.changes) + 1) <= _SHORT_PATTERNS:
+        return [chain.minor(0, i) for i in range(n + 1)]
+    return [kernel.one, *(matrix[0] for matrix in kernel.scan(_steps(chain), multiply))]
+
+
+def trailing_minors(chain: Chain[E]) -> list[E]:
+    """Return ``chain.minor(i, n)`` for ``i`` from 0 to ``n``."""
+    return leading_minors(chain.reversed())[::-1]
+
+
+def negated(chain: Chain[E], part: int) -> list[E]:
+    """Return the entries of an off-diagonal, negated: the weights of a path."""
+    return list(chain.map(chain.kernel.negate, chain.kernel).stream(part, 0, chain.links))
+
+
+def adjugate_entry(chain: Chain[E], i: int, j: int) -> E:
+    """Return one entry of the adjugate."""
+    low, high, n = min(i, j), max(i, j), chain.n
+    direct, other = (UPPER, LOWER) if i <= j else (LOWER, UPPER)
+    path = chain.path(direct, low, high)
+    if not chain.cyclic:
+        return path * chain.minor(0, low) * chain.minor(high + 1, n)
+    result = path * chain.minor(high + 1, n + low)
+    if i != j:
+        result = result + chain.path(other, high, n + low) * chain.minor(low + 1, high)
+    return result
+
+
+def adjugate_diagonal(chain: Chain[E]) -> list[E]:
+    """Return the diagonal of the adjugate, in O(n) operations."""
+    if not chain.cyclic:
+        return list(map(mul, leading_minors(chain), trailing_minors(chain)[1:]))
+    steps, kernel = _steps(chain), chain.kernel
+    before = kernel.scan([kernel.identity, *steps[:-1]], multiply)
+    after = kernel.scan([kernel.identity, *steps[:0:-1]], lambda x, y: multiply(y, x))
+    return list(map(corner, reversed(after), before))
+
+
+def _running_sums(chain: Chain[E], weights: Sequence[E], terms: Sequence[E]) -> list[E]:
+    """Return ``x_0 = terms[0]`` and ``x_i = weights[i - 1] x_i-1 + terms[i]``."""
+    if not chain.kernel.stepwise:
+        maps = list(zip([chain.kernel.zero, *weights], terms, strict=True))
+        composed = chain.kernel.scan(maps, lambda f, g: (f[0] * g[0], f[1] * g[0] + g[1]))
+        return [x for _, x in composed]
+    x = terms[0]
+    return [x, *[x := w * x + y for w, y in zip(weights, terms[1:], strict=True)]]
+
+
+def _once_round(chain: Chain[E], vector: Sequence[E]) -> list[E]:
+    """Return the part of ``adjugate_times`` in a ring that comes from paths to the right."""
+
+    # A stretch is (its path, the sum over paths that end inside it as a row, its transfer matrix).
+    def join(x: tuple[E, E, E, Mat[E]], y: tuple[E, E, E, Mat[E]]) -> tuple[E, E, E, Mat[E]]:
+        w, p, q, first = x
+        v, r, s, second = y
+        return (
+            w * v,
+            p * second[0] + q * second[2] + w * r,
+            p * second[1] + q * second[3] + w * s,
+            multiply(first, second),
+        )
+
+    kernel = chain.kernel
+    sites = list(
+        zip(negated(chain, UPPER), vector, [kernel.zero] * chain.n, _steps(chain), strict=True)
+    )
+    before = kernel.scan([(kernel.one, kernel.zero, kernel.zero, kernel.identity), *sites], join)
+    after = kernel.scan(sites[::-1], lambda x, y: join(y, x))
+    return [join(x, y)[1] for x, y in zip(reversed(after), before, strict=False)]
+
+
+def adjugate_times(chain: Chain[E], vector: Sequence[E]) -> list[E]:
+    """Return the adjugate times a vector, in O(n) operations."""
+    if not chain.n:
+        return []
+    if chain.cyclic:
+        right, left = _once_round(chain, vector), _once_round(chain.reversed(), vector[::-1])
+        twice = map(mul, adjugate_diagonal(chain), vector)
+        return [x + y - z for x, y, z in zip(right, reversed(left), twice, strict=True)]
+    lead, trail = leading_minors(chain), trailing_minors(chain)[1:]
+    own = list(map(mul, trail, vector))
+    below = _running_sums(chain, negated(chain, LOWER), list(map(mul, lead, vector)))
+    weights = negated(chain, UPPER)
+    above = _running_sums(chain, weights[::-1], own[::-1])
+    beyond = [*map(mul, weights, reversed(above[:-1])), chain.kernel.zero]
+    return [f * x + g * y for f, x, g, y in zip(trail, below, lead, beyond, strict=False)]
+
+
+def adjugate_column(chain: Chain[E], j: int) -> list[E]:
+    """Return one column of the adjugate, in O(n) operations."""
+    kernel = chain.kernel
+    if chain.cyclic:
+        return adjugate_times(
+            chain, [kernel.one if i == j else kernel.zero for i in range(chain.n)]
+        )
+    lead, trail = leading_minors(chain), trailing_minors(chain)
+    up = kernel.scan([trail[j + 1], *reversed(negated(chain, UPPER)[:j])], mul)
+    down = kernel.scan([lead[j], *negated(chain, LOWER)[j:]], mul)
+    return [*map(mul, lead, reversed(up)), *map(mul, trail[j + 2 :], down[1:])]
+
+
+def adjugate_rows(chain: Chain[E], scale: E) -> Iterator[list[E]]:
+    """Iterate over the rows of ``scale`` times the adjugate: two operations an entry if open."""
+    if chain.cyclic:
+        transposed = chain.transposed()
+        for i in range(chain.n):
+            yield [scale * x for x in adjugate_column(transposed, i)]
+        return
+    lead, trail = [scale * x for x in leading_minors(chain)], trailing_minors(chain)
+    upper, lower, scan = negated(chain, UPPER), negated(chain, LOWER), chain.kernel.scan
+    for i in range(chain.n):
+        left = scan([trail[i + 1], *reversed(lower[:i])], mul)
+        right = scan([lead[i], *upper[i:]], mul)
+        yield [*map(mul, lead, reversed(left[1:])), *map(mul, trail[i + 1 :], right)]

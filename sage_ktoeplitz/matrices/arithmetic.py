@@ -1,0 +1,128 @@
+"""Sums and multiples, which stay structured, and products and powers, which do not."""
+
+import operator
+from collections.abc import Callable
+from math import lcm
+from typing import Any
+
+from sage.categories.action import Action
+from sage.structure.element import Matrix, Vector
+
+from ..formulas import entrywise
+from ..formulas.transfer import square_and_multiply
+from ..rings.chains import over, require_sites
+from ..rings.structure import Scalar, is_zero
+from ..rings.units import reciprocal
+from . import arguments
+from .base import StructuredMatrix, sage_vector
+from .conversions import SPARSE_COST, from_rows
+
+_CHEAPER = "T[i, j] and the matrix's own methods stay small"
+
+
+class Multiplication(Action):
+    """The product of a structured matrix with a matrix or vector, on either side."""
+
+    def __init__(self, space: Any, other: Any, on_left: bool) -> None:
+        Action.__init__(self, space, other, on_left, operator.mul)
+
+    def _act_(self, matrix: Any, other: Any) -> Any:
+        return matrix._times(other, self.is_left())
+
+
+class ArithmeticMethods(StructuredMatrix):
+    """
+    The operators ``+``, ``-``, ``*``, ``/`` and ``**``.
+
+    EXAMPLES:
+
+    Sums and multiples stay structured, across rings and periods. A scalar stands for that multiple
+    of the identity::
+
+        sage: T = TridiagonalKToeplitz(7, [1, 2], 3)
+        sage: S = TridiagonalKToeplitz(7, 0, [1/2, 1, 2])
+        sage: (T + S).period(), (T + S).base_ring()
+        (6, Rational Field)
+        sage: (5 - T / 2).matrix() == 5 - T.matrix() / 2
+        True
+
+    Products and powers are Sage's own matrices and vectors::
+
+        sage: T * S == T.matrix() * S.matrix(), T^3 == T.matrix()^3
+        (True, True)
+        sage: T * vector([1] * 7)
+        (4, 8, 7, 8, 7, 8, 4)
+    """
+
+    def _entrywise(self, other: StructuredMatrix, operation: Callable[[Any, Any], Any]) -> Any:
+        length = min(lcm(self._chain.k, other._chain.k), self._chain.n)
+        require_sites(3 * length, "the common period", _CHEAPER)
+        return self._like(entrywise.combine(self._chain, other._chain, operation))
+
+    def _add_(self, other: StructuredMatrix) -> Any:
+        return self._entrywise(other, operator.add)
+
+    def _sub_(self, other: StructuredMatrix) -> Any:
+        return self._entrywise(other, operator.sub)
+
+    def _neg_(self) -> Any:
+        return self._like(self._chain.map(self._chain.kernel.negate, self._chain.kernel))
+
+    def _lmul_(self, scalar: Scalar) -> Any:
+        scalar = arguments.element(self.base_ring(), scalar, "the scalar")
+        return self._like(self._chain.map(lambda x: scalar * x, self._chain.kernel))
+
+    _rmul_ = _lmul_
+
+    def _mul_(self, other: StructuredMatrix) -> Any:
+        return self._times(other, True)
+
+    def _times(self, other: Any, on_left: bool) -> Any:
+        """Multiply by a matrix or vector, with this matrix on the left or on the right."""
+        n = self._chain.n
+        size = other.degree() if isinstance(other, Vector) else other.dimensions()[not on_left]
+        if size != n:
+            raise TypeError(f"the sizes do not match for a product: {n} and {size}")
+        ring = arguments.common_ring([], self.base_ring(), other.base_ring())
+        chain = over(self._chain, ring)
+        if isinstance(other, Vector):
+            side = chain if on_left else chain.transposed()
+            return sage_vector(ring, entrywise.times_vector(side, list(map(ring, other))))
+        require_sites(5 * SPARSE_COST * n, "the product", _CHEAPER)
+        if isinstance(other, Matrix):
+            own, other = from_rows(ring, list(chain.rows()), True), other.change_ring(ring)
+            return own * other if on_left else other * own
+        factors = [list(chain.rows()), list(over(other._chain, ring).rows())]
+        return from_rows(ring, entrywise.sparse_product(*factors[:: 1 if on_left else -1]), True)
+
+    def __matmul__(self, other: Any) -> Any:
+        if not isinstance(other, StructuredMatrix | Matrix | Vector):
+            return NotImplemented
+        return self._times(other, True)
+
+    def __truediv__(self, other: Any) -> Any:
+        if isinstance(other, StructuredMatrix | Matrix):
+            return self * ~other
+        chain, scalar = self._with_scalar(other)
+        if (inverse := reciprocal(scalar)) is None:
+            reason = "it is zero" if is_zero(scalar) else f"it is not a unit of {scalar.parent()}"
+            raise ZeroDivisionError(f"cannot divide by {other}: {reason}")
+        return self._like(over(chain, inverse.parent()))._lmul_(inverse)
+
+    def __pow__(self, exponent: Any, modulus: None = None) -> Any:
+        try:
+            e = operator.index(exponent)
+        except TypeError:
+            raise TypeError(f"the exponent must be an integer, not {exponent!r}") from None
+        chain, ring = self._chain, self.base_ring()
+        width = chain.n if e < 0 else min(chain.n, 2 * e + 1)
+        require_sites(SPARSE_COST * chain.n * width, "the power", _CHEAPER)
+        if not e:
+            return from_rows(ring, [{i: ring.one()} for i in range(chain.n)], True)
+        if 8 * width < chain.n:
+            return from_rows(
+                ring, square_and_multiply(list(chain.rows()), e, entrywise.sparse_product), True
+            )
+        base = self.inverse() if e < 0 else self.matrix()
+        result = square_and_multiply(base, abs(e), operator.mul, chain.kernel.watch(abs(e)))
+        return result if e < 0 else result.sparse_matrix()

@@ -1,0 +1,1 @@
+"""What depends on the ring: zeros, units and annihilators, sizes, kernels and enclosures."""

@@ -1,0 +1,49 @@
+"""Rings that are free of finite rank over their base, where an element acts as a matrix."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from sage.categories.modules_with_basis import ModulesWithBasis
+from sage.matrix.constructor import matrix
+from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
+
+from .structure import Ring, Scalar, per_ring
+
+
+class Basis(NamedTuple):
+    """A basis over the base ring, and the coordinates of an element in it."""
+
+    elements: list[Scalar]
+    coordinates: Callable[[Scalar], list[Scalar]]
+
+
+@per_ring
+def finite_basis(ring: Ring) -> Basis | None:
+    """Return a finite basis of the ring over its base ring, if one is known."""
+    if isinstance(ring, PolynomialQuotientRing_generic):
+        return Basis([ring.gen() ** i for i in range(ring.degree())], lambda x: list(x.list()))
+    base = ring.base_ring()
+    if base is not None and base is not ring and ring in ModulesWithBasis(base).FiniteDimensional():
+        keys = list(ring.basis().keys())
+        return Basis([ring.basis()[key] for key in keys], lambda x: [x[key] for key in keys])
+    return None
+
+
+def multiplication_rows(x: Scalar, basis: Basis) -> list[list[Scalar]]:
+    """Return the rows of the matrix that takes the coordinates of ``y`` to those of ``x y``."""
+    columns = [basis.coordinates(x * y) for y in basis.elements]
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def cayley_hamilton(x: Scalar, basis: Basis) -> tuple[list[Scalar], list[Scalar]]:
+    """
+    Return the coefficients ``chi`` of ``det(t + x)``, and ``B`` with ``x B_j + B_j-1 = chi_j``.
+
+    In particular ``x B_0`` is the norm ``chi_0``, which lies in the base ring.
+    """
+    ring = x.parent()
+    chi = (-matrix(ring.base_ring(), multiplication_rows(x, basis)))._charpoly_df("t").list()
+    adjugates = [ring.one()]
+    for coefficient in chi[-2:0:-1]:
+        adjugates.append(coefficient * ring.one() - x * adjugates[-1])
+    return chi, adjugates[::-1]

@@ -1,0 +1,75 @@
+"""Kernels for the integers and the rationals."""
+
+from math import log2
+
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+
+from ..limits import current_limit, require
+from ..structure import Scalar
+from .growing import NormKernel, TreeKernel
+from .watched import WatchedKernel
+
+
+def _power_bytes(bits: float, exponent: int) -> int:
+    return int(bits * 2**20) * exponent >> 23
+
+
+class IntegerKernel(NormKernel):
+    """Sizes are known in advance, from the larger root of ``x^2 - t x + d``."""
+
+    def foresee(self, t: Scalar, d: Scalar, m: int) -> None:
+        if m * (t.bit_length() + d.bit_length()) > current_limit():
+            discriminant = t * t - 4 * d
+            if discriminant > 0:
+                bits = log2(int((abs(t) << 20) + (discriminant << 40).isqrt())) - 21
+            else:
+                bits = log2(max(int(d), 1)) / 2
+            require(_power_bytes(bits, m))
+
+    def power(self, x: Scalar, exponent: int) -> Scalar:
+        if x.bit_length() <= 1:
+            return x ** (exponent and 2 - exponent % 2)
+        if exponent * x.bit_length() > current_limit():
+            require(_power_bytes(log2(abs(int(x))), exponent))
+        return x**exponent
+
+
+_INTEGERS = IntegerKernel(ZZ.zero(), ZZ.one())
+
+
+def _integral(t: Scalar, d: Scalar) -> tuple[Scalar, Scalar, Scalar]:
+    """Return the integers ``q t`` and ``q^2 d``, and a small such ``q``."""
+    q = t.denominator()
+    rest = (d * q * q).denominator()
+    q *= rest.isqrt() if rest.is_square() else rest
+    return ZZ(q * t), ZZ(q * q * d), q
+
+
+class RationalKernel(TreeKernel, WatchedKernel):
+    """Clear denominators once, so that only the last step takes a greatest common divisor."""
+
+    def foresee(self, t: Scalar, d: Scalar, m: int) -> None:
+        *integers, q = _integral(t, d)
+        _INTEGERS.foresee(integers[0], integers[1], m)
+        require(_power_bytes(log2(int(q)), m))
+
+    def power(self, x: Scalar, exponent: int) -> Scalar:
+        if abs(x) == 1 or not x:
+            return QQ(_INTEGERS.power(x.numerator(), exponent))
+        require(_power_bytes(log2(int(abs(x.numerator()) * x.denominator())), exponent))
+        return x**exponent
+
+    def pair(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar]:
+        self.foresee(t, d, m)
+        t, d, q = _integral(t, d)
+        u, v = _INTEGERS.pair(t, d, m)
+        scale = _INTEGERS.power(q, m)
+        return u * q / scale, v / scale
+
+    def plain_term(self, t: Scalar, d: Scalar, m: int, x0: Scalar, x1: Scalar) -> Scalar:
+        self.foresee(t, d, m)
+        t, d, q = _integral(t, d)
+        scale = x0.denominator().lcm(x1.denominator())
+        numerator = _INTEGERS.plain_term(t, d, m, ZZ(scale * x0), ZZ(scale * q * x1))
+        return numerator / (scale * _INTEGERS.power(q, m))

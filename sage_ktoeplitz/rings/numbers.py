@@ -1,0 +1,146 @@
+"""Real and complex numbers of any Sage type: their exact values, and balls around them."""
+
+from collections.abc import Iterable
+from functools import cache
+
+from sage.rings import abc
+from sage.rings.complex_arb import CBF, ComplexBallField
+from sage.rings.integer_ring import ZZ
+from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
+from sage.rings.real_arb import RealBallField
+from sage.rings.real_mpfr import RealField
+
+from ..formulas.chain import Chain
+from .kernels import kernel_for
+from .limits import require
+from .structure import COMPLEX, ENCLOSURES, FLOATS, NUMERIC, UNSUPPORTED, Ring, Scalar, is_symbolic
+
+
+@cache
+def gaussian_rationals() -> Ring:
+    """Return the field that holds the exact value of every complex float."""
+    from sage.rings.number_field.number_field import QuadraticField
+
+    return QuadraticField(-1, "I")
+
+
+def is_finite_number(x: Scalar) -> bool:
+    """Return whether a float, interval or ball is neither infinite nor NaN."""
+    ring = x.parent()
+    if isinstance(ring, COMPLEX):
+        return is_finite_number(x.real()) and is_finite_number(x.imag())
+    if isinstance(ring, abc.RealBallField):
+        return bool(x.is_finite())
+    if isinstance(ring, abc.RealIntervalField):
+        return all(map(is_finite_number, x.endpoints()))
+    return not (x.is_NaN() or x.is_infinity())
+
+
+def as_number(x: Scalar) -> Scalar:
+    """Return ``x`` as a rational, an algebraic number, a float, an enclosure or a constant."""
+    ring = x.parent()
+    if ring is ZZ or ring is QQ or isinstance(ring, (*NUMERIC, abc.AlgebraicField_common)):
+        return x
+    if ring is gaussian_rationals():
+        return x
+    if is_symbolic(ring) and x.is_numeric():
+        return as_number(x.pyobject())
+    if is_symbolic(ring) or QQbar.has_coerce_map_from(ring):
+        for convert in (QQ, QQbar):
+            try:
+                return convert(x)
+            except UNSUPPORTED:
+                continue
+        if not x.variables():
+            return x
+    elif not isinstance(ring, (abc.pAdicRing, abc.pAdicField)) and ring.characteristic() == 0:
+        try:
+            return QQ(x)
+        except UNSUPPORTED:
+            pass
+    raise TypeError(f"this needs real or complex numbers, but {x} lies in {ring}")
+
+
+def _has_parts(ring: Ring) -> bool:
+    return isinstance(ring, (*COMPLEX, abc.AlgebraicField, abc.NumberField_quadratic))
+
+
+def real_part(x: Scalar) -> Scalar:
+    """Return the real part of a number from :func:`as_number`."""
+    return x.real() if _has_parts(x.parent()) else x
+
+
+def is_real(x: Scalar) -> bool:
+    """Return whether a number from :func:`as_number` is known to be real."""
+    ring = x.parent()
+    if _has_parts(ring):
+        return bool(x.imag().is_zero())
+    return bool(CBF(x).imag().is_zero()) if is_symbolic(ring) else True
+
+
+def exact(x: Scalar) -> Scalar:
+    """Return the exact value of a number: for a float, of the bits that are stored."""
+    ring = x.parent()
+    if isinstance(ring, COMPLEX):
+        real, imaginary = exact(x.real()), exact(x.imag())
+        return gaussian_rationals()([real, imaginary]) if imaginary else real
+    if isinstance(ring, abc.RealDoubleField):
+        return QQ(x.as_integer_ratio())
+    if isinstance(ring, abc.RealField):
+        # Arithmetic on the exact value is only practical far below the limit for results.
+        require(abs(x.sign_mantissa_exponent()[2]) << 10 if x else 0, "exact arithmetic")
+        return x.exact_rational()
+    if isinstance(ring, ENCLOSURES) and x.is_exact():
+        return exact(x.mid() if hasattr(x, "mid") else x.lower())
+    if ring is ZZ or ring is QQ:
+        return QQ(x)
+    if isinstance(ring, abc.AlgebraicField_common):
+        return QQbar(x)
+    if ring is gaussian_rationals():
+        return x
+    raise NotImplementedError(f"{x} has no exact algebraic value")
+
+
+def all_entries(chain: Chain[Scalar]) -> list[Scalar]:
+    """Return everything that a chain stores."""
+    return [x for part in (*chain.parts, *chain.changes.values()) for x in part]
+
+
+def exact_field(values: Iterable[Scalar]) -> Ring:
+    """Return the smallest of the three fields of :func:`exact` that holds all the values."""
+    rings = {x.parent() for x in values}
+    return QQbar if QQbar in rings else QQ if rings <= {QQ} else gaussian_rationals()
+
+
+def exact_chain(chain: Chain[Scalar], *others: Scalar) -> tuple[Chain[Scalar], list[Scalar]]:
+    """Return the exact values of a chain and of some further numbers, all in one field."""
+    values, rest = chain.map(exact, chain.kernel), [exact(x) for x in others]
+    field = exact_field([*all_entries(values), *rest])
+    return values.map(field, kernel_for(field)), [field(x) for x in rest]
+
+
+def ball_field(precision: int, real: bool) -> Ring:
+    """Return a real or complex ball field."""
+    return RealBallField(precision) if real else ComplexBallField(precision)
+
+
+def to_ball(field: Ring, x: Scalar) -> Scalar:
+    """Return a ball around a number, which must be real if the field is."""
+    if isinstance(field, abc.RealBallField):
+        return field(real_part(x))
+    if isinstance(x.parent(), FLOATS) and isinstance(x.parent(), COMPLEX):
+        real = field.base()
+        return field(real(x.real()), real(x.imag()))
+    return field(x)
+
+
+def parts(ball: Scalar) -> tuple[Scalar, ...]:
+    """Return a real ball alone, or the two parts of a complex one."""
+    return (ball.real(), ball.imag()) if isinstance(ball.parent(), COMPLEX) else (ball,)
+
+
+def midpoint(ball: Scalar, precision: int) -> Scalar:
+    """Return a real ball's midpoint as a float: zero if the ball holds zero."""
+    field = RealField(precision)
+    return field.zero() if ball.contains_zero() else field(ball.mid())

@@ -1,0 +1,101 @@
+"""Principal ideal rings: the operations that elimination needs, where a ring has them."""
+
+from operator import floordiv
+
+from sage.categories.principal_ideal_domains import PrincipalIdealDomains
+from sage.rings import abc
+from sage.rings.integer_ring import ZZ
+from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_univariate
+from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
+from sage.rings.polynomial.polynomial_ring import PolynomialRing_generic
+
+from ..formulas.elimination import Principal
+from ..formulas.transfer import Mat
+from .structure import (
+    Ring,
+    Scalar,
+    is_boolean,
+    is_domain,
+    is_field,
+    is_modular,
+    per_ring,
+    zero_test,
+)
+
+
+def _euclid(ring: Ring, x: Scalar, y: Scalar) -> Mat[Scalar]:
+    """Combine two elements of a Euclidean ring, and map the result into ``ring``."""
+    g, s, t = x.xgcd(y)
+    return ring(s), ring(t), ring(-y // g), ring(x // g)
+
+
+def _by_valuation(x: Scalar, y: Scalar) -> Mat[Scalar]:
+    ring = x.parent()
+    if x.valuation() <= y.valuation():
+        return ring.one(), ring.zero(), -ring(y / x), ring.one()
+    return ring.zero(), ring.one(), ring.one(), -ring(x / y)
+
+
+def _by_numerators(x: Scalar, y: Scalar) -> Mat[Scalar]:
+    """Combine in a localization of a Euclidean ring, where denominators are units."""
+    ring = x.parent()
+    s, t, u, v = _euclid(ring, x.numerator(), y.numerator())
+    p, q = ring(x.denominator()), ring(y.denominator())
+    return s * p, t * q, u * p, v * q
+
+
+def _by_ideals(x: Scalar, y: Scalar) -> Mat[Scalar]:
+    """Combine in a ring of integers of class number one."""
+    ring = x.parent()
+    field = ring.number_field()
+    (g,) = field.ideal(x, y).gens_reduced()
+    p, q = field(x) / g, field(y) / g
+    part = field.ideal(p).element_1_mod(field.ideal(q))
+    return ring(part / p), ring((1 - part) / q), ring(-q), ring(p)
+
+
+def _is_euclidean(ring: Ring) -> bool:
+    return ring is ZZ or (isinstance(ring, PolynomialRing_generic) and is_field(ring.base_ring()))
+
+
+def _residues(ring: Ring, modulus: Scalar) -> Principal[Scalar]:
+    return Principal(
+        ring.zero(),
+        ring.one(),
+        zero_test(ring),
+        lambda x, y: _euclid(ring, x.lift(), y.lift()),
+        lambda x: ring(modulus // modulus.gcd(x.lift())),
+    )
+
+
+@per_ring
+def principal(ring: Ring) -> Principal[Scalar] | None:
+    """Return the operations of a principal ideal ring, or ``None`` if this is not known as one."""
+    zero, one = ring.zero(), ring.one()
+    domain = (zero, one, zero_test(ring))
+    if is_modular(ring) and not (ring.order().nbits() < 64 and is_field(ring)):
+        return _residues(ring, ring.order())
+    if is_boolean(ring):
+        return Principal(*domain, lambda x, y: (x, one + x, x * y + x + one, x), lambda x: one + x)
+    if is_field(ring):
+        return Principal(*domain, lambda x, y: (one, zero, -y / x, one), lambda _: zero)
+    if isinstance(ring, PolynomialQuotientRing_generic) and is_field(ring.base_ring()):
+        return _residues(ring, ring.modulus())
+    if not is_domain(ring):
+        return None
+    if _is_euclidean(ring):
+        return Principal(*domain, lambda x, y: _euclid(ring, x, y), lambda _: zero, floordiv)
+    if isinstance(ring, LaurentPolynomialRing_univariate) and is_field(ring.base_ring()):
+        return Principal(*domain, lambda x, y: _euclid(ring, x, y), lambda _: zero)
+    if type(ring).__name__.startswith("Localization") and _is_euclidean(ring.base_ring()):
+        return Principal(*domain, _by_numerators, lambda _: zero)
+    if isinstance(ring, abc.Order):
+        if ring.is_maximal() and ring.class_number() == 1:
+            return Principal(*domain, _by_ideals, lambda _: zero)
+        return None
+    if hasattr(ring, "uniformizer") or isinstance(ring, abc.pAdicRing):
+        if ring in PrincipalIdealDomains():
+            return Principal(*domain, _by_valuation, lambda _: zero)
+    elif ring in PrincipalIdealDomains() and hasattr(one, "xgcd"):
+        return Principal(*domain, lambda x, y: _euclid(ring, x, y), lambda _: zero)
+    return None

@@ -1,0 +1,121 @@
+"""How large an element is, and how large it will become."""
+
+import gc
+import sys
+from math import log2
+from types import FunctionType, ModuleType
+
+from sage.rings import abc
+from sage.rings.complex_arb import CBF
+from sage.rings.fraction_field_element import FractionFieldElement
+from sage.rings.integer import Integer
+from sage.rings.number_field.number_field_element_base import NumberFieldElement_base
+from sage.rings.polynomial.polynomial_element import Polynomial
+from sage.rings.rational import Rational
+from sage.structure.element import Element, Expression
+from sage.structure.parent import Parent
+
+from ..formulas.chain import Chain
+from .limits import ELEMENT_BYTES, current_limit, require
+from .structure import NUMERIC, UNSUPPORTED, Ring, Scalar, is_finite, is_modular
+
+#: The cost of a term of a sum, besides its coefficient.
+_TERM_BYTES = 16
+#: A long polynomial is measured on this many of its coefficients.
+_SAMPLES = 32
+#: Growth is extrapolated only from values this large. Smaller ones are cheap to go on with.
+TRUSTED_BYTES = 2**14
+
+
+def nbytes(x: Scalar, depth: int = 8) -> int:
+    """Estimate the size of an element, or of a tuple of them, without ring operations."""
+    if isinstance(x, Integer | int):
+        return int(x.bit_length()) // 8 + 1
+    if not depth or isinstance(x, Parent | type | FunctionType | ModuleType):
+        return 0
+    depth -= 1
+    if isinstance(x, tuple | list):
+        return sum(nbytes(y, depth + 1) + _TERM_BYTES for y in x)
+    if isinstance(x, Rational | FractionFieldElement):
+        return nbytes(x.numerator(), depth) + nbytes(x.denominator(), depth)
+    if isinstance(x, NumberFieldElement_base):
+        return nbytes(x.list(), depth)
+    if isinstance(x, Polynomial) and not x.parent().is_sparse() and x.degree() > _SAMPLES:
+        length = int(x.degree()) + 1
+        # An odd stride, so that a polynomial in x^2 does not look empty.
+        sample = [x[i] for i in range(length - 1, -1, -(length // _SAMPLES | 1))]
+        return nbytes(sample, depth) * length // len(sample)
+    if isinstance(x, Expression):
+        return len(repr(x))
+    if isinstance(x, Element):
+        ring = x.parent()
+        if is_modular(ring) or isinstance(ring, (*NUMERIC, abc.pAdicRing, abc.pAdicField)):
+            return fixed_bytes(ring)
+        if isinstance(ring, abc.AlgebraicField_common):  # Lazy: only its magnitude can be seen.
+            magnitude = abs(CBF(x)).above_abs() + 1
+            return int(magnitude.log().mid()) // 5 + 8 if magnitude.is_finite() else 2**62
+        if hasattr(x, "is_trivial_zero"):  # A lazy series has no end to its coefficients.
+            return sys.getsizeof(x) + len(repr(x))
+        for method in ("coefficients", "lift"):
+            try:
+                return nbytes(getattr(x, method)(), depth)
+            except UNSUPPORTED:
+                continue
+    return sys.getsizeof(x) + sum(nbytes(y, depth) for y in gc.get_referents(x))
+
+
+def fixed_bytes(ring: Ring) -> int:
+    """Return the size of the digits of an element in a ring of fixed size, or a word."""
+    if is_modular(ring):
+        return max(int(ring.order().nbits()) // 8, 8)
+    return int(ring.precision()) // 8 + 2 if isinstance(ring, NUMERIC) else 8
+
+
+class Growth:
+    """Extrapolate the size of a value whose index doubles from one look to the next."""
+
+    def __init__(self, doublings: int) -> None:
+        self.remaining = doublings
+        self.sizes: list[int] = []
+
+    def look(self, value: object) -> int:
+        """Record the value after one more doubling, and return its size."""
+        self.remaining -= 1
+        self.sizes.append(max(nbytes(value), 1))
+        return self.sizes[-1]
+
+    def forecast(self) -> int:
+        """Return the final size, if growth goes on as in the slower of the last two doublings."""
+        *_, first, second, last = [self.sizes[0]] * 2 + self.sizes
+        ratio = min(second / first, last / second)
+        if ratio < 1.3 or self.remaining <= 0:
+            return last
+        whole, fraction = divmod(log2(ratio) * self.remaining, 1)
+        return int(last * 2**fraction) << int(whole)
+
+    def __call__(self, value: object) -> None:
+        """Look, and refuse to go on towards a value past the size limit."""
+        if self.look(value) > min(TRUSTED_BYTES, current_limit()):
+            require(self.forecast())
+
+
+def minor_bytes(chain: Chain[Scalar]) -> int:
+    """Estimate the size of the chain's largest minors, from a few small ones."""
+    ring = chain.kernel.zero.parent()
+    if is_finite(ring) or isinstance(ring, NUMERIC):
+        return fixed_bytes(ring)
+    shifts = range(max(chain.n.bit_length() - 3, 0), -1, -1)
+    growth = Growth(len(shifts))
+    for shift in shifts:
+        p, _, r, _ = chain.transfer(0, chain.n >> shift)
+        if growth.look((p, r)) > TRUSTED_BYTES:
+            break
+    return growth.forecast() // 2
+
+
+def require_entries(chain: Chain[Scalar], count: int, what: str, cheaper: str) -> None:
+    """Refuse a result of ``count`` entries, each about as large as a minor of the chain."""
+    overhead = ELEMENT_BYTES if count <= 2 * chain.n + 2 else 0  # Matrices pack their entries.
+    require(count * (overhead + 8), what, cheaper)
+    if count * chain.n > current_limit() >> 12:
+        require(count * (overhead + minor_bytes(chain) // 2), what, cheaper)

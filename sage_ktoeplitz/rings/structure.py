@@ -1,0 +1,198 @@
+"""
+What kind of ring this is.
+
+Sage's own predicates raise in many rings, take seconds in some and are wrong in a few. The ones
+here answer ``True`` only when sure, and never raise.
+"""
+
+import operator
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+from sage.categories.finite_sets import FiniteSets
+from sage.categories.integral_domains import IntegralDomains
+from sage.rings import abc
+from sage.rings.finite_rings.finite_field_base import FiniteField
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+from sage.sets.cartesian_product import CartesianProduct
+from sage.structure.element import Expression
+
+#: Sage ships no types for its parents and elements.
+Ring: TypeAlias = Any
+Scalar: TypeAlias = Any
+
+#: What Sage raises when a ring lacks an operation.
+UNSUPPORTED = (AttributeError, ImportError, NotImplementedError, TypeError, ValueError)
+
+per_ring = lru_cache(maxsize=256, typed=True)
+
+DOUBLES = (abc.RealDoubleField, abc.ComplexDoubleField)
+FLOATS = (*DOUBLES, abc.RealField, abc.ComplexField)
+ENCLOSURES = (
+    abc.RealBallField,
+    abc.ComplexBallField,
+    abc.RealIntervalField,
+    abc.ComplexIntervalField,
+)
+NUMERIC = (*FLOATS, *ENCLOSURES)
+COMPLEX = (abc.ComplexDoubleField, abc.ComplexField, abc.ComplexBallField, abc.ComplexIntervalField)
+
+#: How many terms of a lazy series are read in search of a nonzero one.
+_LAZY_TERMS = 100
+
+
+def claims(thing: object, question: str) -> bool:
+    """Return whether a method of ``thing`` exists and answers yes."""
+    try:
+        return bool(getattr(thing, question)())
+    except UNSUPPORTED:
+        return False
+
+
+def is_modular(ring: Ring) -> bool:
+    """Return whether the ring is the integers modulo a number, prime or not."""
+    return isinstance(ring, abc.IntegerModRing)
+
+
+@per_ring
+def is_symbolic(ring: Ring) -> bool:
+    """Return whether the ring's elements are symbolic expressions."""
+    return isinstance(ring.zero(), Expression)
+
+
+def product_factors(ring: Ring) -> tuple[Ring, ...]:
+    """Return the factors of a Cartesian product, and nothing for any other ring."""
+    return tuple(ring.cartesian_factors()) if isinstance(ring, CartesianProduct) else ()
+
+
+def is_boolean(ring: Ring) -> bool:
+    """Return whether this is a Boolean polynomial ring, which claims to be an infinite domain."""
+    return type(ring).__name__.startswith("BooleanPolynomialRing")
+
+
+def _bases(ring: Ring) -> Iterator[Ring]:
+    while True:
+        yield ring
+        base = ring.base_ring()
+        if base is None or base is ring:
+            return
+        ring = base
+
+
+@per_ring
+def is_domain(ring: Ring) -> bool:
+    """Return whether the ring is known to be an integral domain."""
+    if is_modular(ring):
+        return isinstance(ring, FiniteField) or bool(ring.order().is_pseudoprime())
+    if any(map(is_boolean, _bases(ring))):
+        return False
+    if ring in IntegralDomains() or claims(ring, "is_integral_domain") or claims(ring, "is_field"):
+        return True
+    # Integer-valued polynomials lie in a polynomial ring, and do not know it.
+    return "IntegerValuedPolynomialRing" in type(ring).__qualname__ and is_domain(ring.base_ring())
+
+
+@per_ring
+def is_field(ring: Ring) -> bool:
+    """Return whether the ring is known to be a field."""
+    return is_domain(ring) and (is_modular(ring) or claims(ring, "is_field"))
+
+
+@per_ring
+def is_finite(ring: Ring) -> bool:
+    """Return whether the ring is known to be finite."""
+    return is_modular(ring) or is_boolean(ring) or ring in FiniteSets() or claims(ring, "is_finite")
+
+
+@per_ring
+def fraction_field(ring: Ring) -> Ring | None:
+    """Return the field of fractions of a domain, if Sage can compute in it."""
+    if is_field(ring):
+        return ring
+    if not is_domain(ring):
+        return None
+    try:
+        field = ring.fraction_field()
+        field.one() + ~field(ring.one())
+    except UNSUPPORTED:
+        return None
+    return field
+
+
+def elements(ring: Ring) -> Iterator[Scalar]:
+    """Iterate over a finite ring."""
+    if not is_boolean(ring):
+        yield from ring
+        return
+    monomials = [ring.one()]
+    for x in ring.gens():
+        monomials += [x * m for m in monomials]
+    for choice in range(1 << len(monomials)):
+        yield sum((m for i, m in enumerate(monomials) if choice >> i & 1), ring.zero())
+
+
+def cardinality(ring: Ring) -> int:
+    """Return the size of a finite ring, capped where it would itself be too large to write."""
+    return 1 << (1 << min(int(ring.ngens()), 10)) if is_boolean(ring) else int(ring.cardinality())
+
+
+def _is_zero_enclosure(x: Scalar) -> bool:
+    if x.is_zero():
+        return True
+    if x.contains_zero():
+        raise NotImplementedError(
+            f"cannot decide whether {x} is zero; use more precise entries or an exact ring"
+        )
+    return False
+
+
+def _is_zero_lazy(x: Scalar) -> bool:
+    if x.is_trivial_zero():
+        return True
+    if any(x[i] for i in range(-_LAZY_TERMS, _LAZY_TERMS)) or x.is_nonzero():
+        return False
+    raise NotImplementedError(
+        f"cannot decide whether a lazy series is zero: its first {_LAZY_TERMS} terms are"
+    )
+
+
+@per_ring
+def zero_test(ring: Ring) -> Callable[[Scalar], bool]:
+    """
+    Return the ring's test for zero, which raises ``NotImplementedError`` if it cannot decide.
+
+    A p-adic number or power series counts as zero when all its known digits are, as in Sage.
+    """
+    if ring is ZZ or ring is QQ or is_modular(ring) or isinstance(ring, (FiniteField, *FLOATS)):
+        return operator.not_
+    if isinstance(ring, ENCLOSURES):
+        return _is_zero_enclosure
+    zero = ring.zero()
+    if is_symbolic(ring):
+        return lambda x: bool(x.expand().is_zero() or x.normalize().is_trivial_zero())
+    if hasattr(zero, "is_trivial_zero") and hasattr(zero, "is_nonzero"):
+        return _is_zero_lazy
+
+    def undecided(x: Scalar) -> bool:
+        raise NotImplementedError(f"the elements of {ring} have no test for equality")
+
+    try:
+        comparable = ring.one() - ring.one() == zero
+    except UNSUPPORTED:
+        comparable = False
+    return (lambda x: bool(x == zero)) if comparable else undecided
+
+
+def is_zero(x: Scalar) -> bool:
+    """Return whether ``x`` is zero, by :func:`zero_test`."""
+    return zero_test(x.parent())(x)
+
+
+def is_surely_zero(x: Scalar) -> bool:
+    """Return whether ``x`` is known to be exactly zero. Never raises."""
+    try:
+        return is_zero(x) and not (hasattr(x, "precision_absolute") and x.valuation() < 2**62)
+    except UNSUPPORTED:
+        return False

@@ -1,0 +1,138 @@
+"""Whether an element is a unit, and its inverse, where Sage's own answers cannot be trusted."""
+
+from itertools import combinations
+
+from sage.rings.polynomial.laurent_polynomial_ring_base import LaurentPolynomialRing_generic
+from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
+from sage.rings.polynomial.polynomial_ring import PolynomialRing_generic
+
+from .free_algebras import cayley_hamilton, finite_basis
+from .structure import (
+    UNSUPPORTED,
+    Ring,
+    Scalar,
+    cardinality,
+    elements,
+    fraction_field,
+    is_boolean,
+    is_domain,
+    is_field,
+    is_finite,
+    is_modular,
+    is_zero,
+    product_factors,
+)
+
+POLYNOMIAL_RINGS = (PolynomialRing_generic, MPolynomialRing_base, LaurentPolynomialRing_generic)
+
+#: The largest finite ring that is searched element by element.
+SEARCHABLE = 10**5
+
+
+def _is_nilpotent(x: Scalar) -> bool:
+    ring = x.parent()
+    if is_zero(x) or is_domain(ring):
+        return is_zero(x)
+    if product_factors(ring):
+        return all(map(_is_nilpotent, x.cartesian_factors()))
+    if is_finite(ring):
+        for _ in range(cardinality(ring).bit_length().bit_length()):
+            x = x * x
+        return is_zero(x)
+    if isinstance(ring, POLYNOMIAL_RINGS):
+        return all(map(_is_nilpotent, x.coefficients()))
+    if basis := finite_basis(ring):
+        return all(map(_is_nilpotent, cayley_hamilton(x, basis)[0][:-1]))
+    return bool(x.is_nilpotent())
+
+
+def _polynomial_inverse(f: Scalar) -> Scalar | None:
+    """Invert a polynomial or Laurent polynomial modulo nilpotents, then lift by Newton's method."""
+    ring, coefficients = f.parent(), f.coefficients()
+    if isinstance(ring, LaurentPolynomialRing_generic):
+        # Modulo each prime a unit is one term, so f(t) f(1/t) is the sum of the squares there.
+        constant = sum((c * c for c in coefficients), ring.base_ring().zero())
+        rest = [c * e for c, e in combinations(coefficients, 2)]
+        flip = (lambda e: -e) if ring.ngens() == 1 else (lambda e: tuple(-i for i in e))
+        guess = ring({flip(e): c for e, c in f.monomial_coefficients().items()})
+    else:
+        constant, guess = f.constant_coefficient(), ring.one()
+        rest = (f - ring(constant)).coefficients()
+    scale = unit_inverse(constant)
+    if scale is None or not all(map(_is_nilpotent, rest)):
+        return None
+    guess = guess * scale
+    while not is_zero(error := ring.one() - f * guess):
+        guess = guess + guess * error
+    return guess
+
+
+def _ask_sage(x: Scalar) -> Scalar | None:
+    ring = x.parent()
+    if not x.is_unit():
+        return None
+    try:
+        return ring(x.inverse_of_unit())
+    except UNSUPPORTED:
+        return ring(~x)
+
+
+def _inverse_by_structure(x: Scalar) -> Scalar | None:
+    ring = x.parent()
+    if product_factors(ring):
+        parts = [unit_inverse(y) for y in x.cartesian_factors()]
+        return None if any(y is None for y in parts) else ring(tuple(parts))
+    if is_boolean(ring):
+        return None
+    if isinstance(ring, POLYNOMIAL_RINGS) and not is_domain(ring):
+        return _polynomial_inverse(x)
+    if basis := finite_basis(ring):
+        chi, adjugates = cayley_hamilton(x, basis)
+        scale = unit_inverse(chi[0])
+        return None if scale is None else scale * adjugates[0]
+    if is_domain(ring) and fraction_field(ring) is None and hasattr(x, "polynomial"):
+        constant = x.polynomial()  # An integer-valued polynomial.
+        if constant.degree() > 0 or (scale := unit_inverse(ring.base_ring()(constant))) is None:
+            return None
+        return scale * ring.one()
+    try:
+        return _ask_sage(x)
+    except UNSUPPORTED:
+        if is_finite(ring) and cardinality(ring) <= SEARCHABLE:
+            return next((y for y in elements(ring) if is_zero(x * y - ring.one())), None)
+        raise
+
+
+def unit_inverse(x: Scalar) -> Scalar | None:
+    """Return the inverse of ``x`` in its own ring, or ``None`` if it is not a unit."""
+    ring = x.parent()
+    if is_modular(ring):
+        return x if ring.order() == 1 else ~x if x.is_unit() else None
+    if is_field(ring):
+        return None if is_zero(x) else ~x
+    if ring.is_exact() and (x == ring.one() or x + ring.one() == ring.zero()):
+        return x
+    if is_zero(x):
+        return None
+    try:
+        return _inverse_by_structure(x)
+    except UNSUPPORTED as error:
+        raise NotImplementedError(
+            f"cannot decide which elements of {ring} are units: they need is_unit() and "
+            "inverse_of_unit(); det() and adjugate_entry() need neither"
+        ) from error
+
+
+def quotient_ring(ring: Ring) -> Ring:
+    """Return where an inverse lands: the fraction field if Sage has one, else the ring itself."""
+    field = None if is_modular(ring) else fraction_field(ring)
+    return ring if field is None else field
+
+
+def reciprocal(x: Scalar) -> Scalar | None:
+    """Return the inverse of ``x`` in :func:`quotient_ring`, or ``None`` if it has none."""
+    ring = x.parent()
+    target = quotient_ring(ring)
+    if target is ring:
+        return unit_inverse(x)
+    return None if is_zero(x) else ~target(x)

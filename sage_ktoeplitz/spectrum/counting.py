@@ -1,0 +1,190 @@
+"""Which matrices have a real spectrum that can be counted, and the exact count."""
+
+from functools import cached_property, partial
+from typing import NamedTuple
+
+from sage.rings.complex_arb import CBF
+from sage.rings.rational_field import QQ
+
+from ..formulas.adjugate import adjugate_entry
+from ..formulas.blocks import Span, decoupled_blocks
+from ..formulas.chain import DIAGONAL, LOWER, UPPER, Chain
+from ..rings.certified import Certifier, undecided
+from ..rings.chains import SageChain, block
+from ..rings.kernels import kernel_for
+from ..rings.numbers import as_number, exact, is_real, real_part, to_ball
+from ..rings.structure import ENCLOSURES, Scalar, is_zero
+from .winding import count_below
+
+
+class Count(NamedTuple):
+    """How the eigenvalues lie around a number."""
+
+    below: int
+    equal: int
+    #: The logarithm of ``|det(T - x)|``, where ``equal`` is zero.
+    height: Scalar
+
+
+def _are_conjugate(b: Scalar, c: Scalar) -> bool:
+    if isinstance(b.parent(), ENCLOSURES):
+        return bool(to_ball(CBF, b).conjugate().identical(to_ball(CBF, c)))
+    return bool(b == c) if is_real(b) and is_real(c) else bool(b.conjugate() == c)
+
+
+def _real_link(b: Scalar, c: Scalar) -> tuple[Scalar, Scalar] | None:
+    """Return two real entries with the same product, or ``None`` if that is not at least 0."""
+    if is_real(b) and is_real(c):
+        b, c = real_part(b), real_part(c)
+        return (b, c) if (b >= 0 and c >= 0) or (b <= 0 and c <= 0) or not (b and c) else None
+    try:
+        product = as_number(exact(b) * exact(c))
+    except NotImplementedError:
+        return (abs(b), abs(b)) if _are_conjugate(b, c) else None
+    return (real_part(product), QQ.one()) if is_real(product) and real_part(product) >= 0 else None
+
+
+def _distinct_sites(chain: SageChain, stop: int) -> list[int]:
+    return [first + i for first, length in chain.runs(0, stop) for i in range(min(length, chain.k))]
+
+
+class NotCountable(ValueError):
+    """The spectrum is not known to be real and interlacing."""
+
+
+class RealSpectrum:
+    """
+    The spectrum of a matrix with a real diagonal and couplings ``b_i c_i >= 0``.
+
+    It is real, and depends on the couplings alone. A ring must be Hermitian.
+    """
+
+    def __init__(self, chain: SageChain) -> None:
+        self.n = chain.n
+        self.chain = chain = Certifier(chain).chain
+        for i in _distinct_sites(chain, chain.n):
+            if not is_real(chain.site(DIAGONAL, i)):
+                raise NotCountable(f"the diagonal entry [{i}, {i}] is not real")
+        links = {
+            i: (chain.site(UPPER, i), chain.site(LOWER, i))
+            for i in _distinct_sites(chain, chain.links)
+        }
+        self.hermitian = all(_are_conjugate(*link) for link in links.values())
+        if chain.cyclic and not self.hermitian:
+            raise NotCountable("a matrix with corners must be symmetric or Hermitian")
+        for i, link in links.items():
+            if _real_link(*link) is None:
+                raise NotCountable(
+                    f"the product of the entries [{i}, {i + 1}] and [{i + 1}, {i}] "
+                    "is not known to be at least 0"
+                )
+
+    @cached_property
+    def real_chain(self) -> SageChain:
+        """A real chain with the same diagonal and couplings. Its entries' parents may differ."""
+
+        def site(a: Scalar, b: Scalar, c: Scalar) -> tuple[Scalar, ...]:
+            return real_part(a), *(_real_link(b, c) or (QQ.one(), QQ.one()))  # Else not an entry.
+
+        chain = self.chain
+        parts = list(zip(*map(site, *chain.parts), strict=True))
+        changes = {i: site(*entries) for i, entries in chain.changes.items()}
+        return Chain(self.n, parts, kernel_for(QQ), changes, chain.cyclic)
+
+    @cached_property
+    def spans(self) -> list[tuple[Span, int]] | None:
+        """The blocks between zero couplings with their counts, or ``None`` for a closed ring."""
+        zeros = self.real_chain.map(lambda x: QQ(not is_zero(x)), kernel_for(QQ))
+        return decoupled_blocks(zeros, is_zero)
+
+    @cached_property
+    def blocks(self) -> list[tuple[Certifier, int]]:
+        """The blocks as real open chains with their counts. A closed ring lacks its last site."""
+        spans = [((0, self.n - 1), 1)] if self.spans is None else self.spans
+        return [(Certifier(block(self.real_chain, span)), count) for span, count in spans]
+
+    @cached_property
+    def certifier(self) -> Certifier:
+        """The matrix itself."""
+        return Certifier(self.chain)
+
+    @cached_property
+    def exponent(self) -> int:
+        """The matrix's :func:`norm_exponent`."""
+        return norm_exponent(self.chain)
+
+    def _real_value(self, formula: partial[Scalar], x: Scalar, bits: int) -> Scalar:
+        """Return a ball that shows the sign of a real-valued formula at ``T - x``."""
+
+        def at(chain: SageChain, y: Scalar) -> list[Scalar]:
+            return [
+                formula(chain.map_parts((lambda a: a - y, lambda b: b, lambda c: c), chain.kernel))
+            ]
+
+        for (ball,) in self.certifier.enclosures(at, bits, x):
+            if (ball := ball.real()).is_zero() or not ball.contains_zero():
+                return ball
+        raise undecided(ball, f"the sign of det(T - x) at {x}")
+
+    def _count_ring(self, x: Scalar, bits: int) -> Count:
+        """
+        The eigenvalues of the ring less its last site interlace the ring's, which leaves two counts.
+
+        The determinant has the sign of their parity. At a simple eigenvalue, so has each nonzero
+        diagonal entry of the adjugate, and no two neighbours are zero. At a double one all are.
+        """
+        below, inner = count_below(self.blocks[0][0], x, bits)
+        sign, equal = self._real_value(partial(Chain.det), x, bits), 0
+        height = abs(sign).log()
+        if sign.is_zero():
+            sign, equal = inner, 1
+        if sign.is_zero():
+            sign = self._real_value(partial(adjugate_entry, i=0, j=0), x, bits)
+        if sign.is_zero():
+            return Count(below, 2, height)
+        return Count(below + (below + bool(sign < 0)) % 2, equal, height)
+
+    def count(self, x: Scalar, bits: int = 53) -> Count:
+        """Count exactly around a real number, working with about ``bits`` bits at first."""
+        if self.spans is None:
+            return self._count_ring(x, bits)
+        below, equal, height = 0, 0, 0
+        for certifier, copies in self.blocks:
+            count, det = count_below(certifier, x, bits)
+            below += copies * count
+            equal += copies * det.is_zero()
+            height += copies * abs(det).log()
+        return Count(below, equal, height)
+
+
+def countable(chain: SageChain) -> RealSpectrum:
+    """Return the spectrum, or say why counting makes no sense."""
+    try:
+        return RealSpectrum(chain)
+    except NotCountable as reason:
+        raise ValueError(
+            f"the eigenvalues need not be real, so they cannot be counted or ordered: {reason}; "
+            "eigenvalues() lists them"
+        ) from None
+
+
+def if_countable(chain: SageChain) -> RealSpectrum | None:
+    """Return the spectrum if it can be counted."""
+    try:
+        return RealSpectrum(chain)
+    except NotCountable:
+        return None
+
+
+def norm_exponent(chain: SageChain) -> int:
+    """Return ``e`` such that ``2^e`` bounds the eigenvalues, and is within a small factor of the norm."""
+    balls = Certifier(chain).balls(64)
+    diagonal, upper, lower = ([abs(x) for x in balls.values(part)] for part in range(3))
+    if chain.cyclic:
+        links = upper + lower
+    else:
+        links = [(b * c).above_abs().sqrt() for b, c in zip(upper, lower, strict=True)]
+    bound = max((x.upper() for x in diagonal), default=0) + 2 * max(
+        (x.upper() for x in links), default=0
+    )
+    return int(bound.log2().floor()) + 1 if bound else 0

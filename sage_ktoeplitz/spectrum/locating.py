@@ -1,0 +1,100 @@
+"""Find the eigenvalue of a given index from exact counts, to any number of significant bits."""
+
+from sage.rings.integer_ring import ZZ
+from sage.rings.real_mpfr import RealField, mpfr_get_exp_min
+
+from ..rings.structure import Scalar
+from .counting import Count, RealSpectrum
+
+#: Up to this many eigenvalues in a bracket are treated as one root of that multiplicity.
+_CLUSTER = 4
+
+
+class _Found(Exception):
+    """A probe hit the eigenvalue exactly."""
+
+
+class _Search:
+    """A search for the absolute value of one nonzero eigenvalue."""
+
+    def __init__(self, spectrum: RealSpectrum, index: int, sign: int, bits: int) -> None:
+        self.spectrum, self.index, self.sign, self.bits = spectrum, index, sign, bits
+        self.field = RealField(bits + 2)
+
+    def probe(self, mantissa: int, exponent: int) -> tuple[bool, Count]:
+        """Return whether the eigenvalue lies beyond a point, seen from zero, and the count there."""
+        x = self.field(self.sign * mantissa) << exponent
+        count = self.spectrum.count(x, self.bits)
+        if count.below <= self.index < count.below + count.equal:
+            raise _Found(x)
+        return (count.below <= self.index) == (self.sign > 0), count
+
+    def binade(self, top: int, floor: int) -> int | None:
+        """Return ``e`` with the eigenvalue between ``2^e`` and ``2^(e+1)``, if ``e >= floor``."""
+        high, step = top, 1
+        while not self.probe(1, low := max(high - step, floor))[0]:
+            if low == floor:
+                return None
+            high, step = low, 2 * step
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if self.probe(1, middle)[0] else (low, middle)
+        return low
+
+    def guess(self, width: int, inner: Count, outer: Count) -> int:
+        """Interpolate: by the determinant near a root or cluster, else by the counts."""
+        inside = abs(outer.below - inner.below)
+        if (inside <= _CLUSTER or len(self.spectrum.blocks) > 1) and not inner.equal + outer.equal:
+            offset = width / (1 + ((outer.height - inner.height) / inside).exp())
+            if offset.is_finite():
+                return int(offset.mid().round())
+        return width * abs(2 * (self.index - inner.below) + 1) // (2 * inside or 2)
+
+    def refine(self, binade: int) -> Scalar:
+        """Narrow a bracket around guesses, ever more boldly while they hold, else by halves."""
+        exponent, low, high = binade - self.bits, 1 << self.bits, 2 << self.bits
+        inner, outer = self.probe(low, exponent)[1], self.probe(high, exponent)[1]
+        boldness = 2
+        while (width := high - low) > 1:
+            if boldness > 1:
+                centre, reach = low + self.guess(width, inner, outer), max(width >> boldness + 1, 1)
+                points = [centre - reach, centre + reach]
+            else:
+                points = [low + width // 2]
+            for point in points:
+                if low < point < high:
+                    beyond, count = self.probe(point, exponent)
+                    if beyond:
+                        low, inner = point, count
+                    else:
+                        high, outer = point, count
+            if width > high - low <= max(width >> boldness, 2) + 1:
+                boldness *= 2
+            else:
+                boldness //= 2
+        return self.field(self.sign * (2 * low + 1)) << exponent - 1
+
+
+def eigenvalue(
+    spectrum: RealSpectrum, index: int, precision: int, floor: int | None = None
+) -> Scalar:
+    """
+    Return the eigenvalue of an index, within one unit in the last place.
+
+    With a ``floor``, an eigenvalue below ``2^floor`` in absolute value is returned as zero.
+    """
+    field = RealField(precision)
+    at_zero = spectrum.count(ZZ.zero())
+    if at_zero.below <= index < at_zero.below + at_zero.equal:
+        return field.zero()
+    search = _Search(spectrum, index, -1 if index < at_zero.below else 1, precision + 2)
+    try:
+        lowest = mpfr_get_exp_min() + 2 * precision + 8
+        binade = search.binade(spectrum.exponent, lowest if floor is None else floor)
+        if binade is not None:
+            return field(search.refine(binade))
+    except _Found as hit:
+        return field(hit.args[0])
+    if floor is None:
+        raise OverflowError(f"eigenvalue {index} is not zero, but lies below the range of {field}")
+    return field.zero()

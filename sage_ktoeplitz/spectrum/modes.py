@@ -1,0 +1,152 @@
+"""
+Floating eigenvectors, as columns of the adjugate of ``x - T`` for an ``x`` beside the eigenvalue.
+
+A column joins the forward and the backward solution at its own index, so it is accurate where that
+index is one at which the eigenvector is large. Every component is a product, with a small relative
+error however tiny it is. The diagonal of the adjugate shows where to join.
+"""
+
+from collections.abc import Sequence
+from operator import mul
+
+from sage.rings.complex_mpfr import ComplexField
+from sage.rings.real_mpfr import RealField
+
+from ..formulas.adjugate import adjugate_column, adjugate_diagonal
+from ..formulas.kernel import Kernel
+from ..rings.certified import Certifier
+from ..rings.chains import SageChain, block, ring_of
+from ..rings.limits import ELEMENT_BYTES, require
+from ..rings.numbers import midpoint, parts
+from ..rings.structure import Scalar
+from .counting import RealSpectrum, norm_exponent
+from .locating import eigenvalue
+from .winding import count_below
+
+#: Eigenvalues that agree to this many bits of the norm count as one, with an eigenspace.
+_DEEPEST = 700
+
+
+def _shifted(chain: SageChain, x: Scalar, precision: int) -> SageChain:
+    """Return ``x - T`` in floats, whose exponents are wide enough for any minor."""
+    require(
+        chain.n * 2 * (ELEMENT_BYTES + precision // 8),
+        "the eigenvector",
+        "eigenvalue() stays small",
+    )
+    certifier = Certifier(chain)
+    real = certifier.real and not x.imag()
+    field = RealField(precision) if real else ComplexField(precision)
+
+    def convert(ball: Scalar) -> Scalar:
+        return field(*(midpoint(part, precision) for part in parts(ball)))
+
+    floats = certifier.balls(precision).map(convert, Kernel(field.zero(), field.one()))
+    return floats.subtracted_from(field(x.real()) if real else field(x))
+
+
+def _normalized(vector: Sequence[Scalar]) -> list[Scalar]:
+    """Scale to norm 1, with the largest component real and positive."""
+    sizes = [abs(x) for x in vector]
+    largest = max(sizes)
+    threshold = largest * 0.999  # The first of several equals, whatever their rounding.
+    lead = next(x for x, size in zip(vector, sizes, strict=True) if size >= threshold)
+    scale = abs(lead) / lead / sum(map(mul, sizes, sizes)).sqrt()
+    return [scale * x for x in vector]
+
+
+def _orthonormal(shifted: SageChain, size: int, wanted: int) -> tuple[int, list[Scalar]]:
+    """
+    Return vector ``wanted`` of an orthonormal basis of a Hermitian cluster, and its column's index.
+
+    The adjugate is a multiple of the cluster's projector, so this is Cholesky's pivoted method.
+    """
+    weights = [abs(x) for x in adjugate_diagonal(shifted)]
+    scale = size / sum(weights)
+    weights = [scale * w for w in weights]
+    basis: list[list[Scalar]] = []
+    while len(basis) <= wanted:
+        threshold = max(weights) * 0.999
+        pivot = next(i for i, w in enumerate(weights) if w >= threshold)
+        vector = adjugate_column(shifted, pivot)
+        for other in basis:
+            overlap = sum(x.conjugate() * y for x, y in zip(other, vector, strict=True))
+            vector = [y - overlap * x for x, y in zip(other, vector, strict=True)]
+        basis.append(_normalized(vector))
+        weights = [w - abs(x) ** 2 for w, x in zip(weights, basis[-1], strict=True)]
+    return pivot, basis[-1]
+
+
+def _isolate(spectrum: RealSpectrum, index: int, precision: int) -> tuple[Scalar, Scalar, int]:
+    """
+    Return a point, a radius and the bits used, such that the eigenvalues within that radius of the
+    point form one cluster: so tight, and so far from the others, that the point sees them as one.
+    """
+    margin, bits = precision + 16, 3 * precision + 100
+    while True:
+        value = eigenvalue(spectrum, index, bits, spectrum.exponent - bits)
+        field = RealField(2 * bits)
+        tight = field.one() << spectrum.exponent - bits + 4
+        value, wide = field(value), tight << 2 * margin
+        inner, outer = (
+            [spectrum.count(value + x, bits).below for x in (-radius, radius)]
+            for radius in (tight, wide)
+        )
+        last = bits > _DEEPEST or spectrum.spans is None or len(spectrum.spans) > 1
+        if inner == outer and (last or inner[1] - inner[0] == 1):
+            return value + (tight << margin), wide >> 1, bits
+        bits *= 3
+
+
+def _symmetrized(chain: SageChain) -> SageChain:
+    """Return the symmetric chain with the same couplings, from a chain of floats."""
+
+    def site(a: Scalar, b: Scalar, c: Scalar) -> list[Scalar]:
+        root = ring_of(chain)(abs(b * c).sqrt())
+        return [a, root, root]
+
+    changes = {i: site(*entries) for i, entries in chain.changes.items()}
+    return SageChain(
+        chain.n, list(zip(*map(site, *chain.parts), strict=True)), chain.kernel, changes
+    )
+
+
+def real_mode(spectrum: RealSpectrum, index: int, precision: int) -> list[Scalar]:
+    """Return the unit eigenvector of an index. Those of a Hermitian matrix are orthogonal."""
+    require(spectrum.n * ELEMENT_BYTES, "the eigenvector", "eigenvalue() stays small")
+    x, radius, bits = _isolate(spectrum, index, precision)
+    first = spectrum.count(x - radius, bits).below
+    shifted, rank = (
+        _shifted(spectrum.chain, x, bits + 64 + 2 * spectrum.n.bit_length()),
+        index - first,
+    )
+    if spectrum.spans is None:
+        return _orthonormal(shifted, spectrum.count(x + radius, bits).below - first, rank)[1]
+    # Deal the cluster's indices out to the blocks, and to the copies of each.
+    for ((start, stop), copies), (piece, _) in zip(spectrum.spans, spectrum.blocks, strict=True):
+        size = count_below(piece, x + radius, bits)[0] - count_below(piece, x - radius, bits)[0]
+        if rank < size * copies:
+            break
+        rank -= size * copies
+    copy, rank = divmod(rank, size)
+    local, start = block(shifted, (start, stop)), start + copy * shifted.k
+    if not spectrum.hermitian:
+        pivot, _ = _orthonormal(_symmetrized(local), size, rank)
+        return _normalized(adjugate_column(shifted, start + pivot))
+    vector = [shifted.kernel.zero] * spectrum.n
+    for i, component in enumerate(_orthonormal(local, size, rank)[1], start):
+        vector[i % spectrum.n] = component
+    return vector
+
+
+def complex_mode(chain: SageChain, value: Scalar, precision: int) -> list[Scalar]:
+    """Return a unit eigenvector for an approximate eigenvalue, after a step of Newton's method."""
+    bits, exponent = 3 * precision + 100, norm_exponent(chain)
+    offset = RealField(bits).one() << exponent - precision - 30
+    x = ComplexField(bits)(value) + offset
+    shifted = _shifted(chain, x, bits)
+    step = shifted.det() / sum(adjugate_diagonal(shifted))
+    if abs(step) < offset << 30 + precision // 2:
+        shifted = _shifted(chain, x - step + offset, bits)
+    weights = [abs(w) for w in adjugate_diagonal(shifted)]
+    return _normalized(adjugate_column(shifted, weights.index(max(weights))))

@@ -1,0 +1,135 @@
+"""
+All eigenvalues of a long symmetric chain with a short period, in O(nk) vectorised operations.
+
+The angle of :mod:`.winding` is a continuous, increasing function of ``x`` that passes ``i`` at the
+``i``-th eigenvalue, once shifted and counted in half turns. Whole periods have a closed form, so it
+costs O(k) at each point, and all eigenvalues are found side by side by false position.
+"""
+
+import numpy as np
+
+from ..rings.arrays import Array
+
+#: A run's diagonal, its positive off-diagonal, and its length. The norm is scaled to about 1.
+Run = tuple[Array, Array, int]
+
+_EPSILON = 2.0**-52
+#: An eigenvalue is accepted if a count in extended precision confirms it to this distance.
+_TOLERANCE = 3 * _EPSILON
+#: An error in doubles up to this size is mended in extended precision.
+_MENDABLE = 128 * _EPSILON
+
+
+def _steps(a: Array, e: Array, x: Array, p: Array, q: Array) -> tuple[Array, Array, Array]:
+    """Take a row through some sites, and count the half turns that it completes."""
+    turns = np.zeros(len(x), dtype=np.int64)
+    for y, z in zip(a, e, strict=True):
+        turns += np.signbit(p) != np.signbit(q)
+        p, q = (p * (y - x) - q) / z, p * z
+    return p, q, turns
+
+
+def _periods(a: Array, e: Array, m: int, x: Array, p: Array, q: Array) -> tuple[Array, ...]:
+    """As :func:`_steps` for ``m`` whole periods. Also mark the points outside the bands."""
+    ones, zeros = np.ones_like(x), np.zeros_like(x)
+    a11, a12, turns = _steps(a, e, x, ones, zeros)
+    a21, a22, _ = _steps(a[1:], e[1:], x, -ones / e[0], zeros)
+    # Up to sign, the period is |mean| + N with N^2 = delta, and its power is 1 + slope N.
+    mean, h = (a11 + a22) / 2, (a11 - a22) / 2
+    delta = h * h + a12 * a21
+    root, gap = np.maximum(np.sqrt(np.abs(delta)), 1e-150), delta > 0
+    angle = np.where(gap, 0, m * np.arctan2(root, np.abs(mean)))
+    pi = 4 * np.arctan(x.dtype.type(1))
+    laps = np.rint(angle / pi)
+    slope = np.tan(np.clip(angle - laps * pi, -np.pi / 2, np.pi / 2))
+    slope[gap] = np.tanh(m * np.arcsinh(root[gap]))
+    slope /= np.copysign(root, mean)
+    backwards = np.signbit(a12) != np.signbit(mean)
+    u, v = p + slope * (p * h + q * a21), q + slope * (p * a12 - q * h)
+    crossing = np.where(np.signbit(slope) == np.signbit(a12), 1, -1) * (
+        np.signbit(v) != np.signbit(q)
+    )
+    laps = laps.astype(np.int64)
+    return u, v, m * (turns + backwards) + np.where(backwards, -laps, laps) + crossing, gap
+
+
+def _phase(runs: list[Run], x: Array) -> tuple[Array, Array, Array]:
+    """Return the phase as a whole number and a part in [-1/2, 1/2], and the points in gaps."""
+    p, q = np.ones_like(x), np.zeros_like(x)
+    whole, gaps = np.zeros(len(x), dtype=np.int64), np.zeros(len(x), dtype=bool)
+    for a, e, length in runs:
+        m, r = divmod(length, len(a))
+        if m > 1:
+            p, q, turns, gaps = _periods(a, e, m, x, p, q)
+            whole += turns
+        rest = r if m > 1 else length
+        p, q, turns = _steps(np.resize(a, rest), np.resize(e, rest), x, p, q)
+        whole += turns
+        if len(runs) > 2:
+            size = np.abs(p) + np.abs(q)
+            p, q = p / size, q / size
+    p = np.where(np.signbit(q), p, -p).astype(float)
+    return whole, np.arctan2(p, np.abs(q).astype(float)) / np.pi, gaps
+
+
+def _excess(runs: list[Run], x: Array, index: Array) -> Array:
+    whole, part, _ = _phase(runs, x)
+    return (whole - index) + part
+
+
+def _solve(
+    runs: list[Run], index: Array, low: Array, high: Array, below: Array, above: Array
+) -> Array:
+    """Shrink brackets, with the excess ``below`` and ``above`` at their ends, to a rounding error."""
+    result, place = np.empty_like(low), np.arange(len(index))
+    tolerance = _EPSILON / 2
+    for iteration in range(80):
+        done = np.abs(high - low) <= 2 * tolerance
+        result[place] = np.where(np.abs(above) < np.abs(below), high, low)
+        if done.all():
+            break
+        if done.any():
+            state = (place, index, low, high, below, above)
+            place, index, low, high, below, above = (values[~done] for values in state)
+        # Anderson and Bjorck's false position. ``high`` is the latest point, on either side.
+        width = low - high
+        share = np.nan_to_num(above / (above - below), nan=0.5) if iteration < 12 else 0.5
+        margin = tolerance / np.abs(width)
+        x = high + np.clip(share, margin, 1 - margin) * width
+        value = _excess(runs, x, index)
+        same = (value > 0) == (above > 0)
+        damping = 1 - value / above
+        below = np.where(same, below * np.where(damping > 0, damping, 0.5), above)
+        low, high, above = np.where(same, low, high), x, value
+    return result
+
+
+def sweep(runs: list[Run], n: int, bands: Array) -> tuple[Array, Array]:
+    """
+    Return the eigenvalues, and the indices of those that need a certified search after all.
+
+    These are the ones that extended precision does not confirm, and the few in gaps, where two edge
+    states can be closer than either precision sees.
+    """
+    per_band = n // len(bands)
+    nodes = (1 - np.cos(np.linspace(0, np.pi, per_band + 2))) / 2
+    grid = np.sort(np.append(bands[:, :1] + np.diff(bands) * nodes, [-1.25, 1.25]))
+    index, extended = np.arange(n), np.longdouble
+    wide = [(a.astype(extended), e.astype(extended), length) for a, e, length in runs]
+    with np.errstate(all="ignore"):
+        phase = np.fmax.accumulate(np.nan_to_num(_excess(runs, grid, 0), nan=-0.5))
+        cell = np.clip(np.searchsorted(phase, index, side="right"), 1, len(grid) - 1)
+        values = _solve(
+            runs, index, grid[cell - 1], grid[cell], phase[cell - 1] - index, phase[cell] - index
+        )
+        centres = values.astype(extended)
+        whole, part, gaps = _phase(wide, centres - _TOLERANCE)
+        below, above = (whole - index) + part, _excess(wide, centres + _TOLERANCE, index)
+        doubtful = gaps & (above - below < per_band / 4)
+        failed = np.flatnonzero(~((below <= 0) & (above >= 0) | doubtful))
+        if len(failed):
+            low, high = centres[failed] - _MENDABLE, centres[failed] + _MENDABLE
+            below, above = _excess(wide, low, failed), _excess(wide, high, failed)
+            values[failed] = _solve(wide, failed, low, high, below, above)
+            doubtful[failed] = ~((below <= 0) & (above > 0))
+    return values, np.flatnonzero(doubtful)
