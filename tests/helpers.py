@@ -79,7 +79,7 @@ def times(rows, vector, ring):
 def same(x, y):
     """Equality, also in the rings whose own test cannot be trusted."""
     difference = x - y
-    if hasattr(difference, "is_nonzero"):
+    if hasattr(difference, "is_nonzero") and hasattr(difference, "valuation"):
         return not any(difference[i] for i in range(-6, 12))
     if hasattr(difference, "normalize") and hasattr(difference, "expand"):
         return difference.expand().normalize().is_zero()
@@ -101,7 +101,9 @@ def spanned(generators, ring, n):
     result = {(ring.zero(),) * n}
     for g in generators:
         multiples = {tuple(c * y for y in g) for c in ring}
-        result = {tuple(x + y for x, y in zip(v, w, strict=True)) for v in result for w in multiples}
+        result = {
+            tuple(x + y for x, y in zip(v, w, strict=True)) for v in result for w in multiples
+        }
     return result
 
 

@@ -6,8 +6,18 @@ import pytest
 from helpers import brute_kernel, dense, random_matrix, random_shapes, spanned
 from ring_zoo import BIG_COMPOSITE, P255, P256
 from session import (
-    GF, QQ, ZZ, FreeModule, PolynomialRing, QuadraticField, TridiagonalKToeplitz, Zmod,
-    cartesian_product, matrix, prod, vector,
+    GF,
+    QQ,
+    ZZ,
+    FreeModule,
+    PolynomialRing,
+    QuadraticField,
+    TridiagonalKToeplitz,
+    Zmod,
+    cartesian_product,
+    matrix,
+    prod,
+    vector,
 )
 
 SPARSE = [0, 0, 1, 1, -1, 2]
@@ -80,7 +90,9 @@ def test_rank_of_long_reducible_chains():
     rng = Random(3)
     for _ in range(250):
         n, k = rng.randint(20, 45), rng.randint(1, 6)
-        T, rows = random_matrix(rng, GF(3), [0, 0, 1, 2], n, k, rng.randint(0, 2), rng.random() < 0.3)
+        T, rows = random_matrix(
+            rng, GF(3), [0, 0, 1, 2], n, k, rng.randint(0, 2), rng.random() < 0.3
+        )
         assert T.rank() == dense(GF(3), rows).rank()
 
 
@@ -184,7 +196,9 @@ def test_a_part_of_an_eigenspace_is_not_passed_off_as_the_whole():
     t = PolynomialRing(Zmod(4), "t").gen()
     (v,) = TridiagonalKToeplitz(2, [t, 2], 1, 0).eigenspace_generators(0)
     assert list(v) == [2, 2 * t]
-    (v,) = TridiagonalKToeplitz(2, [2 * ZZ["t"].gen(), 3], 6, ZZ["t"].gen()).eigenspace_generators(0)
+    (v,) = TridiagonalKToeplitz(2, [2 * ZZ["t"].gen(), 3], 6, ZZ["t"].gen()).eigenspace_generators(
+        0
+    )
     assert list(v) in ([3, -ZZ["t"].gen()], [-3, ZZ["t"].gen()])
 
 
@@ -201,7 +215,9 @@ def test_eigenvalues_modulo_a_hard_number():
     T = TridiagonalKToeplitz(2, 0, 1, residue, base_ring=ring)
     with pytest.raises(NotImplementedError, match="factors"):
         T.eigenvalues()
-    assert list(T.eigenvalues(factors=[P255, P256])) == list(T.eigenvalues(factors=[(P255, 1)])) == []
+    assert (
+        list(T.eigenvalues(factors=[P255, P256])) == list(T.eigenvalues(factors=[(P255, 1)])) == []
+    )
     with pytest.raises(ValueError, match="divisors of the modulus"):
         T.eigenvalues(factors=[7])
     with pytest.raises(OverflowError, match="is_eigenvalue"):

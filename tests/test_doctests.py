@@ -32,7 +32,7 @@ def test_all_examples_run_and_pass(tmp_path):
     assert status == 0, report
     written = sum(len(re.findall(r"^ *sage: ", path.read_text(), re.M)) for path in files)
     assert sum(map(int, re.findall(r"\[(\d+) tests?,", report))) == written, report
-    assert "not run" not in report, report
+    assert not re.search(r"[1-9]\d* .*not run", report), report
 
 
 def test_a_wrong_example_fails(tmp_path):
@@ -48,7 +48,11 @@ PUBLIC = [getattr(sage_ktoeplitz, name) for name in sage_ktoeplitz.__all__] + [C
 
 @pytest.mark.parametrize("thing", PUBLIC, ids=lambda thing: thing.__name__)
 def test_every_public_name_has_examples(thing):
-    classes = [c for c in getattr(thing, "__mro__", ()) if c.__module__.startswith("sage_ktoeplitz")]
+    classes = [
+        c for c in getattr(thing, "__mro__", ()) if c.__module__.startswith("sage_ktoeplitz")
+    ]
     members = [getattr(c, name) for c in classes for name in vars(c) if name[0] != "_"]
-    lacking = [m for m in [thing, *filter(inspect.isfunction, members)] if "sage: " not in m.__doc__]
+    lacking = [
+        m for m in [thing, *filter(inspect.isfunction, members)] if "sage: " not in m.__doc__
+    ]
     assert not lacking

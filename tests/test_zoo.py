@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 from helpers import all_same, build, laplace, random_shapes, same, times, zoo
-from session import GF, ZZ, PolynomialRing, TridiagonalKToeplitz, Zmod, loads, dumps
+from session import GF, ZZ, PolynomialRing, TridiagonalKToeplitz, Zmod, dumps, loads
 from user_rings import BareRing
 
 from sage_ktoeplitz.rings.annihilators import annihilator
@@ -172,12 +172,12 @@ def test_huge_sizes_with_small_answers(entry):
 @zoo(lambda entry: entry.exact and not entry.finite and entry.name != "GF(5)bar")
 def test_huge_answers_are_refused(entry):
     ring, samples = build(entry)
-    for a in (ring(3), ring(7) + samples[2]):
+    for a in [ring.gen()] if "Zmod" in entry.name else [ring(3), ring(7) + samples[2]]:
         with pytest.raises(OverflowError, match="size limit"):
             TridiagonalKToeplitz(10**100, a, -1, base_ring=ring).det()
 
 
-@zoo(lambda entry: entry.name != LAZY)
+@zoo(lambda entry: entry.name not in (LAZY, "GF(5)bar"))  # Sage cannot load these back.
 def test_printing_arithmetic_and_pickling(entry):
     ring, samples = build(entry)
     T = TridiagonalKToeplitz(5, samples[:2], samples[2:4], samples[1], base_ring=ring)

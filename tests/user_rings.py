@@ -1,6 +1,7 @@
 """Rings as a user would define them: one with only + - *, and one that counts its operations."""
 
 from session import CommutativeRings, Parent
+
 from sage.structure.element import CommutativeRingElement  # isort: skip
 
 

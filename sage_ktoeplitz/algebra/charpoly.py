@@ -1,9 +1,10 @@
 """The characteristic polynomial: the determinant of ``x - T``, and the factors that it shows."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from math import prod
 from operator import mul
 
+from sage.rings import abc
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
@@ -152,6 +153,17 @@ def visible_factors(chain: SageChain, var: str) -> list[tuple[Scalar, int]]:
     return [(f, count) for f, count in factors if f.degree() > 0]
 
 
+def merged_factorization(factors: Iterable[tuple[Scalar, int]], unit: Scalar) -> Scalar:
+    """Return a factorization with equal factors merged. Sage merges only equal exponents."""
+    merged: dict[object, list[Scalar]] = {}
+    for f, e in factors:
+        key = (
+            repr(f) if isinstance(f.base_ring(), abc.pAdicRing | abc.pAdicField) else f
+        )  # No hash.
+        merged.setdefault(key, [f, ZZ.zero()])[1] += e
+    return Factorization(list(map(tuple, merged.values())), unit, simplify=False)
+
+
 def factorization(chain: SageChain, var: str, ring: Ring | None = None) -> Scalar:
     """Return the characteristic polynomial in irreducible factors, over ``ring`` if given."""
     ring = ring_of(chain) if ring is None else ring
@@ -164,6 +176,6 @@ def factorization(chain: SageChain, var: str, ring: Ring | None = None) -> Scala
             raise NotImplementedError(
                 f"Sage cannot factor polynomials over {ring} ({error})"
             ) from error
-        factors += [(g, ZZ(e * count)) for g, e in piece]
+        factors += [(g, e * count) for g, e in piece]
         unit *= kernel_for(ring).power(ring(piece.unit()), count)
-    return Factorization(factors, unit=polynomials([unit]))
+    return merged_factorization(factors, polynomials([unit]))

@@ -173,7 +173,10 @@ def echelon_basis(chain: SageChain, value: Scalar) -> list[list[Scalar]]:
 def galois_spaces(chain: SageChain, var: str) -> Iterator[tuple[Scalar, list[list[Scalar]], int]]:
     """As :func:`eigenspaces`, for one root of each irreducible factor, in a field of its own."""
     for index, (f, count) in enumerate(factorization(chain, _VAR, _field_of(chain))):
-        root = -f[0] / f[1] if f.degree() == 1 else f.root_field(f"{var}{index}").gen()
+        # Sage confuses fields that differ only in their generator's name, so rename f too.
+        name = f"{var}{index}"
+        f = f.change_variable_name(name)
+        root = -f[0] / f[1] if f.degree() == 1 else f.root_field(name).gen()
         yield root, echelon_basis(chain, root), count
 
 

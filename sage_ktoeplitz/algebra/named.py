@@ -62,7 +62,11 @@ DETERMINANTS: dict[str, Callable[[SageChain], Scalar]] = {
     "D3-eigenvalues": partial(algorithms.d3, fibonacci=_eigenvalues),
     "chebyshev": partial(algorithms.d4, fibonacci=_chebyshev),
 }
-DIVIDING = ("chebyshev", "eigenvalues", "D3-eigenvalues")
+INVERSE_ENTRIES: dict[str, Callable[[SageChain, int, int], tuple[Scalar, Scalar]]] = {
+    "ENTRY": algorithms.entry,
+    "lewis": partial(algorithms.lewis, ring=RingDivision("lewis")),
+}
+DIVIDING = ("chebyshev", "eigenvalues", "D3-eigenvalues", "lewis")
 
 
 def working_ring(ring: Ring, algorithm: str) -> Ring:
@@ -93,13 +97,10 @@ def det(chain: SageChain, algorithm: str) -> Scalar:
 
 
 def inverse_entry(chain: SageChain, i: int, j: int, algorithm: str) -> Scalar:
-    """Return an entry of the inverse by Lewis' formula."""
-    formula, ring = choose({"lewis": algorithms.lewis}, algorithm), ring_of(chain)
+    """Return an entry of the inverse by a named algorithm."""
+    formula, ring = choose(INVERSE_ENTRIES, algorithm), ring_of(chain)
     if isinstance(ring, FLOATS):
         return round_number(inverse_entry(exact_chain(chain)[0], i, j, algorithm), ring)
-    chain, division = (
-        over(_unchanged(chain, algorithm), quotient_ring(ring)),
-        RingDivision(algorithm),
-    )
-    numerator, denominator = formula(chain, i, j, division)
+    chain = over(_unchanged(chain, algorithm), working_ring(ring, algorithm))
+    numerator, denominator = formula(chain, i, j)
     return numerator * invert_determinant(denominator)

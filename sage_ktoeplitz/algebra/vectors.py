@@ -107,7 +107,11 @@ def _by_row_operations(chain: SageChain, scale: Scalar) -> Scalar:
 
 def _scaled_adjugate(chain: SageChain, scale: Scalar) -> Scalar:
     ring = scale.parent()
-    if not chain.cyclic and chain.n and (ring is ZZ or ring is QQ or is_modular(ring)):
+    if (
+        not chain.cyclic
+        and chain.n
+        and (ring is ZZ or ring is QQ or (is_modular(ring) and ring.order() > 2))
+    ):
         return _by_row_operations(over(chain, ring), scale)
     if ring is ring_of(chain):
         return MatrixSpace(ring, chain.n)(list(adjugate.adjugate_rows(chain, scale)))

@@ -86,6 +86,18 @@ def d4(chain: Chain[E], fibonacci: Fibonacci[E] = by_ladder) -> E:
     return result + fibonacci(m, t, d, kernel) * (couplings[-1] * determinant(head)) * inner
 
 
+def entry(chain: Chain[E], i: int, j: int) -> tuple[E, E]:
+    """
+    Return the numerator and denominator of an entry of the inverse by algorithm ENTRY.
+
+    It takes ``56L + 14k + 32`` operations: D3-twice, D3 from the other end, and one power.
+    """
+    low, high = min(i, j), max(i, j)
+    det, leading = d3_several(chain, [chain.n, low])
+    (trailing,) = d3_several(chain.reversed(), [chain.n - high - 1])
+    return chain.path(UPPER if i <= j else LOWER, low, high) * leading * trailing, det
+
+
 def _homogeneous_solution(chain: Chain[E], rows: int, ring: Division[E]) -> list[E]:
     """Return ``x_0 = 1`` to ``x_rows``, where ``x`` satisfies the first ``rows`` equations."""
     k, minus_one = chain.k, chain.kernel.minus_one

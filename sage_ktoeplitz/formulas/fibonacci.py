@@ -57,24 +57,26 @@ def by_ladder(m: int, x: E, y: E, kernel: Kernel[E]) -> E:
     if not m:
         return kernel.zero
     zeros, watch = (m & -m).bit_length() - 1, kernel.watch(2 * m)
-    u = q_low = q_high = kernel.one
-    v_low, v_high = u + u, x
-    for bit in bin(m >> zeros)[2:-1]:
-        q_low = q_low * q_high
-        mixed = v_high * v_low - x * q_low
-        if bit == "1":
-            q_high = q_low * y
-            u, v_low, v_high = u * v_high, mixed, v_high * v_high - (q_high + q_high)
-        else:
-            q_high = q_low
-            u, v_low, v_high = u * v_low - q_low, v_low * v_low - (q_low + q_low), mixed
-        if watch:
-            watch((u, v_low, q_low))
-    q = q_low * q_high
-    u = u * v_low - q
+    u = q = kernel.one
+    v = x
+    if m >> zeros > 1:
+        v_low, v_high, q_low, q_high = u + u, x, q, q
+        for bit in bin(m >> zeros)[2:-1]:
+            q_low = q_low * q_high
+            mixed = v_high * v_low - x * q_low
+            if bit == "1":
+                q_high = q_low * y
+                u, v_low, v_high = u * v_high, mixed, v_high * v_high - (q_high + q_high)
+            else:
+                q_high = q_low
+                u, v_low, v_high = u * v_low - q_low, v_low * v_low - (q_low + q_low), mixed
+            if watch:
+                watch((u, v_low, q_low))
+        q = q_low * q_high
+        u = u * v_low - q
+        v = v_high * v_low - x * q if zeros else v
     if not zeros:
         return u
-    v = v_high * v_low - x * q
     for remaining in range(zeros - 1, 0, -1):
         q = q * q * y if remaining == zeros - 1 else q * q
         u, v = u * v, v * v - (q + q)

@@ -94,8 +94,8 @@ def sequence(values: Any, name: str, most: int | None = None) -> Sequence[Any]:
     """Return the entries of a scalar or a sequence. An endless one is cut to ``most`` entries."""
     if type(values) is list or type(values) is tuple:
         return values
-    if isinstance(values, Element) and not isinstance(values, Vector):
-        return (values,)
+    if isinstance(values, Element):
+        return values.list() if isinstance(values, Vector) else (values,)
     if isinstance(values, str | bytes | Mapping | Set):
         raise TypeError(f"{name} must be a ring element or a sequence of them, not {values!r}")
     if not isinstance(values, Iterable):
@@ -147,6 +147,8 @@ def common_ring(values: Iterable[Any], *rings: Ring) -> Ring:
     """Return the common parent of some values and rings."""
     parents = dict.fromkeys(rings)
     parents.update(dict.fromkeys(ZZ if type(x) is int else _as_element(x).parent() for x in values))
+    if len(parents) > 1:
+        parents.pop(ZZ, None)  # Every ring receives the integers, though not every parent says so.
     if len(parents) < 2:
         return commutative_ring(next(iter(parents), ZZ))
     try:

@@ -264,8 +264,8 @@ class StructuredMatrix(ModuleElement):
             sage: T = TridiagonalKToeplitz(5, [1, 8], 3)
             sage: T.change_ring(GF(7)).matrix() == T.matrix().change_ring(GF(7))
             True
-            sage: TridiagonalKToeplitz(10^50, [1, 8], 3).change_ring(GF(7)).det()
-            6
+            sage: TridiagonalKToeplitz(10^50, 9, 6).change_ring(GF(7)).det() == 10^50 + 1
+            True
         """
         kernel = kernel_for(arguments.commutative_ring(ring))
         return self._like(self._chain.map(lambda x: arguments.element(ring, x, "an entry"), kernel))

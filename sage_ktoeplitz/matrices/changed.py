@@ -68,9 +68,9 @@ class ChangedKToeplitzSpace(StructuredSpace):
     @staticmethod
     def __classcall_private__(cls: Any, base_ring: Any, n: Any) -> Any:
         ring = arguments.commutative_ring(base_ring)
-        return StructuredSpace.__classcall__(cls, ring, arguments.size(n))
+        return StructuredSpace.__classcall__(cls, ring, arguments.size(n), id(ring))
 
-    def __init__(self, base_ring: Ring, n: int) -> None:
+    def __init__(self, base_ring: Ring, n: int, identity: int) -> None:
         StructuredSpace.__init__(self, base_ring, n, None, Modules(base_ring.category()))
 
     def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:

@@ -103,6 +103,9 @@ class ChangeMethods(StructuredMatrix):
         """
         if self._periodic_part("cyclic()").cyclic:
             raise ValueError("this matrix has corners already; with_entries() replaces them")
+        if isinstance(phase, int | Integer) and phase == 1:  # This asks nothing of the ring.
+            one = self._chain.kernel.one
+            return self.parent()._changed(closed(self._chain, one, one))
         chain, phase = self._with_scalar(phase)
         ring = ring_of(chain)
         unimodular = (

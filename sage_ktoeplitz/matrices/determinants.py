@@ -32,7 +32,7 @@ class DeterminantMethods(StructuredMatrix):
 
             sage: T = TridiagonalKToeplitz(19, [1, 2, 3], [1, -1, 1], [12, 7, 1])
             sage: T.det(), T.det() == T.matrix().det() == T.det('D3')
-            (-1272931091, True)
+            (248717929, True)
             sage: TridiagonalKToeplitz(10^100, 2, -1).det() == 10^100 + 1
             True
             sage: TridiagonalKToeplitz(10^9, 2, -1, base_ring=RDF).det()
@@ -174,7 +174,7 @@ class DeterminantMethods(StructuredMatrix):
 
             sage: T = TridiagonalKToeplitz(5, [1, 2], [2, 1], [1, 2])
             sage: T.charpoly()
-            x^5 - 7*x^4 + 11*x^3 + 11*x^2 - 24*x + 8
+            x^5 - 7*x^4 + 11*x^3 + 7*x^2 - 12*x
             sage: T.charpoly('t') == T.matrix().charpoly('t', algorithm='generic')
             True
             sage: TridiagonalKToeplitz(2^16 - 1, 0, 1, base_ring=GF(2)).charpoly()
@@ -236,7 +236,7 @@ class DeterminantMethods(StructuredMatrix):
 
             sage: T = TridiagonalKToeplitz(7, [1, 2], 1)
             sage: T.fcp()
-            (x - 3) * (x - 1) * x * (x^4 - 6*x^3 + 9*x^2 - 2)
+            (x - 3) * (x - 1) * x * (x^2 - 4*x + 2) * (x^2 - 2*x - 1)
             sage: T.fcp() == T.matrix().fcp()
             True
             sage: TridiagonalKToeplitz(10^12, 0, [1, 0]).fcp()

@@ -93,8 +93,8 @@ class InverseMethods(StructuredMatrix):
         INPUT:
 
         - ``i``, ``j`` -- the row and column
-        - ``algorithm`` -- (optional) ``'lewis'`` for Lewis' formula, which takes O(n) operations
-          and divides by every off-diagonal entry
+        - ``algorithm`` -- (optional) ``'ENTRY'`` for the paper's, or ``'lewis'`` for Lewis' formula,
+          which takes O(n) operations and divides by every off-diagonal entry
 
         EXAMPLES::
 
@@ -102,7 +102,9 @@ class InverseMethods(StructuredMatrix):
             sage: T.inverse_entry(4, 10), T.matrix().inverse()[4, 10]
             (34, 34)
             sage: TridiagonalKToeplitz(10^9, 4, -1, base_ring=RDF).inverse_entry(500, 503)
-            0.005553499465134939
+            0.005553499465134938
+            sage: RDF((2 - AA(3).sqrt())^3 / AA(12).sqrt())
+            0.005553499465134938
         """
         i, j = self._index(i), self._index(j)
         if algorithm is None:

@@ -208,9 +208,9 @@ class TridiagonalKToeplitzSpace(StructuredSpace):
         if not k:
             raise ValueError("k must be at least 1")
         ring = arguments.commutative_ring(base_ring)
-        return StructuredSpace.__classcall__(cls, ring, n, max(min(k, n), 1))
+        return StructuredSpace.__classcall__(cls, ring, n, max(min(k, n), 1), id(ring))
 
-    def __init__(self, base_ring: Ring, n: int, k: int) -> None:
+    def __init__(self, base_ring: Ring, n: int, k: int, identity: int) -> None:
         require_sites(k, "one period", "use a shorter one")
         self._period = k
         # Over the ring's category, not the ring: Modules(R) would test a modulus for primality.

@@ -257,8 +257,9 @@ class DeterminantSequence(SageObject):
 
         EXAMPLES::
 
-            sage: g = DeterminantSequence(1, 1, -1).generating_function(); g
-            -1/(z^2 + z - 1)
+            sage: g = DeterminantSequence(1, 1, -1).generating_function()
+            sage: 1 / g
+            -z^2 - z + 1
             sage: QQ[['z']](g)[10], TridiagonalKToeplitz(10, 1, 1, -1).matrix().det()
             (89, 89)
         """

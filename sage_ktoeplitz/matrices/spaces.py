@@ -2,7 +2,6 @@
 
 import operator
 import sys
-from functools import lru_cache
 from math import lcm
 from typing import Any, ClassVar
 
@@ -15,6 +14,7 @@ from sage.categories.sets_cat import Sets
 from sage.matrix.matrix_space import MatrixSpace
 from sage.modules.free_module import FreeModule_generic
 from sage.rings.integer import Integer
+from sage.rings.integer_ring import ZZ
 from sage.structure.element import Matrix
 from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
@@ -23,7 +23,7 @@ from ..formulas import entrywise
 from ..formulas.chain import Chain
 from ..rings.chains import SageChain, over, ring_of
 from ..rings.kernels import kernel_for
-from ..rings.structure import Ring, is_surely_zero
+from ..rings.structure import Ring, is_surely_zero, per_ring
 from . import arguments
 from .arithmetic import ArithmeticMethods, Multiplication
 from .base import StructuredMatrix
@@ -48,7 +48,11 @@ class TridiagonalMatrix(
 
 
 class StructuredSpace(UniqueRepresentation, Parent):
-    """The matrices of size ``n`` over a ring: of period ``k``, or with changes if that is ``None``."""
+    """
+    The matrices of size ``n`` over a ring: of period ``k``, or with changes if that is ``None``.
+
+    A space is unique for its ring's identity, since some rings that are equal cannot mix.
+    """
 
     #: The two concrete classes, by whether they are periodic. Each enters itself.
     _kinds: ClassVar[dict[bool, Any]] = {}
@@ -103,7 +107,7 @@ class StructuredSpace(UniqueRepresentation, Parent):
 
     def _coerce_map_from_(self, other: Any) -> bool:
         if not isinstance(other, StructuredSpace):
-            return bool(self.base_ring().has_coerce_map_from(other))
+            return other in (int, ZZ) or bool(self.base_ring().has_coerce_map_from(other))
         if other._n != self._n or not self.base_ring().has_coerce_map_from(other.base_ring()):
             return False
         if self._k is None or other._k is None:
@@ -159,7 +163,7 @@ class StructuredSpace(UniqueRepresentation, Parent):
         return f"{Integer(self._n)} x {Integer(self._n)}"
 
 
-@lru_cache(maxsize=128, typed=True)
+@per_ring
 def space(ring: Ring, n: int, k: int | None) -> Any:
     """Return a parent. The latest are kept alive, since making one costs more than a determinant."""
     kind = StructuredSpace._kinds[k is not None]

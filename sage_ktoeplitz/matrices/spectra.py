@@ -75,7 +75,7 @@ class SpectrumMethods(StructuredMatrix):
 
             sage: T = TridiagonalKToeplitz(9, [1, 2], 3)
             sage: T.eigenvalue(2), RR(sorted(T.matrix().eigenvalues())[2])
-            (-2.06198020558709, -2.06198020558709)
+            (-2.06197895856376, -2.06197895856376)
 
         An edge state, and the lowest level of a very long chain::
 

@@ -79,7 +79,7 @@ class Certifier:
         if count > 2:
             require(count * size)
         if size <= _PLAIN_BYTES or count > 2:
-            values = formula(chain, *numbers)
+            values = [x or 0 for x in formula(chain, *numbers)]  # A lazy zero has a wide ball.
             return lambda precision: [ComplexBallField(precision)(x) for x in values]
         chain, kernel = expanded(chain, chain.kernel.zero.parent())
         sums = [kernel.collect(x) for x in formula(chain, *numbers)]

@@ -115,7 +115,8 @@ class ExpansionKernel(TreeKernel):
             if discriminant.is_square():
                 root = discriminant.sqrt()
             else:
-                root = PolynomialRing(self.field, "s").quotient([-discriminant, 0, 1], "s").gen()
+                polynomials = PolynomialRing(self.field, "s")
+                root = polynomials.quotient(polynomials([-discriminant, 0, 1]), "s").gen()
             self._roots = (t + root) / 2, (t - root) / 2
         return self._roots
 

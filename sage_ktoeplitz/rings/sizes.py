@@ -2,6 +2,7 @@
 
 import gc
 import sys
+from contextlib import suppress
 from math import log2
 from types import FunctionType, ModuleType
 
@@ -21,10 +22,12 @@ from .structure import NUMERIC, UNSUPPORTED, Ring, Scalar, is_finite, is_modular
 
 #: The cost of a term of a sum, besides its coefficient.
 _TERM_BYTES = 16
+#: What a term costs more if it is held under a monomial or another key.
+_KEY_BYTES = 160
 #: A long polynomial is measured on this many of its coefficients.
 _SAMPLES = 32
 #: Growth is extrapolated only from values this large. Smaller ones are cheap to go on with.
-TRUSTED_BYTES = 2**14
+TRUSTED_BYTES = 2**13
 
 
 def nbytes(x: Scalar, depth: int = 8) -> int:
@@ -56,11 +59,11 @@ def nbytes(x: Scalar, depth: int = 8) -> int:
             return int(magnitude.log().mid()) // 5 + 8 if magnitude.is_finite() else 2**62
         if hasattr(x, "is_trivial_zero"):  # A lazy series has no end to its coefficients.
             return sys.getsizeof(x) + len(repr(x))
-        for method in ("coefficients", "lift"):
-            try:
-                return nbytes(getattr(x, method)(), depth)
-            except UNSUPPORTED:
-                continue
+        with suppress(*UNSUPPORTED):
+            terms = x.coefficients()
+            return nbytes(terms, depth) + _KEY_BYTES * len(terms) * (not isinstance(x, Polynomial))
+        with suppress(*UNSUPPORTED):
+            return nbytes(x.lift(), depth)
     return sys.getsizeof(x) + sum(nbytes(y, depth) for y in gc.get_referents(x))
 
 
@@ -79,19 +82,22 @@ class Growth:
         self.sizes: list[int] = []
 
     def look(self, value: object) -> int:
-        """Record the value after one more doubling, and return its size."""
+        """Record the value after one more doubling. Its parts may take turns at being zero."""
         self.remaining -= 1
-        self.sizes.append(max(nbytes(value), 1))
+        parts = value if isinstance(value, tuple) else (value,)
+        self.sizes.append(max(1, *map(nbytes, parts)))
         return self.sizes[-1]
 
-    def forecast(self) -> int:
-        """Return the final size, if growth goes on as in the slower of the last two doublings."""
+    def rate(self) -> float:
+        """Return the slower of the last two growth factors, or 1 if that is only noise."""
         *_, first, second, last = [self.sizes[0]] * 2 + self.sizes
         ratio = min(second / first, last / second)
-        if ratio < 1.3 or self.remaining <= 0:
-            return last
-        whole, fraction = divmod(log2(ratio) * self.remaining, 1)
-        return int(last * 2**fraction) << int(whole)
+        return ratio if ratio >= 1.3 else 1
+
+    def forecast(self) -> int:
+        """Return the final size, if growth goes on at that rate."""
+        whole, fraction = divmod(log2(self.rate()) * max(self.remaining, 0), 1)
+        return int(self.sizes[-1] * 2**fraction) << int(whole)
 
     def __call__(self, value: object) -> None:
         """Look, and refuse to go on towards a value past the size limit."""
@@ -107,10 +113,9 @@ def minor_bytes(chain: Chain[Scalar]) -> int:
     shifts = range(max(chain.n.bit_length() - 3, 0), -1, -1)
     growth = Growth(len(shifts))
     for shift in shifts:
-        p, _, r, _ = chain.transfer(0, chain.n >> shift)
-        if growth.look((p, r)) > TRUSTED_BYTES:
+        if growth.look(chain.transfer(0, chain.n >> shift)) > TRUSTED_BYTES and growth.rate() > 1:
             break
-    return growth.forecast() // 2
+    return growth.forecast()
 
 
 def require_entries(chain: Chain[Scalar], count: int, what: str, cheaper: str) -> None:

@@ -7,8 +7,8 @@ here answer ``True`` only when sure, and never raise.
 
 import operator
 from collections.abc import Callable, Iterator
-from functools import lru_cache
-from typing import Any, TypeAlias
+from functools import wraps
+from typing import Any, TypeAlias, TypeVar
 
 from sage.categories.finite_sets import FiniteSets
 from sage.categories.integral_domains import IntegralDomains
@@ -26,7 +26,7 @@ Scalar: TypeAlias = Any
 #: What Sage raises when a ring lacks an operation.
 UNSUPPORTED = (AttributeError, ImportError, NotImplementedError, TypeError, ValueError)
 
-per_ring = lru_cache(maxsize=256, typed=True)
+_X = TypeVar("_X")
 
 DOUBLES = (abc.RealDoubleField, abc.ComplexDoubleField)
 FLOATS = (*DOUBLES, abc.RealField, abc.ComplexField)
@@ -41,6 +41,26 @@ COMPLEX = (abc.ComplexDoubleField, abc.ComplexField, abc.ComplexBallField, abc.C
 
 #: How many terms of a lazy series are read in search of a nonzero one.
 _LAZY_TERMS = 100
+
+
+def per_ring(function: Callable[..., _X]) -> Callable[..., _X]:
+    """
+    Remember a function's latest values, by the identity of the ring that is its first argument.
+
+    Equality would not do: some rings that are equal cannot mix their elements.
+    """
+    memory: dict[tuple[Any, ...], tuple[Ring, _X]] = {}
+
+    @wraps(function)
+    def remembered(ring: Ring, *rest: Any) -> _X:
+        key = id(ring), rest
+        if (entry := memory.get(key)) is None:
+            if len(memory) >= 256:
+                memory.clear()
+            entry = memory[key] = ring, function(ring, *rest)
+        return entry[1]
+
+    return remembered
 
 
 def claims(thing: object, question: str) -> bool:
@@ -72,6 +92,11 @@ def is_boolean(ring: Ring) -> bool:
     return type(ring).__name__.startswith("BooleanPolynomialRing")
 
 
+def is_integer_valued(ring: Ring) -> bool:
+    """Return whether these are integer-valued polynomials, which do not know they are a domain."""
+    return "IntegerValuedPolynomialRing" in type(ring).__qualname__
+
+
 def _bases(ring: Ring) -> Iterator[Ring]:
     while True:
         yield ring
@@ -90,8 +115,7 @@ def is_domain(ring: Ring) -> bool:
         return False
     if ring in IntegralDomains() or claims(ring, "is_integral_domain") or claims(ring, "is_field"):
         return True
-    # Integer-valued polynomials lie in a polynomial ring, and do not know it.
-    return "IntegerValuedPolynomialRing" in type(ring).__qualname__ and is_domain(ring.base_ring())
+    return is_integer_valued(ring) and is_domain(ring.base_ring())
 
 
 @per_ring

@@ -18,6 +18,7 @@ from .structure import (
     is_domain,
     is_field,
     is_finite,
+    is_integer_valued,
     is_modular,
     is_zero,
     product_factors,
@@ -90,8 +91,8 @@ def _inverse_by_structure(x: Scalar) -> Scalar | None:
         chi, adjugates = cayley_hamilton(x, basis)
         scale = unit_inverse(chi[0])
         return None if scale is None else scale * adjugates[0]
-    if is_domain(ring) and fraction_field(ring) is None and hasattr(x, "polynomial"):
-        constant = x.polynomial()  # An integer-valued polynomial.
+    if is_integer_valued(ring) and is_domain(ring):
+        constant = x.polynomial()
         if constant.degree() > 0 or (scale := unit_inverse(ring.base_ring()(constant))) is None:
             return None
         return scale * ring.one()

@@ -21,8 +21,6 @@ _SMALL = 400
 #: The sweep beats LAPACK when each distinct site stands for at least this many.
 _REPEATS = 40
 _LONGEST_PERIOD = 64
-#: Seconds for one certified eigenvalue per distinct site, over LAPACK's per entry of the matrix.
-_CERTIFIED_COST = 10**5
 #: Eigenvalues this many binades below the norm are returned as zero: doubles end there.
 DEPTH = 1100
 
@@ -98,7 +96,8 @@ def _open_block(chain: SageChain) -> Array:
         runs.append((np.array([scaled.site(DIAGONAL, n - 1)]), np.ones(1), 1))
         edges = _band_edges(np.array(scaled.parts[DIAGONAL]), np.abs(scaled.parts[UPPER]))
         values, doubtful = sweep(runs, n, edges)
-        if len(doubtful) <= max(n * n // (_CERTIFIED_COST * sites), 2 * sites):
+        # More doubts than there can be states in gaps mean that the others are unsafe too.
+        if len(doubtful) <= 4 * sites:
             spectrum = RealSpectrum(chain)
             for i in map(int, doubtful):
                 values[i] = float(eigenvalue(spectrum, i, 53, exponent - DEPTH) >> exponent)

@@ -1,17 +1,14 @@
 """The eigenvalue methods of a matrix over floats, intervals or balls."""
 
-from collections import Counter
-
 import numpy as np
 from sage.libs.pari import pari
 from sage.rings.complex_arb import ComplexBallField
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.real_arb import RealBallField
 from sage.rings.real_mpfr import RealField
-from sage.structure.factorization import Factorization
 
 from ..algebra import eigenvalues as exact_spectra
-from ..algebra.charpoly import charpoly, polynomial_ring
+from ..algebra.charpoly import charpoly, merged_factorization, polynomial_ring
 from ..formulas.blocks import decoupled_blocks
 from ..rings.arrays import dense, diagonals, double_type
 from ..rings.chains import SageChain, block, require_sites, ring_of
@@ -119,7 +116,7 @@ def eigenvalues(chain: SageChain, extend: bool = True) -> list[Scalar]:
 def factorization(chain: SageChain, var: str) -> Scalar:
     """Return the characteristic polynomial's factors, made from the eigenvalues."""
     ring = ring_of(chain)
-    polynomials, factors = polynomial_ring(ring, var), []
+    polynomials, factors = polynomial_ring(ring, var), list[tuple[Scalar, int]]()
     for piece, copies in _blocks(chain):
         values = eigenvalues(piece)
         if isinstance(ring, (*ENCLOSURES, *COMPLEX)):
@@ -127,9 +124,9 @@ def factorization(chain: SageChain, var: str) -> Scalar:
             continue
         real = eigenvalues(piece, extend=False) if values[0].parent() is not ring else values
         upper = sorted(values, key=lambda x: x.imag())[(len(values) + len(real)) // 2 :]
-        factors += [(polynomials([-x, 1]), count * copies) for x, count in Counter(real).items()]
+        factors += [(polynomials([-x, 1]), copies) for x in real]
         factors += [(polynomials([x.norm(), -2 * x.real(), 1]), copies) for x in upper]
-    return Factorization(factors, unit=polynomials.one())
+    return merged_factorization(factors, polynomials.one())
 
 
 def _tolerance(chain: SageChain) -> Scalar:

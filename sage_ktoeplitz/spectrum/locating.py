@@ -8,6 +8,8 @@ from .counting import Count, RealSpectrum
 
 #: Up to this many eigenvalues in a bracket are treated as one root of that multiplicity.
 _CLUSTER = 4
+#: How far every probe is from the grid, in its steps.
+_OFFSET = ZZ(40503) / 2**16
 
 
 class _Found(Exception):
@@ -19,60 +21,63 @@ class _Search:
 
     def __init__(self, spectrum: RealSpectrum, index: int, sign: int, bits: int) -> None:
         self.spectrum, self.index, self.sign, self.bits = spectrum, index, sign, bits
-        self.field = RealField(bits + 2)
+        self.field = RealField(bits + 24)
+        #: The counts at the nearest probes so far, on the side of zero and on the other.
+        self.inner = self.outer = Count(spectrum.n * (sign > 0), 1, 0)
 
-    def probe(self, mantissa: int, exponent: int) -> tuple[bool, Count]:
-        """Return whether the eigenvalue lies beyond a point, seen from zero, and the count there."""
-        x = self.field(self.sign * mantissa) << exponent
+    def point(self, mantissa: int, binade: int) -> Scalar:
+        """Return a point a little off the grid: eigenvalues are often very near a round number."""
+        return self.sign * (self.field(mantissa) + _OFFSET) << binade - self.bits
+
+    def is_beyond(self, mantissa: int, binade: int) -> bool:
+        """Return whether the eigenvalue lies beyond a point, seen from zero."""
+        x = self.point(mantissa, binade)
         count = self.spectrum.count(x, self.bits)
         if count.below <= self.index < count.below + count.equal:
             raise _Found(x)
-        return (count.below <= self.index) == (self.sign > 0), count
+        if (count.below <= self.index) == (self.sign > 0):
+            self.inner = count
+            return True
+        self.outer = count
+        return False
 
     def binade(self, top: int, floor: int) -> int | None:
-        """Return ``e`` with the eigenvalue between ``2^e`` and ``2^(e+1)``, if ``e >= floor``."""
-        high, step = top, 1
-        while not self.probe(1, low := max(high - step, floor))[0]:
+        """Return ``e`` with the eigenvalue between about ``2^e`` and ``2^(e+1)``, if ``e >= floor``."""
+        high, step, one = top, 1, 1 << self.bits
+        while not self.is_beyond(one, low := max(high - step, floor)):
             if low == floor:
                 return None
             high, step = low, 2 * step
         while high - low > 1:
             middle = (low + high) // 2
-            low, high = (middle, high) if self.probe(1, middle)[0] else (low, middle)
+            low, high = (middle, high) if self.is_beyond(one, middle) else (low, middle)
         return low
 
-    def guess(self, width: int, inner: Count, outer: Count) -> int:
+    def guess(self, width: int) -> int:
         """Interpolate: by the determinant near a root or cluster, else by the counts."""
-        inside = abs(outer.below - inner.below)
+        inner, outer = self.inner, self.outer
+        inside = max(abs(outer.below - inner.below), 1)
         if (inside <= _CLUSTER or len(self.spectrum.blocks) > 1) and not inner.equal + outer.equal:
             offset = width / (1 + ((outer.height - inner.height) / inside).exp())
             if offset.is_finite():
                 return int(offset.mid().round())
-        return width * abs(2 * (self.index - inner.below) + 1) // (2 * inside or 2)
+        return width * abs(2 * (self.index - inner.below) + 1) // (2 * inside)
 
     def refine(self, binade: int) -> Scalar:
         """Narrow a bracket around guesses, ever more boldly while they hold, else by halves."""
-        exponent, low, high = binade - self.bits, 1 << self.bits, 2 << self.bits
-        inner, outer = self.probe(low, exponent)[1], self.probe(high, exponent)[1]
-        boldness = 2
+        low, high, boldness = 1 << self.bits, (2 << self.bits) + 1, 2
         while (width := high - low) > 1:
             if boldness > 1:
-                centre, reach = low + self.guess(width, inner, outer), max(width >> boldness + 1, 1)
+                centre, reach = low + self.guess(width), max(width >> boldness + 1, 1)
                 points = [centre - reach, centre + reach]
             else:
                 points = [low + width // 2]
             for point in points:
                 if low < point < high:
-                    beyond, count = self.probe(point, exponent)
-                    if beyond:
-                        low, inner = point, count
-                    else:
-                        high, outer = point, count
-            if width > high - low <= max(width >> boldness, 2) + 1:
-                boldness *= 2
-            else:
-                boldness //= 2
-        return self.field(self.sign * (2 * low + 1)) << exponent - 1
+                    low, high = (point, high) if self.is_beyond(point, binade) else (low, point)
+            held = width > high - low <= max(width >> boldness, 2) + 1
+            boldness = 2 * boldness if held else boldness // 2
+        return (self.point(low, binade) + self.point(high, binade)) / 2
 
 
 def eigenvalue(
@@ -87,7 +92,7 @@ def eigenvalue(
     at_zero = spectrum.count(ZZ.zero())
     if at_zero.below <= index < at_zero.below + at_zero.equal:
         return field.zero()
-    search = _Search(spectrum, index, -1 if index < at_zero.below else 1, precision + 2)
+    search = _Search(spectrum, index, -1 if index < at_zero.below else 1, precision + 3)
     try:
         lowest = mpfr_get_exp_min() + 2 * precision + 8
         binade = search.binade(spectrum.exponent, lowest if floor is None else floor)

@@ -49,7 +49,7 @@ def _normalized(vector: Sequence[Scalar]) -> list[Scalar]:
     """Scale to norm 1, with the largest component real and positive."""
     sizes = [abs(x) for x in vector]
     largest = max(sizes)
-    threshold = largest * 0.999  # The first of several equals, whatever their rounding.
+    threshold = largest * 999 / 1000  # The first of several equals, whatever their rounding.
     lead = next(x for x, size in zip(vector, sizes, strict=True) if size >= threshold)
     scale = abs(lead) / lead / sum(map(mul, sizes, sizes)).sqrt()
     return [scale * x for x in vector]
@@ -66,7 +66,7 @@ def _orthonormal(shifted: SageChain, size: int, wanted: int) -> tuple[int, list[
     weights = [scale * w for w in weights]
     basis: list[list[Scalar]] = []
     while len(basis) <= wanted:
-        threshold = max(weights) * 0.999
+        threshold = max(weights) * 999 / 1000
         pivot = next(i for i, w in enumerate(weights) if w >= threshold)
         vector = adjugate_column(shifted, pivot)
         for other in basis:

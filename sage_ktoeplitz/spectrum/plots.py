@@ -68,7 +68,7 @@ def real_spectrum(spectrum: RealSpectrum, bands: Array | None, options: dict[str
     if bands is not None and (states := gap_states(spectrum, bands)):
         marks = [((2 * i + 1) / (2 * n), x) for i, x in states]
         picture += points(marks, color=_RED, size=60, marker="D", zorder=4, legend_label="in a gap")
-        picture.set_legend_options(loc="upper left", shadow=False)
+        picture.set_legend_options(loc="upper left", shadow=False, font_weight="normal")
     return _finish(picture, ["index / n", "eigenvalue"], options)
 
 

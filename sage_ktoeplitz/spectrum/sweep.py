@@ -36,7 +36,9 @@ def _periods(a: Array, e: Array, m: int, x: Array, p: Array, q: Array) -> tuple[
     a21, a22, _ = _steps(a[1:], e[1:], x, -ones / e[0], zeros)
     # Up to sign, the period is |mean| + N with N^2 = delta, and its power is 1 + slope N.
     mean, h = (a11 + a22) / 2, (a11 - a22) / 2
-    delta = h * h + a12 * a21
+    # The first form is accurate where a gap closes, and the second in a narrow band.
+    square = h * h
+    delta = np.where(square < 1, square + a12 * a21, (mean - 1) * (mean + 1))
     root, gap = np.maximum(np.sqrt(np.abs(delta)), 1e-150), delta > 0
     angle = np.where(gap, 0, m * np.arctan2(root, np.abs(mean)))
     pi = 4 * np.arctan(x.dtype.type(1))

@@ -2,6 +2,7 @@
 
 from functools import cached_property
 
+from sage.rings.integer import Integer
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from ...formulas.kernel import Kernel
@@ -21,7 +22,7 @@ class WordModulusKernel(Kernel[Scalar]):
         return residue[1], residue[0]
 
     def power(self, x: Scalar, exponent: int) -> Scalar:
-        return x**exponent
+        return x ** Integer(exponent)
 
     def pair(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar]:
         if m < 64:
@@ -57,7 +58,7 @@ class FiniteFieldKernel(Kernel[Scalar]):
                 low, high = low * high - step, high * high - two
             else:
                 low, high = low * low - two, low * high - step
-        scale = d ** (m >> 1) * inverse * d
+        scale = d ** Integer(m >> 1) * inverse * d
         u = scale * (two * d * high - (square - two * d) * low)
         v = scale * t * d * (high - low)
         return (v, t * v - d * u) if m & 1 else (u, v)

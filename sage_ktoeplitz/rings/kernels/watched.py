@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from ...formulas.kernel import Kernel, double
+from ..limits import current_limit
 from ..sizes import TRUSTED_BYTES, Growth
 from ..structure import UNSUPPORTED, Scalar, is_surely_zero
 from ..units import reciprocal
@@ -24,7 +25,9 @@ class WatchedKernel(Kernel[Scalar]):
         for bit in bin(m)[3:]:
             u, v = double(u, v, t, d, bit)
             growth((u, v))
-            if growth.sizes[-1] > TRUSTED_BYTES and len(growth.sizes) > 2:
+            # An early forecast is low, so look further unless it leaves plenty of room.
+            roomy = growth.forecast() < current_limit() >> 6
+            if growth.rate() > 1 and growth.sizes[-1] > TRUSTED_BYTES << (0 if roomy else 7):
                 return
 
     def plain_term(self, t: Scalar, d: Scalar, m: int, x0: Scalar, x1: Scalar) -> Scalar:

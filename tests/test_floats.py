@@ -1,0 +1,188 @@
+"""Values and linear systems in inexact rings, judged against exact arithmetic."""
+
+import warnings
+from random import Random
+
+import numpy as np
+import pytest
+from helpers import dense, random_shapes, stored_value
+from session import (
+    CBF,
+    CC,
+    CDF,
+    CIF,
+    QQ,
+    RBF,
+    RDF,
+    RIF,
+    RR,
+    ZZ,
+    ComplexField,
+    QuadraticField,
+    RealBallField,
+    RealField,
+    TridiagonalKToeplitz,
+    vector,
+)
+
+T = TridiagonalKToeplitz
+GAUSSIAN = QuadraticField(-1, "i")
+FLOATS = [RDF, CDF, RR, RealField(20), RealField(200), CC, ComplexField(100)]
+
+
+def exactly(x):
+    return GAUSSIAN([stored_value(x.real()), stored_value(x.imag())])
+
+
+def assert_close(value, truth, ring):
+    assert value.parent() is ring
+    assert (exactly(value) - truth).norm() <= truth.norm() * QQ(4) ** (1 - ring.precision())
+
+
+def samples(ring):
+    real = [0, 1, -1, 2, 0.1, 0.1, 0.7, 1e-9, -3e5]
+    return real + [ring(0.3, -0.1), ring(0, 1)] if ring in (CDF, CC, ComplexField(100)) else real
+
+
+@pytest.mark.parametrize("ring", FLOATS, ids=str)
+def test_values_are_the_exact_ones_rounded(ring):
+    rng = Random(0)
+    for A, rows in random_shapes(rng, ring, samples(ring), 45, 14):
+        n, M = len(rows), dense(GAUSSIAN, [[exactly(x) for x in row] for row in rows])
+        det = M.det()
+        assert_close(A.det(), det, ring)
+        assert (A.is_invertible(), A.rank()) == (det != 0, M.rank())
+        for size, minor in enumerate(A.leading_minors()):
+            assert_close(minor, M[:size, :size].det(), ring)
+        for c, truth in zip(A.charpoly_coefficients(), M.charpoly(), strict=True):
+            assert_close(c, truth, ring)
+        if not n:
+            continue
+        i, j, adjugate = rng.randrange(n), rng.randrange(n), M.adjugate()
+        assert_close(A.adjugate_entry(i, j), adjugate[i, j], ring)
+        sign, logarithm = A.slogdet()
+        if not det:
+            assert sign == 0 and logarithm.is_infinity() and logarithm < 0
+            with pytest.raises(ZeroDivisionError, match="singular"):
+                A.inverse_entry(i, j)
+            with pytest.raises(ZeroDivisionError, match="singular"):
+                A.inverse()
+            continue
+        assert_close(A.inverse_entry(i, j), adjugate[i, j] / det, ring)
+        precise = ComplexField(2000)(det)
+        assert abs(precise.parent()(exactly(sign)) - precise / abs(precise)) <= 2.0 ** (
+            1 - ring.precision()
+        )
+        assert_close(logarithm, exactly(abs(precise).log()), logarithm.parent())
+
+
+@pytest.mark.parametrize("ring", FLOATS, ids=str)
+def test_solutions_are_backward_stable(ring):
+    rng = Random(1)
+    for A, rows in random_shapes(rng, ring, [*samples(ring), 1e-30], 45, 20):
+        n, M = len(rows), dense(GAUSSIAN, [[exactly(x) for x in row] for row in rows])
+        if not n or not A.is_invertible():
+            continue
+        right = vector(ring, [rng.uniform(-1, 1) for _ in range(n)])
+        unit, norm = vector(ring, [1] + [0] * (n - 1)), max(abs(x) for row in rows for x in row)
+        for x, b in (
+            (A.solve_right(right), right),
+            (A.inverse().column(0), unit),
+            (A.inverse_column(0), unit),
+        ):
+            residual = M * vector(map(exactly, x)) - vector(map(exactly, b))
+            bound = 30 * 2.0 ** -ring.precision() * RR(norm) * RR(max(map(abs, x)))
+            assert x.base_ring() is ring and max(RR(r.norm()).sqrt() for r in residual) <= bound
+
+
+def test_singular_systems_in_floats():
+    A = T(5, 0.1, 0.1, base_ring=RDF)
+    right = vector(RDF, [1, 1, 1, 0, 0])
+    assert (A * A.solve_right(right) - right).norm() < 1e-15
+    assert A.right_kernel().basis() == [vector(RDF, [1, -1, 0, 1, -1])]
+    with pytest.raises(ValueError, match="no solutions"):
+        A.solve_right(vector(RDF, [1, 0, 0, 0, 0]))
+
+
+def test_where_the_formulas_fail_in_floats():
+    assert T(10**9, 2, -1, base_ring=RDF).det() == 10**9 + 1
+    for n in (200, 201, 10**4):
+        A = T(n, [0, 0.7], [0.3, 0.9], base_ring=RR)
+        assert_close(A.det(), GAUSSIAN((n + 1) % 2 * stored_value(0.3) ** n), RR)
+    sign, logarithm = T(10**6, [0, 0.7], [0.3, 0.9]).slogdet()
+    assert sign == 1 and logarithm == pytest.approx(10**6 * np.log(0.3), rel=1e-15)
+    A = T(600, 4, -1, base_ring=RDF)
+    assert_close(
+        A.inverse_entry(299, 310), GAUSSIAN(A.change_ring(ZZ).inverse_entry(299, 310)), RDF
+    )
+
+
+@pytest.mark.parametrize("n", [10**3 + 1, 10**6 + 1, 10**18 + 1])
+def test_true_zeros_and_vanishing_dominant_terms(n):
+    for entry in (0.1, complex(0.1, 0.3)):
+        assert T(n, entry, entry).det() == 0 and not T(n, entry, entry).is_invertible()
+    assert T(n, 0.2, -0.1).cyclic().det() == 0
+    A = (2.5 - T(n, 0.0, 1).with_entries({(0, 0): 2})).change_ring(RR)
+    assert A.det() == RR(2) ** -n
+    assert T(n, RDF(2.5), -1).with_entries({(0, 0): 0.5, (-1, -1): 2}).slogdet()[0] == 0
+
+
+def test_the_ends_of_the_range():
+    with pytest.raises(OverflowError, match="slogdet"):
+        T(2001, -3, 1, base_ring=RDF).det()
+    with pytest.raises(OverflowError, match="slogdet"):
+        T(10**30, -3, 1, base_ring=CC).det()
+    for A in (T(2000, 0.1, 0.01), T(10**30, 0.1, 0.01, base_ring=RR), T(2000, 0.1j, 0.01)):
+        with pytest.warns(RuntimeWarning, match="underflows"):
+            assert A.det() == 0
+        assert A.is_invertible() and abs(A.inverse_entry(3, 3)) > 1
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert T(10**9, 4.0, -1).inverse_entry(0, -1) == 0
+    assert T(3, 1e300, 1e299).inverse()[0, 0] == pytest.approx(1e-300 * 99 / 98)
+    with pytest.raises(OverflowError, match="beyond the range"):
+        T(3, 1e-200, 1, 0).inverse()
+    assert T(10**18, 0.0, 1).slogdet() == (1, 0)
+
+
+def test_an_undecided_value_gives_its_enclosure():
+    with pytest.raises(NotImplementedError, match=r"enclosure is \[\+/-"):
+        T(5, RBF(1) / 3, RBF(1) / 3).inverse_entry(0, 0)
+    with pytest.raises(NotImplementedError, match="enclosure"):
+        T(5, RBF(1) / 3, RBF(1) / 3).is_invertible()
+
+
+@pytest.mark.parametrize("ring", [RIF, RBF, CIF, CBF], ids=str)
+def test_enclosures_are_true(ring):
+    values = [0, 1, -1, QQ((1, 3)), QQ((7, 5)), 3]
+    balls = CBF if ring in (CIF, CBF) else RBF
+    for A, _ in random_shapes(Random(2), QQ, values, 30, 25):
+        B, n = A.change_ring(ring), A.nrows()
+        pairs = [
+            (B.det(), A.det()),
+            *zip(B.charpoly_coefficients(), A.charpoly_coefficients(), strict=True),
+        ]
+        if n and A.det():
+            pairs += zip(B.inverse().list(), A.inverse().list(), strict=True)
+            pairs += zip(B.solve_right([1] * n), A.solve_right([1] * n), strict=True)
+        assert all(x.parent() is ring and balls(x).contains_exact(y) for x, y in pairs)
+
+
+@pytest.mark.parametrize("ring", [RIF, RBF, CBF], ids=str)
+@pytest.mark.parametrize("diagonal", [2, QQ((6, 5)), 3])
+def test_enclosures_widen_polynomially(ring, diagonal):
+    """At a band edge, inside the band and outside it, with entries that have a width."""
+    third, balls = ring(1) / 3, CBF if ring is CBF else RBF
+    for n in (10**2, 10**3, 10**4, 10**5):
+        A = T(n, diagonal * third, -third)
+        precise = T(n, diagonal / QQ(3), QQ((-1, 3)), base_ring=RealBallField(400))
+        for x, y in (
+            (A.det(), precise.det()),
+            (A.inverse_entry(7, 9), precise.inverse_entry(7, 9)),
+        ):
+            assert balls(x).overlaps(balls(y)) and balls(x).rad() / abs(y.mid()) < 1e-13 * n**2
+    long = T(1000, [diagonal * third] * 1000, -third)
+    if diagonal != 2:
+        assert balls(long.det()).accuracy() > 15
+    column = T(1000, diagonal * third, -third).solve_right([1] * 1000)
+    assert max(balls(x).rad() for x in column) < 1e-6 * max(abs(balls(x)).mid() for x in column)

@@ -1,0 +1,197 @@
+"""Every fast path against the generic kernel, and the generic kernel against the definition."""
+
+from random import Random
+
+import pytest
+from helpers import loop_det, random_matrix
+from ring_zoo import BIG_COMPOSITE, P255
+from session import (
+    AA,
+    GF,
+    QQ,
+    SR,
+    ZZ,
+    ComplexBallField,
+    PolynomialRing,
+    PowerSeriesRing,
+    Qp,
+    QQbar,
+    RealBallField,
+    TridiagonalKToeplitz,
+    Zmod,
+    Zp,
+    matrix,
+)
+
+from sage_ktoeplitz.formulas.adjugate import adjugate_entry, adjugate_rows
+from sage_ktoeplitz.formulas.chain import Chain
+from sage_ktoeplitz.formulas.kernel import Kernel
+from sage_ktoeplitz.rings.expansions import expanded
+from sage_ktoeplitz.rings.kernels import kernel_for
+from sage_ktoeplitz.rings.kernels.polynomials import fibonacci_by_equation
+from sage_ktoeplitz.rings.numbers import gaussian_rationals
+
+
+def generic(ring):
+    return Kernel(ring.zero(), ring.one())
+
+
+def test_the_generic_kernel_against_the_loop_and_matrix_powers():
+    rng, kernel = Random(0), generic(ZZ)
+    for _ in range(300):
+        k, n = rng.randint(1, 5), rng.randint(5, 90)
+        a, d = ([ZZ(rng.randint(-3, 3)) for _ in range(k)] for _ in range(2))
+        assert kernel.minor(a, d, n) == kernel.transfer(a, d, n)[0] == loop_det(n, a, d)
+        A = matrix(ZZ, 2, [rng.randint(-4, 4) for _ in range(4)])
+        assert list(kernel.matrix_power(tuple(A.list()), (), n)) == (A**n).list()
+
+
+def polynomials(base):
+    x = PolynomialRing(base, "x").gen()
+    return x.parent(), [x, x**3 - 2 * x + 5, 2 * x + 1, x**2 - 1], [1, 15, 16, 17, 45, 130, 131]
+
+
+SMALL = [0, 1, 2, 63, 64, 65, 127, 128, 255, 256, 1001]
+HUGE = [*SMALL, 2**16, 2**17 + 1, 2**17 + 2, 10**18 + 3, 10**40]
+RINGS = {
+    "ZZ": (ZZ, [5, -7, 10**20], SMALL),
+    "QQ": (QQ, [QQ((1, 2)), QQ((-7, 9)), QQ((1, 4)), QQ((5, 12))], SMALL),
+    **{
+        f"Zmod({str(N)[:8]})": (Zmod(N), [5, -7, 6, 3**40, P255], HUGE)
+        for N in (1, 2, 3, 4, 60, 1000003, 2**32, 2**63 - 1, 2**63, 2**64 + 13, P255, BIG_COMPOSITE)
+    },
+    **{
+        f"GF({q})": (F := GF(q, "g"), [F.gen(), F.gen() + 1, F.gen() ** 5], HUGE)
+        for q in (4, 9, 2**64, 3**30)
+    },
+    **{f"{base}[x]": polynomials(base) for base in (ZZ, QQ, GF(2), GF(1000003), Zmod(12))},
+}
+
+
+@pytest.mark.parametrize("name", RINGS)
+def test_pairs_terms_and_powers(name):
+    ring, extra, indices = RINGS[name]
+    rng, fast, plain = Random(1), kernel_for(ring), generic(ring)
+    assert type(fast) is not Kernel
+    values = [ring(x) for x in (0, 1, -1, 2, *extra)]
+    for t in values:
+        for d in values:
+            for m in rng.sample(indices, 3):
+                x0, x1 = rng.choice(values), rng.choice(values)
+                assert fast.pair(t, d, m) == plain.pair(t, d, m)
+                assert fast.term(t, d, m, x0, x1) == plain.term(t, d, m, x0, x1)
+                assert fast.term(t, d, m, x0, x1).parent() is ring
+                assert fast.power(d, m) == plain.power(d, m)
+
+
+@pytest.mark.parametrize("name", ["ZZ", "QQ", "Integer Ring[x]", "Ring of integers modulo 12[x]"])
+def test_long_periods(name):
+    ring, extra, _ = RINGS[name]
+    rng, fast, plain = Random(2), kernel_for(ring), generic(ring)
+    for k in (15, 16, 17, 24, 25, 49, 101):
+        a, d = ([ring(rng.choice([0, 1, -1, *extra[:2]])) for _ in range(k)] for _ in range(2))
+        for n in (k, k + 1, 2 * k - 1, 2 * k + 30):
+            assert fast.transfer(a, d, n) == plain.transfer(a, d, n)
+            assert fast.minor(a, d, n) == loop_det(n, a, d)
+
+
+def test_the_differential_equation():
+    ring, rng = PolynomialRing(ZZ, "x"), Random(3)
+    for _ in range(150):
+        t = ring([rng.randint(-3, 3) for _ in range(rng.randint(1, 5))] + [1])
+        d, m = ZZ(rng.choice([0, 1, -1, 4, -6])), rng.randint(1, 20)
+        assert fibonacci_by_equation(t, d, m) == generic(ring).pair(t, ring(d), m)[0]
+
+
+@pytest.mark.parametrize(
+    "ring", [ZZ, QQ, GF(1000003), Zmod(12), Zmod(P255)], ids=lambda R: str(R)[:30]
+)
+def test_large_characteristic_polynomials(ring):
+    rng = Random(4)
+    values = [0, 1, -1, 2, 5] + [QQ((1, 3)), QQ((-3, 2))] * (ring is QQ)
+    x = PolynomialRing(ring, "x").gen()
+    for k, n in ((1, 90), (2, 171), (3, 400), (3, 401), (40, 100), (100, 100)):
+        a, b = ([ring(rng.choice(values)) for _ in range(k)] for _ in range(2))
+        expected = loop_det(n, [x - y for y in a], [-2 * y for y in b])
+        assert TridiagonalKToeplitz(n, a, b, -2, base_ring=ring).charpoly() == expected
+
+
+@pytest.mark.parametrize(
+    "ring",
+    [ZZ, QQ, GF(2), Zmod(4), GF(251), GF(1000003), Zmod(2**31 - 1), Zmod(P255)],
+    ids=lambda R: str(R)[:40],
+)
+def test_the_compiled_adjugate(ring):
+    rng = Random(5)
+    for n in (1, 2, 3, 17, 40, 70):
+        T, _ = random_matrix(rng, ring, [0, 1, -1, 2, 3, 5, 7], n, changes=2)
+        assert [list(row) for row in T.adjugate()] == list(adjugate_rows(T._chain, ring.one()))
+
+
+@pytest.mark.parametrize("field", [RealBallField(120), ComplexBallField(120)], ids=str)
+def test_balls_enclose_exact_powers(field):
+    rng = Random(6)
+    exact = QQ if field is RealBallField(120) else gaussian_rationals()
+    values = [
+        exact(x) for x in (0, 1, -1, 2, QQ((1, 3)), QQ((-7, 5)), exact.gen(), 1 + exact.gen())
+    ]
+    for _ in range(400):
+        k, n = rng.randint(1, 3), rng.choice([5, 11, 40, 333])
+        a, d = ([rng.choice(values) for _ in range(k)] for _ in range(2))
+        balls = kernel_for(field).transfer(list(map(field, a)), list(map(field, d)), n)
+        truth = [field(x) for x in generic(exact).transfer(a, d, n)]
+        assert all(x.overlaps(y) for x, y in zip(balls, truth, strict=True))
+        assert max(x.rad() for x in balls) <= 1e-25 * max(1, *(abs(y).upper() for y in truth))
+
+
+@pytest.mark.parametrize("name", ["rational", "gaussian", "algebraic"])
+def test_expansions_equal_exact_values(name):
+    field = {"rational": QQ, "gaussian": gaussian_rationals(), "algebraic": QQbar}[name]
+    special = {"rational": QQ((5, 2)), "gaussian": field.gen(), "algebraic": QQbar(2).sqrt()}[name]
+    rng, balls, zeros = Random(7), ComplexBallField(400), 0
+    for index in range(12 if field is QQbar else 200):
+        k, n = rng.randint(1, 2), rng.randint(1200, 1500)
+        values = [field(x) for x in (0, 1, 1, -1, 2, special)]
+        parts = [[rng.choice(values) for _ in range(k)] for _ in range(3)]
+        changes = {
+            rng.choice([0, 400, 700, n - 1]): rng.choices(values, k=3) for _ in range(index % 3)
+        }
+        chain = Chain(n, parts, kernel_for(field), changes, index % 4 == 3)
+        symbolic, kernel = expanded(chain, field)
+        for formula in (Chain.det, lambda c: adjugate_entry(c, 300, 1000)):
+            truth, terms = formula(chain), kernel.collect(formula(symbolic))
+            if truth:
+                enclosure = kernel.enclose(terms, 4000)
+                assert enclosure.overlaps(balls(truth)) and enclosure.accuracy() > 100
+            else:
+                zeros += 1
+                assert kernel.enclose(terms, 400).contains_zero()
+                assert not terms or changes or chain.cyclic
+    assert zeros
+
+
+def test_symbolic_and_algebraic_powers():
+    x, root = SR.var("x"), AA(2).sqrt()
+    assert TridiagonalKToeplitz(40, x, 1).det() == loop_det(40, [ZZ["x"].gen()], [1])
+    assert TridiagonalKToeplitz(8 * 10**50 + 1, root, 1).det() == root
+    assert TridiagonalKToeplitz(8 * 10**50 + 1, SR(2).sqrt(), 1).det() == SR(2).sqrt()
+    assert TridiagonalKToeplitz(1200, 0, root, 1).det() == 2**300
+
+
+@pytest.mark.parametrize("ring", [Zp(5, 20), Qp(5, 20)], ids=str)
+def test_p_adics_keep_their_digits(ring):
+    n = 10**18
+    det = TridiagonalKToeplitz(n, [1, 2, 3], [1, 2, 1], 3, base_ring=ring).det()
+    truth = TridiagonalKToeplitz(n, [1, 2, 3], [1, 2, 1], 3, base_ring=Zmod(5**20)).det()
+    assert det.precision_absolute() >= 20 and det.residue(20) == truth
+    with pytest.raises(OverflowError):
+        TridiagonalKToeplitz(10**100, 5, 0, base_ring=ring).det()
+
+
+def test_power_series_get_the_rings_precision():
+    t = PowerSeriesRing(QQ, "t", default_prec=5).gen()
+    e = QQ["e"].quotient(QQ["e"].gen() ** 5).gen()
+    det = TridiagonalKToeplitz(10**18, 2 + t, -1).det()
+    assert det.prec() == 5 and det.list() == TridiagonalKToeplitz(10**18, 2 + e, -1).det().list()
+    assert TridiagonalKToeplitz(9, t, 1).det().polynomial() == loop_det(9, [QQ["t"].gen()], [1])
+    assert TridiagonalKToeplitz(10**18, t, 0).det() == 0
