@@ -48,7 +48,7 @@ def test_the_generic_kernel_against_the_loop_and_matrix_powers():
 
 def polynomials(base):
     x = PolynomialRing(base, "x").gen()
-    return x.parent(), [x, x**3 - 2 * x + 5, 2 * x + 1, x**2 - 1], [1, 15, 16, 17, 45, 130, 131]
+    return x.parent(), [x, x**3 - 2 * x + 5, 2 * x + 1, x**2 - 1], [1, 15, 16, 17, 45, 130, 302, 303]
 
 
 SMALL = [0, 1, 2, 63, 64, 65, 127, 128, 255, 256, 1001]
@@ -88,18 +88,24 @@ def test_pairs_terms_and_powers(name):
 def test_long_periods(name):
     ring, extra, _ = RINGS[name]
     rng, fast, plain = Random(2), kernel_for(ring), generic(ring)
-    for k in (15, 16, 17, 24, 25, 49, 101):
+    for k in (15, 63, 64, 65, 129, 300):
         a, d = ([ring(rng.choice([0, 1, -1, *extra[:2]])) for _ in range(k)] for _ in range(2))
         for n in (k, k + 1, 2 * k - 1, 2 * k + 30):
             assert fast.transfer(a, d, n) == plain.transfer(a, d, n)
             assert fast.minor(a, d, n) == loop_det(n, a, d)
 
 
+def test_integers_large_enough_for_flint():
+    for t, d, m in ((-25, -84, 2_000_001), (6, 1, 4_000_000)):
+        arguments = ZZ(t), ZZ(d), m, ZZ(3), ZZ(-5)
+        assert kernel_for(ZZ).term(*arguments) == generic(ZZ).term(*arguments)
+
+
 def test_the_differential_equation():
     ring, rng = PolynomialRing(ZZ, "x"), Random(3)
     for _ in range(150):
         t = ring([rng.randint(-3, 3) for _ in range(rng.randint(1, 5))] + [1])
-        d, m = ZZ(rng.choice([0, 1, -1, 4, -6])), rng.randint(1, 20)
+        d, m = ZZ(rng.choice([0, 1, -1, 4, -6, 10**15, -(10**30)])), rng.randint(1, 20)
         assert fibonacci_by_equation(t, d, m) == generic(ring).pair(t, ring(d), m)[0]
 
 
@@ -110,7 +116,7 @@ def test_large_characteristic_polynomials(ring):
     rng = Random(4)
     values = [0, 1, -1, 2, 5] + [QQ((1, 3)), QQ((-3, 2))] * (ring is QQ)
     x = PolynomialRing(ring, "x").gen()
-    for k, n in ((1, 90), (2, 171), (3, 400), (3, 401), (40, 100), (100, 100)):
+    for k, n in ((1, 190), (2, 471), (3, 1000), (3, 101), (40, 100), (100, 100)):
         a, b = ([ring(rng.choice(values)) for _ in range(k)] for _ in range(2))
         expected = loop_det(n, [x - y for y in a], [-2 * y for y in b])
         assert TridiagonalKToeplitz(n, a, b, -2, base_ring=ring).charpoly() == expected

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from math import prod
-from operator import mul
+from operator import mul, neg, pos
 
 from sage.rings import abc
 from sage.rings.integer_ring import ZZ
@@ -21,7 +21,7 @@ from ..rings.limits import require
 from ..rings.numbers import all_entries, exact_chain
 from ..rings.rounding import round_number
 from ..rings.sizes import minor_bytes
-from ..rings.structure import FLOATS, UNSUPPORTED, Ring, Scalar, is_surely_zero
+from ..rings.structure import FLOATS, UNSUPPORTED, Ring, Scalar, is_finite, is_surely_zero
 from . import named
 
 _CHEAPER = "compact_charpoly() and is_eigenvalue() stay small"
@@ -66,7 +66,9 @@ def characteristic_chain(chain: SageChain, polynomials: Ring | None = None) -> S
 def _require_polynomial(chain: SageChain) -> None:
     size = chain.n * 8
     require(size, "the characteristic polynomial", _CHEAPER)
-    if chain.n > 2000:
+    if chain.n > 2000 and is_finite(ring_of(chain)):
+        require(chain.n * minor_bytes(chain), "the characteristic polynomial", _CHEAPER)
+    elif chain.n > 2000:
         # The coefficients are about as large as a value away from the eigenvalues.
         one = chain.kernel.one
         size = max(
@@ -89,7 +91,9 @@ def _in_polynomials(chain: SageChain, var: str, algorithm: str | None) -> Scalar
             return polynomials(scaled)
         powers = scale.powers(chain.n + 1)
         return polynomials(scaled.parent()(list(map(mul, scaled, powers)))) / powers[-1]
-    return characteristic_chain(chain, polynomials).det()
+    # The off-diagonals stay scalars, which is cheaper. Their signs matter only in a ring.
+    x, link = polynomials.gen(), neg if chain.cyclic else pos
+    return chain.map_parts((lambda a: x - polynomials(a), link, link), kernel_for(polynomials)).det()
 
 
 def coefficients(chain: SageChain, algorithm: str | None = None) -> list[Scalar]:

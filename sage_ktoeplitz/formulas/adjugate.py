@@ -5,7 +5,7 @@ Entry ``[i, j]`` of the adjugate is the path of off-diagonal entries from ``i`` 
 minor of the sites that the path leaves out. In a ring there are two paths.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from operator import mul
 
 from .chain import COUPLING, DIAGONAL, LOWER, UPPER, Chain
@@ -64,14 +64,16 @@ def adjugate_diagonal(chain: Chain[E]) -> list[E]:
     return list(map(corner, reversed(after), before))
 
 
-def _running_sums(chain: Chain[E], weights: Sequence[E], terms: Sequence[E]) -> list[E]:
-    """Return ``x_0 = terms[0]`` and ``x_i = weights[i - 1] x_i-1 + terms[i]``."""
+def _running_sums(chain: Chain[E], weights: Iterable[E], terms: Iterator[E]) -> Iterator[E]:
+    """Iterate over ``x_0 = terms[0]`` and ``x_i = weights[i - 1] x_i-1 + terms[i]``."""
     if not chain.kernel.stepwise:
         maps = list(zip([chain.kernel.zero, *weights], terms, strict=True))
         composed = chain.kernel.scan(maps, lambda f, g: (f[0] * g[0], f[1] * g[0] + g[1]))
-        return [x for _, x in composed]
-    x = terms[0]
-    return [x, *[x := w * x + y for w, y in zip(weights, terms[1:], strict=True)]]
+        yield from (x for _, x in composed)
+        return
+    yield (x := next(terms))
+    for w, y in zip(weights, terms, strict=True):
+        yield (x := w * x + y)
 
 
 def _once_round(chain: Chain[E], vector: Sequence[E]) -> list[E]:
@@ -106,12 +108,12 @@ def adjugate_times(chain: Chain[E], vector: Sequence[E]) -> list[E]:
         twice = map(mul, adjugate_diagonal(chain), vector)
         return [x + y - z for x, y, z in zip(right, reversed(left), twice, strict=True)]
     lead, trail = leading_minors(chain), trailing_minors(chain)[1:]
-    own = list(map(mul, trail, vector))
-    below = _running_sums(chain, negated(chain, LOWER), list(map(mul, lead, vector)))
-    weights = negated(chain, UPPER)
-    above = _running_sums(chain, weights[::-1], own[::-1])
-    beyond = [*map(mul, weights, reversed(above[:-1])), chain.kernel.zero]
-    return [f * x + g * y for f, x, g, y in zip(trail, below, lead, beyond, strict=False)]
+    below = _running_sums(chain, negated(chain, LOWER), map(mul, lead, vector))
+    result, weights = list(map(mul, trail, below)), negated(chain, UPPER)
+    above = _running_sums(chain, reversed(weights), map(mul, reversed(trail), reversed(vector)))
+    for i, x in zip(range(chain.n - 2, -1, -1), above, strict=False):
+        result[i] = result[i] + lead[i] * (weights[i] * x)
+    return result
 
 
 def adjugate_column(chain: Chain[E], j: int) -> list[E]:

@@ -14,6 +14,8 @@ from ..rings.arrays import Array
 Run = tuple[Array, Array, int]
 
 _EPSILON = 2.0**-52
+#: Points are swept this many at a time, so that the temporaries stay in the cache.
+_CHUNK = 4096
 #: An eigenvalue is accepted if a count in extended precision confirms it to this distance.
 _TOLERANCE = 3 * _EPSILON
 #: An error in doubles up to this size is mended in extended precision.
@@ -57,6 +59,10 @@ def _periods(a: Array, e: Array, m: int, x: Array, p: Array, q: Array) -> tuple[
 
 def _phase(runs: list[Run], x: Array) -> tuple[Array, Array, Array]:
     """Return the phase as a whole number and a part in [-1/2, 1/2], and the points in gaps."""
+    if len(x) > _CHUNK:
+        pieces = (_phase(runs, x[i : i + _CHUNK]) for i in range(0, len(x), _CHUNK))
+        whole, part, gaps = map(np.concatenate, zip(*pieces, strict=True))
+        return whole, part, gaps
     p, q = np.ones_like(x), np.zeros_like(x)
     whole, gaps = np.zeros(len(x), dtype=np.int64), np.zeros(len(x), dtype=bool)
     for a, e, length in runs:

@@ -32,10 +32,11 @@ class _Unresolved(Exception):
 def _direction(x: Scalar, y: Scalar, near: int) -> int:
     """Return the angle of a vector, lifted to within half a turn of ``near``."""
     size = abs(x) + abs(y)
-    x, y = x / size, y / size
-    if not (x.is_finite() and y.is_finite() and float(x.rad()) + float(y.rad()) < 0.02):
+    # Shifted away from zero, so that no exponent is too small for a float.
+    x, y = x / size + 2, y / size + 2
+    if min(x.accuracy(), y.accuracy()) < 8:
         raise _Unresolved
-    raw = round(atan2(float(y), float(x)) / tau * _TURN)
+    raw = round(atan2(float(y) - 2, float(x) - 2) / tau * _TURN)
     return near + (raw - near + _TURN // 2) % _TURN - _TURN // 2
 
 
@@ -60,7 +61,7 @@ def _rotation(period: _Lifted, det: Scalar, m: int) -> int:
         raise _Unresolved
     angle = cosine.arccos() / (2 * cosine.parent().pi()) * (1 if q > r else -1)
     total = m * angle
-    if not (total.is_finite() and float(total.rad()) < 0.02):
+    if not total.rad_as_ball() * 50 < 1:
         raise _Unresolved
     return m * round(turns - float(angle)) * _TURN + int((total * _TURN).mid().round())
 

@@ -1,9 +1,10 @@
 """Techniques for rings whose elements grow and multiply in nearly linear time."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from ...formulas.kernel import Kernel
-from ...formulas.transfer import Mat, balanced, corner, multiply
+from ...formulas.transfer import Mat, balanced, multiply
 from ..structure import Scalar
 from .watched import WatchedKernel
 
@@ -11,25 +12,30 @@ from .watched import WatchedKernel
 class TreeKernel(Kernel[Scalar]):
     """Multiply the steps of a long period as a balanced tree."""
 
-    #: How many rows are multiplied one by one.
-    leaf = 24
+    #: At most this many rows are multiplied one by one.
+    leaf = 64
+
+    def _leaves(self, a: Sequence[Scalar], d: Sequence[Scalar]) -> list[Mat[Scalar]]:
+        """Cut the rows into equal stretches, as many as a power of two, and multiply each."""
+        count, plain = 1 << ((len(a) - 1) // self.leaf).bit_length(), super().product
+        cuts = pairwise(i * len(a) // count for i in range(count + 1))
+        return [plain(a[start:stop], d[start:stop]) for start, stop in cuts]
 
     def product(
         self, a: Sequence[Scalar], d: Sequence[Scalar], head: Mat[Scalar] | None = None
     ) -> Mat[Scalar]:
-        leaf, plain = self.leaf, super().product
-        if len(a) <= leaf:
-            return plain(a, d, head)
-        tree = balanced(
-            [plain(a[i : i + leaf], d[i : i + leaf]) for i in range(0, len(a), leaf)], multiply
-        )
+        if len(a) <= self.leaf:
+            return super().product(a, d, head)
+        tree = balanced(self._leaves(a, d), multiply)
         return tree if head is None else multiply(head, tree)
 
     def continuant(self, a: Sequence[Scalar], d: Sequence[Scalar]) -> Scalar:
         if len(a) <= self.leaf:
             return super().continuant(a, d)
-        half = len(a) // 2
-        return corner(self.product(a[:half], d[:half]), self.product(a[half:], d[half:]))
+        # Only the first row and the first column are wanted, and zeros multiply for free.
+        (p, q, _, _), *middle, (r, _, s, _) = self._leaves(a, d)
+        zero = self.zero
+        return balanced([(p, q, zero, zero), *middle, (r, zero, s, zero)], multiply)[0]
 
 
 class NormKernel(TreeKernel, WatchedKernel):
@@ -52,27 +58,36 @@ class NormKernel(TreeKernel, WatchedKernel):
         """Return whether ``//`` undoes multiplication by ``t``."""
         return bool(t)
 
-    def pair_and_norm(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar, Scalar]:
-        """Return ``U_m``, ``U_m+1`` and ``d^m``."""
+    def times(self, x: Scalar, y: Scalar) -> Scalar:
+        """Return one of the few products that take most of the time."""
+        return x * y
+
+    def square(self, x: Scalar) -> Scalar:
+        """Return one of the few squares that take most of the time."""
+        return x * x
+
+    def _with_norm(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar, Scalar]:
+        """Return ``U_m``, ``U_m+1`` and ``d^m``, once their size has been foreseen."""
         # Past a word only values that barely grow are allowed, and there is nothing to save.
         if not (self.worthwhile <= m < 2**64 and self.divides_exactly(t)):
             return *self._unwatched.pair(t, d, m), self.power(d, m)
-        u, v, norm = self.pair_and_norm(t, d, m >> 1)
-        uu, vv = u * u, v * v
+        u, v, norm = self._with_norm(t, d, m >> 1)
+        uu, vv = self.square(u), self.square(v)
         duu = d * uu
         uv = (vv + duu - norm) // t
         if m & 1:
-            return vv - duu, t * vv - (d + d) * uv, norm * norm * d
-        return uv + uv - t * uu, vv - duu, norm * norm
+            return vv - duu, t * vv - (d + d) * uv, self.square(norm) * d
+        return uv + uv - t * uu, vv - duu, self.square(norm)
 
     def pair(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar]:
         self.foresee(t, d, m)
-        return self.pair_and_norm(t, d, m)[:2]
+        return self._with_norm(t, d, m)[:2]
 
     def plain_term(self, t: Scalar, d: Scalar, m: int, x0: Scalar, x1: Scalar) -> Scalar:
         self.foresee(t, d, m)
         if m & 1:
             x0, x1 = x1, t * x1 - d * x0
-        u, v, norm = self.pair_and_norm(t, d, m >> 1)
+        u, v, norm = self._with_norm(t, d, m >> 1)
         slope = x1 - t * x0
-        return x0 * norm + u * ((x1 + slope) * v - (t * slope + (d + d) * x0) * u)
+        v = (x1 + slope) * v - (t * slope + (d + d) * x0) * u
+        return self.times(u, v) + x0 * norm

@@ -3,12 +3,18 @@
 from math import log2
 
 from sage.rings.integer_ring import ZZ
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
 from ..limits import current_limit, require
 from ..structure import Scalar
 from .growing import NormKernel, TreeKernel
 from .watched import WatchedKernel
+
+#: FLINT multiplies integers this large faster than GMP, and Sage reaches it through polynomials.
+_FLINT_BITS = 2**21
+_FLINT = PolynomialRing(ZZ, "x")
+_SPLIT_BITS = 2**12
 
 
 def _power_bytes(bits: float, exponent: int) -> int:
@@ -17,6 +23,21 @@ def _power_bytes(bits: float, exponent: int) -> int:
 
 class IntegerKernel(NormKernel):
     """Sizes are known in advance, from the larger root of ``x^2 - t x + d``."""
+
+    def times(self, x: Scalar, y: Scalar) -> Scalar:
+        if min(x.bit_length(), y.bit_length()) < _FLINT_BITS:
+            return x * y
+        return (_FLINT(x) * _FLINT(y))[0]
+
+    def square(self, x: Scalar) -> Scalar:
+        if x.bit_length() < _SPLIT_BITS:
+            return x * x
+        zeros = x.trailing_zero_bits()  # A power of an even number is in good part zeros.
+        x >>= zeros
+        if x.bit_length() < _FLINT_BITS:
+            return x * x << 2 * zeros
+        constant = _FLINT(x)
+        return (constant * constant)[0] << 2 * zeros
 
     def foresee(self, t: Scalar, d: Scalar, m: int) -> None:
         if m * (t.bit_length() + d.bit_length()) > current_limit():

@@ -2,6 +2,7 @@
 
 from operator import mul
 
+import numpy as np
 from sage.rings.integer_ring import ZZ
 
 from ..limits import current_limit
@@ -13,7 +14,6 @@ from .growing import NormKernel
 class PolynomialKernel(NormKernel):
     """Division by ``t`` is exact when its leading coefficient is a unit."""
 
-    leaf = 16
     worthwhile = 16
 
     def divides_exactly(self, t: Scalar) -> bool:
@@ -40,7 +40,9 @@ def fibonacci_by_equation(t: Scalar, d: Scalar, m: int) -> Scalar:
     columns = []
     for s in range(order + 1):
         a, b, c = int(second[order - s]), int(first[order - 1 - s]), int(zeroth[order - 2 - s])
-        columns.append([(a * j + b - a) * j + c for j in range(degree - 1 + s, s - 1, -1)])
+        fits = max(abs(a), abs(b), abs(c)) * (degree + order + 2) ** 2 < 2**62
+        j = np.arange(degree - 1 + s, s - 1, -1).astype(np.int64 if fits else object)
+        columns.append(((a * j + (b - a)) * j + c).tolist())
     y = [ZZ.zero()] * (order - 1) + [ZZ.one()]
     for lead, factors in zip(columns[0], zip(*columns[:0:-1], strict=True), strict=True):
         y.append(sum(map(mul, y[-order:], factors)) // -lead)
@@ -54,7 +56,7 @@ class IntegerPolynomialKernel(PolynomialKernel):
         return bool(t)
 
     def _has_equation(self, t: Scalar, d: Scalar, m: int) -> bool:
-        return bool(0 < 40 * t.degree() < m and t.is_monic() and d.is_constant())
+        return bool(t.degree() > 0 and 100 * t.degree() < m and t.is_monic() and d.is_constant())
 
     def pair(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar]:
         if not self._has_equation(t, d, m):

@@ -1,0 +1,149 @@
+"""The rows of the table. Each makes, for a size, our call and its peers'."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from random import Random
+from typing import Any
+
+import numpy as np
+from sage.matrix.constructor import matrix
+from sage.modules.free_module_element import vector
+from sage.rings.finite_rings.finite_field_constructor import GF
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+from sage.rings.real_double import RDF
+from scipy.linalg import eigvalsh_tridiagonal
+
+from sage_ktoeplitz import TridiagonalKToeplitz
+
+from . import peers
+
+Call = Callable[[], Any]
+#: Makes a call from the size, the ring and the three diagonals. The making is not timed.
+Maker = Callable[[int, Any, peers.Entries], Call]
+
+SMALL = ([1, 2, 3], [1, -1, 1], [12, 7, 1])
+POSITIVE = ([1, 2, 3], [1, 2, 1], [3, 1, 2])
+FRACTIONS = ([QQ((1, 2)), 2, QQ((3, 5))], [1, QQ((-1, 3)), 1], [12, 7, QQ((1, 2))])
+WORD = GF(1000003)
+BINARY = GF(2**64, "g")
+
+
+@dataclass
+class Row:
+    """One piece of work, with the least ratio wanted over each peer."""
+
+    name: str
+    ring: Any
+    n: int
+    ours: Maker
+    peers: dict[str, tuple[Maker, float | None]]
+    #: ``None`` stands for random entries with no period.
+    entries: peers.Entries | None = SMALL
+    same: Callable[[Any, Any], Any] = field(default=lambda x, y: x == y)
+
+    def call(self, maker: Maker, n: int) -> Call:
+        """Return one side's call at a size."""
+        random = Random(0)
+        entries = self.entries or [[random.randint(1, 9) for _ in range(n)] for _ in range(3)]
+        return maker(n, self.ring, entries)
+
+
+def ours(method: str, *arguments: Callable[[int, Any], Any]) -> Maker:
+    """Build the matrix and call a method. The building is timed, so nothing is cached."""
+
+    def make(n: int, ring: Any, entries: peers.Entries) -> Call:
+        values = [argument(n, ring) for argument in arguments]
+        return lambda: getattr(TridiagonalKToeplitz(n, *entries, base_ring=ring), method)(*values)
+
+    return make
+
+
+def by_hand(formula: Callable[..., Any], charpoly: bool = False) -> Maker:
+    """Run a peer on the diagonal and the couplings."""
+    return lambda n, ring, entries: lambda: formula(n, *peers.steps(ring, entries, charpoly))
+
+
+def on_dense(method: str, *arguments: Callable[[int, Any], Any], **options: Any) -> Maker:
+    """Call a method of a copy of Sage's dense matrix, which is built beforehand."""
+
+    def make(n: int, ring: Any, entries: peers.Entries) -> Call:
+        dense, values = peers.dense(n, ring, entries), [f(n, ring) for f in arguments]
+        return lambda: getattr(dense.__copy__(), method)(*values, **options)
+
+    return make
+
+
+def _from_a_list(n: int, ring: Any, entries: peers.Entries) -> Call:
+    rows = [[int(x) for x in row] for row in peers.dense(n, ring, entries)]
+    return lambda: matrix(ring, rows).det()
+
+
+def _scipy_all(n: int, ring: Any, entries: peers.Entries) -> Call:
+    return partial(eigvalsh_tridiagonal, *peers.symmetrized(n, entries), lapack_driver="sterf")
+
+
+def _scipy_one(n: int, ring: Any, entries: peers.Entries) -> Call:
+    a, e = peers.symmetrized(n, entries)
+    return lambda: eigvalsh_tridiagonal(a, e, select="i", select_range=(n // 2, n // 2))[0]
+
+
+def _impurities(n: int, ring: Any, entries: peers.Entries) -> Call:
+    changes = {(i * n // 11, i * n // 11): i + 4 for i in range(1, 11)}
+    return lambda: TridiagonalKToeplitz(n, *entries, base_ring=ring).with_entries(changes).det()
+
+
+def _one_product(n: int, ring: Any, entries: peers.Entries) -> Call:
+    bits = TridiagonalKToeplitz(n, *entries).det().nbits() // 2
+    x, y = (ZZ(Random(seed).getrandbits(bits)) for seed in (1, 2))
+    return lambda: x * y
+
+
+def _right_side(n: int, ring: Any) -> Any:
+    return vector(ring, range(n))
+
+
+def _close(x: Any, y: Any) -> bool:
+    return bool(np.allclose(np.array(x, dtype=float), y, rtol=0, atol=1e-11))
+
+
+POWER, LOOP, DENSE = "2x2 matrix power", "three-term loop", "dense matrix"
+#: These peers compute something else, so their results are not compared.
+PRODUCT, PLAIN = "one half-size product", "the plain chain"
+_det, _charpoly = ours("det"), ours("charpoly")
+_power, _polynomial_power = by_hand(peers.matrix_power), by_hand(peers.matrix_power, True)
+_g = BINARY.gen()
+
+ROWS = [
+    Row("det, ZZ", ZZ, 10**7, _det, {
+        POWER: (_power, 2.5), "PARI": (by_hand(peers.pari_power), 1.5), PRODUCT: (_one_product, None),
+    }),
+    Row("det, GF(1000003)", WORD, 10**18, _det, {POWER: (_power, 6)}),
+    Row("det, GF(2^255 - 19)", GF(2**255 - 19), 10**18, _det, {POWER: (_power, 2.5)}),
+    Row("det, GF(2^64)", BINARY, 10**18, _det, {POWER: (_power, 2.5)},
+        ([_g, _g + 1, _g**2], [1, _g, 1], [_g**3 + 1, _g**2 + _g, 1])),
+    Row("det, QQ", QQ, 10**6, _det, {POWER: (_power, 2)}, FRACTIONS),
+    Row("det, ZZ, no period", ZZ, 10**5, _det, {LOOP: (by_hand(peers.loop), 5)}, None),
+    Row("det, ZZ, dense size", ZZ, 500, _det, {DENSE: (on_dense("det"), 1)}),
+    Row("det, GF(1000003), dense size", WORD, 2000, _det, {DENSE: (on_dense("det"), 1)}),
+    Row("det, ZZ, tiny", ZZ, 10, _det, {"dense matrix from a list": (_from_a_list, 1 / 3)}),
+    Row("det, ten impurities", WORD, 10**18, _impurities, {PLAIN: (_det, 1 / 20)}),
+    Row("charpoly, ZZ", ZZ, 5000, _charpoly, {POWER: (_polynomial_power, 10)}),
+    Row("charpoly, GF(1000003)", WORD, 10**6, _charpoly, {POWER: (_polynomial_power, 4)}),
+    Row("charpoly, GF(1000003), no period", WORD, 20000, _charpoly,
+        {LOOP: (by_hand(peers.loop, True), 10)}, None),
+    Row("charpoly, ZZ, dense size", ZZ, 200, _charpoly, {
+        "dense matrix, LinBox": (on_dense("charpoly"), 1000),
+        "dense matrix, FLINT": (on_dense("charpoly", algorithm="flint"), 1000),
+    }),
+    Row("inverse, GF(1000003)", WORD, 2000, ours("inverse"), {DENSE: (on_dense("inverse"), 3)}),
+    Row("inverse, QQ", QQ, 300, ours("inverse"), {DENSE: (on_dense("inverse"), 8)}),
+    Row("solve_right, GF(1000003)", WORD, 2000, ours("solve_right", _right_side),
+        {DENSE: (on_dense("solve_right", _right_side), 50)}),
+    Row("solve_right, GF(1000003), long", WORD, 10**6, ours("solve_right", _right_side), {}),
+    Row("all eigenvalues, RDF", RDF, 20000, ours("eigenvalues"), {"SciPy": (_scipy_all, 50)},
+        POSITIVE, _close),
+    Row("one eigenvalue, RDF", RDF, 10**6, ours("eigenvalue", lambda n, _: n // 2),
+        {"SciPy": (_scipy_one, 30)}, POSITIVE, _close),
+]
