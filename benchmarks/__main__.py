@@ -37,7 +37,9 @@ def _run(row: Row, n: int, times: Times, peak: tuple[int, int] | None) -> int:
     (ours, *others), (result, *answers) = cpu_seconds([row.call(maker, n) for maker in makers])
     times.setdefault("ours", {})[n] = ours
     lines, misses = [], 0
-    for (name, (_, target)), theirs, expected in zip(row.peers.items(), others, answers, strict=True):
+    for (name, (_, target)), theirs, expected in zip(
+        row.peers.items(), others, answers, strict=True
+    ):
         if name not in (PRODUCT, PLAIN) and not row.same(result, expected):
             sys.exit(f"{row.name} at n = {n}: the result differs from that of {name}")
         times.setdefault(name, {})[n] = theirs
@@ -82,8 +84,10 @@ def main(words: list[str]) -> None:
         for n in (row.n, row.n // 10):
             peaks[row.name, n] = memory(partial(row.call, row.ours, n))
     _progress("")
-    print(f"{'work':32} {'n':>6} {'ours':>8} {'MB':>6} {'result':>6}  "
-          f"{'peer':24} {'theirs':>8} {'ratio':>9}  target")
+    print(
+        f"{'work':32} {'n':>6} {'ours':>8} {'MB':>6} {'result':>6}  "
+        f"{'peer':24} {'theirs':>8} {'ratio':>9}  target"
+    )
     curves: dict[str, Times] = {}
     misses = 0
     for index, row in enumerate(rows, 1):

@@ -48,7 +48,11 @@ def test_the_generic_kernel_against_the_loop_and_matrix_powers():
 
 def polynomials(base):
     x = PolynomialRing(base, "x").gen()
-    return x.parent(), [x, x**3 - 2 * x + 5, 2 * x + 1, x**2 - 1], [1, 15, 16, 17, 45, 130, 302, 303]
+    return (
+        x.parent(),
+        [x, x**3 - 2 * x + 5, 2 * x + 1, x**2 - 1],
+        [1, 15, 16, 17, 45, 130, 302, 303],
+    )
 
 
 SMALL = [0, 1, 2, 63, 64, 65, 127, 128, 255, 256, 1001]

@@ -198,13 +198,14 @@ HARD = {
 }
 
 
-@pytest.mark.parametrize("name", HARD)
+CHANGES = {(0, 0): 2.5, (700, 701): 0.3, (701, 700): 0.3}
+
+
 @pytest.mark.parametrize(
-    "entries", [{}, {(0, 0): 2.5, (700, 701): 0.3, (701, 700): 0.3}], ids=["T", "changed"]
+    ("name", "entries"),
+    [(name, {}) for name in HARD] + [(name, CHANGES) for name in HARD if name != "narrow twins"],
 )
 def test_all_eigenvalues_to_a_few_ulps(name, entries, monkeypatch):
-    if name == "narrow twins" and entries:
-        entries = {(0, 0): 2.5}  # With the other changes it is the next test's.
     for n in (2000, 2001):
         A = T(n, *HARD[name], base_ring=RDF).with_entries(entries)
         a, e = np.diag(A.numpy()), np.diag(A.numpy(), 1)
@@ -219,8 +220,7 @@ def test_all_eigenvalues_to_a_few_ulps(name, entries, monkeypatch):
 
 
 def test_a_sweep_that_cannot_be_confirmed_is_not_used():
-    entries = {(0, 0): 2.5, (700, 701): 0.3, (701, 700): 0.3}
-    A = T(2001, *HARD["narrow twins"], base_ring=RDF).with_entries(entries)
+    A = T(2001, *HARD["narrow twins"], base_ring=RDF).with_entries(CHANGES)
     a, e = np.diag(A.numpy()), np.diag(A.numpy(), 1)
     truth = eigvalsh_tridiagonal(a, e, lapack_driver="stebz", tol=1e-300)
     assert abs(np.array(A.eigenvalues()) - truth).max() < 100 * EPS

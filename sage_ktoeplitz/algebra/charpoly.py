@@ -93,7 +93,9 @@ def _in_polynomials(chain: SageChain, var: str, algorithm: str | None) -> Scalar
         return polynomials(scaled.parent()(list(map(mul, scaled, powers)))) / powers[-1]
     # The off-diagonals stay scalars, which is cheaper. Their signs matter only in a ring.
     x, link = polynomials.gen(), neg if chain.cyclic else pos
-    return chain.map_parts((lambda a: x - polynomials(a), link, link), kernel_for(polynomials)).det()
+    return chain.map_parts(
+        (lambda a: x - polynomials(a), link, link), kernel_for(polynomials)
+    ).det()
 
 
 def coefficients(chain: SageChain, algorithm: str | None = None) -> list[Scalar]:

@@ -11,8 +11,9 @@ from ..structure import Scalar
 from .growing import NormKernel, TreeKernel
 from .watched import WatchedKernel
 
-#: FLINT multiplies integers this large faster than GMP, and Sage reaches it through polynomials.
-_FLINT_BITS = 2**21
+#: FLINT multiplies integers of these sizes faster than GMP, and Sage reaches it through
+#: polynomials. It takes twice the memory, which for larger ones matters more.
+_FLINT_BITS = range(2**21, 2**24)
 _FLINT = PolynomialRing(ZZ, "x")
 _SPLIT_BITS = 2**12
 
@@ -25,7 +26,7 @@ class IntegerKernel(NormKernel):
     """Sizes are known in advance, from the larger root of ``x^2 - t x + d``."""
 
     def times(self, x: Scalar, y: Scalar) -> Scalar:
-        if min(x.bit_length(), y.bit_length()) < _FLINT_BITS:
+        if int(min(x.bit_length(), y.bit_length())) not in _FLINT_BITS:
             return x * y
         return (_FLINT(x) * _FLINT(y))[0]
 
@@ -34,7 +35,7 @@ class IntegerKernel(NormKernel):
             return x * x
         zeros = x.trailing_zero_bits()  # A power of an even number is in good part zeros.
         x >>= zeros
-        if x.bit_length() < _FLINT_BITS:
+        if int(x.bit_length()) not in _FLINT_BITS:
             return x * x << 2 * zeros
         constant = _FLINT(x)
         return (constant * constant)[0] << 2 * zeros
