@@ -50,7 +50,8 @@ def _run(row: Row, n: int, times: Times, peak: tuple[int, int] | None) -> int:
         lines.append(f"{name:24} {_seconds(theirs):>8} {theirs / ours:9.3g}  {verdict}")
     if peak:
         _progress("")
-        start = f"{row.name:32} {_size(n):>6} {_seconds(ours):>8} {peak[0] / 1e6:6.1f} {peak[1] / 1e6:6.1f}"
+        start = f"{row.name:32} {_size(n):>6} {_seconds(ours):>8}"
+        start += f" {peak[0] / 1e6:6.1f} {peak[1] / 1e6:6.1f}"
         for line in lines or [""]:
             print(f"{start}  {line}".rstrip(), flush=True)
             start = " " * len(start)

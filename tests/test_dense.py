@@ -109,11 +109,17 @@ def dual_numbers():
 @pytest.mark.parametrize(
     ("ring", "largest", "count"),
     [
-        (Zmod(4), 5, 90), (Zmod(6), 4, 90), (Zmod(8), 4, 45), (Zmod(9), 3, 90), (Zmod(1), 3, 6),
-        (cartesian_product([GF(2), Zmod(4)]), 3, 18), (galois_ring(), 2, 18), (dual_numbers(), 4, 30),
+        (Zmod(4), 5, 90),
+        (Zmod(6), 4, 90),
+        (Zmod(8), 4, 45),
+        (Zmod(9), 3, 90),
+        (Zmod(1), 3, 6),
+        (cartesian_product([GF(2), Zmod(4)]), 3, 18),
+        (galois_ring(), 2, 18),
+        (dual_numbers(), 4, 30),
     ],
     ids=str,
-)  # fmt: skip
+)
 def test_eigenspaces_and_systems_by_brute_force(ring, largest, count):
     rng, everything = Random(4), list(ring)
     values = everything + [x for x in everything if not any(x * y == 1 for y in everything)] * 2
@@ -169,7 +175,7 @@ def principal_domains():
 
 @pytest.mark.parametrize(("ring", "values"), principal_domains(), ids=lambda x: str(x)[:20])
 def test_eigenspaces_over_principal_domains_are_saturated(ring, values):
-    """Independent vectors generate all of a kernel exactly when their maximal minors are coprime."""
+    """Independent vectors generate a kernel exactly when their maximal minors are coprime."""
     field = ring.fraction_field()
     for T, rows in random_shapes(Random(5), ring, values, 45, 5):
         M, generators = dense(field, rows), T.eigenspace_generators(0)

@@ -54,11 +54,20 @@ def test_sages_test_suite(ring, n):
 @pytest.mark.parametrize(
     ("n", "lengths", "k"),
     [
-        (19, (3, 1, 3), 3), (19, (4, 2, 1), 4), (2, (3, 3, 3), 2), (0, (3, 3, 3), 1), (5, (5, 4, 4), 5),
-        (5, (1, 4, 4), 5), (5, (4, 4, 4), 4), (5, (9, 2, 1), 5), (1, (1, 0, 0), 1), (0, (0, 0, 0), 1),
-        (2, (1, 1, 1), 1), (6, (2, 5, 7), 6),
+        (19, (3, 1, 3), 3),
+        (19, (4, 2, 1), 4),
+        (2, (3, 3, 3), 2),
+        (0, (3, 3, 3), 1),
+        (5, (5, 4, 4), 5),
+        (5, (1, 4, 4), 5),
+        (5, (4, 4, 4), 4),
+        (5, (9, 2, 1), 5),
+        (1, (1, 0, 0), 1),
+        (0, (0, 0, 0), 1),
+        (2, (1, 1, 1), 1),
+        (6, (2, 5, 7), 6),
     ],
-)  # fmt: skip
+)
 def test_the_declared_period(n, lengths, k):
     a, b, c = ([10 * part + i for i in range(size)] for part, size in enumerate(lengths, 1))
     A = T(n, a, b, c)
@@ -196,7 +205,8 @@ def test_arithmetic_across_rings_periods_and_kinds():
         for A, rows in random_shapes(rng, R, [0, 1, 2, -3], 18, 4)
     ]
     for (A, M), (B, N) in itertools.product(shapes[::2], shapes[1::2]):
-        assert (A == B) == (M == N) == (A == N) == (M == B) == (not A != B)
+        differ = A != B
+        assert (A == B) == (M == N) == (A == N) == (M == B) == (not differ)
         if M.nrows() == N.nrows():
             assert (A + B).matrix() == M + N == A + N == M + B
             assert (A - B).matrix().parent() is (M - N).parent() and (A - B).matrix() == M - N
@@ -281,18 +291,29 @@ def test_printing():
 def stored_objects():
     A = T(19, [1, 2, 3], [1, -1, 1], [12, 7, 1], base_ring=Zmod(60))
     return [
-        A, T(10**30, [QQ((1, 2)), 2], -1), T(0, 1, 1), T(3, [1, 2, 3], [4, 5]), T(5, 0.1, 2, base_ring=RDF),
-        T(10**30, 2, -1).with_entries({(5, 6): 7, (-1, 0): 3}), T(3, [1, 2, 3], [4, 5, 6], cyclic=True),
-        T(6, [1, 2], 3).cyclic(), T(2, 1, 3).cyclic(), A.parent(), A.with_entries({}).parent(), A.compact_charpoly("t"),
+        A,
+        T(10**30, [QQ((1, 2)), 2], -1),
+        T(0, 1, 1),
+        T(3, [1, 2, 3], [4, 5]),
+        T(5, 0.1, 2, base_ring=RDF),
+        T(10**30, 2, -1).with_entries({(5, 6): 7, (-1, 0): 3}),
+        T(3, [1, 2, 3], [4, 5, 6], cyclic=True),
+        T(6, [1, 2], 3).cyclic(),
+        T(2, 1, 3).cyclic(),
+        A.parent(),
+        A.with_entries({}).parent(),
+        A.compact_charpoly("t"),
         DeterminantSequence([1, 2], 3, entries={(-1, -1): 5}),
-    ]  # fmt: skip
+    ]
 
 
 def assert_whole(found):
     for old, new in zip(found, stored_objects(), strict=True):
         assert old == new and type(old) is type(new) and repr(old) == repr(new)
         if hasattr(new, "periodic_diagonals"):
-            assert old.parent() is new.parent()
+            # Sage gives a ring stored by another of its versions an identity of its own.
+            assert old.base_ring() == new.base_ring()
+            assert old.parent() is new.parent().change_ring(old.base_ring())
             assert old.periodic_diagonals() == new.periodic_diagonals()
 
 
@@ -348,9 +369,16 @@ def test_from_and_to_other_matrices():
 
 
 def test_types_of_arrays():
-    assert [T(3, x, 1).numpy().dtype for x in (1, QQ((1, 2)), 1j, 2**70, ZZ["x"].gen(), GF(5)(1))] == [
-        np.int64, float, complex, object, object, np.int64,
-    ]  # fmt: skip
+    assert [
+        T(3, x, 1).numpy().dtype for x in (1, QQ((1, 2)), 1j, 2**70, ZZ["x"].gen(), GF(5)(1))
+    ] == [
+        np.int64,
+        float,
+        complex,
+        object,
+        object,
+        np.int64,
+    ]
     assert T(2, 2**70, 1).numpy()[0, 0] == 2**70
     assert [T.from_matrix(np.eye(2, dtype=t)).base_ring() for t in (int, bool, complex)] == [
         ZZ,

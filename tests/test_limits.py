@@ -159,10 +159,10 @@ def test_ctrl_c_stops_long_work():
     code = """
 from sage_ktoeplitz import TridiagonalKToeplitz
 from cysignals.alarm import alarm
-for work in (TridiagonalKToeplitz(10**9, 3, -1).det, TridiagonalKToeplitz.universal(400, 400 // 8).det):
+for T in (TridiagonalKToeplitz(10**9, 3, -1), TridiagonalKToeplitz.universal(400, 50)):
     try:
         alarm(0.3)
-        work()
+        T.det()
     except KeyboardInterrupt:
         print("stopped")
 print(TridiagonalKToeplitz(5, 2, -1).det())

@@ -1,5 +1,8 @@
 """The paper's definitions, identities and algorithms, with their operation counts."""
 
+import re
+from functools import partial
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -299,3 +302,36 @@ def test_reducible_matrices_of_any_size():
     assert blocks == [([1, 1, 1, 2], 10**30), ([-1], 10**30), ([1], 1)]
     assert dict(T.fcp()) == {x**2 - 3 * x + 1: 10**30, x + 1: 10**30, x - 1: 1}
     assert T.det() == 1 and T.is_invertible()
+
+
+def measured_counts():
+    """The counts of the manual's table."""
+    long, short = 3 * 2**20 - 1, 200
+
+    def forward(T):
+        return eigenvectors.forward_vector(T._chain, T.base_ring().one())
+
+    calls = {
+        "default det": (long, 3, lambda T: T.det()),
+        "D1": (short, 3, lambda T: T.det("D1")),
+        **{name: (long, 3, lambda T, name=name: T.det(name)) for name in ("D2", "D3", "D4")},
+        "D3-twice": (long, 3, lambda T: algorithms.d3_several(T._chain, [long, long - 1])),
+        "D1-shifted": (short, 3, lambda T: T.trailing_minors()),
+        "EIG": (short, 3, forward),
+        "GENEIG": (short, short, forward),
+        "ENTRY": (long, 3, lambda T: T.inverse_entry(long // 3, 2 * long // 3, "ENTRY")),
+        "default entry": (long, 3, lambda T: T.inverse_entry(long // 3, 2 * long // 3)),
+        "GENENTRY": (short, short, lambda T: T.inverse_entry(0, 0)),
+        "INV": (short, 3, lambda T: T.inverse()),
+        "GENINV": (short, short, lambda T: T.inverse()),
+    }
+    for name, (n, k, call) in calls.items():
+        ring, T, _ = counted(n, k, CountingField)
+        yield name, ring.count(partial(call, T))[0]
+
+
+def test_the_manuals_counts_are_current():
+    page = (Path(__file__).parent.parent / "doc/paper.rst").read_text()
+    for name, count in measured_counts():
+        bound, printed = re.search(rf"^{name}  .* (\d+) +(\d+)$", page, re.M).groups()
+        assert int(printed) == count <= int(bound), name

@@ -38,7 +38,7 @@ def symmetric(A):
 
 
 def real_spectra(count, largest):
-    """Yield matrices with real spectra, unsymmetric or with corners, and their exact eigenvalues."""
+    """Yield matrices with real spectra, some unsymmetric, and their exact eigenvalues."""
     for A, rows in random_shapes(Random(0), QQ, [0, 1, 1, 2, QQ((1, 2))], count, largest):
         A = symmetric(A) / 2 - 1 if len(rows) > 2 and (rows[0][-1] or rows[-1][0]) else A - 1
         roots = A.matrix().charpoly(algorithm="generic").roots(AA)

@@ -182,7 +182,7 @@ def test_printing_arithmetic_and_pickling(entry):
     ring, samples = build(entry)
     T = TridiagonalKToeplitz(5, samples[:2], samples[2:4], samples[1], base_ring=ring)
     assert repr(T) == T.matrix().str()
-    for S in (loads(dumps(T)), (T + T) - T, -(-T), T.T.T, ring.one() * T, 1 - (1 - T)):
+    for S in (loads(dumps(T)), (T + T) - T, 0 * T - (-T), T.T.T, ring.one() * T, 1 - (1 - T)):
         assert all(same(S[i, j], T[i, j]) for i in range(5) for j in range(5))
 
 

@@ -50,6 +50,8 @@ def closed_form(ring: Ring, data: Sequence[Scalar], first: int, var: str) -> Any
 
     try:
         t, d, x0, x1 = map(_symbolic, data)
+    except ImportError as error:
+        raise ImportError("writing these entries in radicals needs passagemath-maxima") from error
     except UNSUPPORTED as error:
         raise NotImplementedError(f"the elements of {ring} have no symbolic form") from error
     m = symbolic.var(var)

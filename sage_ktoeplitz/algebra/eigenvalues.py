@@ -80,7 +80,7 @@ def _roots_modulo(chain: SageChain, p: Scalar) -> set[int]:
 
 
 def _modular_eigenvalues(chain: SageChain, factors: Iterable[Scalar] | None) -> list[Scalar]:
-    """An eigenvalue modulo ``N`` is a root of the characteristic polynomial modulo a prime of it."""
+    """An eigenvalue is a root of the characteristic polynomial modulo a prime of the modulus."""
     ring = ring_of(chain)
     modulus = ring.order()
     roots = {int(p): _roots_modulo(chain, p) for p in _prime_divisors(modulus, factors)}

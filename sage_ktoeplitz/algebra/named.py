@@ -74,6 +74,14 @@ def working_ring(ring: Ring, algorithm: str) -> Ring:
     return quotient_ring(ring) if algorithm in DIVIDING else ring
 
 
+def retract(ring: Ring, x: Scalar) -> Scalar:
+    """Return an element of :func:`working_ring` that is known to lie in the ring itself."""
+    try:
+        return ring(x)
+    except TypeError:  # Sage could not cancel the fraction.
+        return ring(x.numerator() // x.denominator())
+
+
 def _unchanged(chain: SageChain, algorithm: str) -> SageChain:
     """Return the chain as one that the paper treats."""
     if chain.cyclic:
@@ -93,7 +101,7 @@ def det(chain: SageChain, algorithm: str) -> Scalar:
     ring = ring_of(chain)
     if isinstance(ring, FLOATS):
         return round_number(det(exact_chain(chain)[0], algorithm), ring)
-    return ring(run(over(chain, working_ring(ring, algorithm)), algorithm))
+    return retract(ring, run(over(chain, working_ring(ring, algorithm)), algorithm))
 
 
 def inverse_entry(chain: SageChain, i: int, j: int, algorithm: str) -> Scalar:

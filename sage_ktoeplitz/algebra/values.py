@@ -55,7 +55,7 @@ def _despite_size(chain: SageChain, top: Value, bottom: Value, refusal: Overflow
 
 
 def evaluate(chain: SageChain, formula: Value, what: str) -> Scalar:
-    """Return a division-free formula's value in the chain's ring, rounded once if that is inexact."""
+    """Return a division-free formula's value in the chain's ring: rounded once if inexact."""
     ring = ring_of(chain)
     if ring is not ZZ and isinstance(ring, NUMERIC):
         ball = enclose(Certifier(chain), formula, ring, what)

@@ -1,4 +1,4 @@
-"""Results with O(n) or more entries: lists of minors, and parts or all of the adjugate and inverse."""
+"""Results with O(n) or more entries: lists of minors, the adjugate, the inverse and its parts."""
 
 from collections.abc import Callable, Sequence
 from itertools import chain as concatenate

@@ -20,7 +20,8 @@ def monomial(r: int, indices: Sequence[int], x: Sequence[E], y: Sequence[E], one
     k, result = len(x), one
     for i in indices:
         result = result * y[k - 1 if i == r else (i - 1) % k]
-    for i in sorted(set(range(r)) - {j % r for i in indices for j in (i - 1, i)}):
+    replaced = {j % r for i in indices for j in (i - 1, i)}
+    for i in sorted(set(range(r)) - replaced):
         result = result * x[i % k]
     return result
 

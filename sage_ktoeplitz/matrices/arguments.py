@@ -1,7 +1,7 @@
 """Check what the user typed, once, and turn it into plain data."""
 
 import operator
-from collections.abc import Iterable, Mapping, Sequence, Set, Sized
+from collections.abc import Iterable, Mapping, Sequence, Set
 from itertools import islice
 from typing import Any
 
@@ -23,7 +23,7 @@ from ..rings.structure import FLOATS, NUMERIC, UNSUPPORTED, Ring, Scalar, claims
 
 NAMES = ("diagonal", "upper", "lower")
 _INTEGERS = {int, Integer}
-_NEVER_ENTRIES = {str, bytes, type(None)}
+_NEVER_ENTRIES = (str, bytes, type(None))
 
 
 def size(n: Any, name: str = "n") -> int:
@@ -107,7 +107,7 @@ def sequence(values: Any, name: str, most: int | None = None) -> Sequence[Any]:
     if isinstance(values, range):
         values = values[:most]
         require_sites(abs((values.stop - values.start) // values.step), name, "give one period")
-    if isinstance(values, Sized):
+    if hasattr(values, "__len__"):
         return list(values)
     room = current_limit() // ELEMENT_BYTES + 1
     result = list(islice(values, min(room, 2**62, room if most is None else most)))
@@ -161,7 +161,7 @@ def common_ring(values: Iterable[Any], *rings: Ring) -> Ring:
 
 def element(ring: Ring, x: Any, name: str) -> Scalar:
     """Return one entry in a ring. Text is refused, since many rings would evaluate it."""
-    if x is None or isinstance(x, str | bytes):
+    if isinstance(x, _NEVER_ENTRIES):
         raise TypeError(f"{name} must be a ring element, not {x!r}")
     try:
         value = ring(x if isinstance(x, Element | tuple | list) else py_scalar_to_element(x))
@@ -181,7 +181,7 @@ def elements(ring: Ring, values: Sequence[Any], name: str) -> tuple[Scalar, ...]
         return tuple(map(ring, values))
     offsets = {"diagonal": (0, 0), "upper": (0, 1), "lower": (1, 0)}
     try:
-        if not any(issubclass(kind, tuple(_NEVER_ENTRIES)) for kind in kinds):
+        if not any(issubclass(kind, _NEVER_ENTRIES) for kind in kinds):
             result = tuple(map(ring, values))
             if not isinstance(ring, NUMERIC) or all(map(is_finite_number, result)):
                 return result
@@ -214,7 +214,7 @@ def period(lengths: Sequence[int], needed: Sequence[int] | None) -> int:
     if any(max(repeating) % x for x in repeating):
         raise ValueError(
             f"diagonal, upper and lower have the lengths {lengths[0]}, {lengths[1]} and "
-            f"{lengths[2]}: each that repeats must divide the longest, or else cover its whole diagonal"
+            f"{lengths[2]}: each that repeats must divide the longest, or cover its diagonal"
         )
     if n is None:
         return longest

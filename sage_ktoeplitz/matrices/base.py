@@ -52,7 +52,7 @@ class StructuredMatrix(ModuleElement):
         if chain.n <= chain.k and not chain.cyclic:
             raise ValueError(
                 f"{call} needs the coupling between periods, which an open chain with n <= k does "
-                "not hold; build a matrix with n > k, one with cyclic=True, or a DeterminantSequence"
+                "not hold; build one with n > k or cyclic=True, or a DeterminantSequence"
             )
         return chain
 
@@ -277,7 +277,7 @@ class StructuredMatrix(ModuleElement):
         return bool(all(x == y for x, y in pairs) if op == op_EQ else any(x != y for x, y in pairs))
 
     def __hash__(self) -> int:
-        """Hash the size and the first entries, which equal matrices share whatever their periods."""
+        """Hash the size and the first entries, which equal matrices of any periods share."""
         chain = self._chain
         sites = (entrywise.entries_at(chain, i) for i in range(min(chain.n, 8)))
         return hash((chain.n, *(x for site in sites for x in site)))

@@ -97,7 +97,9 @@ class CompactCharpoly(SageObject):
             if re.search(r"[ +-]", text):
                 text = rf"\left({text}\right)" if typeset else f"({text})"
             text = "" if text == "1" else text + (" " if typeset else "*")
-            pieces.append(text + (f"U_{{{Integer(index)}}}" if typeset else f"U({Integer(index)})"))
+            pieces.append(
+                text + (f"U_{{{Integer(index)!s}}}" if typeset else f"U({Integer(index)!s})")
+            )
         where = r",\quad U_m = U_m\left({}, {}\right)" if typeset else ", where U(m) = U_m({}, {})"
         return " - ".join(pieces) + where.format(show(t), show(d))
 
@@ -114,7 +116,7 @@ class CompactCharpoly(SageObject):
                     if typeset
                     else str([entries[:2], entries[2:]])
                 )
-                exponent = f"^{{{Integer(power)}}}" if typeset else f"^{Integer(power)}"
+                exponent = f"^{{{Integer(power)!s}}}" if typeset else f"^{Integer(power)!s}"
                 factors += [text + exponent * (power > 1)] * (power > 0)
         product = rf"\left({' '.join(factors)}\right)" if typeset else f"({'*'.join(factors)})"
         if not chain.cyclic:

@@ -26,7 +26,7 @@ class DeterminantMethods(StructuredMatrix):
 
         - ``algorithm`` -- (optional) one of the paper's, all slower than the default: ``'D1'``,
           ``'D2'``, ``'D3'`` and ``'D4'`` work in any ring; ``'D3-eigenvalues'`` needs a domain;
-          ``'chebyshev'`` needs a domain of characteristic other than 2, and no zero off the diagonal
+          ``'chebyshev'`` also divides by 2 and by the off-diagonal entries
 
         EXAMPLES::
 

@@ -114,8 +114,8 @@ class EigenMethods(StructuredMatrix):
         - ``value`` -- an eigenvalue
         - ``z`` -- (optional) a nonzero element that annihilates the characteristic polynomial at
           ``value``, for a ring that cannot find one
-        - ``algorithm`` -- (optional) ``'forward'`` or ``'backward'`` for the paper's `v^z` or `w^z`;
-          where that vector is zero, this is a ``ValueError``
+        - ``algorithm`` -- (optional) ``'forward'`` or ``'backward'`` for the paper's `v^z` or
+          `w^z`; where that vector is zero, this is a ``ValueError``
 
         EXAMPLES::
 

@@ -93,18 +93,19 @@ class InverseMethods(StructuredMatrix):
         INPUT:
 
         - ``i``, ``j`` -- the row and column
-        - ``algorithm`` -- (optional) ``'ENTRY'`` for the paper's, or ``'lewis'`` for Lewis' formula,
-          which takes O(n) operations and divides by every off-diagonal entry
+        - ``algorithm`` -- (optional) ``'ENTRY'`` for the paper's, or ``'lewis'`` for Lewis'
+          formula, which takes O(n) operations and divides by every off-diagonal entry
 
         EXAMPLES::
 
-            sage: T = TridiagonalKToeplitz(19, [1, 2, 3], [1, -1, 1], [12, 7, 1], base_ring=Zmod(60))
+            sage: T = TridiagonalKToeplitz(19, [1, 2, 3], [1, -1, 1], [12, 7, 1])
+            sage: T = T.change_ring(Zmod(60))
             sage: T.inverse_entry(4, 10), T.matrix().inverse()[4, 10]
             (34, 34)
             sage: TridiagonalKToeplitz(10^9, 4, -1, base_ring=RDF).inverse_entry(500, 503)
             0.005553499465134938
-            sage: RDF((2 - AA(3).sqrt())^3 / AA(12).sqrt())
-            0.005553499465134938
+            sage: RealField(70)((2 - AA(3).sqrt())^3 / AA(12).sqrt())
+            0.0055534994651349384939
         """
         i, j = self._index(i), self._index(j)
         if algorithm is None:

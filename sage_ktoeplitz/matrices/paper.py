@@ -48,7 +48,7 @@ def generalized_fibonacci(m: Any, x: Any, y: Any, algorithm: str | None = None) 
             require_sites(m, "a pass through every term", "the default algorithm makes none")
         if not isinstance(ring, FLOATS):
             field = named.working_ring(ring, algorithm)
-            return ring(formula(m, field(x), field(y), kernel_for(field)))
+            return named.retract(ring, formula(m, field(x), field(y), kernel_for(field)))
     if isinstance(ring, NUMERIC) or not ring.is_exact():
         return (
             TridiagonalKToeplitz(m - 1, x, y, ring.one(), base_ring=ring).det()

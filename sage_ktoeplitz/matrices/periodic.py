@@ -1,6 +1,6 @@
 """The periodic matrix and its parent."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sage.categories.modules import Modules
 from sage.misc.inherit_comparison import InheritComparisonClasscallMetaclass
@@ -58,7 +58,8 @@ class TridiagonalKToeplitz(TridiagonalMatrix, metaclass=InheritComparisonClassca
     The size hardly matters::
 
         sage: T = TridiagonalKToeplitz(10^18, [1, 2, 3], 4, base_ring=GF(1000003)); T
-        1000000000000000000 x 1000000000000000000 tridiagonal 3-Toeplitz matrix over Finite Field of size 1000003
+        1000000000000000000 x 1000000000000000000 tridiagonal 3-Toeplitz matrix
+        over Finite Field of size 1000003
         [  1   4   0   0 ...   0   0]
         [  4   2   4   0 ...   0   0]
         [  0   4   3   4 ...   0   0]
@@ -96,6 +97,10 @@ class TridiagonalKToeplitz(TridiagonalMatrix, metaclass=InheritComparisonClassca
         if cyclic:
             return parent._changed(closed(chain, ring.one(), ring.one()))
         return parent.element_class(parent, chain)
+
+    if TYPE_CHECKING:  # A call of the class goes to __classcall_private__.
+
+        def __init__(self, *arguments: Any, **options: Any) -> None: ...
 
     def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
         return stored("matrix", self._chain.n, self.periodic_diagonals(), self.base_ring())

@@ -31,7 +31,7 @@ def _cells(
 
 def description(chain: SageChain) -> str:
     """Return one line that says what the matrix is."""
-    n = Integer(chain.n)
+    n = str(Integer(chain.n))  # Python refuses to print a very long int.
     shape = "cyclic tridiagonal" if chain.cyclic else "tridiagonal"
     text = f"{n} x {n} {shape} {chain.k}-Toeplitz matrix over {ring_of(chain)}"
     sites = [i for i in chain.cuts if not chain.cyclic or i < chain.n - 1]
@@ -54,7 +54,7 @@ def typeset(chain: SageChain) -> str:
     """Return the abridged matrix in LaTeX, with its size as a subscript."""
     cells = _cells(chain, lambda x: str(latex(x)), (r"\cdots", r"\vdots", r"\ddots"))
     body = " \\\\\n".join(" & ".join(row) for row in cells)
-    n = Integer(chain.n)
+    n = str(Integer(chain.n))
     return (
         f"\\left(\\begin{{array}}{{{'r' * len(cells)}}}\n{body}\n\\end{{array}}\\right)"
         f"_{{{n} \\times {n}}}"

@@ -91,7 +91,8 @@ class DeterminantSequence(SageObject):
 
     def _repr_(self) -> str:
         start = ", ".join(map(repr, self[:6]))
-        return f"Determinants of tridiagonal {self._k}-Toeplitz matrices over {self._ring}: {start}, ..."
+        family = f"tridiagonal {self._k}-Toeplitz matrices over {self._ring}"
+        return f"Determinants of {family}: {start}, ..."
 
     def _chain(self, n: int) -> SageChain:
         entries = {
@@ -228,8 +229,8 @@ class DeterminantSequence(SageObject):
             sage: top, bottom = DeterminantSequence(2, 3, base_ring=Zmod(12)).generating_pair()
             sage: top, bottom
             (1, 9*z^2 + 10*z + 1)
-            sage: bottom.inverse_series_trunc(6)[5], TridiagonalKToeplitz(5, 2, 3).matrix().det() % 12
-            (2, 2)
+            sage: bottom.inverse_series_trunc(6)[5] == TridiagonalKToeplitz(5, 2, 3).matrix().det()
+            True
         """
         sequence, k, zero = self._exact, self._k, self._ring.zero()
         t, d = sequence.recurrence()

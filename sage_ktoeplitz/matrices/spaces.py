@@ -160,12 +160,12 @@ class StructuredSpace(UniqueRepresentation, Parent):
         return bool(self.base_ring().is_exact())
 
     def _shape(self) -> str:
-        return f"{Integer(self._n)} x {Integer(self._n)}"
+        return f"{Integer(self._n)!s} x {Integer(self._n)!s}"
 
 
 @per_ring
 def space(ring: Ring, n: int, k: int | None) -> Any:
-    """Return a parent. The latest are kept alive, since making one costs more than a determinant."""
+    """Return a parent. The latest are kept alive, as making one costs more than a determinant."""
     kind = StructuredSpace._kinds[k is not None]
     return kind(ring, n) if k is None else kind(ring, n, k)
 

@@ -125,11 +125,9 @@ class ExpansionKernel(TreeKernel):
             return super().matrix_power(period, couplings, m)
         p, q, r, s = period
         x, y = self._eigenvalues(p + s, determinant(period))
-        if x == y:
-            u = self.power(x, m - 1) * m
-        else:
-            u = (self.power(x, m) - self.power(y, m)) * ~(x - y)
-        w = self.power(y, m) - u * y
+        smaller = self.power(y, m)
+        u = self.power(x, m - 1) * m if x == y else (self.power(x, m) - smaller) * ~(x - y)
+        w = smaller - u * y
         return u * p + w, u * q, u * r, u * s + w
 
     def minor(self, a: Sequence[Scalar], d: Sequence[Scalar], length: int) -> Scalar:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from sage.rings.complex_arb import CBF
 from sage.rings.rational_field import QQ
+from sage.rings.real_mpfr import RR
 
 from ..formulas.adjugate import adjugate_entry
 from ..formulas.blocks import Span, decoupled_blocks
@@ -128,7 +129,7 @@ class RealSpectrum:
 
     def _count_ring(self, x: Scalar, bits: int) -> Count:
         """
-        The eigenvalues of the ring less its last site interlace the ring's, which leaves two counts.
+        Without its last site the ring is an open chain. Their spectra interlace: two counts remain.
 
         The determinant has the sign of their parity. At a simple eigenvalue, so has each nonzero
         diagonal entry of the adjugate, and no two neighbours are zero. At a double one all are.
@@ -177,14 +178,15 @@ def if_countable(chain: SageChain) -> RealSpectrum | None:
 
 
 def norm_exponent(chain: SageChain) -> int:
-    """Return ``e`` such that ``2^e`` bounds the eigenvalues, and is within a small factor of the norm."""
+    """Return ``e`` such that ``2^e`` bounds the eigenvalues and is near the balanced norm."""
     balls = Certifier(chain).balls(64)
     diagonal, upper, lower = ([abs(x) for x in balls.values(part)] for part in range(3))
     if chain.cyclic:
         links = upper + lower
     else:
         links = [(b * c).above_abs().sqrt() for b, c in zip(upper, lower, strict=True)]
-    bound = max((x.upper() for x in diagonal), default=0) + 2 * max(
-        (x.upper() for x in links), default=0
+    diagonal_size, link_size = (
+        max([RR.zero(), *(x.upper() for x in v)]) for v in (diagonal, links)
     )
+    bound = diagonal_size + 2 * link_size
     return int(bound.log2().floor()) + 1 if bound else 0

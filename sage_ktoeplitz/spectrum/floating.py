@@ -20,7 +20,7 @@ from ..rings.structure import COMPLEX, DOUBLES, ENCLOSURES, Ring, Scalar, is_sur
 from . import doubles
 from .counting import RealSpectrum, if_countable, norm_exponent
 from .locating import eigenvalue
-from .modes import complex_mode, real_mode
+from .modes import complex_mode, normalized, real_mode
 
 Triple = tuple[Scalar, list[list[Scalar]], int]
 
@@ -188,9 +188,7 @@ def _is_diagonalizable(spectrum: RealSpectrum) -> bool:
 def _exact_triples(chain: SageChain, ring: Ring) -> list[Triple]:
     precise, triples = ComplexField(ring.precision() + 32), []
     for value, basis, count in exact_spectra.eigenspaces(exact_chain(chain)[0], True):
-        vectors = [[precise(x) for x in v] for v in basis]
-        norms = [sum(x.norm() for x in v).sqrt() for v in vectors]
-        units = [_rounded([x / s for x in v], ring) for v, s in zip(vectors, norms, strict=True)]
+        units = [_rounded(normalized([precise(x) for x in v]), ring) for v in basis]
         triples.append((_rounded([precise(value)], ring)[0], units, count))
     return sorted(triples, key=lambda triple: (triple[0].real(), triple[0].imag()))
 

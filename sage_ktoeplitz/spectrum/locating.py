@@ -42,7 +42,7 @@ class _Search:
         return False
 
     def binade(self, top: int, floor: int) -> int | None:
-        """Return ``e`` with the eigenvalue between about ``2^e`` and ``2^(e+1)``, if ``e >= floor``."""
+        """Return ``e >= floor``, if any, with the eigenvalue from about ``2^e`` to ``2^(e+1)``."""
         high, step, one = top, 1, 1 << self.bits
         while not self.is_beyond(one, low := max(high - step, floor)):
             if low == floor:

@@ -45,13 +45,13 @@ def _shifted(chain: SageChain, x: Scalar, precision: int) -> SageChain:
     return floats.subtracted_from(field(x.real()) if real else field(x))
 
 
-def _normalized(vector: Sequence[Scalar]) -> list[Scalar]:
+def normalized(vector: Sequence[Scalar]) -> list[Scalar]:
     """Scale to norm 1, with the largest component real and positive."""
     sizes = [abs(x) for x in vector]
     largest = max(sizes)
     threshold = largest * 999 / 1000  # The first of several equals, whatever their rounding.
     lead = next(x for x, size in zip(vector, sizes, strict=True) if size >= threshold)
-    scale = abs(lead) / lead / sum(map(mul, sizes, sizes)).sqrt()
+    scale = abs(lead) / lead / sum(map(mul, sizes, sizes), 0 * largest).sqrt()
     return [scale * x for x in vector]
 
 
@@ -72,7 +72,7 @@ def _orthonormal(shifted: SageChain, size: int, wanted: int) -> tuple[int, list[
         for other in basis:
             overlap = sum(x.conjugate() * y for x, y in zip(other, vector, strict=True))
             vector = [y - overlap * x for x, y in zip(other, vector, strict=True)]
-        basis.append(_normalized(vector))
+        basis.append(normalized(vector))
         weights = [w - abs(x) ** 2 for w, x in zip(weights, basis[-1], strict=True)]
     return pivot, basis[-1]
 
@@ -123,16 +123,18 @@ def real_mode(spectrum: RealSpectrum, index: int, precision: int) -> list[Scalar
     if spectrum.spans is None:
         return _orthonormal(shifted, spectrum.count(x + radius, bits).below - first, rank)[1]
     # Deal the cluster's indices out to the blocks, and to the copies of each.
-    for ((start, stop), copies), (piece, _) in zip(spectrum.spans, spectrum.blocks, strict=True):
+    pieces = zip(spectrum.spans, spectrum.blocks, strict=True)
+    while True:
+        (span, copies), (piece, _) = next(pieces)
         size = count_below(piece, x + radius, bits)[0] - count_below(piece, x - radius, bits)[0]
         if rank < size * copies:
             break
         rank -= size * copies
     copy, rank = divmod(rank, size)
-    local, start = block(shifted, (start, stop)), start + copy * shifted.k
+    local, start = block(shifted, span), span[0] + copy * shifted.k
     if not spectrum.hermitian:
         pivot, _ = _orthonormal(_symmetrized(local), size, rank)
-        return _normalized(adjugate_column(shifted, start + pivot))
+        return normalized(adjugate_column(shifted, start + pivot))
     vector = [shifted.kernel.zero] * spectrum.n
     for i, component in enumerate(_orthonormal(local, size, rank)[1], start):
         vector[i % spectrum.n] = component
@@ -149,4 +151,4 @@ def complex_mode(chain: SageChain, value: Scalar, precision: int) -> list[Scalar
     if abs(step) < offset << 30 + precision // 2:
         shifted = _shifted(chain, x - step + offset, bits)
     weights = [abs(w) for w in adjugate_diagonal(shifted)]
-    return _normalized(adjugate_column(shifted, weights.index(max(weights))))
+    return normalized(adjugate_column(shifted, weights.index(max(weights))))

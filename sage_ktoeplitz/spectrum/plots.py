@@ -56,11 +56,12 @@ def real_spectrum(spectrum: RealSpectrum, bands: Array | None, options: dict[str
         picture += points(
             [((i + 0.5) / n, values[i]) for i in shown], color=_BLUE, size=12, zorder=3
         )
-    for low, high in [] if bands is None else bands:
+    shaded = [] if bands is None else list(bands)
+    for low, high in shaded:
         corners = [(0, low), (1, low), (1, high), (0, high)]
         picture += polygon(corners, color=_SHADE, thickness=1, edgecolor=_SHADE, zorder=1)
         if n > _DOTS:
-            angles = np.linspace(0, np.pi, max(_SAMPLES // len(bands), 3))
+            angles = np.linspace(0, np.pi, max(_SAMPLES // len(shaded), 3))
             slack = np.ldexp(1.0, spectrum.exponent - 44)
             energies = (low + high) / 2 - ((high - low) / 2 + slack) * np.cos(angles)
             curve = [(spectrum.count(RDF(x)).below / n, x) for x in energies]

@@ -88,7 +88,7 @@ def _excess(runs: list[Run], x: Array, index: Array) -> Array:
 def _solve(
     runs: list[Run], index: Array, low: Array, high: Array, below: Array, above: Array
 ) -> Array:
-    """Shrink brackets, with the excess ``below`` and ``above`` at their ends, to a rounding error."""
+    """Shrink brackets to a rounding error, given the excess at their two ends."""
     result, place = np.empty_like(low), np.arange(len(index))
     tolerance = _EPSILON / 2
     for iteration in range(80):

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 import sage_ktoeplitz
 
 MODULAR = find_spec("sage.all__sagemath_modules") is not None
-_PARTS = ("modules", "flint", "pari", "symbolics", "plot", "repl")
+_PARTS = ("repl", "modules", "flint", "pari", "singular", "symbolics", "plot")
 
 for _name in [f"sage.all__sagemath_{part}" for part in _PARTS] if MODULAR else ["sage.all"]:
     if find_spec(_name):

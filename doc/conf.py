@@ -1,0 +1,26 @@
+"""Sphinx's configuration. The pictures of spectra are drawn afresh at each build."""
+
+from pathlib import Path
+
+from sage_ktoeplitz import TridiagonalKToeplitz, __version__
+
+project = "sage_ktoeplitz"
+release = __version__
+html_show_copyright = False
+extensions = ["sphinx.ext.autodoc"]
+exclude_patterns = ["_build"]
+default_role = "math"
+highlight_language = "text"
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+add_module_names = False
+html_theme_options = {"page_width": "1100px", "sidebar_width": "260px"}
+
+_figures = Path(__file__).parent / "_build" / "figures"
+_figures.mkdir(parents=True, exist_ok=True)
+for _name, _picture in {
+    "spectrum": TridiagonalKToeplitz(10**18, [2, -1, -1], [1, 1, 2]).plot_spectrum(),
+    "edge": TridiagonalKToeplitz(80, 0, [0.75, 1]).plot_eigenvector(40),
+    "skin": TridiagonalKToeplitz(60, 0, 1.1, 0.9).plot_eigenvector(59),
+}.items():
+    _picture.save(str(_figures / f"{_name}.png"), figsize=(6, 3.2))
