@@ -1,6 +1,5 @@
 """Open a ``sage:`` prompt with this package's names loaded."""
 
-
 from sage.repl.interpreter import SageTerminalApp
 
 app = SageTerminalApp.instance()

@@ -267,5 +267,5 @@ def test_a_cyclotomic_matrix_does_not_get_its_conjugates_eigenvalues():
 def test_right_kernel_is_a_module():
     kernel = TridiagonalKToeplitz(3, 0, [4, 6]).right_kernel()
     assert kernel == FreeModule(ZZ, 3).submodule([[3, 0, -2]])
-    with pytest.raises(NotImplementedError, match="eigenspace_generators"):
-        TridiagonalKToeplitz(3, 0, 2, base_ring=Zmod(6)).right_kernel()
+    kernel = TridiagonalKToeplitz(2, 2, 0, base_ring=Zmod(6)).right_kernel()
+    assert spanned(kernel.gens(), Zmod(6), 2) == brute_kernel([[2, 0], [0, 2]], Zmod(6))

@@ -146,7 +146,7 @@ def test_eigenvectors(entry):
 
 @zoo(lambda entry: entry.exact and entry.finite and "big" not in entry.name and not entry.domain)
 def test_eigenvalues_of_finite_rings(entry):
-    from sage_ktoeplitz.rings.structure import elements
+    from sage_ktoeplitz.rings.enumeration import elements
 
     ring, samples = build(entry)
     everything = list(elements(ring))

@@ -8,12 +8,13 @@ from sage.rings import abc
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
+from sage.structure.category_object import normalize_names
 from sage.structure.factorization import Factorization
 
 from ..formulas.blocks import decoupled_blocks
 from ..formulas.chain import COUPLING, Chain
 from ..formulas.polynomials import ListPolynomial
-from ..rings.chains import SageChain, block, ring_of
+from ..rings.chains import SageChain, block, over, ring_of
 from ..rings.kernels import has_fast_polynomials, kernel_for
 from ..rings.kernels.inexact import SquaringKernel
 from ..rings.kernels.watched import WatchedKernel
@@ -21,7 +22,17 @@ from ..rings.limits import require
 from ..rings.numbers import all_entries, exact_chain
 from ..rings.rounding import round_number
 from ..rings.sizes import minor_bytes
-from ..rings.structure import FLOATS, UNSUPPORTED, Ring, Scalar, is_finite, is_surely_zero
+from ..rings.structure import (
+    FLOATS,
+    UNSUPPORTED,
+    Ring,
+    Scalar,
+    is_domain,
+    is_finite,
+    is_surely_zero,
+    is_symbolic,
+)
+from ..rings.units import quotient_ring, unit_inverse
 from . import named
 
 _CHEAPER = "compact_charpoly() and is_eigenvalue() stay small"
@@ -31,8 +42,7 @@ _SHORT_PERIOD = 16
 
 def polynomial_ring(ring: Ring, var: str, instead: str = "charpoly_coefficients()") -> Ring:
     """Return the polynomials over a ring."""
-    if not isinstance(var, str):
-        var = str(var)
+    (var,) = normalize_names(1, str(var))
     try:
         return PolynomialRing(ring, var)
     except TypeError as error:
@@ -104,6 +114,8 @@ def coefficients(chain: SageChain, algorithm: str | None = None) -> list[Scalar]
     if isinstance(ring, FLOATS):
         return [round_number(c, ring) for c in coefficients(exact_chain(chain)[0], algorithm)]
     _require_polynomial(chain)
+    if algorithm in named.DIVIDING and (field := quotient_ring(ring)) is not ring:
+        return [named.retract(ring, c) for c in coefficients(over(chain, field), algorithm)]
     if has_fast_polynomials(ring) or algorithm in named.DIVIDING:
         return list(_in_polynomials(chain, "ktoeplitz_x", algorithm).padded_list(chain.n + 1))
     shifted = characteristic_chain(chain)
@@ -163,25 +175,34 @@ def merged_factorization(factors: Iterable[tuple[Scalar, int]], unit: Scalar) ->
     """Return a factorization with equal factors merged. Sage merges only equal exponents."""
     merged: dict[object, list[Scalar]] = {}
     for f, e in factors:
-        key = (
-            repr(f) if isinstance(f.base_ring(), abc.pAdicRing | abc.pAdicField) else f
-        )  # No hash.
-        merged.setdefault(key, [f, ZZ.zero()])[1] += e
+        unhashable = isinstance(f.base_ring(), abc.pAdicRing | abc.pAdicField)
+        merged.setdefault(repr(f) if unhashable else f, [f, ZZ.zero()])[1] += e
     return Factorization(list(map(tuple, merged.values())), unit, simplify=False)
+
+
+def _irreducible_factors(f: Scalar) -> list[tuple[Scalar, int]]:
+    """Return the monic factors of a monic polynomial."""
+    polynomials, ring = f.parent(), f.base_ring()
+    if is_symbolic(ring):
+        x = ring.var("ktoeplitz_x")
+        expression = sum(c * x**i for i, c in enumerate(f))
+        found = [(polynomials(g.list(x)), e) for g, e in expression.factor_list() if g.has(x)]
+    else:
+        found = list(f.factor())
+    return [(g * unit_inverse(g.leading_coefficient()), int(e)) for g, e in found]
 
 
 def factorization(chain: SageChain, var: str, ring: Ring | None = None) -> Scalar:
     """Return the characteristic polynomial in irreducible factors, over ``ring`` if given."""
     ring = ring_of(chain) if ring is None else ring
-    polynomials = polynomial_ring(ring, var)
-    factors, unit = [], ring.one()
+    if not is_domain(ring):
+        raise NotImplementedError(f"factoring needs a domain, which {ring} is not known to be")
+    polynomials, factors = polynomial_ring(ring, var), []
     for f, count in visible_factors(chain, var):
         try:
-            piece = polynomials(list(f)).factor()
-        except UNSUPPORTED as error:
+            factors += [(g, e * count) for g, e in _irreducible_factors(polynomials(list(f)))]
+        except (*UNSUPPORTED, ArithmeticError) as error:
             raise NotImplementedError(
-                f"Sage cannot factor polynomials over {ring} ({error})"
+                f"Sage cannot factor this polynomial over {ring} ({error})"
             ) from error
-        factors += [(g, e * count) for g, e in piece]
-        unit *= kernel_for(ring).power(ring(piece.unit()), count)
-    return merged_factorization(factors, polynomials([unit]))
+    return merged_factorization(factors, polynomials.one())

@@ -1,7 +1,8 @@
 """All eigenvalues in an exact ring, and over a domain their eigenspaces."""
 
 from collections.abc import Iterable, Iterator
-from math import prod
+from itertools import product
+from operator import contains
 
 from sage.matrix.constructor import matrix
 from sage.rings.factorint import factor_trial_division
@@ -12,21 +13,20 @@ from sage.rings.rational_field import QQ
 
 from ..formulas.chain import LOWER, UPPER
 from ..rings.annihilators import annihilator
-from ..rings.chains import SageChain, over, require_sites, ring_of
+from ..rings.chains import SageChain, component, over, require_sites, ring_of
+from ..rings.enumeration import cardinality, elements
 from ..rings.kernels import kernel_for
 from ..rings.sizes import require_entries
 from ..rings.structure import (
     UNSUPPORTED,
     Ring,
     Scalar,
-    cardinality,
-    elements,
     fraction_field,
     is_domain,
-    is_finite,
     is_modular,
     is_symbolic,
     is_zero,
+    product_factors,
 )
 from .charpoly import factorization, visible_factors
 from .eigenvector import paper_vector
@@ -83,9 +83,11 @@ def _modular_eigenvalues(chain: SageChain, factors: Iterable[Scalar] | None) -> 
     """An eigenvalue is a root of the characteristic polynomial modulo a prime of the modulus."""
     ring = ring_of(chain)
     modulus = ring.order()
-    roots = {int(p): _roots_modulo(chain, p) for p in _prime_divisors(modulus, factors)}
-    others = modulus // prod(roots) * prod(p - len(found) for p, found in roots.items())
-    require_sites(int(modulus - others), "the list of eigenvalues", _CHEAPER)
+    roots, others = {}, modulus
+    for p in _prime_divisors(modulus, factors):
+        roots[int(p)] = _roots_modulo(chain, p)
+        others = others // p * (p - len(roots[int(p)]))
+        require_sites(int(modulus - others), "the list of eigenvalues", _CHEAPER)
     residues = {x for p, found in roots.items() for r in found for x in range(r, modulus, p)}
     return [ring(x) for x in sorted(residues)]
 
@@ -97,12 +99,16 @@ def without_domain(chain: SageChain, factors: Iterable[Scalar] | None) -> list[S
         return []
     if is_modular(ring):
         return _modular_eigenvalues(chain, factors)
-    if not is_finite(ring):
+    if (size := cardinality(ring)) is None:
         raise NotImplementedError(
             f"eigenvalues() needs a domain or a finite ring, which {ring} is not known to be: with "
             "zero divisors there may be infinitely many; use is_eigenvalue() and eigenvector()"
         )
-    require_sites(cardinality(ring), "the search through the ring", _CHEAPER)
+    require_sites(size, "the search through the ring", _CHEAPER)
+    if rings := product_factors(ring):  # One component's eigenvalue is enough.
+        found = [set(without_domain(component(chain, i), None)) for i in range(len(rings))]
+        everything = product(*map(elements, rings))
+        return [ring(x) for x in everything if any(map(contains, found, x))]
     return [x for x in elements(ring) if annihilator(chain.subtracted_from(x).det())]
 
 
@@ -172,6 +178,7 @@ def echelon_basis(chain: SageChain, value: Scalar) -> list[list[Scalar]]:
 
 def galois_spaces(chain: SageChain, var: str) -> Iterator[tuple[Scalar, list[list[Scalar]], int]]:
     """As :func:`eigenspaces`, for one root of each irreducible factor, in a field of its own."""
+    require_entries(chain, chain.n**2, "the eigenvectors", "eigenvector() gives one")
     for index, (f, count) in enumerate(factorization(chain, _VAR, _field_of(chain))):
         # Sage confuses fields that differ only in their generator's name, so rename f too.
         name = f"{var}{index}"

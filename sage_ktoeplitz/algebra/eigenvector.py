@@ -5,13 +5,14 @@ from functools import partial
 
 from ..formulas import adjugate
 from ..formulas.eigenvectors import backward_vector, descend, first_dependence, forward_vector
+from ..formulas.entrywise import times_vector
 from ..rings.chains import SageChain, require_sites, ring_of
 from ..rings.sizes import require_entries
-from ..rings.structure import Scalar, is_domain, is_modular, is_zero
+from ..rings.structure import Scalar, is_vague, is_zero
 from . import values
 from .charpoly import characteristic_chain
 from .named import choose
-from .singularity import det_killers, vanishes
+from .singularity import det_killers, has_sharp_zeros, vanishes
 from .systems import kernel_generators
 
 PAPER_VECTORS = {"forward": forward_vector, "backward": backward_vector}
@@ -37,7 +38,7 @@ def _column(shifted: SageChain, z: Scalar) -> tuple[SageChain, int] | None:
     """Return a leading block, and a column of its adjugate that ``z`` makes a kernel vector."""
     n, ring = shifted.n, ring_of(shifted)
     for i, j in ((0, n - 1), (n - 1, n - 1), (n - 1, 0), (0, 0)):
-        if not is_modular(ring) and is_domain(ring):
+        if has_sharp_zeros(ring):
             zero = vanishes(shifted, partial(adjugate.adjugate_entry, i=i, j=j))
         else:
             zero = is_zero(z * values.adjugate_entry(shifted, i, j))
@@ -49,7 +50,8 @@ def _column(shifted: SageChain, z: Scalar) -> tuple[SageChain, int] | None:
     if found is None:
         require_entries(shifted, n, "the search for a singular block", "is_eigenvalue() makes none")
         found = first_dependence(shifted, z, is_zero, n)
-    assert found is not None
+    if found is None:
+        raise values.too_vague(values.det(shifted))
     return shifted.window(0, found[0]), found[1]
 
 
@@ -72,10 +74,9 @@ def paper_vector(chain: SageChain, value: Scalar, z: Scalar, algorithm: str) -> 
     return choose(PAPER_VECTORS, algorithm)(unsigned, z)
 
 
-def eigenvector(
+def _any_vector(
     chain: SageChain, value: Scalar, z: Scalar | None, algorithm: str | None
 ) -> list[Scalar]:
-    """Return a nonzero vector ``v`` with ``T v = value v``."""
     shifted = chain.subtracted_from(value)
     killers = _killers(shifted, value, z)
     require_entries(shifted, chain.n, "the eigenvector", _CHEAPER)
@@ -96,6 +97,30 @@ def eigenvector(
         return paper_vector(chain, value, z, "forward" if j == chain.n - 1 else "backward")
     padding = [chain.kernel.zero] * (chain.n - leading.n)
     return [z * x for x in adjugate.adjugate_column(leading, j)] + padding
+
+
+def eigenvector(
+    chain: SageChain, value: Scalar, z: Scalar | None = None, algorithm: str | None = None
+) -> list[Scalar]:
+    """Return a nonzero vector ``v`` with ``T v = value v``: if inexact, to the known precision."""
+    vector = _any_vector(chain, value, z, algorithm)
+    if hasattr(value, "precision_absolute"):
+        shifted = chain.subtracted_from(value)
+        if all(map(is_zero, vector)) or not all(map(is_zero, times_vector(shifted, vector))):
+            raise values.too_vague(values.det(shifted))
+    return vector
+
+
+def is_eigenvalue(chain: SageChain, value: Scalar) -> bool:
+    """Return whether there is an eigenvector. A determinant with no known digit does not tell."""
+    shifted = chain.subtracted_from(value)
+    if not det_killers(shifted):
+        return False
+    if hasattr(value, "precision_absolute") and is_vague(det := values.det(shifted)):
+        if chain.n > _FIRST_ROWS:
+            raise values.too_vague(det)
+        eigenvector(chain, value)
+    return True
 
 
 def eigenvector_entry(chain: SageChain, value: Scalar, i: int) -> Scalar:

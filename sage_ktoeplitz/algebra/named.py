@@ -66,6 +66,8 @@ INVERSE_ENTRIES: dict[str, Callable[[SageChain, int, int], tuple[Scalar, Scalar]
     "ENTRY": algorithms.entry,
     "lewis": partial(algorithms.lewis, ring=RingDivision("lewis")),
 }
+#: The names that Sage's matrices take. Here each stands for the default.
+SAGE_NAMES = ("default", "df", "flint", "generic", "hessenberg", "linbox", "ntl", "padic", "pari")
 DIVIDING = ("chebyshev", "eigenvalues", "D3-eigenvalues", "lewis")
 
 

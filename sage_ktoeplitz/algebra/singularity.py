@@ -17,7 +17,17 @@ from ..rings.certified import Certifier
 from ..rings.chains import SageChain, block, over, require_sites, ring_of
 from ..rings.numbers import exact_chain
 from ..rings.principal import principal
-from ..rings.structure import NUMERIC, Ring, Scalar, fraction_field, is_domain, is_modular, is_zero
+from ..rings.structure import (
+    NUMERIC,
+    Ring,
+    Scalar,
+    fraction_field,
+    is_domain,
+    is_field,
+    is_modular,
+    is_vague,
+    is_zero,
+)
 from ..rings.units import unit_inverse
 from . import values
 from .values import Value
@@ -49,13 +59,28 @@ def vanishes(chain: SageChain, formula: Value = Chain.det) -> bool:
         return bool(
             Certifier(chain).enclose(formula, 2, "whether the matrix is singular").is_zero()
         )
-    return not any(_residues(chain, formula)) and is_zero(values.evaluate(chain, formula, "it"))
+    if any(_residues(chain, formula)):
+        return False
+    if is_vague(value := values.evaluate(chain, formula, "the determinant")):
+        raise values.too_vague(value)
+    return is_zero(value)
+
+
+def has_sharp_zeros(ring: Ring) -> bool:
+    """Return whether this is a domain in which :func:`vanishes` is the test for a zero divisor."""
+    return (
+        not is_modular(ring) and is_domain(ring) and not hasattr(ring.zero(), "precision_absolute")
+    )
 
 
 def det_killers(chain: SageChain, whole: bool = False) -> list[Scalar]:
-    """Return nonzero elements that kill the determinant: none exactly when the kernel is zero."""
+    """
+    Return nonzero elements that kill the determinant: none exactly when the kernel is zero.
+
+    For p-adic numbers and series this holds to the known precision.
+    """
     ring = ring_of(chain)
-    if not is_modular(ring) and is_domain(ring):
+    if has_sharp_zeros(ring):
         return [ring.one()] if vanishes(chain) else []
     return annihilator(values.det(chain), whole)
 
@@ -67,7 +92,9 @@ def is_invertible(chain: SageChain) -> bool:
         return not vanishes(chain)
     if any(x * x != 1 for x in _residues(chain, Chain.det)):
         return False
-    return unit_inverse(values.det(chain)) is not None
+    if is_vague(det := values.det(chain)) and (is_field(ring) or det.valuation() <= 0):
+        raise values.too_vague(det)
+    return unit_inverse(det) is not None
 
 
 def _ring_nullity(chain: SageChain) -> int:

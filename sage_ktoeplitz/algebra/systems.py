@@ -7,6 +7,7 @@ from functools import reduce
 import numpy as np
 from sage.categories.unique_factorization_domains import UniqueFactorizationDomains
 from sage.matrix.constructor import matrix
+from sage.rings.integer_ring import ZZ
 
 from ..formulas.adjugate import adjugate_times
 from ..formulas.chain import LOWER, UPPER
@@ -14,9 +15,8 @@ from ..formulas.eigenvectors import backward_vector, forward_vector
 from ..formulas.elimination import Principal, Solutions
 from ..rings.annihilators import embed
 from ..rings.arrays import double_type
-from ..rings.chains import SageChain, over, require_sites, ring_of
+from ..rings.chains import SageChain, component, over, require_sites, ring_of
 from ..rings.free_algebras import finite_basis, multiplication_rows
-from ..rings.kernels import kernel_for
 from ..rings.numbers import exact_chain
 from ..rings.principal import principal
 from ..rings.rounding import round_number
@@ -29,6 +29,7 @@ from ..rings.structure import (
     Ring,
     Scalar,
     fraction_field,
+    is_vague,
     is_zero,
     product_factors,
 )
@@ -39,11 +40,6 @@ from .vectors import lapack_solve, rounded
 
 Vector = Sequence[Scalar]
 _Rows = Iterable[dict[int, Scalar]]
-
-
-def _component(chain: SageChain, index: int) -> SageChain:
-    factor = product_factors(ring_of(chain))[index]
-    return chain.map(lambda x: x.cartesian_factors()[index], kernel_for(factor))
 
 
 def _over_principal_ring(
@@ -116,13 +112,15 @@ def solve(
     target = quotient_ring(ring) if extend else ring
     if not chain.n or not columns:
         return target, [[] for _ in columns]
-    require_entries(chain, chain.n * len(columns), "the solution", "inverse_entry() stays small")
+    require_entries(
+        chain, chain.n * len(columns), "the solution", "inverse_entry() stays small", True
+    )
     if isinstance(ring, NUMERIC):
         return ring, _solve_numerically(chain, columns)
     if factors := product_factors(ring):
         parts = (
             solve(
-                _component(chain, i),
+                component(chain, i),
                 [[x.cartesian_factors()[i] for x in v] for v in columns],
                 False,
             )
@@ -130,15 +128,18 @@ def solve(
         )
         by_column = zip(*(solutions for _, solutions in parts), strict=True)
         return ring, [[ring(x) for x in zip(*v, strict=True)] for v in by_column]
-    scale = reciprocal(values.det(chain))
-    if scale is None:
+    if is_vague(det := values.det(chain)):
+        raise values.too_vague(det)
+    if (scale := reciprocal(det)) is None:
         return target, [_eliminate(over(chain, target), list(map(target, v))) for v in columns]
     solutions = [[scale * x for x in adjugate_times(chain, v)] for v in columns]
     if scale.parent() is target:
         return target, solutions
     try:
         return ring, [list(map(ring, x)) for x in solutions]
-    except (TypeError, ValueError, ArithmeticError):
+    except (*UNSUPPORTED, ArithmeticError):
+        if ring is not ZZ and _over_principal_ring(chain):  # The conversion may be what failed.
+            return ring, [_eliminate(chain, v) for v in columns]
         raise _no_solution() from None
 
 
@@ -154,7 +155,10 @@ def _from_fraction_field(chain: SageChain) -> list[list[Scalar]] | None:
     ring = ring_of(chain)
     if (field := fraction_field(ring)) is None or field is ring:
         return None
-    basis = matrix(field, kernel_generators(over(chain, field))).echelon_form().rows()
+    try:
+        basis = matrix(field, kernel_generators(over(chain, field))).echelon_form().rows()
+    except UNSUPPORTED:
+        return None
     with suppress(*UNSUPPORTED, ArithmeticError):
         # A kernel vector is the combination of an echelon basis by its own pivot entries.
         return [list(map(ring, v)) for v in basis]
@@ -178,7 +182,7 @@ def kernel_generators(chain: SageChain) -> list[list[Scalar]]:
         return []
     require_entries(chain, chain.n, "a kernel vector", "rank() and eigenvector_entry() stay small")
     if factors := product_factors(ring):
-        parts = ((i, kernel_generators(_component(chain, i))) for i in range(len(factors)))
+        parts = ((i, kernel_generators(component(chain, i))) for i in range(len(factors)))
         return [[embed(ring, i, x) for x in v] for i, vectors in parts for v in vectors]
     for part, formula in ((UPPER, forward_vector), (LOWER, backward_vector)):
         if not chain.cyclic and _all_units(chain.values(part)):

@@ -17,9 +17,11 @@ from ..rings.annihilators import annihilator
 from ..rings.certified import Certifier, is_accurate, undecided
 from ..rings.chains import SageChain, ring_of
 from ..rings.expansions import expanded, small_quotient
+from ..rings.kernels.inexact import SeriesKernel, SquaringKernel
 from ..rings.kernels.watched import WatchedKernel
+from ..rings.limits import current_limit, size_limit
 from ..rings.rounding import GUARD_BITS, round_ball, underflows
-from ..rings.structure import COMPLEX, ENCLOSURES, NUMERIC, Ring, Scalar, is_zero
+from ..rings.structure import COMPLEX, ENCLOSURES, NUMERIC, Ring, Scalar, is_vague, is_zero
 from ..rings.units import reciprocal
 
 Value = Callable[[SageChain], Scalar]
@@ -54,6 +56,15 @@ def _despite_size(chain: SageChain, top: Value, bottom: Value, refusal: Overflow
     raise refusal
 
 
+def _untruncated(chain: SageChain, formula: Value, value: Scalar) -> Scalar:
+    """If truncating a long power left no digit of a series, go without where that is cheap."""
+    if is_vague(value):
+        with suppress(OverflowError), size_limit(min(current_limit(), 2**20)):
+            kernel = SquaringKernel(chain.kernel.zero, chain.kernel.one)
+            return formula(chain.map(lambda x: x, kernel))
+    return value
+
+
 def evaluate(chain: SageChain, formula: Value, what: str) -> Scalar:
     """Return a division-free formula's value in the chain's ring: rounded once if inexact."""
     ring = ring_of(chain)
@@ -67,9 +78,14 @@ def evaluate(chain: SageChain, formula: Value, what: str) -> Scalar:
         return round_ball(ball, ring, what, "use slogdet()")
     try:
         _foresee(chain)
-        return formula(chain)
+        value = formula(chain)
+        return (
+            _untruncated(chain, formula, value) if isinstance(chain.kernel, SeriesKernel) else value
+        )
     except OverflowError as error:
         refusal = error
+        if str(error) == "valuation overflow":
+            raise OverflowError(f"the valuation of {what} is past what {ring} can hold") from None
     return ring(_despite_size(chain, formula, lambda _: QQ.one(), refusal))
 
 
@@ -88,10 +104,22 @@ def singular() -> ZeroDivisionError:
     return ZeroDivisionError("the matrix is singular: its determinant is zero")
 
 
+def too_vague(value: Scalar) -> NotImplementedError:
+    """Return the error for a determinant of which no digit is known."""
+    return NotImplementedError(
+        f"cannot decide whether the matrix is singular: its determinant is {value}; use more "
+        "precise entries or an exact ring"
+    )
+
+
 def invert_determinant(value: Scalar) -> Scalar:
     """Return the inverse of a determinant, in the fraction field if there is one."""
     if (inverse := reciprocal(value)) is not None:
         return inverse
+    if is_vague(value):
+        raise ZeroDivisionError(
+            f"the matrix is singular as far as its determinant {value} is known"
+        )
     if is_zero(value):
         raise singular()
     with suppress(NotImplementedError):

@@ -77,7 +77,7 @@ def inverse_part(
     chain: SageChain, formula: Callable[[SageChain], Sequence[Scalar]]
 ) -> list[Scalar]:
     """Return ``n`` entries of the adjugate, over the determinant."""
-    require_entries(chain, chain.n, "the vector", "inverse_entry() gives one entry")
+    require_entries(chain, chain.n, "the vector", "inverse_entry() gives one entry", True)
     if isinstance(ring_of(chain), NUMERIC):
         return rounded(chain, formula, True)
     scale = values.invert_determinant(values.det(chain))
@@ -135,7 +135,7 @@ def adjugate_matrix(chain: SageChain) -> Scalar:
 def inverse_matrix(chain: SageChain, ring: Ring | None = None) -> Scalar:
     """Return the inverse as a dense matrix, over ``ring`` if the determinant is a unit there."""
     require_entries(
-        chain, chain.n**2, "the inverse", "inverse_entry() and solve_right() stay small"
+        chain, chain.n**2, "the inverse", "inverse_entry() and solve_right() stay small", True
     )
     base, n = ring_of(chain), chain.n
     if n and isinstance(base, DOUBLES) and (array := lapack_solve(chain, np.eye(n))) is not None:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from operator import mul
 
 from .chain import COUPLING, DIAGONAL, LOWER, UPPER, Chain
-from .transfer import E, Mat, corner, minors, multiply
+from .transfer import E, Mat, balanced, corner, minors, multiply
 
 #: With wide entries and this few distinct sites, each minor is formed on its own: that is tighter.
 _SHORT_PATTERNS = 24
@@ -45,10 +45,11 @@ def adjugate_entry(chain: Chain[E], i: int, j: int) -> E:
     """Return one entry of the adjugate."""
     low, high, n = min(i, j), max(i, j), chain.n
     direct, other = (UPPER, LOWER) if i <= j else (LOWER, UPPER)
-    path = chain.path(direct, low, high)
     if not chain.cyclic:
-        return path * chain.minor(0, low) * chain.minor(high + 1, n)
-    result = path * chain.minor(high + 1, n + low)
+        factors = [chain.minor(*span) for span in ((0, low), (high + 1, n)) if span[0] < span[1]]
+        factors += [chain.path(direct, low, high)] if i != j else []
+        return balanced(factors or [chain.kernel.one], mul)
+    result = chain.path(direct, low, high) * chain.minor(high + 1, n + low)
     if i != j:
         result = result + chain.path(other, high, n + low) * chain.minor(low + 1, high)
     return result

@@ -131,6 +131,14 @@ class Chain(Generic[E]):
         }
         return Chain(self.n, parts, kernel, changes, self.cyclic)
 
+    def map_sites(
+        self, function: Callable[[E, E, E], Sequence[F]], kernel: Kernel[F]
+    ) -> "Chain[F]":
+        """Replace the three entries of each site by a function of all three."""
+        parts = list(zip(*map(function, *self.parts), strict=True))
+        changes = {i: function(*site) for i, site in self.changes.items()}
+        return Chain(self.n, parts, kernel, changes, self.cyclic)
+
     def map(self, function: Callable[[E], F], kernel: Kernel[F]) -> "Chain[F]":
         """Apply a function to every entry."""
         return self.map_parts((function,) * 3, kernel)

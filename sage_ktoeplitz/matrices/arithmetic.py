@@ -10,8 +10,9 @@ from sage.structure.element import Matrix, Vector
 
 from ..formulas import entrywise
 from ..formulas.transfer import square_and_multiply
-from ..rings.chains import over, require_sites
-from ..rings.structure import Scalar, is_zero
+from ..rings.chains import SageChain, over, require_sites, ring_of
+from ..rings.numbers import is_finite_number
+from ..rings.structure import NUMERIC, Scalar, is_zero
 from ..rings.units import reciprocal
 from . import arguments
 from .base import StructuredMatrix, sage_vector
@@ -57,7 +58,15 @@ class ArithmeticMethods(StructuredMatrix):
     def _entrywise(self, other: StructuredMatrix, operation: Callable[[Any, Any], Any]) -> Any:
         length = min(lcm(self._chain.k, other._chain.k), self._chain.n)
         require_sites(3 * length, "the common period", _CHEAPER)
-        return self._like(entrywise.combine(self._chain, other._chain, operation))
+        return self._checked(entrywise.combine(self._chain, other._chain, operation))
+
+    def _checked(self, chain: SageChain) -> Any:
+        """Return the result of arithmetic, unless a float has overflowed in it."""
+        if isinstance(ring_of(chain), NUMERIC):
+            for i in (*range(min(chain.k, chain.n)), *chain.changes):
+                if not all(map(is_finite_number, entrywise.entries_at(chain, i))):
+                    raise OverflowError(f"an entry in row or column {i} overflows {ring_of(chain)}")
+        return self._like(chain)
 
     def _add_(self, other: StructuredMatrix) -> Any:
         return self._entrywise(other, operator.add)
@@ -70,7 +79,7 @@ class ArithmeticMethods(StructuredMatrix):
 
     def _lmul_(self, scalar: Scalar) -> Any:
         scalar = arguments.element(self.base_ring(), scalar, "the scalar")
-        return self._like(self._chain.map(lambda x: scalar * x, self._chain.kernel))
+        return self._checked(self._chain.map(lambda x: scalar * x, self._chain.kernel))
 
     _rmul_ = _lmul_
 
@@ -86,6 +95,7 @@ class ArithmeticMethods(StructuredMatrix):
         ring = arguments.common_ring([], self.base_ring(), other.base_ring())
         chain = over(self._chain, ring)
         if isinstance(other, Vector):
+            require_sites(n, "the product", _CHEAPER)
             side = chain if on_left else chain.transposed()
             return sage_vector(ring, entrywise.times_vector(side, list(map(ring, other))))
         require_sites(5 * SPARSE_COST * n, "the product", _CHEAPER)

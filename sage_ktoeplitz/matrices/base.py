@@ -1,6 +1,6 @@
 """What every structured matrix is: a chain inside a Sage element, with its shape and entries."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from operator import add
 from typing import Any, NoReturn
 
@@ -17,6 +17,7 @@ from ..formulas.transfer import square_and_multiply
 from ..rings.chains import SageChain, over
 from ..rings.kernels import kernel_for
 from ..rings.limits import require
+from ..rings.numbers import all_entries
 from ..rings.structure import Ring, Scalar, is_surely_zero
 from . import arguments, printing
 
@@ -37,6 +38,12 @@ class StructuredMatrix(ModuleElement):
     def _like(self, chain: SageChain) -> Any:
         """Return a matrix of this kind from a chain of this size, over any ring."""
         return self.parent()._around(chain)
+
+    def _mapped(self, function: Callable[[Scalar], Scalar]) -> Any:
+        """Apply a function that keeps zero to every entry, and find the ring of the results."""
+        chain = self._chain.map(function, self._chain.kernel)
+        ring = arguments.common_ring(all_entries(chain))
+        return self._like(chain.map(ring, kernel_for(ring)))
 
     def _with_scalar(self, value: Any) -> tuple[SageChain, Scalar]:
         """Return the chain and a scalar, both over their common ring."""
@@ -270,11 +277,56 @@ class StructuredMatrix(ModuleElement):
         kernel = kernel_for(arguments.commutative_ring(ring))
         return self._like(self._chain.map(lambda x: arguments.element(ring, x, "an entry"), kernel))
 
+    base_extend = change_ring
+
+    def subs(self, *substitutions: Any, **values: Any) -> Any:
+        """
+        Return the matrix with the same substitution made in every entry.
+
+        EXAMPLES::
+
+            sage: R.<a, b> = ZZ[]
+            sage: T = TridiagonalKToeplitz(4, a, b)
+            sage: T.subs(a=2) == T.matrix().subs(a=2)
+            True
+        """
+        return self._mapped(lambda x: x.subs(*substitutions, **values))
+
+    substitute = subs
+
+    def numerical_approx(self, prec: Any = None, digits: Any = None, algorithm: Any = None) -> Any:
+        """
+        Return the matrix over real or complex floats. ``T.n()`` is the same.
+
+        EXAMPLES::
+
+            sage: T = TridiagonalKToeplitz(3, 1/3, 1)
+            sage: T.n(20) == T.matrix().n(20)
+            True
+        """
+        return self._mapped(lambda x: x.n(prec, digits, algorithm))
+
+    def _compare(self, other: Any, op: int) -> Any:
+        """Compare two structured matrices directly: coercion would write out a common period."""
+        if not isinstance(other, StructuredMatrix):
+            return (ModuleElement.__eq__ if op == op_EQ else ModuleElement.__ne__)(self, other)
+        try:
+            ring = arguments.common_ring([], self.base_ring(), other.base_ring())
+        except TypeError:
+            return op == op_NE
+        if self._chain.n != other._chain.n:
+            return op == op_NE
+        pairs = entrywise.entry_pairs(over(self._chain, ring), over(other._chain, ring))
+        return all(x == y for x, y in pairs) if op == op_EQ else any(x != y for x, y in pairs)
+
     def _richcmp_(self, other: "StructuredMatrix", op: int) -> Any:
-        if op not in (op_EQ, op_NE):
-            return NotImplemented
-        pairs = entrywise.entry_pairs(self._chain, other._chain)
-        return bool(all(x == y for x, y in pairs) if op == op_EQ else any(x != y for x, y in pairs))
+        return self._compare(other, op) if op in (op_EQ, op_NE) else NotImplemented
+
+    def __eq__(self, other: object) -> bool:
+        return self._compare(other, op_EQ)
+
+    def __ne__(self, other: object) -> bool:
+        return self._compare(other, op_NE)
 
     def __hash__(self) -> int:
         """Hash the size and the first entries, which equal matrices of any periods share."""

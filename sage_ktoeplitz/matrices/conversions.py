@@ -1,5 +1,6 @@
 """To and from the matrices of Sage, NumPy and SciPy."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from ..rings.certified import Certifier
 from ..rings.chains import require_sites
 from ..rings.limits import require
 from ..rings.numbers import all_entries
-from ..rings.structure import COMPLEX, Ring, Scalar, is_modular, is_surely_zero
+from ..rings.structure import COMPLEX, FLOATS, Ring, Scalar, is_modular, is_surely_zero
 from . import arguments
 from .base import StructuredMatrix, sage_vector
 
@@ -32,57 +33,54 @@ def from_rows(ring: Ring, rows: SparseRows[Scalar], sparse: bool) -> Any:
     return MatrixSpace(ring, len(rows), sparse=sparse)(entries)
 
 
-def _nonzero_entries(matrix: Any) -> tuple[int, dict[tuple[int, int], Any], Ring | None]:
-    """Return the size, the nonzero entries and the ring, if it is known, of a foreign matrix."""
+def _entries(matrix: Any) -> tuple[Iterable[tuple[int, int, Any]], Ring]:
+    """Return the entries that may be nonzero, with their positions, and the ring."""
     if isinstance(matrix, Matrix):
-        shape, entries, ring = matrix.dimensions(), matrix.dict(), matrix.base_ring()
-    elif scipy_sparse.issparse(matrix) or isinstance(matrix, np.ndarray):
-        shape, entries = matrix.shape, {}
-        ring = {"b": ZZ, "i": ZZ, "u": ZZ, "f": RDF, "c": CDF}.get(matrix.dtype.kind)
-        if len(shape) == 2 and isinstance(matrix, np.ndarray):
-            rows, columns = np.nonzero(array := np.asarray(matrix))
-            values = array[rows, columns]
-        elif len(shape) == 2:
-            listed = matrix.tocoo(copy=True)
-            listed.sum_duplicates()
-            rows, columns, values = listed.row, listed.col, listed.data
-        if len(shape) == 2:
-            entries = dict(
-                zip(zip(rows.tolist(), columns.tolist(), strict=True), values.tolist(), strict=True)
-            )
+        ring, n = arguments.commutative_ring(matrix.base_ring()), matrix.ncols()
+        if ring.is_exact() or matrix.is_sparse():
+            return ((i, j, x) for (i, j), x in matrix.dict().items()), ring
+        # Sage would leave out a ball around zero.
+        return ((*divmod(index, n), x) for index, x in enumerate(matrix.list())), ring
+    if isinstance(matrix, np.ndarray):
+        rows, columns = np.nonzero(array := np.asarray(matrix))
+        values = array[rows, columns].tolist()
     else:
+        listed = matrix.tocoo(copy=True)
+        listed.sum_duplicates()
+        rows, columns, values = listed.row, listed.col, listed.data.tolist()
+    ring = {"b": ZZ, "i": ZZ, "u": ZZ, "f": RDF, "c": CDF}.get(matrix.dtype.kind)
+    entries = zip(rows.tolist(), columns.tolist(), values, strict=True)
+    return entries, arguments.common_ring(values) if ring is None else ring
+
+
+def read_matrix(matrix: Any) -> tuple[int, list[list[Any]], Ring, dict[tuple[int, int], Scalar]]:
+    """Return the size, the least period of the three diagonals, the ring and any corners."""
+    if not (isinstance(matrix, Matrix | np.ndarray) or scipy_sparse.issparse(matrix)):
         raise TypeError(
             f"expected a Sage matrix, a NumPy array or a SciPy sparse matrix, not {matrix!r}"
         )
+    shape = matrix.dimensions() if isinstance(matrix, Matrix) else matrix.shape
     if len(shape) != 2 or shape[0] != shape[1]:
         raise ValueError(f"the matrix must be square, but its shape is {tuple(shape)}")
-    return int(shape[0]), entries, ring
-
-
-def read_matrix(matrix: Any) -> tuple[int, list[list[Scalar]], Ring, dict[tuple[int, int], Scalar]]:
-    """Return the size, the least period of the three diagonals, the ring and any corners."""
-    n, entries, ring = _nonzero_entries(matrix)
+    n, (entries, ring) = int(shape[0]), _entries(matrix)
     require_sites(3 * n, "the three diagonals", "give one period to TridiagonalKToeplitz")
-    ring = (
-        arguments.common_ring(entries.values())
-        if ring is None
-        else arguments.commutative_ring(ring)
-    )
-    parts, corners = [[ring.zero()] * max(n - lag, 0) for lag in (0, 1, 1)], {}
-    for (i, j), x in sorted(entries.items()):
-        value, place = arguments.element(ring, x, f"entry [{i}, {j}]"), locate(n, i, j)
-        if abs(i - j) <= 1 and place:
-            parts[place[1]][place[0]] = value
-        elif place and not is_surely_zero(value):
-            corners[i, j] = value
-        elif not is_surely_zero(value):
-            raise ValueError(
-                f"entry [{i}, {j}] = {x} lies off the three diagonals and the two corners"
-            )
+    zero = ring.zero() if isinstance(matrix, Matrix) else 0
+    parts, outside = [[zero] * max(n - lag, 0) for lag in (0, 1, 1)], {}
+    for i, j, x in entries:
+        if -1 <= j - i <= 1:
+            parts[j - i][min(i, j)] = x
+        elif not is_surely_zero(value := arguments.element(ring, x, f"entry [{i}, {j}]")):
+            outside[i, j] = value
+    if strays := [place for place in outside if locate(n, *place) is None]:
+        i, j = min(strays)
+        raise ValueError(
+            f"entry [{i}, {j}] = {outside[i, j]} lies off the three diagonals and the two corners"
+        )
     # Enclosures are never equal, and inexact numbers may be equal without being the same.
-    keys = parts if ring.is_exact() else [[_identity(x) for x in part] for part in parts]
+    plain = ring.is_exact() or isinstance(ring, FLOATS)
+    keys = parts if plain else [[_identity(x) for x in part] for part in parts]
     k = min(periods(keys[0]) & ({n} | periods(keys[1]) & periods(keys[2])), default=1)
-    return n, [part[:k] for part in parts], ring, corners
+    return n, [part[:k] for part in parts], ring, outside
 
 
 def _identity(x: Scalar) -> Any:

@@ -7,7 +7,7 @@ from sage.matrix.matrix_space import MatrixSpace
 from ..algebra import charpoly, named, values, vectors
 from ..formulas.chain import COUPLING, DIAGONAL, Chain
 from ..rings.structure import NUMERIC, Scalar
-from ..spectrum import floating
+from ..spectrum import listing
 from . import arguments
 from .base import StructuredMatrix
 from .compact import CompactCharpoly
@@ -16,7 +16,7 @@ from .compact import CompactCharpoly
 class DeterminantMethods(StructuredMatrix):
     """The determinant and what is read from the same transfer matrices."""
 
-    def determinant(self, algorithm: str | None = None) -> Scalar:
+    def determinant(self, algorithm: str | None = None, proof: bool | None = None) -> Scalar:
         """
         Return the determinant. Any ring; O(k + log n) operations and no division.
 
@@ -26,7 +26,9 @@ class DeterminantMethods(StructuredMatrix):
 
         - ``algorithm`` -- (optional) one of the paper's, all slower than the default: ``'D1'``,
           ``'D2'``, ``'D3'`` and ``'D4'`` work in any ring; ``'D3-eigenvalues'`` needs a domain;
-          ``'chebyshev'`` also divides by 2 and by the off-diagonal entries
+          ``'chebyshev'`` also divides by 2 and by the off-diagonal entries. The names that
+          Sage's matrices take, such as ``'df'``, stand for the default.
+        - ``proof`` -- ignored: the result is always proved
 
         EXAMPLES::
 
@@ -42,7 +44,9 @@ class DeterminantMethods(StructuredMatrix):
             ...
             OverflowError: the result would take about 10^99 bytes, past the size limit of 1.1 GB...
         """
-        return values.det(self._chain) if algorithm is None else named.det(self._chain, algorithm)
+        if algorithm is None or algorithm in named.SAGE_NAMES:
+            return values.det(self._chain)
+        return named.det(self._chain, algorithm)
 
     det = determinant
 
@@ -180,6 +184,7 @@ class DeterminantMethods(StructuredMatrix):
             sage: TridiagonalKToeplitz(2^16 - 1, 0, 1, base_ring=GF(2)).charpoly()
             x^65535
         """
+        algorithm = None if algorithm in named.SAGE_NAMES else algorithm
         return charpoly.charpoly(self._chain, var, algorithm)
 
     charpoly = characteristic_polynomial
@@ -243,5 +248,5 @@ class DeterminantMethods(StructuredMatrix):
             (x - 1)^500000000000 * (x + 1)^500000000000
         """
         if isinstance(self.base_ring(), NUMERIC):
-            return floating.factorization(self._chain, var)
+            return listing.factorization(self._chain, var)
         return charpoly.factorization(self._chain, var)

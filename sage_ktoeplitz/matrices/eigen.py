@@ -7,10 +7,10 @@ from sage.modules.free_module import FreeModule
 from sage.rings.integer import Integer
 from sage.structure.sequence import Sequence
 
-from ..algebra import eigenvalues, eigenvector, named, singularity, systems
+from ..algebra import eigenvalues, eigenvector, named, systems
 from ..rings.chains import SageChain, require_sites, ring_of
 from ..rings.structure import ENCLOSURES, FLOATS, NUMERIC, Scalar, is_domain
-from ..spectrum import floating
+from ..spectrum import floating, listing
 from . import arguments
 from .base import StructuredMatrix, sage_vector
 
@@ -47,7 +47,7 @@ class EigenMethods(StructuredMatrix):
         Return whether ``T v = value v`` for some nonzero ``v``. O(k + log n) operations.
 
         The ring must decide zero divisors. Over floats an eigenvalue within `2^{-3p/4}` times the
-        norm counts, where `p` is the precision; a complex spectrum is computed whole for that.
+        norm counts, where `p` is the precision.
 
         EXAMPLES::
 
@@ -62,7 +62,7 @@ class EigenMethods(StructuredMatrix):
         chain, value = self._with_scalar(value)
         if isinstance(ring_of(chain), FLOATS):
             return floating.is_eigenvalue(chain, value)
-        return bool(singularity.det_killers(chain.subtracted_from(value)))
+        return eigenvector.is_eigenvalue(chain, value)
 
     def eigenvalues(self, extend: bool = True, factors: Iterable[Any] | None = None) -> Any:
         """
@@ -92,7 +92,7 @@ class EigenMethods(StructuredMatrix):
         """
         chain, ring = self._chain, self.base_ring()
         if isinstance(ring, NUMERIC):
-            found = floating.eigenvalues(chain, extend)
+            found = listing.eigenvalues(chain, extend)
             return Sequence(found, universe=found[0].parent() if found else ring, check=False)
         if not is_domain(ring):
             return Sequence(eigenvalues.without_domain(chain, factors), universe=ring, check=False)

@@ -10,11 +10,13 @@ from sage.structure.element import Matrix, Vector
 
 from ..algebra import named, singularity, systems, values, vectors
 from ..formulas.adjugate import adjugate_column, adjugate_diagonal
-from ..rings.chains import SageChain, over
+from ..rings.chains import SageChain, over, require_sites
 from ..rings.structure import DOUBLES, UNSUPPORTED, Scalar, is_domain
 from ..rings.units import quotient_ring
 from . import arguments
 from .base import StructuredMatrix, sage_vector
+
+_CHEAPER = "inverse_entry() and rank() stay small"
 
 
 def _solve(chain: SageChain, ring: Any, right: Any, extend: bool) -> Any:
@@ -26,6 +28,7 @@ def _solve(chain: SageChain, ring: Any, right: Any, extend: bool) -> Any:
     is_vector = isinstance(right, Vector)
     if (size := right.degree() if is_vector else right.nrows()) != chain.n:
         raise ValueError(f"the right-hand side has size {size}, but the matrix has size {chain.n}")
+    require_sites(chain.n * (1 if is_vector else right.ncols()), "the solution", _CHEAPER)
     ring = arguments.common_ring([], ring, right.base_ring())
     columns = [
         arguments.elements(ring, v.list(), "the right-hand side")
@@ -238,11 +241,12 @@ class InverseMethods(StructuredMatrix):
             return self.transpose().solve_right(B.transpose(), check, extend).transpose()
         return self.transpose().solve_right(B, check, extend)
 
-    def rank(self) -> Integer:
+    def rank(self, algorithm: str | None = None) -> Integer:
         """
         Return the rank, over a domain. Over finite fields, ``ZZ`` and ``QQ`` the size may be any.
 
-        Over floats it is the rank of the stored entries, taken as exact.
+        Over floats it is the rank of the stored entries, taken as exact. Sage's ``algorithm`` is
+        accepted and ignored.
 
         EXAMPLES::
 
@@ -254,14 +258,15 @@ class InverseMethods(StructuredMatrix):
         """
         return Integer(singularity.rank(self._chain))
 
-    def right_kernel(self, basis: str = "echelon") -> Any:
+    def right_kernel(self, basis: str = "echelon", algorithm: str | None = None) -> Any:
         """
-        Return the module of all ``v`` with ``T v = 0``, over a field or principal ideal domain.
+        Return the module of all ``v`` with ``T v = 0``, where Sage has submodules.
 
         INPUT:
 
         - ``basis`` -- ``'echelon'`` (the default), or ``'computed'`` or ``'pivot'`` to keep the
           vectors as they are found
+        - ``algorithm`` -- ignored
 
         EXAMPLES::
 
@@ -272,28 +277,21 @@ class InverseMethods(StructuredMatrix):
             True
         """
         ring = self.base_ring()
-        echelon = named.choose(
-            {"echelon": True, "default": True, "computed": False, "pivot": False}, basis
-        )
-        lacking = NotImplementedError(
-            f"Sage has no submodules over {ring}; eigenspace_generators(0) generates the kernel"
-        )
-        if not is_domain(ring):
-            raise lacking
-        if self._chain.n >= 2**31:
-            raise OverflowError(
-                "Sage has no modules of this rank; rank() gives the kernel's dimension"
-            )
+        if basis not in ("echelon", "default", "computed", "pivot"):
+            raise ValueError(f"basis must be 'echelon', 'computed' or 'pivot', not {basis!r}")
+        require_sites(8 * self._chain.n, "Sage's module of this rank", _CHEAPER)
         generators = systems.kernel_generators(self._chain)
         ambient = FreeModule(ring, self._chain.n)
         try:
-            if echelon and not isinstance(ring, DOUBLES):
-                return ambient.submodule(generators)
-            return ambient.submodule_with_basis(generators)
-        except UNSUPPORTED as error:
-            raise lacking from error
+            if is_domain(ring) and (basis in ("computed", "pivot") or isinstance(ring, DOUBLES)):
+                return ambient.submodule_with_basis(generators)
+            return ambient.submodule(generators)
+        except (*UNSUPPORTED, ArithmeticError) as error:
+            raise NotImplementedError(
+                f"Sage cannot form this submodule over {ring}; eigenspace_generators(0) generates it"
+            ) from error
 
-    def left_kernel(self, basis: str = "echelon") -> Any:
+    def left_kernel(self, basis: str = "echelon", algorithm: str | None = None) -> Any:
         """
         Return the module of all ``v`` with ``v T = 0``, as :meth:`right_kernel` does.
 

@@ -166,6 +166,18 @@ class TridiagonalKToeplitz(TridiagonalMatrix, metaclass=InheritComparisonClassca
         a, b, c = (ring.gens()[i * k : (i + 1) * k] for i in range(3))
         return TridiagonalKToeplitz(n, a, b, c, base_ring=ring)
 
+    def length(self) -> int:
+        """
+        Return the number of nonzero coordinates, as for any element of a module with a basis.
+
+        EXAMPLES::
+
+            sage: T = TridiagonalKToeplitz(2, [1, 0], 2)
+            sage: T.length(), len(T.matrix().nonzero_positions())
+            (3, 3)
+        """
+        return len(self.monomial_coefficients())
+
     def monomial_coefficients(self, copy: bool = True) -> dict[tuple[int, int], Scalar]:
         """
         Return the nonzero coordinates in the parent's basis: the entries of the first period.
@@ -216,7 +228,6 @@ class TridiagonalKToeplitzSpace(StructuredSpace):
         return StructuredSpace.__classcall__(cls, ring, n, max(min(k, n), 1), id(ring))
 
     def __init__(self, base_ring: Ring, n: int, k: int, identity: int) -> None:
-        require_sites(k, "one period", "use a shorter one")
         self._period = k
         # Over the ring's category, not the ring: Modules(R) would test a modulus for primality.
         category = Modules(base_ring.category()).FiniteDimensional().WithBasis()
@@ -232,12 +243,14 @@ class TridiagonalKToeplitzSpace(StructuredSpace):
         )
 
     def _positions(self) -> list[tuple[int, int]]:
+        require_sites(3 * self._period, "the basis", "dimension() needs none")
         n = self._n
         places = ((i + s, i + t) for i in range(self._period) for s, t in ((0, 0), (0, 1), (1, 0)))
         return [(i, j) for i, j in places if i < n and j < n]
 
     def _from_chain(self, chain: SageChain) -> Any:
         n, k = self._n, self._period
+        require_sites(3 * k, "the common period", "T[i, j] and == need none")
         if n and k % chain.k == 0 and not (chain.changes or chain.cyclic):
             parts = [tuple(part) * (k // chain.k) for part in chain.parts]
             return self._plainest(Chain(n, parts, self._kernel))

@@ -12,7 +12,7 @@ from sage.rings.real_mpfr import RealField
 from ..rings.chains import over, require_sites
 from ..rings.numbers import as_number, is_real, real_part
 from ..rings.structure import Scalar
-from ..spectrum import doubles, floating, locating, modes, plots
+from ..spectrum import doubles, listing, locating, modes, plots
 from ..spectrum.counting import countable, if_countable
 from . import arguments
 from .base import StructuredMatrix, sage_vector
@@ -177,7 +177,7 @@ class SpectrumMethods(StructuredMatrix):
         """
         chain = self._chain
         if (spectrum := if_countable(chain)) is None:
-            return plots.complex_spectrum(floating.eigenvalues(over(chain, CDF)), options)
+            return plots.complex_spectrum(listing.eigenvalues(over(chain, CDF)), options)
         periodic = chain.n > chain.k and if_countable(doubles.two_periods(chain))
         return plots.real_spectrum(spectrum, doubles.bands(chain) if periodic else None, options)
 

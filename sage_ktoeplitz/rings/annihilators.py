@@ -4,21 +4,19 @@ from sage.rings.quotient_ring import QuotientRing_nc
 
 from ..formulas.eigenvectors import descend
 from ..formulas.elimination import Solutions
+from .enumeration import elements, searchable
 from .free_algebras import Basis, cayley_hamilton, finite_basis, multiplication_rows
 from .principal import principal
 from .structure import (
     UNSUPPORTED,
     Ring,
     Scalar,
-    cardinality,
-    elements,
     is_domain,
-    is_finite,
     is_modular,
     is_zero,
     product_factors,
 )
-from .units import POLYNOMIAL_RINGS, SEARCHABLE, unit_inverse
+from .units import POLYNOMIAL_RINGS, unit_inverse
 
 
 def embed(ring: Ring, index: int, x: Scalar) -> Scalar:
@@ -77,7 +75,7 @@ def _generators(x: Scalar, whole: bool) -> list[Scalar]:
     if isinstance(ring, QuotientRing_nc):
         ideal = ring.defining_ideal()
         return [ring(g) for g in ideal.quotient(ideal.ring().ideal(x.lift())).gens()]
-    if is_finite(ring) and cardinality(ring) <= SEARCHABLE:
+    if searchable(ring):
         return [z for z in elements(ring) if is_zero(z * x)]
     if unit_inverse(x) is not None:
         return []

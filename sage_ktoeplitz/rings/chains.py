@@ -4,7 +4,7 @@ from ..formulas.blocks import Span
 from ..formulas.chain import Chain
 from .kernels import kernel_for
 from .limits import ELEMENT_BYTES, require
-from .structure import Ring, Scalar
+from .structure import Ring, Scalar, product_factors
 
 SageChain = Chain[Scalar]
 
@@ -17,6 +17,12 @@ def ring_of(chain: SageChain) -> Ring:
 def over(chain: SageChain, ring: Ring) -> SageChain:
     """Return the chain with its entries converted into a ring."""
     return chain if ring is ring_of(chain) else chain.map(ring, kernel_for(ring))
+
+
+def component(chain: SageChain, index: int) -> SageChain:
+    """Return one factor of a chain over a Cartesian product."""
+    factor = product_factors(ring_of(chain))[index]
+    return chain.map(lambda x: x.cartesian_factors()[index], kernel_for(factor))
 
 
 def require_sites(count: int, what: str, cheaper: str) -> None:

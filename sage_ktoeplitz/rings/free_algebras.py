@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 from sage.categories.modules_with_basis import ModulesWithBasis
 from sage.matrix.constructor import matrix
+from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
+from sage.rings.quotient_ring import QuotientRing_nc
 
-from .structure import Ring, Scalar, per_ring
+from .structure import Ring, Scalar, is_field, per_ring
 
 
 class Basis(NamedTuple):
@@ -23,6 +25,14 @@ def finite_basis(ring: Ring) -> Basis | None:
     if isinstance(ring, PolynomialQuotientRing_generic):
         return Basis([ring.gen() ** i for i in range(ring.degree())], lambda x: list(x.list()))
     base = ring.base_ring()
+    if isinstance(ring, QuotientRing_nc) and isinstance(ring.cover_ring(), MPolynomialRing_base):
+        ideal = ring.defining_ideal()
+        if is_field(base) and ideal.dimension() == 0:
+            monomials = list(ideal.normal_basis())
+            return Basis(
+                [ring(m) for m in monomials],
+                lambda x: [ideal.reduce(x.lift()).monomial_coefficient(m) for m in monomials],
+            )
     if base is not None and base is not ring and ring in ModulesWithBasis(base).FiniteDimensional():
         keys = list(ring.basis().keys())
         return Basis([ring.basis()[key] for key in keys], lambda x: [x[key] for key in keys])

@@ -1,6 +1,6 @@
 """Principal ideal rings: the operations that elimination needs, where a ring has them."""
 
-from operator import floordiv
+from operator import floordiv, truediv
 
 from sage.categories.principal_ideal_domains import PrincipalIdealDomains
 from sage.rings import abc
@@ -31,9 +31,10 @@ def _euclid(ring: Ring, x: Scalar, y: Scalar) -> Mat[Scalar]:
 
 def _by_valuation(x: Scalar, y: Scalar) -> Mat[Scalar]:
     ring = x.parent()
+    divide = floordiv if isinstance(ring, abc.pAdicRing) else truediv
     if x.valuation() <= y.valuation():
-        return ring.one(), ring.zero(), -ring(y / x), ring.one()
-    return ring.zero(), ring.one(), ring.one(), -ring(x / y)
+        return ring.one(), ring.zero(), -ring(divide(y, x)), ring.one()
+    return ring.zero(), ring.one(), ring.one(), -ring(divide(x, y))
 
 
 def _by_numerators(x: Scalar, y: Scalar) -> Mat[Scalar]:

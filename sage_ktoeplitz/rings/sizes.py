@@ -10,8 +10,11 @@ from sage.rings import abc
 from sage.rings.complex_arb import CBF
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.integer import Integer
+from sage.rings.laurent_series_ring_element import LaurentSeries
 from sage.rings.number_field.number_field_element_base import NumberFieldElement_base
+from sage.rings.polynomial.laurent_polynomial import LaurentPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial
+from sage.rings.power_series_ring_element import PowerSeries
 from sage.rings.rational import Rational
 from sage.structure.element import Element, Expression
 from sage.structure.parent import Parent
@@ -59,12 +62,33 @@ def nbytes(x: Scalar, depth: int = 8) -> int:
             return int(magnitude.log().mid()) // 5 + 8 if magnitude.is_finite() else 2**62
         if hasattr(x, "is_trivial_zero"):  # A lazy series has no end to its coefficients.
             return sys.getsizeof(x) + len(repr(x))
+        if isinstance(x, PowerSeries) and ring.ngens() == 1:
+            return nbytes(x.polynomial(), depth)
         with suppress(*UNSUPPORTED):
             terms = x.coefficients()
             return nbytes(terms, depth) + _KEY_BYTES * len(terms) * (not isinstance(x, Polynomial))
         with suppress(*UNSUPPORTED):
             return nbytes(x.lift(), depth)
-    return sys.getsizeof(x) + sum(nbytes(y, depth) for y in gc.get_referents(x))
+        if hasattr(ring, "ring_of_integers") or hasattr(ring, "constant_field"):
+            with suppress(*UNSUPPORTED):  # Rational functions of a class of their own.
+                if (top := x.numerator()).parent() is not ring:
+                    return nbytes((top, x.denominator()), depth)
+    size = sys.getsizeof(x) + sum(nbytes(y, depth) for y in gc.get_referents(x))
+    if isinstance(x, Element):
+        with suppress(*UNSUPPORTED):  # Its data may lie in another program's memory.
+            return max(size, len(repr(x)) // 2)
+    return size
+
+
+def _check_exponents(x: Scalar) -> None:
+    """Sage holds a Laurent exponent in a machine word, and lets a product wrap around."""
+    if isinstance(x, LaurentPolynomial | LaurentSeries) and x:
+        if x.parent().ngens() == 1:
+            largest, bound = abs(x.valuation()), 2**56
+        else:
+            largest, bound = max(abs(i) for key in x.exponents() for i in key), 2**26
+        if largest > bound:
+            raise OverflowError(f"an exponent of the result is past what {x.parent()} can hold")
 
 
 def fixed_bytes(ring: Ring) -> int:
@@ -85,6 +109,8 @@ class Growth:
         """Record the value after one more doubling. Its parts may take turns at being zero."""
         self.remaining -= 1
         parts = value if isinstance(value, tuple) else (value,)
+        for part in parts:
+            _check_exponents(part)
         self.sizes.append(max(1, *map(nbytes, parts)))
         return self.sizes[-1]
 
@@ -118,9 +144,13 @@ def minor_bytes(chain: Chain[Scalar]) -> int:
     return growth.forecast()
 
 
-def require_entries(chain: Chain[Scalar], count: int, what: str, cheaper: str) -> None:
-    """Refuse a result of ``count`` entries, each about as large as a minor of the chain."""
+def require_entries(
+    chain: Chain[Scalar], count: int, what: str, cheaper: str, fractions: bool = False
+) -> None:
+    """Refuse a result of ``count`` entries: each half the determinant's size, or a quotient."""
     overhead = ELEMENT_BYTES if count <= 2 * chain.n + 2 else 0  # Matrices pack their entries.
     require(count * (overhead + 8), what, cheaper)
     if count * chain.n > current_limit() >> 12:
-        require(count * (overhead + minor_bytes(chain) // 2), what, cheaper)
+        require(
+            count * (overhead + minor_bytes(chain) * (4 if fractions else 1) // 2), what, cheaper
+        )

@@ -145,23 +145,6 @@ def fraction_field(ring: Ring) -> Ring | None:
     return field
 
 
-def elements(ring: Ring) -> Iterator[Scalar]:
-    """Iterate over a finite ring."""
-    if not is_boolean(ring):
-        yield from ring
-        return
-    monomials = [ring.one()]
-    for x in ring.gens():
-        monomials += [x * m for m in monomials]
-    for choice in range(1 << len(monomials)):
-        yield sum((m for i, m in enumerate(monomials) if choice >> i & 1), ring.zero())
-
-
-def cardinality(ring: Ring) -> int:
-    """Return the size of a finite ring, capped where it would itself be too large to write."""
-    return 1 << (1 << min(int(ring.ngens()), 10)) if is_boolean(ring) else int(ring.cardinality())
-
-
 def _is_zero_enclosure(x: Scalar) -> bool:
     if x.is_zero():
         return True
@@ -214,9 +197,14 @@ def is_zero(x: Scalar) -> bool:
     return zero_test(x.parent())(x)
 
 
+def is_vague(x: Scalar) -> bool:
+    """Return whether ``x`` is a p-adic number or series with no known digit, such as ``O(t^3)``."""
+    return hasattr(x, "precision_absolute") and not x and bool(x.valuation() < 2**61)
+
+
 def is_surely_zero(x: Scalar) -> bool:
     """Return whether ``x`` is known to be exactly zero. Never raises."""
     try:
-        return is_zero(x) and not (hasattr(x, "precision_absolute") and x.valuation() < 2**62)
+        return is_zero(x) and not is_vague(x)
     except UNSUPPORTED:
         return False

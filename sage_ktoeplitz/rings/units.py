@@ -6,18 +6,16 @@ from sage.rings.polynomial.laurent_polynomial_ring_base import LaurentPolynomial
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 from sage.rings.polynomial.polynomial_ring import PolynomialRing_generic
 
+from .enumeration import cardinality, elements, searchable
 from .free_algebras import cayley_hamilton, finite_basis
 from .structure import (
     UNSUPPORTED,
     Ring,
     Scalar,
-    cardinality,
-    elements,
     fraction_field,
     is_boolean,
     is_domain,
     is_field,
-    is_finite,
     is_integer_valued,
     is_modular,
     is_zero,
@@ -26,9 +24,6 @@ from .structure import (
 
 POLYNOMIAL_RINGS = (PolynomialRing_generic, MPolynomialRing_base, LaurentPolynomialRing_generic)
 
-#: The largest finite ring that is searched element by element.
-SEARCHABLE = 10**5
-
 
 def _is_nilpotent(x: Scalar) -> bool:
     ring = x.parent()
@@ -36,8 +31,8 @@ def _is_nilpotent(x: Scalar) -> bool:
         return is_zero(x)
     if product_factors(ring):
         return all(map(_is_nilpotent, x.cartesian_factors()))
-    if is_finite(ring):
-        for _ in range(cardinality(ring).bit_length().bit_length()):
+    if size := cardinality(ring):
+        for _ in range(size.bit_length().bit_length()):
             x = x * x
         return is_zero(x)
     if isinstance(ring, POLYNOMIAL_RINGS):
@@ -71,6 +66,8 @@ def _polynomial_inverse(f: Scalar) -> Scalar | None:
 def _ask_sage(x: Scalar) -> Scalar | None:
     ring = x.parent()
     if not x.is_unit():
+        if hasattr(ring, "power_series_ring") and not is_domain(ring):
+            raise NotImplementedError("a Laurent series may be a unit without starting with one")
         return None
     try:
         return ring(x.inverse_of_unit())
@@ -99,7 +96,7 @@ def _inverse_by_structure(x: Scalar) -> Scalar | None:
     try:
         return _ask_sage(x)
     except UNSUPPORTED:
-        if is_finite(ring) and cardinality(ring) <= SEARCHABLE:
+        if searchable(ring):
             return next((y for y in elements(ring) if is_zero(x * y - ring.one())), None)
         raise
 

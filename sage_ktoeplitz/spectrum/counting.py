@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from sage.rings.complex_arb import CBF
 from sage.rings.rational_field import QQ
+from sage.rings.real_arb import RBF, RealBallField
 from sage.rings.real_mpfr import RR
 
 from ..formulas.adjugate import adjugate_entry
@@ -13,8 +14,8 @@ from ..formulas.chain import DIAGONAL, LOWER, UPPER, Chain
 from ..rings.certified import Certifier, undecided
 from ..rings.chains import SageChain, block
 from ..rings.kernels import kernel_for
-from ..rings.numbers import as_number, exact, is_real, real_part, to_ball
-from ..rings.structure import ENCLOSURES, Scalar, is_zero
+from ..rings.numbers import all_entries, as_number, exact, is_real, real_part, to_ball
+from ..rings.structure import ENCLOSURES, Scalar, is_surely_zero, is_zero
 from .winding import count_below
 
 
@@ -47,6 +48,22 @@ def _real_link(b: Scalar, c: Scalar) -> tuple[Scalar, Scalar] | None:
 
 def _distinct_sites(chain: SageChain, stop: int) -> list[int]:
     return [first + i for first, length in chain.runs(0, stop) for i in range(min(length, chain.k))]
+
+
+def open_spans(chain: SageChain) -> list[tuple[Span, int]] | None:
+    """Return the blocks of a chain of numbers, whose products may underflow to a false zero."""
+    return decoupled_blocks(chain.map(lambda x: QQ(not is_surely_zero(x)), kernel_for(QQ)), is_zero)
+
+
+def symmetrized(chain: SageChain) -> SageChain:
+    """Return the symmetric open chain with the same couplings, over floats or real balls."""
+
+    def site(a: Scalar, b: Scalar, c: Scalar) -> list[Scalar]:
+        size = abs(b * c)
+        root = a.parent()(size.sqrtpos() if hasattr(size, "sqrtpos") else size.sqrt())
+        return [a, root, root]
+
+    return chain.map_sites(site, chain.kernel)
 
 
 class NotCountable(ValueError):
@@ -87,16 +104,12 @@ class RealSpectrum:
         def site(a: Scalar, b: Scalar, c: Scalar) -> tuple[Scalar, ...]:
             return real_part(a), *(_real_link(b, c) or (QQ.one(), QQ.one()))  # Else not an entry.
 
-        chain = self.chain
-        parts = list(zip(*map(site, *chain.parts), strict=True))
-        changes = {i: site(*entries) for i, entries in chain.changes.items()}
-        return Chain(self.n, parts, kernel_for(QQ), changes, chain.cyclic)
+        return self.chain.map_sites(site, kernel_for(QQ))
 
     @cached_property
     def spans(self) -> list[tuple[Span, int]] | None:
         """The blocks between zero couplings with their counts, or ``None`` for a closed ring."""
-        zeros = self.real_chain.map(lambda x: QQ(not is_zero(x)), kernel_for(QQ))
-        return decoupled_blocks(zeros, is_zero)
+        return open_spans(self.real_chain)
 
     @cached_property
     def blocks(self) -> list[tuple[Certifier, int]]:
@@ -145,8 +158,39 @@ class RealSpectrum:
             return Count(below, 2, height)
         return Count(below + (below + bool(sign < 0)) % 2, equal, height)
 
+    @cached_property
+    def centre(self) -> tuple["RealSpectrum", Scalar]:
+        """
+        The spectrum at the midpoints of wide entries, and how far from it each eigenvalue can be.
+
+        That is Weyl's inequality, for the symmetrised matrix.
+        """
+        if self.certifier.sharp:
+            return self, RR.zero()
+        precision = self.chain.kernel.zero.parent().precision() + 16
+        if self.chain.cyclic:
+            balls = self.certifier.balls(precision)
+        else:
+            balls = symmetrized(Certifier(self.real_chain).balls(precision))
+        middle = kernel_for(balls.kernel.zero.mid().parent())
+        radius = 4 * max(x.rad() for x in all_entries(balls))
+        return RealSpectrum(balls.map(lambda x: x.mid(), middle)), RR(radius)
+
+    def _count_wide(self, x: Scalar, bits: int) -> Count:
+        centre, radius = self.centre
+        ball = to_ball(RealBallField(max(bits, 53) + 80), x).add_error(radius)
+        low, high = (centre.count(end, bits) for end in ball.endpoints())
+        if low.below != high.below + high.equal:
+            raise NotImplementedError(
+                f"cannot count exactly: the enclosure {RBF(ball)} holds an eigenvalue of the "
+                "matrix of midpoints; use narrower entries, floats or an exact ring"
+            )
+        return low
+
     def count(self, x: Scalar, bits: int = 53) -> Count:
         """Count exactly around a real number, working with about ``bits`` bits at first."""
+        if not self.certifier.sharp or (isinstance(x.parent(), ENCLOSURES) and not x.is_exact()):
+            return self._count_wide(x, bits)
         if self.spans is None:
             return self._count_ring(x, bits)
         below, equal, height = 0, 0, 0

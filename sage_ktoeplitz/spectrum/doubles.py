@@ -43,10 +43,7 @@ def balanced_chain(chain: SageChain, exponent: int) -> SageChain:
             b, c = b * ratio, c / ratio
         return [kind(x * x.parent()(scale)) for x in (a, b, c)]
 
-    balls = certifier.balls(128)
-    parts = list(zip(*map(site, *balls.parts), strict=True))
-    changes = {i: site(*entries) for i, entries in balls.changes.items()}
-    return Chain(chain.n, parts, _FLOATS, changes, chain.cyclic)
+    return certifier.balls(128).map_sites(site, _FLOATS)
 
 
 def unscale(values: Array, exponent: int) -> Array:
@@ -148,10 +145,14 @@ def real_eigenvalues(spectrum: RealSpectrum) -> Array:
 
 def _spread_imbalance(b: Array, c: Array) -> tuple[Array, Array]:
     """Share a ring's imbalance, which no similarity removes, equally between its links."""
-    if not (b.all() and c.all()):
-        return b, c
-    imbalance = (np.log(np.abs(b)) - np.log(np.abs(c))) / 2
-    factor = np.exp(imbalance.mean() - imbalance)
+    if not b.all():
+        return _spread_imbalance(c, b)[::-1] if c.all() else (b, c)
+    both = c != 0
+    imbalance = np.log(np.abs(b))
+    imbalance[both] = (imbalance[both] - np.log(np.abs(c[both]))) / 2
+    # Where links go one way only, they take it all, and the others become symmetric.
+    takers = both if both.all() else ~both
+    factor = np.exp(takers * imbalance.sum() / takers.sum() - imbalance)
     return b * factor, c / factor
 
 

@@ -1,132 +1,27 @@
-"""The eigenvalue methods of a matrix over floats, intervals or balls."""
+"""Eigenvectors and eigenspaces over floats, where a number stands for the nearest eigenvalue."""
 
 import numpy as np
-from sage.libs.pari import pari
-from sage.rings.complex_arb import ComplexBallField
 from sage.rings.complex_mpfr import ComplexField
-from sage.rings.real_arb import RealBallField
 from sage.rings.real_mpfr import RealField
 
 from ..algebra import eigenvalues as exact_spectra
-from ..algebra.charpoly import charpoly, merged_factorization, polynomial_ring
-from ..formulas.blocks import decoupled_blocks
 from ..rings.arrays import dense, diagonals, double_type
-from ..rings.chains import SageChain, block, require_sites, ring_of
-from ..rings.kernels import kernel_for
+from ..rings.certified import Certifier
+from ..rings.chains import SageChain, ring_of
 from ..rings.limits import require
-from ..rings.numbers import all_entries, exact_chain, to_ball
-from ..rings.rounding import round_ball, round_number
-from ..rings.structure import COMPLEX, DOUBLES, ENCLOSURES, Ring, Scalar, is_surely_zero
+from ..rings.numbers import exact_chain
+from ..rings.structure import COMPLEX, DOUBLES, Ring, Scalar
 from . import doubles
-from .counting import RealSpectrum, if_countable, norm_exponent
+from .counting import RealSpectrum, if_countable, norm_exponent, open_spans
+from .listing import EXACT_SIZE, eigenvalues
 from .locating import eigenvalue
-from .modes import complex_mode, normalized, real_mode
+from .modes import complex_modes, normalized, real_mode
 
 Triple = tuple[Scalar, list[list[Scalar]], int]
 
-#: Up to this size a block's complex eigenvalues come from its exact characteristic polynomial,
-#: which keeps them accurate where they collide.
-_EXACT_SIZE = 48
 
-
-def complex_field(ring: Ring) -> Ring:
-    """Return the complex counterpart of an inexact ring."""
-    return ring if isinstance(ring, COMPLEX) else ring.complex_field()
-
-
-def _blocks(chain: SageChain) -> list[tuple[SageChain, int]]:
-    zeros = chain.map(lambda x: int(not is_surely_zero(x)), kernel_for(ring_of(chain)))
-    spans = decoupled_blocks(zeros, lambda x: not x)
-    return [(chain, 1)] if spans is None else [(block(chain, span), count) for span, count in spans]
-
-
-def _exact_roots(chain: SageChain, precision: int) -> list[Scalar]:
-    field, roots = ComplexField(precision + 16), []
-    for f, count in charpoly(exact_chain(chain)[0], "x").squarefree_decomposition():
-        polynomial = pari.Polrev([pari(c.real()) + pari("I") * pari(c.imag()) for c in f])
-        roots += [field(x) for x in polynomial.polroots(precision=precision + 64)] * count
-    return roots
-
-
-def _block_eigenvalues(chain: SageChain) -> list[Scalar]:
-    ring = ring_of(chain)
-    if spectrum := if_countable(chain):
-        return _real_eigenvalues(spectrum, ring)
-    if ring.precision() <= 53 and chain.n > _EXACT_SIZE:
-        return list(doubles.complex_eigenvalues(chain).tolist())
-    return [round_number(x, complex_field(ring)) for x in _exact_roots(chain, ring.precision())]
-
-
-def _real_eigenvalues(spectrum: RealSpectrum, ring: Ring) -> list[Scalar]:
-    if ring.precision() <= 53 and (isinstance(ring, DOUBLES) or abs(spectrum.exponent) < 900):
-        return list(map(ring, doubles.real_eigenvalues(spectrum).tolist()))
-    floor = spectrum.exponent - max(doubles.DEPTH, 2 * ring.precision())
-    return [ring(eigenvalue(spectrum, i, ring.precision(), floor)) for i in range(spectrum.n)]
-
-
-def _enclosed_eigenvalues(chain: SageChain) -> list[Scalar]:
-    """Locate the eigenvalues at the midpoints, and widen them by Weyl's inequality."""
-    ring = ring_of(chain)
-    if (spectrum := if_countable(chain)) is None:
-        raise NotImplementedError(
-            f"over {ring}, eigenvalues() needs a real spectrum; use change_ring() to floats or to "
-            "an exact ring"
-        )
-    precision = ring.precision() + 16
-    field = ComplexBallField(precision) if chain.cyclic else RealBallField(precision)
-    source = chain if chain.cyclic else spectrum.real_chain
-    balls = source.map(lambda x: to_ball(field, x), kernel_for(field))
-    if not chain.cyclic:
-        roots = [(b * c).sqrtpos() for b, c in zip(*balls.parts[1:], strict=True)]
-        changes = {i: (a, *[(b * c).sqrtpos()] * 2) for i, (a, b, c) in balls.changes.items()}
-        balls = SageChain(chain.n, (balls.parts[0], roots, roots), balls.kernel, changes)
-    radius = 4 * max(x.rad() for x in all_entries(balls))
-    middle = field.zero().mid().parent()
-    centre = RealSpectrum(balls.map(lambda x: x.mid(), kernel_for(middle)))
-    real, floor = RealBallField(precision), centre.exponent - 2 * precision
-    values = (real(eigenvalue(centre, i, precision, floor)) for i in range(chain.n))
-    slack = real(radius) + real(2) ** floor
-    return [
-        round_ball(x.add_error(slack + abs(x) * real(2) ** (1 - precision)), ring) for x in values
-    ]
-
-
-def eigenvalues(chain: SageChain, extend: bool = True) -> list[Scalar]:
-    """Return the eigenvalues: ascending if countable, else by real and then imaginary part."""
-    ring = ring_of(chain)
-    require_sites(
-        chain.n, "the list of eigenvalues", "eigenvalue() and eigenvalue_count() stay small"
-    )
-    if isinstance(ring, ENCLOSURES):
-        return _enclosed_eigenvalues(chain)
-    if spectrum := if_countable(chain):
-        return _real_eigenvalues(spectrum, ring)
-    field = complex_field(ring)
-    values = [
-        field(x) for piece, count in _blocks(chain) for x in _block_eigenvalues(piece) * count
-    ]
-    values.sort(key=lambda x: (x.real(), x.imag()))
-    if field is ring:
-        return values
-    noise = RealField(53).one() << norm_exponent(chain) + 2 - ring.precision()
-    real = [ring(x.real()) for x in values if abs(x.imag()) <= noise]
-    return real if len(real) == len(values) or not extend else values
-
-
-def factorization(chain: SageChain, var: str) -> Scalar:
-    """Return the characteristic polynomial's factors, made from the eigenvalues."""
-    ring = ring_of(chain)
-    polynomials, factors = polynomial_ring(ring, var), list[tuple[Scalar, int]]()
-    for piece, copies in _blocks(chain):
-        values = eigenvalues(piece)
-        if isinstance(ring, (*ENCLOSURES, *COMPLEX)):
-            factors += [(polynomials([-x, 1]), copies) for x in values]
-            continue
-        real = eigenvalues(piece, extend=False) if values[0].parent() is not ring else values
-        upper = sorted(values, key=lambda x: x.imag())[(len(values) + len(real)) // 2 :]
-        factors += [(polynomials([-x, 1]), copies) for x in real]
-        factors += [(polynomials([x.norm(), -2 * x.real(), 1]), copies) for x in upper]
-    return merged_factorization(factors, polynomials.one())
+#: How many points sample a circle.
+_POINTS = 16
 
 
 def _tolerance(chain: SageChain) -> Scalar:
@@ -147,9 +42,25 @@ def is_eigenvalue(chain: SageChain, value: Scalar) -> bool:
     tolerance = _tolerance(chain)
     if spectrum := if_countable(chain):
         return bool(_indices_near(spectrum, value, tolerance))
-    return any(
-        abs(x - value) <= tolerance for piece, _ in _blocks(chain) for x in eigenvalues(piece)
-    )
+    return _has_root_near(chain, value, tolerance)
+
+
+def _has_root_near(chain: SageChain, value: Scalar, radius: Scalar) -> bool:
+    """
+    Look for an eigenvalue in a disc, in O(k + log n), by Jensen's formula.
+
+    The mean of ``log |det(x - T)|`` on the circle exceeds its value at the centre by the sum of
+    ``log(radius / distance)`` over the eigenvalues inside.
+    """
+    field, certifier = ComplexField(2 * radius.precision()), Certifier(chain)
+
+    def height(x: Scalar) -> Scalar:
+        det = certifier.enclose(lambda c, y: c.subtracted_from(y).det(), 12, "the determinant", x)
+        return None if det.is_zero() else abs(det).log()
+
+    points = [field(value) + field(radius) * field.zeta(_POINTS) ** j for j in range(_POINTS)]
+    centre, *circle = heights = [height(x) for x in (value, *points)]
+    return any(h is None for h in heights) or bool(20 * (sum(circle) / _POINTS - centre) > 1)
 
 
 def _rounded(vector: list[Scalar], ring: Ring) -> list[Scalar]:
@@ -170,10 +81,8 @@ def eigenvector(chain: SageChain, value: Scalar) -> list[Scalar]:
                 key=lambda i: abs(eigenvalue(spectrum, i, x.precision(), floor) - x),
             )
             return _rounded(real_mode(spectrum, index, ring.precision()), ring)
-    else:
-        nearest = min(eigenvalues(chain), key=lambda x: abs(x - value))
-        if abs(nearest - value) <= tolerance:
-            return _rounded(complex_mode(chain, nearest, ring.precision()), ring)
+    elif _has_root_near(chain, value, tolerance):
+        return _rounded(complex_modes(chain, value, ring.precision())[0], ring)
     raise ValueError(
         f"{value} is not an eigenvalue: none lies within {RealField(10)(tolerance)} of it"
     )
@@ -204,15 +113,28 @@ def eigenvectors(chain: SageChain) -> list[Triple]:
     if spectrum and spectrum.hermitian and isinstance(ring, DOUBLES):
         vectors = np.linalg.eigh(dense(*diagonals(chain, double_type(ring))))[1].T.tolist()
         return [(x, [list(map(ring, v))], 1) for x, v in zip(values, vectors, strict=True)]
-    if not (spectrum and _is_diagonalizable(spectrum)):
-        small = max(piece.n for piece, _ in _blocks(chain)) <= _EXACT_SIZE
-        if small and len(set(values)) < len(values):
-            return _exact_triples(chain, ring)
+    large_ring = chain.n > EXACT_SIZE and open_spans(chain) is None
+    if (
+        not (large_ring or (spectrum and _is_diagonalizable(spectrum)))
+        and len(set(values)) < chain.n
+    ):
+        return _exact_triples(chain, ring)
     if spectrum:
-        vectors = [real_mode(spectrum, i, precision) for i in range(chain.n)]
-    else:
-        vectors = [complex_mode(chain, x, precision) for x in values]
-    return [(x, [_rounded(v, ring)], 1) for x, v in zip(values, vectors, strict=True)]
+        modes = (real_mode(spectrum, i, precision) for i in range(chain.n))
+        return [(x, [_rounded(v, ring)], 1) for x, v in zip(values, modes, strict=True)]
+    triples, tolerance = [], _tolerance(chain) / 64
+    while values:  # Only a ring can have two eigenvectors for one eigenvalue here.
+        x, *values = values
+        twin = next((y for y in values if chain.cyclic and abs(x - y) <= tolerance), None)
+        basis = [_rounded(v, ring) for v in complex_modes(chain, x, precision, 2 - (twin is None))]
+        if twin is None:
+            triples.append((x, basis, 1))
+        else:
+            values.remove(twin)
+            triples += (
+                [(x, basis, 2)] if len(basis) == 1 else [(x, basis[:1], 1), (twin, basis[1:], 1)]
+            )
+    return triples
 
 
 def eigenspace(chain: SageChain, value: Scalar) -> list[list[Scalar]]:

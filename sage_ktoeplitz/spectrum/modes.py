@@ -15,11 +15,11 @@ from sage.rings.real_mpfr import RealField
 from ..formulas.adjugate import adjugate_column, adjugate_diagonal
 from ..formulas.kernel import Kernel
 from ..rings.certified import Certifier
-from ..rings.chains import SageChain, block, ring_of
+from ..rings.chains import SageChain, block
 from ..rings.limits import ELEMENT_BYTES, require
 from ..rings.numbers import midpoint, parts
 from ..rings.structure import Scalar
-from .counting import RealSpectrum, norm_exponent
+from .counting import RealSpectrum, norm_exponent, symmetrized
 from .locating import eigenvalue
 from .winding import count_below
 
@@ -55,6 +55,13 @@ def normalized(vector: Sequence[Scalar]) -> list[Scalar]:
     return [scale * x for x in vector]
 
 
+def _orthogonal_part(vector: list[Scalar], basis: Sequence[Sequence[Scalar]]) -> list[Scalar]:
+    for other in basis:
+        overlap = sum(x.conjugate() * y for x, y in zip(other, vector, strict=True))
+        vector = [y - overlap * x for x, y in zip(other, vector, strict=True)]
+    return vector
+
+
 def _orthonormal(shifted: SageChain, size: int, wanted: int) -> tuple[int, list[Scalar]]:
     """
     Return vector ``wanted`` of an orthonormal basis of a Hermitian cluster, and its column's index.
@@ -68,11 +75,7 @@ def _orthonormal(shifted: SageChain, size: int, wanted: int) -> tuple[int, list[
     while len(basis) <= wanted:
         threshold = max(weights) * 999 / 1000
         pivot = next(i for i, w in enumerate(weights) if w >= threshold)
-        vector = adjugate_column(shifted, pivot)
-        for other in basis:
-            overlap = sum(x.conjugate() * y for x, y in zip(other, vector, strict=True))
-            vector = [y - overlap * x for x, y in zip(other, vector, strict=True)]
-        basis.append(normalized(vector))
+        basis.append(normalized(_orthogonal_part(adjugate_column(shifted, pivot), basis)))
         weights = [w - abs(x) ** 2 for w, x in zip(weights, basis[-1], strict=True)]
     return pivot, basis[-1]
 
@@ -83,32 +86,23 @@ def _isolate(spectrum: RealSpectrum, index: int, precision: int) -> tuple[Scalar
     point form one cluster: so tight, and so far from the others, that the point sees them as one.
     """
     margin, bits = precision + 16, 3 * precision + 100
+    field, start = RealField(2 * bits), index
     while True:
-        value = eigenvalue(spectrum, index, bits, spectrum.exponent - bits)
-        field = RealField(2 * bits)
+        value = field(eigenvalue(spectrum, start, bits, spectrum.exponent - bits))
         tight = field.one() << spectrum.exponent - bits + 4
-        value, wide = field(value), tight << 2 * margin
+        wide = tight << 2 * margin
         inner, outer = (
             [spectrum.count(value + x, bits).below for x in (-radius, radius)]
             for radius in (tight, wide)
         )
+        if start == index > outer[0]:  # All of a cluster must judge it from the same member.
+            start = outer[0]
+            continue
         last = bits > _DEEPEST or spectrum.spans is None or len(spectrum.spans) > 1
-        if inner == outer and (last or inner[1] - inner[0] == 1):
+        if inner == outer and index < inner[1] and (last or inner[1] - inner[0] == 1):
             return value + (tight << margin), wide >> 1, bits
-        bits *= 3
-
-
-def _symmetrized(chain: SageChain) -> SageChain:
-    """Return the symmetric chain with the same couplings, from a chain of floats."""
-
-    def site(a: Scalar, b: Scalar, c: Scalar) -> list[Scalar]:
-        root = ring_of(chain)(abs(b * c).sqrt())
-        return [a, root, root]
-
-    changes = {i: site(*entries) for i, entries in chain.changes.items()}
-    return SageChain(
-        chain.n, list(zip(*map(site, *chain.parts), strict=True)), chain.kernel, changes
-    )
+        bits, start = 3 * bits, index
+        field = RealField(2 * bits)
 
 
 def real_mode(spectrum: RealSpectrum, index: int, precision: int) -> list[Scalar]:
@@ -116,12 +110,12 @@ def real_mode(spectrum: RealSpectrum, index: int, precision: int) -> list[Scalar
     require(spectrum.n * ELEMENT_BYTES, "the eigenvector", "eigenvalue() stays small")
     x, radius, bits = _isolate(spectrum, index, precision)
     first = spectrum.count(x - radius, bits).below
-    shifted, rank = (
-        _shifted(spectrum.chain, x, bits + 64 + 2 * spectrum.n.bit_length()),
-        index - first,
-    )
+    rank, guard = index - first, 64 + 2 * spectrum.n.bit_length()
     if spectrum.spans is None:
-        return _orthonormal(shifted, spectrum.count(x + radius, bits).below - first, rank)[1]
+        # A ring's adjugate cancels by the distance to each further eigenvalue of the cluster.
+        size = spectrum.count(x + radius, bits).below - first
+        return _orthonormal(_shifted(spectrum.chain, x, bits * size + guard), size, rank)[1]
+    shifted = _shifted(spectrum.chain, x, bits + guard)
     # Deal the cluster's indices out to the blocks, and to the copies of each.
     pieces = zip(spectrum.spans, spectrum.blocks, strict=True)
     while True:
@@ -133,7 +127,7 @@ def real_mode(spectrum: RealSpectrum, index: int, precision: int) -> list[Scalar
     copy, rank = divmod(rank, size)
     local, start = block(shifted, span), span[0] + copy * shifted.k
     if not spectrum.hermitian:
-        pivot, _ = _orthonormal(_symmetrized(local), size, rank)
+        pivot, _ = _orthonormal(symmetrized(local), size, rank)
         return normalized(adjugate_column(shifted, start + pivot))
     vector = [shifted.kernel.zero] * spectrum.n
     for i, component in enumerate(_orthonormal(local, size, rank)[1], start):
@@ -141,14 +135,26 @@ def real_mode(spectrum: RealSpectrum, index: int, precision: int) -> list[Scalar
     return vector
 
 
-def complex_mode(chain: SageChain, value: Scalar, precision: int) -> list[Scalar]:
-    """Return a unit eigenvector for an approximate eigenvalue, after a step of Newton's method."""
+def complex_modes(
+    chain: SageChain, value: Scalar, precision: int, most: int = 1
+) -> list[list[Scalar]]:
+    """
+    Return a unit eigenvector for an approximate eigenvalue, after a step of Newton's method.
+
+    With ``most`` 2, for a ring's double eigenvalue, add a second one unless that is defective.
+    """
     bits, exponent = 3 * precision + 100, norm_exponent(chain)
     offset = RealField(bits).one() << exponent - precision - 30
     x = ComplexField(bits)(value) + offset
-    shifted = _shifted(chain, x, bits)
-    step = shifted.det() / sum(adjugate_diagonal(shifted))
+    shifted = _shifted(chain, x, most * bits)
+    step = most * shifted.det() / sum(adjugate_diagonal(shifted))
     if abs(step) < offset << 30 + precision // 2:
-        shifted = _shifted(chain, x - step + offset, bits)
+        shifted = _shifted(chain, x - step + offset, most * bits)
     weights = [abs(w) for w in adjugate_diagonal(shifted)]
-    return normalized(adjugate_column(shifted, weights.index(max(weights))))
+    pivot = weights.index(max(weights))
+    basis = [normalized(adjugate_column(shifted, pivot))]
+    if most > 1:
+        rest = _orthogonal_part(normalized(adjugate_column(shifted, (pivot + 1) % chain.n)), basis)
+        if max(map(abs, rest)) << precision // 2 > 1:
+            basis.append(normalized(rest))
+    return basis

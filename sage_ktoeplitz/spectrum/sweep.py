@@ -133,7 +133,7 @@ def sweep(runs: list[Run], n: int, bands: Array) -> tuple[Array, Array]:
         centres = values.astype(extended)
         whole, part, gaps = _phase(wide, centres - _TOLERANCE)
         below, above = (whole - index) + part, _excess(wide, centres + _TOLERANCE, index)
-        doubtful = gaps & (above - below < per_band / 4)
+        doubtful = gaps & (above - below < 2 * (len(bands) + len(runs)))
         failed = np.flatnonzero(~((below <= 0) & (above >= 0) | doubtful))
         if len(failed):
             low, high = centres[failed] - _MENDABLE, centres[failed] + _MENDABLE
