@@ -121,7 +121,7 @@ def test_rank_and_singularity_at_a_huge_size(ring):
         def build(n, diagonals=diagonals, entries=entries):
             return TridiagonalKToeplitz(n, *diagonals, base_ring=ring).with_entries(entries)
 
-        first, second = (n - build(n).matrix().rank() for n in (72 + r, 144 + r))
+        first, second = (n - build(n).matrix().change_ring(QQ).rank() for n in (72 + r, 144 + r))
         T = build(72 * 10**16 + r)
         nullity = first + (second - first) * (10**16 - 1)
         assert T.nrows() - T.rank() == nullity

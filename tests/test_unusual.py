@@ -16,6 +16,7 @@ from session import (
     ZZ,
     AbelianGroup,
     ComplexField,
+    FreeModule,
     FunctionField,
     GaussianIntegers,
     LaurentPolynomialRing,
@@ -30,7 +31,6 @@ from session import (
     cartesian_product,
     matrix,
     size_limit,
-    vector,
 )
 
 T = TridiagonalKToeplitz
@@ -44,9 +44,21 @@ def test_truncation_is_not_taken_for_a_zero():
     u = PowerSeriesRing(QQ, "u").gen()
     assert not T(1100, u, 0).is_eigenvalue(0) and T(3000, u, u).rank() == 3000
     assert T(1200, u, 0).inverse_entry(0, 0) * u == 1
-    for call in (T(HUGE, u, 0).rank, lambda: T(HUGE, u, 0).is_eigenvalue(0)):
+    assert T(HUGE, u, 0).rank() == HUGE
+    for call in (T(HUGE, u, u).rank, lambda: T(HUGE, u, 0).is_eigenvalue(0)):
         with pytest.raises(NotImplementedError, match=r"determinant is O\(u"):
             call()
+
+
+@pytest.mark.parametrize(("base", "prec"), [(GF(7), 600), (QQ, 150)], ids=str)
+def test_filling_a_long_precision_is_not_taken_for_growth(base, prec):
+    t = PowerSeriesRing(base, "t", default_prec=prec).gen()
+    det, n = T(10**12, 2 + t, -1).det(), ZZ(10**12)
+    assert det.prec() == prec
+    assert all(det[j] == base((n + j + 1).binomial(2 * j + 1)) for j in (0, 1, 77, prec - 1))
+    if base is QQ:
+        with pytest.raises(OverflowError, match="size limit"):
+            T(HUGE, 3 + PowerSeriesRing(QQ, "t").gen(), -1).det()
 
 
 def test_a_determinant_with_no_known_digit():
@@ -95,7 +107,7 @@ def test_growth_is_seen_in_every_kind_of_element():
 
 
 def test_more_refusals():
-    sparse = vector(ZZ, 10**9, {0: 1}, sparse=True)
+    sparse = FreeModule(ZZ, 10**9, sparse=True)({0: 1})
     A = T(10**9, 3, 1)
     for call in (
         A.right_kernel,

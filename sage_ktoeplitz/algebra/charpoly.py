@@ -185,7 +185,7 @@ def _irreducible_factors(f: Scalar) -> list[tuple[Scalar, int]]:
     polynomials, ring = f.parent(), f.base_ring()
     if is_symbolic(ring):
         x = ring.var("ktoeplitz_x")
-        expression = sum(c * x**i for i, c in enumerate(f))
+        expression = ring.sum(c * x**i for i, c in enumerate(f))
         found = [(polynomials(g.list(x)), e) for g, e in expression.factor_list() if g.has(x)]
     else:
         found = list(f.factor())

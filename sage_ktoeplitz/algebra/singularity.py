@@ -92,7 +92,7 @@ def is_invertible(chain: SageChain) -> bool:
         return not vanishes(chain)
     if any(x * x != 1 for x in _residues(chain, Chain.det)):
         return False
-    if is_vague(det := values.det(chain)) and (is_field(ring) or det.valuation() <= 0):
+    if is_vague(det := values.det(chain)) and (is_field(ring) or det.precision_absolute() <= 0):
         raise values.too_vague(det)
     return unit_inverse(det) is not None
 

@@ -108,7 +108,7 @@ class InverseMethods(StructuredMatrix):
             sage: TridiagonalKToeplitz(10^9, 4, -1, base_ring=RDF).inverse_entry(500, 503)
             0.005553499465134938
             sage: RealField(70)((2 - AA(3).sqrt())^3 / AA(12).sqrt())
-            0.0055534994651349384939
+            0.0055534994651349386189
         """
         i, j = self._index(i), self._index(j)
         if algorithm is None:
@@ -288,7 +288,7 @@ class InverseMethods(StructuredMatrix):
             return ambient.submodule(generators)
         except (*UNSUPPORTED, ArithmeticError) as error:
             raise NotImplementedError(
-                f"Sage cannot form this submodule over {ring}; eigenspace_generators(0) generates it"
+                f"Sage cannot form this submodule over {ring}; use eigenspace_generators(0)"
             ) from error
 
     def left_kernel(self, basis: str = "echelon", algorithm: str | None = None) -> Any:
@@ -301,6 +301,6 @@ class InverseMethods(StructuredMatrix):
             sage: T.left_kernel() == T.matrix().left_kernel()
             True
         """
-        return self.transpose().right_kernel(basis)
+        return self.transpose().right_kernel(basis, algorithm)
 
     kernel = left_kernel

@@ -52,6 +52,7 @@ class StructuredSpace(UniqueRepresentation, Parent):
     The matrices of size ``n`` over a ring: of period ``k``, or with changes if that is ``None``.
 
     A space is unique for its ring's identity, since some rings that are equal cannot mix.
+    Spaces over equal rings are equal: a ring that another version of Sage stored is a new object.
     """
 
     #: The two concrete classes, by whether they are periodic. Each enters itself.
@@ -59,10 +60,20 @@ class StructuredSpace(UniqueRepresentation, Parent):
 
     def __init__(self, base_ring: Ring, n: int, k: int | None, category: Any) -> None:
         self._n, self._k, self._kernel = n, k, kernel_for(base_ring)
+        self._key = n, k, base_ring
         Parent.__init__(self, base=base_ring, category=category)
         if n <= sys.maxsize:
             target = Hom(self, MatrixSpace(base_ring, n, sparse=True), Sets())
             self.register_embedding(SetMorphism(target, operator.methodcaller("matrix", True)))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, StructuredSpace) and self._key == other._key
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self._key)
 
     def _element(self, chain: SageChain) -> Any:
         return self.element_class(self, chain)

@@ -99,10 +99,15 @@ def fixed_bytes(ring: Ring) -> int:
 
 
 class Growth:
-    """Extrapolate the size of a value whose index doubles from one look to the next."""
+    """
+    Extrapolate the size of a value whose index doubles from one look to the next.
 
-    def __init__(self, doublings: int) -> None:
+    Growth in the first ``patience`` looks may yet level off, so nothing is concluded from it.
+    """
+
+    def __init__(self, doublings: int, patience: int = 0) -> None:
         self.remaining = doublings
+        self.patience = patience
         self.sizes: list[int] = []
 
     def look(self, value: object) -> int:
@@ -128,7 +133,7 @@ class Growth:
     def __call__(self, value: object) -> None:
         """Look, and refuse to go on towards a value past the size limit."""
         if self.look(value) > min(TRUSTED_BYTES, current_limit()):
-            require(self.forecast())
+            require(self.forecast() if len(self.sizes) > self.patience else self.sizes[-1])
 
 
 def minor_bytes(chain: Chain[Scalar]) -> int:

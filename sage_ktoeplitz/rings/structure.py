@@ -199,7 +199,7 @@ def is_zero(x: Scalar) -> bool:
 
 def is_vague(x: Scalar) -> bool:
     """Return whether ``x`` is a p-adic number or series with no known digit, such as ``O(t^3)``."""
-    return hasattr(x, "precision_absolute") and not x and bool(x.valuation() < 2**61)
+    return hasattr(x, "precision_absolute") and not x and bool(x.precision_absolute() < 2**61)
 
 
 def is_surely_zero(x: Scalar) -> bool:

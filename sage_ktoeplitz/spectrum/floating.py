@@ -5,6 +5,7 @@ from sage.rings.complex_mpfr import ComplexField
 from sage.rings.real_mpfr import RealField
 
 from ..algebra import eigenvalues as exact_spectra
+from ..formulas.chain import LOWER, UPPER
 from ..rings.arrays import dense, diagonals, double_type
 from ..rings.certified import Certifier
 from ..rings.chains import SageChain, ring_of
@@ -90,7 +91,7 @@ def eigenvector(chain: SageChain, value: Scalar) -> list[Scalar]:
 
 def _is_diagonalizable(spectrum: RealSpectrum) -> bool:
     """Return whether the eigenvectors of all indices are sure to be independent."""
-    upper, lower = spectrum.chain.values(1), spectrum.chain.values(2)
+    upper, lower = spectrum.chain.values(UPPER), spectrum.chain.values(LOWER)
     return spectrum.hermitian or all(bool(b) == bool(c) for b, c in zip(upper, lower, strict=True))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ...formulas.transfer import Mat, multiply, square_and_multiply
+from ..sizes import Growth
 from ..structure import Scalar
 from .watched import WatchedKernel
 
@@ -35,6 +36,11 @@ class SeriesKernel(SquaringKernel):
 
     #: A power series is stored densely from degree 0, so a high valuation is costly too.
     _HIGHEST_VALUATION = 1000
+
+    def watch(self, exponent: int) -> Growth:
+        """A series grows until it fills its precision, and its coefficients for a while longer."""
+        filling = max(self._HIGHEST_VALUATION, 32 * int(self.zero.parent().default_prec()))
+        return Growth(exponent.bit_length() - 1, filling.bit_length() + 1)
 
     def tidy(self, x: Scalar) -> Scalar:
         if not x:
