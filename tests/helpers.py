@@ -7,6 +7,8 @@ import pytest
 from ring_zoo import ZOO
 from session import MODULAR, QQ, ZZ, TridiagonalKToeplitz, matrix
 
+_RINGS = {}
+
 
 def zoo(condition=lambda entry: True):
     """Run a test once for each ring of the zoo that meets a condition."""
@@ -17,7 +19,8 @@ def zoo(condition=lambda entry: True):
 def build(entry):
     """Return a zoo ring and its samples. Only passagemath may lack one."""
     try:
-        ring = entry.build()
+        # Once only: Sage's matrices over a second, equal ring would lie in the first.
+        ring = _RINGS.setdefault(entry.name, entry.build())
         return ring, entry.samples(ring)
     except ImportError as error:
         if not MODULAR:

@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from textwrap import indent
 
 import pytest
 
@@ -26,7 +27,8 @@ def doctest(files, folder):
 
 def test_all_examples_run_and_pass(tmp_path):
     readme = tmp_path / "readme.rst"
-    readme.write_text(re.sub(r"```.*", "", (ROOT / "README.md").read_text()))
+    text = re.sub(r"```.*", "", (ROOT / "README.md").read_text())
+    readme.write_text("::\n\n" + indent(text, "    "))
     files = [path for path in [*SOURCES, readme] if "sage: " in path.read_text()]
     status, report = doctest(files, tmp_path)
     assert status == 0, report
