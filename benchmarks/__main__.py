@@ -1,6 +1,7 @@
-"""Print the table of ratios, and draw time against n: ``python -m benchmarks [WORD]...``"""
+"""Print the table of ratios, and draw time against n."""
 
 import sys
+from argparse import ArgumentParser
 from functools import partial
 from pathlib import Path
 
@@ -13,6 +14,8 @@ from .rows import PLAIN, PRODUCT, ROWS, Row
 PICTURE = Path(__file__).parent / "results" / "times.png"
 #: For each side of a row, its seconds by size.
 Times = dict[str, dict[int, float]]
+#: Peak memory may be eight times the result, plus this for the libraries' pages and the input.
+CONSTANT_BYTES = 24 * 10**6
 
 
 def _seconds(x: float) -> str:
@@ -43,7 +46,7 @@ def _run(row: Row, n: int, times: Times, peak: tuple[int, int] | None) -> int:
         if name not in (PRODUCT, PLAIN) and not row.same(result, expected):
             sys.exit(f"{row.name} at n = {n}: the result differs from that of {name}")
         times.setdefault(name, {})[n] = theirs
-        verdict = ""
+        verdict = f"we take {ours / theirs:.2g} of these" if name == PRODUCT else ""
         if target and n == row.n:
             misses += theirs / ours < target
             verdict = f"{target:.3g}" + (" MISSED" if theirs / ours < target else "")
@@ -56,6 +59,23 @@ def _run(row: Row, n: int, times: Times, peak: tuple[int, int] | None) -> int:
             print(f"{start}  {line}".rstrip(), flush=True)
             start = " " * len(start)
     return misses
+
+
+def _scaling(row: Row, times: Times, peaks: dict[int, tuple[int, int]]) -> int:
+    """Print a row's growth or any excess of memory, and count misses."""
+    if row.growth is None:
+        over = [n for n, (peak, size) in peaks.items() if peak > 8 * size + CONSTANT_BYTES]
+        for n in over:
+            print(f"{row.name}: memory past eight times the result at n = {_size(n)} MISSED")
+        return len(over)
+    time = times["ours"][row.n] / times["ours"][row.n // 10]
+    space = peaks[row.n][0] / peaks[row.n // 10][0]
+    missed = max(time, space) > row.growth
+    print(
+        f"{row.name}: ten times the size takes {time:.3g} times the time and {space:.3g} times "
+        f"the memory, target {row.growth}" + " MISSED" * missed
+    )
+    return missed
 
 
 def _draw(curves: dict[str, Times]) -> None:
@@ -72,18 +92,28 @@ def _draw(curves: dict[str, Times]) -> None:
     figure.savefig(PICTURE, dpi=70)
 
 
-def main(words: list[str]) -> None:
-    """Run the rows whose names hold one of the words, or all."""
-    rows = [row for row in ROWS if not words or any(word in row.name for word in words)]
+def _chosen_rows() -> list[Row]:
+    parser = ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("words", nargs="*", help="run only rows whose names hold one of these")
+    parser.add_argument("--period", type=int, help="use seeded random entries of this period")
+    options = parser.parse_args()
+    if options.period is not None and options.period < 1:
+        parser.error("the period must be at least 1")
+    rows = [row for row in ROWS if any(word in row.name for word in options.words or [""])]
     if not rows:
-        sys.exit(f"no row's name holds any of {words}")
+        parser.error(f"no row's name holds any of {options.words}")
+    return [row.with_period(options.period) for row in rows] if options.period else rows
+
+
+def main() -> None:
+    """Run the rows that the command line asks for."""
+    rows = _chosen_rows()
     pari.allocatemem(2**28, 2**31, silent=True)
     peaks = {}
     for row in rows:  # First, while this process has no freed memory that a fork could reuse.
         _progress(f"memory: {row.name}")
         row.call(row.ours, 7)()
-        for n in (row.n, row.n // 10):
-            peaks[row.name, n] = memory(partial(row.call, row.ours, n))
+        peaks[row.name] = {n: memory(partial(row.call, row.ours, n)) for n in (row.n, row.n // 10)}
     _progress("")
     print(
         f"{'work':32} {'n':>6} {'ours':>8} {'MB':>6} {'result':>6}  "
@@ -94,10 +124,12 @@ def main(words: list[str]) -> None:
     for index, row in enumerate(rows, 1):
         for n in filter(None, (row.n, row.n // 10, row.n // 100 if row.n < 10**9 else 10**6)):
             _progress(f"[{index}/{len(rows)}] {row.name}, n = {_size(n)}")
-            misses += _run(row, n, curves.setdefault(row.name, {}), peaks.get((row.name, n)))
+            misses += _run(row, n, curves.setdefault(row.name, {}), peaks[row.name].get(n))
+        _progress("")
+        misses += _scaling(row, curves[row.name], peaks[row.name])
     _progress("")
     _draw(curves)
     print(f"{misses} targets missed. Time against n: benchmarks/results/{PICTURE.name}")
 
 
-main(sys.argv[1:])
+main()

@@ -1,7 +1,7 @@
 """The rows of the table. Each makes, for a size, our call and its peers'."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from random import Random
 from typing import Any
@@ -42,6 +42,17 @@ class Row:
     #: ``None`` stands for random entries with no period.
     entries: peers.Entries | None = SMALL
     same: Callable[[Any, Any], Any] = field(default=lambda x, y: x == y)
+    #: If given, the most that time and memory may grow from a tenth of the size.
+    growth: float | None = None
+
+    def with_period(self, k: int) -> "Row":
+        """Return the row with seeded random entries of its own kind, and another period."""
+        if self.entries is None:
+            return self
+        random = Random(k)
+        pools = [[x * j for x in part for j in (1, 2, 3)] for part in self.entries]
+        entries = [[random.choice([x for x in pool if x]) for _ in range(k)] for pool in pools]
+        return replace(self, entries=entries)
 
     def call(self, maker: Maker, n: int) -> Call:
         """Return one side's call at a size."""
@@ -172,7 +183,14 @@ ROWS = [
         ours("solve_right", _right_side),
         {DENSE: (on_dense("solve_right", _right_side), 50)},
     ),
-    Row("solve_right, GF(1000003), long", WORD, 10**6, ours("solve_right", _right_side), {}),
+    Row(
+        "solve_right, GF(1000003), long",
+        WORD,
+        10**6,
+        ours("solve_right", _right_side),
+        {},
+        growth=13,
+    ),
     Row(
         "all eigenvalues, RDF",
         RDF,

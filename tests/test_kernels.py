@@ -105,6 +105,25 @@ def test_integers_large_enough_for_flint():
         assert kernel_for(ZZ).term(*arguments) == generic(ZZ).term(*arguments)
 
 
+def test_a_term_by_two_squares_or_by_one_product():
+    fast, plain, ways = kernel_for(ZZ), generic(ZZ), set()
+    for t, d in ((1, 3), (-3, 45), (0, 7), (6, 9), (-25, -84), (7, 1), (3, 64), (5, 0)):
+        for m, x0, x1 in ((12000, 3, -5), (12001, -2, 0), (12002, 0, 1), (12003, 1, 0)):
+            arguments = ZZ(t), ZZ(d), m, ZZ(x0), ZZ(x1)
+            assert fast.term(*arguments) == plain.term(*arguments)
+        ways.add(fast.norm_is_costly(ZZ(d), 6000, plain.pair(ZZ(t), ZZ(d), 6000)[0]))
+    assert ways == {True, False}
+
+
+@pytest.mark.parametrize("size", [1, 9, 2**31 - 1, 2**31, 3 * 10**9, 2**63 - 1, 2**63, 2**64])
+def test_long_integer_periods_in_machine_words(size):
+    rng, fast = Random(size), kernel_for(ZZ)
+    for k, values in ((1000, [size]), (1025, [-size]), (1537, [size, -size, 1 - size, 1])):
+        a, d = ([ZZ(rng.choice(values)) for _ in range(k)] for _ in range(2))
+        assert fast.product(a, d) == generic(ZZ).product(a, d)
+        assert fast.minor(a, d, k) == loop_det(k, a, d)
+
+
 def test_the_differential_equation():
     ring, rng = PolynomialRing(ZZ, "x"), Random(3)
     for _ in range(150):
@@ -120,7 +139,16 @@ def test_large_characteristic_polynomials(ring):
     rng = Random(4)
     values = [0, 1, -1, 2, 5] + [QQ((1, 3)), QQ((-3, 2))] * (ring is QQ)
     x = PolynomialRing(ring, "x").gen()
-    for k, n in ((1, 190), (2, 471), (3, 1000), (3, 101), (40, 100), (100, 100)):
+    for k, n in (
+        (1, 190),
+        (2, 471),
+        (3, 1000),
+        (3, 101),
+        (4, 1703),
+        (13, 1209),
+        (40, 100),
+        (100, 100),
+    ):
         a, b = ([ring(rng.choice(values)) for _ in range(k)] for _ in range(2))
         expected = loop_det(n, [x - y for y in a], [-2 * y for y in b])
         assert TridiagonalKToeplitz(n, a, b, -2, base_ring=ring).charpoly() == expected

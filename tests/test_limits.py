@@ -1,5 +1,6 @@
 """Results too large to exist are refused, and small answers at huge sizes are found."""
 
+import gc
 import subprocess
 import sys
 from random import Random
@@ -147,6 +148,18 @@ def test_rings_at_a_huge_size():
     assert TridiagonalKToeplitz(HUGE, 5, -2, -3).cyclic().rank() == HUGE - 1
     assert TridiagonalKToeplitz(HUGE, 0, 3).cyclic().rank() == HUGE - 2
     assert TridiagonalKToeplitz(HUGE, 7, -2, -3).cyclic().rank() == HUGE
+
+
+@pytest.mark.parametrize("enabled", [False, True])
+def test_the_collector_is_left_as_it_was(enabled):
+    T = TridiagonalKToeplitz(3, 0, 1, base_ring=GF(5))
+    (gc.enable if enabled else gc.disable)()
+    try:
+        with pytest.raises(ValueError, match="no solutions"):
+            T.solve_right([1, 0, 0])
+        assert gc.isenabled() == enabled
+    finally:
+        gc.enable()
 
 
 def test_cheap_calls_do_not_grow_with_n():

@@ -14,6 +14,7 @@ from ..formulas.chain import LOWER, UPPER
 from ..rings.arrays import Array, banded, diagonals, double_type
 from ..rings.certified import Certifier, Formula, is_accurate, undecided
 from ..rings.chains import SageChain, over, ring_of
+from ..rings.collector import collector_paused
 from ..rings.rounding import GUARD_BITS, round_ball
 from ..rings.sizes import require_entries
 from ..rings.structure import DOUBLES, ENCLOSURES, NUMERIC, Ring, Scalar, is_modular
@@ -81,28 +82,26 @@ def inverse_part(
     if isinstance(ring_of(chain), NUMERIC):
         return rounded(chain, formula, True)
     scale = values.invert_determinant(values.det(chain))
-    return [scale * x for x in formula(chain)]
+    with collector_paused(ring_of(chain)):
+        return [scale * x for x in formula(chain)]
 
 
 def _by_row_operations(chain: SageChain, scale: Scalar) -> Scalar:
     """Build each triangle in a compiled matrix, where a row is a multiple of its neighbour."""
-    n, space = chain.n, MatrixSpace(ring_of(chain), chain.n)
+    n = chain.n
     lead = [scale * x for x in adjugate.leading_minors(chain)]
     trail = adjugate.trailing_minors(chain)
-    upper, lower = adjugate.negated(chain, UPPER), adjugate.negated(chain, LOWER)
-    above, below = space(0).__copy__(), space(0).__copy__()
-    for i in reversed(range(n)):
-        if i + 1 < n:
-            above.add_multiple_of_row(i, i + 1, upper[i], i + 1)
-            above.rescale_row(i + 1, lead[i + 1], i + 1)
-        above[i, i] = trail[i + 1]
-    above.rescale_row(0, lead[0])
-    for i in range(1, n):
-        below[i - 1, i - 1] = lead[i - 1]
-        below.add_multiple_of_row(i, i - 1, lower[i - 1])
-        below[i - 1, i - 1] = 0
-        below.rescale_row(i - 1, trail[i])
-    return above + below
+    result = MatrixSpace(ring_of(chain), n)(0).__copy__()
+    for part in (LOWER, UPPER):  # Row operations can skip only the columns to the left.
+        result = result.transpose() if part == UPPER else result
+        weights = adjugate.negated(chain, part)
+        for i in reversed(range(n)):
+            if i + 1 < n:
+                result.add_multiple_of_row(i, i + 1, weights[i], i + 1)
+                result.rescale_row(i + 1, lead[i + 1], i + 1)
+            result[i, i] = trail[i + 1]
+        result.rescale_row(0, lead[0])
+    return result
 
 
 def _scaled_adjugate(chain: SageChain, scale: Scalar) -> Scalar:

@@ -175,6 +175,8 @@ def element(ring: Ring, x: Any, name: str) -> Scalar:
 def elements(ring: Ring, values: Sequence[Any], name: str) -> tuple[Scalar, ...]:
     """Return entries in a ring, or name the first that is not fit to be one."""
     kinds = set(map(type, values))
+    if ring is ZZ and kinds == {Integer}:
+        return tuple(values)
     if kinds <= _INTEGERS and not isinstance(ring, NUMERIC):
         if len(values) > 100 and 4 * len(distinct := set(values)) < len(values):
             return tuple(map({x: ring(x) for x in distinct}.__getitem__, values))

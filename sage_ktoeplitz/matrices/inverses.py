@@ -11,6 +11,7 @@ from sage.structure.element import Matrix, Vector
 from ..algebra import named, singularity, systems, values, vectors
 from ..formulas.adjugate import adjugate_column, adjugate_diagonal
 from ..rings.chains import SageChain, over, require_sites
+from ..rings.collector import collector_paused
 from ..rings.structure import DOUBLES, UNSUPPORTED, Scalar, is_domain
 from ..rings.units import quotient_ring
 from . import arguments
@@ -224,7 +225,8 @@ class InverseMethods(StructuredMatrix):
             ValueError: matrix equation has no solutions
         """
         right = B.matrix() if isinstance(B, StructuredMatrix) else B
-        return _solve(self._chain, self.base_ring(), right, extend)
+        with collector_paused(self.base_ring()):
+            return _solve(self._chain, self.base_ring(), right, extend)
 
     def solve_left(self, B: Any, check: bool = True, extend: bool = True) -> Any:
         """

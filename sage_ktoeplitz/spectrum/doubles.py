@@ -2,6 +2,7 @@
 
 import numpy as np
 from sage.rings.real_arb import RBF
+from sage.rings.real_mpfr import RR
 from scipy.linalg import eigvals_banded, eigvalsh_tridiagonal
 
 from ..formulas.chain import DIAGONAL, LOWER, UPPER, Chain
@@ -13,7 +14,7 @@ from ..rings.limits import require
 from ..rings.structure import Scalar
 from .counting import RealSpectrum, countable, norm_exponent
 from .locating import eigenvalue
-from .sweep import sweep
+from .sweep import TOLERANCE, sweep
 
 _FLOATS: Kernel[Scalar] = Kernel(0.0, 1.0)
 #: Up to this size LAPACK's bisection, which is its most accurate method, is fast enough.
@@ -80,6 +81,15 @@ def bands(chain: SageChain) -> Array:
     return unscale(edges, periodic.exponent)
 
 
+def _certified(spectrum: RealSpectrum, index: int, guess: float, exponent: int) -> float:
+    """Return an eigenvalue over ``2^exponent``. A small one gets its own significant bits."""
+    if abs(guess) > 2.0**-6:
+        ends = (RR(guess + step) << exponent for step in (-TOLERANCE / 2, TOLERANCE / 2))
+        if index in range(*(spectrum.count(x).below for x in ends)):
+            return guess
+    return float(eigenvalue(spectrum, index, 53, exponent - DEPTH) >> exponent)
+
+
 def _open_block(chain: SageChain) -> Array:
     """Return the eigenvalues of a real open chain with positive couplings."""
     n, exponent = chain.n, norm_exponent(chain)
@@ -97,7 +107,7 @@ def _open_block(chain: SageChain) -> Array:
         if len(doubtful) <= 4 * sites:
             spectrum = RealSpectrum(chain)
             for i in map(int, doubtful):
-                values[i] = float(eigenvalue(spectrum, i, 53, exponent - DEPTH) >> exponent)
+                values[i] = _certified(spectrum, i, values[i], exponent)
             return unscale(values, exponent)
     a, b, _ = diagonals(scaled, float)
     if n > _SMALL:

@@ -17,25 +17,34 @@ _EPSILON = 2.0**-52
 #: Points are swept this many at a time, so that the temporaries stay in the cache.
 _CHUNK = 4096
 #: An eigenvalue is accepted if a count in extended precision confirms it to this distance.
-_TOLERANCE = 3 * _EPSILON
+TOLERANCE = 3 * _EPSILON
 #: An error in doubles up to this size is mended in extended precision.
 _MENDABLE = 128 * _EPSILON
 
 
+def _identity(x: Array) -> Array:
+    """Return the rows ``(1, 0)`` and ``(0, 1)``, stacked, at each point."""
+    return np.eye(2, dtype=x.dtype)[..., np.newaxis] * np.ones_like(x)
+
+
 def _steps(a: Array, e: Array, x: Array, p: Array, q: Array) -> tuple[Array, Array, Array]:
-    """Take a row through some sites, and count the half turns that it completes."""
+    """Take stacked rows through some sites, and count the half turns that the first completes."""
     turns = np.zeros(len(x), dtype=np.int64)
     for y, z in zip(a, e, strict=True):
-        turns += np.signbit(p) != np.signbit(q)
+        turns += np.signbit(p[0]) != np.signbit(q[0])
         p, q = (p * (y - x) - q) / z, p * z
     return p, q, turns
 
 
 def _periods(a: Array, e: Array, m: int, x: Array, p: Array, q: Array) -> tuple[Array, ...]:
-    """As :func:`_steps` for ``m`` whole periods. Also mark the points outside the bands."""
-    ones, zeros = np.ones_like(x), np.zeros_like(x)
-    a11, a12, turns = _steps(a, e, x, ones, zeros)
-    a21, a22, _ = _steps(a[1:], e[1:], x, -ones / e[0], zeros)
+    """
+    As :func:`_steps` for ``m`` whole periods. Also mark the points outside the bands.
+
+    In a band the row runs round an ellipse as ``x`` grows. It comes back with its velocity there,
+    stacked under it: the angle between those two is nearly linear in ``x``.
+    """
+    (a11, a21), (a12, a22), turns = _steps(a, e, x, *_identity(x))
+    p, q = p[0], q[0]
     # Up to sign, the period is |mean| + N with N^2 = delta, and its power is 1 + slope N.
     mean, h = (a11 + a22) / 2, (a11 - a22) / 2
     # The first form is accurate where a gap closes, and the second in a narrow band.
@@ -53,17 +62,19 @@ def _periods(a: Array, e: Array, m: int, x: Array, p: Array, q: Array) -> tuple[
     crossing = np.where(np.signbit(slope) == np.signbit(a12), 1, -1) * (
         np.signbit(v) != np.signbit(q)
     )
-    laps = laps.astype(np.int64)
+    laps, root = laps.astype(np.int64), np.copysign(root, a12)
+    du, dv = np.where(gap, -v, (u * h + v * a21) / root), np.where(gap, u, (u * a12 - v * h) / root)
+    u, v = np.array([u, du]), np.array([v, dv])
     return u, v, m * (turns + backwards) + np.where(backwards, -laps, laps) + crossing, gap
 
 
 def _phase(runs: list[Run], x: Array) -> tuple[Array, Array, Array]:
-    """Return the phase as a whole number and a part in [-1/2, 1/2], and the points in gaps."""
+    """Return the phase as a whole number and a part in [-1, 1], and the points in gaps."""
     if len(x) > _CHUNK:
         pieces = (_phase(runs, x[i : i + _CHUNK]) for i in range(0, len(x), _CHUNK))
         whole, part, gaps = map(np.concatenate, zip(*pieces, strict=True))
         return whole, part, gaps
-    p, q = np.ones_like(x), np.zeros_like(x)
+    p, q = _identity(x)
     whole, gaps = np.zeros(len(x), dtype=np.int64), np.zeros(len(x), dtype=bool)
     for a, e, length in runs:
         m, r = divmod(length, len(a))
@@ -74,10 +85,11 @@ def _phase(runs: list[Run], x: Array) -> tuple[Array, Array, Array]:
         p, q, turns = _steps(np.resize(a, rest), np.resize(e, rest), x, p, q)
         whole += turns
         if len(runs) > 2:
-            size = np.abs(p) + np.abs(q)
+            size = np.abs(p[0]) + np.abs(q[0])
             p, q = p / size, q / size
-    p = np.where(np.signbit(q), p, -p).astype(float)
-    return whole, np.arctan2(p, np.abs(q).astype(float)) / np.pi, gaps
+    # The velocity only speeds the search: the part has the sign of the first argument alone.
+    value, velocity = np.where(np.signbit(q[0]), p, -p).astype(float)
+    return whole, np.arctan2(value, velocity) / np.pi, gaps
 
 
 def _excess(runs: list[Run], x: Array, index: Array) -> Array:
@@ -85,30 +97,41 @@ def _excess(runs: list[Run], x: Array, index: Array) -> Array:
     return (whole - index) + part
 
 
+def _subdivide(runs: list[Run], index: Array, low: Array, high: Array) -> Array:
+    """Shrink ascending brackets to a rounding error, with as many probes in each as are cheap."""
+    each, parts = np.arange(len(index)), max(_CHUNK // 8 // len(index), 2)
+    while (high - low).max() > _EPSILON:
+        x = np.linspace(low, high, parts + 1)
+        excess = _excess(runs, x[1:-1].ravel(), np.tile(index, parts - 1))
+        cell = np.logical_and.accumulate(excess.reshape(parts - 1, -1) <= 0).sum(axis=0)
+        low, high = x[cell, each], x[cell + 1, each]
+    return (low + high) / 2
+
+
 def _solve(
     runs: list[Run], index: Array, low: Array, high: Array, below: Array, above: Array
 ) -> Array:
-    """Shrink brackets to a rounding error, given the excess at their two ends."""
+    """Find the zeros in brackets to a rounding error, given the excess at their two ends."""
     result, place = np.empty_like(low), np.arange(len(index))
     tolerance = _EPSILON / 2
-    for iteration in range(80):
-        done = np.abs(high - low) <= 2 * tolerance
-        result[place] = np.where(np.abs(above) < np.abs(below), high, low)
-        if done.all():
-            break
-        if done.any():
-            state = (place, index, low, high, below, above)
-            place, index, low, high, below, above = (values[~done] for values in state)
+    for iteration in range(12):
         # Anderson and Bjorck's false position. ``high`` is the latest point, on either side.
         width = low - high
-        share = np.nan_to_num(above / (above - below), nan=0.5) if iteration < 12 else 0.5
-        margin = tolerance / np.abs(width)
-        x = high + np.clip(share, margin, 1 - margin) * width
+        margin = np.minimum(tolerance / np.abs(width), 0.5)
+        share = np.nan_to_num(above / (above - below), nan=0.5)
+        result[place] = x = high + np.clip(share, margin, 1 - margin) * width
         value = _excess(runs, x, index)
-        same = (value > 0) == (above > 0)
-        damping = 1 - value / above
+        going = np.abs(value * (x - high)) >= tolerance * np.abs(value - above)
+        same, damping = (value > 0) == (above > 0), 1 - value / above
         below = np.where(same, below * np.where(damping > 0, damping, 0.5), above)
         low, high, above = np.where(same, low, high), x, value
+        if not (going := going & (np.abs(high - low) > 2 * tolerance)).all():
+            state = (place, index, low, high, below, above)
+            place, index, low, high, below, above = (values[going] for values in state)
+        if not len(place) or (iteration > 2 and len(place) < 32):
+            break
+    if len(place):  # What is left lies at a step, as a state in a gap does.
+        result[place] = _subdivide(runs, index, np.minimum(low, high), np.maximum(low, high))
     return result
 
 
@@ -131,8 +154,8 @@ def sweep(runs: list[Run], n: int, bands: Array) -> tuple[Array, Array]:
             runs, index, grid[cell - 1], grid[cell], phase[cell - 1] - index, phase[cell] - index
         )
         centres = values.astype(extended)
-        whole, part, gaps = _phase(wide, centres - _TOLERANCE)
-        below, above = (whole - index) + part, _excess(wide, centres + _TOLERANCE, index)
+        whole, part, gaps = _phase(wide, centres - TOLERANCE)
+        below, above = (whole - index) + part, _excess(wide, centres + TOLERANCE, index)
         doubtful = gaps & (above - below < 2 * (len(bands) + len(runs)))
         failed = np.flatnonzero(~((below <= 0) & (above >= 0) | doubtful))
         if len(failed):

@@ -1,6 +1,6 @@
 """Techniques for rings whose elements grow and multiply in nearly linear time."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 from ...formulas.kernel import Kernel
@@ -62,32 +62,43 @@ class NormKernel(TreeKernel, WatchedKernel):
         """Return one of the few products that take most of the time."""
         return x * y
 
+    def scaled(self, small: Scalar, large: Scalar) -> Scalar:
+        """Return a product of very unequal factors."""
+        return small * large
+
     def square(self, x: Scalar) -> Scalar:
         """Return one of the few squares that take most of the time."""
         return x * x
 
-    def _with_norm(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar, Scalar]:
-        """Return ``U_m``, ``U_m+1`` and ``d^m``, once their size has been foreseen."""
+    def _doubled(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar, Callable[[], Scalar]]:
+        """Return ``U_m``, ``U_m+1`` and the way to ``d^m``, once their size has been foreseen."""
         # Past a word only values that barely grow are allowed, and there is nothing to save.
         if not (self.worthwhile <= m < 2**64 and self.divides_exactly(t)):
-            return *self._unwatched.pair(t, d, m), self.power(d, m)
-        u, v, norm = self._with_norm(t, d, m >> 1)
-        uu, vv = self.square(u), self.square(v)
+            return *self._unwatched.pair(t, d, m), lambda: self._unwatched.power(d, m)
+        u, v, half_norm = self._doubled(t, d, m >> 1)
+        uu, vv, norm = self.square(u), self.square(v), half_norm()
         duu = d * uu
         uv = (vv + duu - norm) // t
         if m & 1:
-            return vv - duu, t * vv - (d + d) * uv, self.square(norm) * d
-        return uv + uv - t * uu, vv - duu, self.square(norm)
+            return vv - duu, self.scaled(t, vv) - (d + d) * uv, lambda: self.square(norm) * d
+        return uv + uv - self.scaled(t, uu), vv - duu, lambda: self.square(norm)
 
     def pair(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar]:
         self.foresee(t, d, m)
-        return self._with_norm(t, d, m)[:2]
+        return self._doubled(t, d, m)[:2]
+
+    def norm_is_costly(self, d: Scalar, h: int, u: Scalar) -> bool:
+        """Return whether two squarings of ``u = U_h`` beat one product and ``d^h``."""
+        return False
 
     def plain_term(self, t: Scalar, d: Scalar, m: int, x0: Scalar, x1: Scalar) -> Scalar:
         self.foresee(t, d, m)
         if m & 1:
             x0, x1 = x1, t * x1 - d * x0
-        u, v, norm = self._with_norm(t, d, m >> 1)
+        u, v, norm = self._doubled(t, d, m >> 1)
         slope = x1 - t * x0
-        v = (x1 + slope) * v - (t * slope + (d + d) * x0) * u
-        return self.times(u, v) + x0 * norm
+        if self.norm_is_costly(d, m >> 1, u) and self.divides_exactly(x0):
+            v = self.square(x0 * v + slope * u)
+            return (v - (x1 * slope + d * x0 * x0) * self.square(u)) // x0
+        v = self.scaled(x1 + slope, v) - self.scaled(t * slope + (d + d) * x0, u)
+        return self.times(u, v) + x0 * norm()

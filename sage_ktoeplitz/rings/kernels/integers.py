@@ -1,11 +1,15 @@
 """Kernels for the integers and the rationals."""
 
+from collections.abc import Sequence
 from math import log2
+from typing import Any
 
+import numpy as np
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
+from ...formulas.transfer import Mat, multiply
 from ..limits import current_limit, require
 from ..structure import Scalar
 from .growing import NormKernel, TreeKernel
@@ -16,6 +20,8 @@ from .watched import WatchedKernel
 _FLINT_BITS = range(2**21, 2**24)
 _FLINT = PolynomialRing(ZZ, "x")
 _SPLIT_BITS = 2**12
+#: From this length on, NumPy repays the conversion of a period.
+_VECTOR_ROWS = 1000
 
 
 def _power_bytes(bits: float, exponent: int) -> int:
@@ -39,6 +45,28 @@ class IntegerKernel(NormKernel):
             return x * x << 2 * zeros
         constant = _FLINT(x)
         return (constant * constant)[0] << 2 * zeros
+
+    def norm_is_costly(self, d: Scalar, h: int, u: Scalar) -> bool:
+        if u.bit_length() < _SPLIT_BITS or not d:
+            return False
+        return bool(h * log2(abs(int(d.odd_part()))) > 0.7 * u.bit_length())
+
+    def _leaves(self, a: Sequence[Scalar], d: Sequence[Scalar]) -> list[Mat[Scalar]]:
+        """Take the tree's lowest levels side by side, in machine words for as long as they fit."""
+        if len(a) < _VECTOR_ROWS:
+            return super()._leaves(a, d)
+        try:
+            x, y = (np.fromiter(map(int, part), np.int64, len(part)) for part in (a, d))
+        except OverflowError:
+            return super()._leaves(a, d)
+        level: Any = np.array([x, y, np.full_like(x, -1), np.zeros_like(x)])
+        while level.shape[1] * self.leaf > len(a):
+            if level.dtype != object and not -(2**31) < level.min() <= level.max() < 2**31:
+                level = level.astype(object)
+            if level.shape[1] % 2:
+                level = np.column_stack([level, [1, 0, 0, 1]])
+            level = np.array(multiply(level[:, ::2], level[:, 1::2]))
+        return [(ZZ(p), ZZ(q), ZZ(r), ZZ(s)) for p, q, r, s in level.T.tolist()]
 
     def foresee(self, t: Scalar, d: Scalar, m: int) -> None:
         if m * (t.bit_length() + d.bit_length()) > current_limit():

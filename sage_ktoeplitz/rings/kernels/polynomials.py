@@ -1,14 +1,19 @@
 """Kernels for polynomials in one variable over the integers, the rationals and finite rings."""
 
-from operator import mul
+from itertools import count
+from operator import floordiv, mul
 
 import numpy as np
 from sage.rings.integer_ring import ZZ
 
-from ..limits import current_limit
-from ..sizes import nbytes
-from ..structure import Scalar
+from ...formulas.kernel import Kernel
+from ..limits import current_limit, require
+from ..sizes import fixed_bytes, nbytes
+from ..structure import Scalar, is_modular
 from .growing import NormKernel
+
+#: FLINT multiplies by a polynomial of up to this many terms in linear time.
+_FEW_TERMS = 6
 
 
 class PolynomialKernel(NormKernel):
@@ -20,7 +25,9 @@ class PolynomialKernel(NormKernel):
         return bool(t) and bool(t.leading_coefficient().is_unit())
 
     def foresee(self, t: Scalar, d: Scalar, m: int) -> None:
-        if m * m * (nbytes(t) + nbytes(d)) > current_limit() >> 4:
+        if is_modular(base := t.base_ring()):
+            require(m * int(max(2 * t.degree(), d.degree(), 0)) * fixed_bytes(base) // 2)
+        elif m * m * (nbytes(t) + nbytes(d)) > current_limit() >> 4:
             super().foresee(t, d, m)
 
 
@@ -55,17 +62,32 @@ class IntegerPolynomialKernel(PolynomialKernel):
     def divides_exactly(self, t: Scalar) -> bool:
         return bool(t)
 
+    def scaled(self, small: Scalar, large: Scalar) -> Scalar:
+        """Give FLINT a few terms at a time: it pads a longer factor to the other's size."""
+        if not _FEW_TERMS <= small.degree() < min(large.degree() // 40, 10 * _FEW_TERMS):
+            return small * large
+        rest = self.scaled(small >> _FEW_TERMS, large) << _FEW_TERMS
+        return small.truncate(_FEW_TERMS) * large + rest
+
     def _has_equation(self, t: Scalar, d: Scalar, m: int) -> bool:
         return bool(t.degree() > 0 and 100 * t.degree() < m and t.is_monic() and d.is_constant())
+
+    def _by_equation(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar]:
+        """Return ``U_m`` and ``V_m = 2 U_m+1 - t U_m``, whose derivative is ``m t' U_m``."""
+        self.foresee(t, d, m)
+        u = fibonacci_by_equation(t, d[0], m)
+        low, high = Kernel(ZZ.zero(), ZZ.one()).pair(t[0], d[0], m)
+        integral = map(floordiv, self.scaled(m * t.derivative(), u).list(), count(1))
+        return u, t.parent()([2 * high - t[0] * low, *integral])
 
     def pair(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar]:
         if not self._has_equation(t, d, m):
             return super().pair(t, d, m)
-        self.foresee(t, d, m)
-        return fibonacci_by_equation(t, d[0], m), fibonacci_by_equation(t, d[0], m + 1)
+        u, v = self._by_equation(t, d, m)
+        return u, (v + self.scaled(t, u)) // 2
 
     def plain_term(self, t: Scalar, d: Scalar, m: int, x0: Scalar, x1: Scalar) -> Scalar:
         if not self._has_equation(t, d, m):
             return super().plain_term(t, d, m, x0, x1)
-        u, v = self.pair(t, d, m - 1)
-        return v * x1 - u * (d * x0)
+        u, v = self._by_equation(t, d, m)
+        return (self.scaled(x0, v) + self.scaled(2 * x1 - t * x0, u)) // 2
