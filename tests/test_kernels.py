@@ -28,8 +28,14 @@ from sage_ktoeplitz.formulas.chain import Chain
 from sage_ktoeplitz.formulas.kernel import Kernel
 from sage_ktoeplitz.rings.expansions import expanded
 from sage_ktoeplitz.rings.kernels import kernel_for
-from sage_ktoeplitz.rings.kernels.polynomials import fibonacci_by_equation
+from sage_ktoeplitz.rings.kernels.polynomials import IntegerPolynomialKernel, fibonacci_by_equation
 from sage_ktoeplitz.rings.numbers import gaussian_rationals
+
+
+@pytest.fixture(autouse=True)
+def early_crossover(monkeypatch):
+    """Let the differential equation take over at sizes that the slow oracles reach."""
+    monkeypatch.setattr(IntegerPolynomialKernel, "crossover", 90)
 
 
 def generic(ring):
@@ -145,7 +151,7 @@ def test_large_characteristic_polynomials(ring):
         (3, 1000),
         (3, 101),
         (4, 1703),
-        (13, 1209),
+        (13, 1409),
         (40, 100),
         (100, 100),
     ):

@@ -59,6 +59,9 @@ def fibonacci_by_equation(t: Scalar, d: Scalar, m: int) -> Scalar:
 class IntegerPolynomialKernel(PolynomialKernel):
     """For a short period, get each coefficient of ``U_m`` from a differential equation."""
 
+    #: At period k the equation beats doubling from about this many times k + 2 rows.
+    crossover = 500
+
     def divides_exactly(self, t: Scalar) -> bool:
         return bool(t)
 
@@ -70,7 +73,8 @@ class IntegerPolynomialKernel(PolynomialKernel):
         return small.truncate(_FEW_TERMS) * large + rest
 
     def _has_equation(self, t: Scalar, d: Scalar, m: int) -> bool:
-        return bool(t.degree() > 0 and 100 * t.degree() < m and t.is_monic() and d.is_constant())
+        k = t.degree()
+        return bool(k > 0 and m * k > self.crossover * (k + 2) and t.is_monic() and d.is_constant())
 
     def _by_equation(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar]:
         """Return ``U_m`` and ``V_m = 2 U_m+1 - t U_m``, whose derivative is ``m t' U_m``."""
