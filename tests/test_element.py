@@ -288,6 +288,18 @@ def test_printing():
     assert r"\ddots" in latex(C) and str(10**30) in latex(C)
 
 
+@pytest.mark.parametrize("A", [T(5, [1, 2], 3), T(5, 2, 3).cyclic()], ids=["periodic", "changed"])
+def test_inherited_and_missing_names(A):
+    assert [name for name in dir(A) if name.startswith("leading_")] == ["leading_minors"]
+    assert all(hasattr(A, name) for name in dir(A) if name[0] != "_")
+    with pytest.raises(AttributeError, match=r"use T.matrix\(\).smith_form"):
+        A.smith_form()
+    with pytest.raises(AttributeError, match="no attribute 'no_such_name'"):
+        A.no_such_name()
+    with pytest.raises(NotImplementedError, match="does not apply"):
+        A.order()
+
+
 def stored_objects():
     A = T(19, [1, 2, 3], [1, -1, 1], [12, 7, 1], base_ring=Zmod(60))
     return [

@@ -1,6 +1,6 @@
 """What every structured matrix is: a chain inside a Sage element, with its shape and entries."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from operator import add
 from typing import Any, NoReturn
 
@@ -12,14 +12,13 @@ from sage.structure.element import ModuleElement
 from sage.structure.richcmp import op_EQ, op_NE
 
 from ..formulas import entrywise
-from ..formulas.chain import DIAGONAL, LOWER, UPPER
+from ..formulas.chain import DIAGONAL
 from ..formulas.transfer import square_and_multiply
 from ..rings.chains import SageChain, over
-from ..rings.kernels import kernel_for
 from ..rings.limits import require
-from ..rings.numbers import all_entries
 from ..rings.structure import Ring, Scalar, is_surely_zero
 from . import arguments, printing
+from .inherited import InheritedNames
 
 
 def sage_vector(ring: Ring, entries: Iterable[Scalar]) -> Any:
@@ -28,7 +27,7 @@ def sage_vector(ring: Ring, entries: Iterable[Scalar]) -> Any:
     return FreeModule(ring, len(entries))(entries)
 
 
-class StructuredMatrix(ModuleElement):
+class StructuredMatrix(InheritedNames):
     """The shape, entries and printing of a periodic matrix, with or without changed entries."""
 
     def __init__(self, parent: Any, chain: SageChain) -> None:
@@ -38,12 +37,6 @@ class StructuredMatrix(ModuleElement):
     def _like(self, chain: SageChain) -> Any:
         """Return a matrix of this kind from a chain of this size, over any ring."""
         return self.parent()._around(chain)
-
-    def _mapped(self, function: Callable[[Scalar], Scalar]) -> Any:
-        """Apply a function that keeps zero to every entry, and find the ring of the results."""
-        chain = self._chain.map(function, self._chain.kernel)
-        ring = arguments.common_ring(all_entries(chain))
-        return self._like(chain.map(ring, kernel_for(ring)))
 
     def _with_scalar(self, value: Any) -> tuple[SageChain, Scalar]:
         """Return the chain and a scalar, both over their common ring."""
@@ -100,6 +93,18 @@ class StructuredMatrix(ModuleElement):
             (100000000000000000000, 100000000000000000000)
         """
         return self._chain.n, self._chain.n
+
+    def is_square(self) -> bool:
+        """
+        Return ``True``, for code that is written for any matrix.
+
+        EXAMPLES::
+
+            sage: T = TridiagonalKToeplitz(7, 2, -1)
+            sage: T.is_square(), T.matrix().is_square()
+            (True, True)
+        """
+        return True
 
     def period(self) -> Integer:
         """
@@ -230,81 +235,6 @@ class StructuredMatrix(ModuleElement):
             150000000000000000000
         """
         return entrywise.trace(self._chain, lambda m, x: square_and_multiply(x, m, add))
-
-    def transpose(self) -> Any:
-        """
-        Return the transpose, which is structured too. ``T.T`` is the same.
-
-        EXAMPLES::
-
-            sage: T = TridiagonalKToeplitz(5, [1, 2], [3, 4], 5)
-            sage: T.transpose().periodic_diagonals()
-            ((1, 2), (5, 5), (3, 4))
-            sage: T.T.matrix() == T.matrix().transpose()
-            True
-        """
-        return self._like(self._chain.transposed())
-
-    @property
-    def T(self) -> Any:
-        """The transpose."""
-        return self.transpose()
-
-    def is_symmetric(self) -> bool:
-        """
-        Return whether the matrix equals its transpose.
-
-        EXAMPLES::
-
-            sage: T = TridiagonalKToeplitz(5, [1, 2], [3, 4], 3)
-            sage: T.is_symmetric(), T.matrix().is_symmetric()
-            (False, False)
-        """
-        return bool(self._chain.values(UPPER) == self._chain.values(LOWER))
-
-    def change_ring(self, ring: Ring) -> Any:
-        """
-        Return the matrix with its entries converted into another ring.
-
-        EXAMPLES::
-
-            sage: T = TridiagonalKToeplitz(5, [1, 8], 3)
-            sage: T.change_ring(GF(7)).matrix() == T.matrix().change_ring(GF(7))
-            True
-            sage: TridiagonalKToeplitz(10^50, 9, 6).change_ring(GF(7)).det() == 10^50 + 1
-            True
-        """
-        kernel = kernel_for(arguments.commutative_ring(ring))
-        return self._like(self._chain.map(lambda x: arguments.element(ring, x, "an entry"), kernel))
-
-    base_extend = change_ring
-
-    def subs(self, *substitutions: Any, **values: Any) -> Any:
-        """
-        Return the matrix with the same substitution made in every entry.
-
-        EXAMPLES::
-
-            sage: R.<a, b> = ZZ[]
-            sage: T = TridiagonalKToeplitz(4, a, b)
-            sage: T.subs(a=2) == T.matrix().subs(a=2)
-            True
-        """
-        return self._mapped(lambda x: x.subs(*substitutions, **values))
-
-    substitute = subs
-
-    def numerical_approx(self, prec: Any = None, digits: Any = None, algorithm: Any = None) -> Any:
-        """
-        Return the matrix over real or complex floats. ``T.n()`` is the same.
-
-        EXAMPLES::
-
-            sage: T = TridiagonalKToeplitz(3, 1/3, 1)
-            sage: T.n(20) == T.matrix().n(20)
-            True
-        """
-        return self._mapped(lambda x: x.n(prec, digits, algorithm))
 
     def _compare(self, other: Any, op: int) -> Any:
         """Compare two structured matrices directly: coercion would write out a common period."""

@@ -260,6 +260,32 @@ class InverseMethods(StructuredMatrix):
         """
         return Integer(singularity.rank(self._chain))
 
+    def nullity(self) -> Integer:
+        """
+        Return the size less the :meth:`rank`. It is the same on the left and on the right.
+
+        EXAMPLES::
+
+            sage: T = TridiagonalKToeplitz(8, 0, 1).cyclic()
+            sage: T.nullity(), T.matrix().nullity(), T.matrix().right_nullity()
+            (2, 2, 2)
+        """
+        return self._chain.n - self.rank()
+
+    left_nullity = right_nullity = nullity
+
+    def is_singular(self) -> bool:
+        """
+        Return whether the :meth:`rank` is less than the size.
+
+        EXAMPLES::
+
+            sage: T = TridiagonalKToeplitz(6, 2, -1)
+            sage: T.is_singular(), T.matrix().is_singular(), T.cyclic().is_singular()
+            (False, False, True)
+        """
+        return bool(self.nullity())
+
     def right_kernel(self, basis: str = "echelon", algorithm: str | None = None) -> Any:
         """
         Return the module of all ``v`` with ``T v = 0``, where Sage has submodules.

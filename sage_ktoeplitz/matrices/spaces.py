@@ -31,6 +31,7 @@ from .changes import ChangeMethods
 from .conversions import ConversionMethods, read_matrix
 from .determinants import DeterminantMethods
 from .eigen import EigenMethods
+from .images import ImageMethods
 from .inverses import InverseMethods
 from .spectra import SpectrumMethods
 
@@ -41,6 +42,7 @@ class TridiagonalMatrix(
     ConversionMethods,
     DeterminantMethods,
     EigenMethods,
+    ImageMethods,
     InverseMethods,
     SpectrumMethods,
 ):
