@@ -9,6 +9,7 @@ from session import (
     GF,
     QQ,
     RDF,
+    SR,
     ZZ,
     DeterminantSequence,
     PolynomialRing,
@@ -93,6 +94,17 @@ def test_closed_forms_with_parameters_and_radicals():
     for root in (AA(2).sqrt(), QuadraticField(2).gen()):
         assert DeterminantSequence(root, 1).closed_form(0).subs(m=4).expand() == -1
     assert DeterminantSequence(2, -1, base_ring=RDF).closed_form(0).subs(m=9) == 10
+
+
+def test_a_square_discriminant_leaves_no_radical():
+    for q in (PolynomialRing(ZZ, "q").gen(), PolynomialRing(QQ, "q,s").gen(), SR.var("q")):
+        x, m = SR.var("q"), SR.var("m")
+        S = DeterminantSequence(1 + q**2, -q, entries={(0, 0): 1, (-1, -1): 1})
+        assert S.closed_form(0).expand().is_trivially_equal(1 - x**2)
+        formula = DeterminantSequence(1 + q**2, q).closed_form(0)
+        assert "sqrt" not in str(formula) and formula.subs({m: 4, x: 3}) == (9**5 - 1) // 8
+        formula = DeterminantSequence(3 * q, q).closed_form(0)
+        assert formula.subs({m: 3, x: -2}).expand() == -21 * 8
 
 
 def test_a_matrix_passes_its_changes_on():

@@ -1,6 +1,7 @@
 """A symbolic formula for the terms of a linear recurrence of order 2."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from sage.rings import abc
@@ -32,6 +33,19 @@ def _symbolic(x: Scalar) -> Any:
         variable = symbolic.var(ring.variable_name())
         return sum((_symbolic(c) * variable**i for i, c in enumerate(x)), symbolic.zero())
     return symbolic.coerce(x)
+
+
+def _split_square(x: Any) -> tuple[Any, Any]:
+    """Write an expression in parameters as ``outside^2 inside``. Either root serves a formula."""
+    outside, inside = x.parent().one(), x.parent().one()
+    with suppress(*UNSUPPORTED, RuntimeError):
+        if x.variables() and x.is_rational_expression():
+            for f, e in x.expand().factor_list():
+                half = QQ(e).floor() // 2
+                outside, inside = outside * f**half, inside * f ** (e - 2 * half)
+            if outside.variables():
+                return outside, inside.expand()
+    return x.parent().one(), x
 
 
 def closed_form(ring: Ring, data: Sequence[Scalar], first: int, var: str) -> Any:
@@ -66,6 +80,10 @@ def closed_form(ring: Ring, data: Sequence[Scalar], first: int, var: str) -> Any
         )
     if is_zero(discriminant := exact_t * exact_t - 4 * exact_d):
         return (x0 + j * (2 * x1 / t - x0)) * (t / 2) ** j
-    root = _symbolic(discriminant).sqrt()
+    outside, inside = _split_square(_symbolic(discriminant))
+    root = outside * inside.sqrt()
     high, low = (t + root) / 2, (t - root) / 2
-    return (x1 - low * x0) / root * high**j + (high * x0 - x1) / root * low**j
+    parts = [(x1 - low * x0) / root, high, (high * x0 - x1) / root, low]
+    if inside.is_numeric() and inside.pyobject() in QQ and QQ(inside).is_square():
+        parts = [x.normalize() for x in parts]
+    return parts[0] * parts[1] ** j + parts[2] * parts[3] ** j
