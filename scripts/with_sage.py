@@ -33,7 +33,7 @@ def passagemath() -> str:
     packages = project["optional-dependencies"]["passagemath"]
     python, stamp = ROOT / ".venv/bin/python", ROOT / ".venv/installed.txt"
     if not (python.exists() and stamp.exists() and stamp.read_text().split() == packages):
-        print("Installing passagemath into .venv (2 GB, a few minutes).", flush=True)
+        print("Installing passagemath into .venv (about 2.5 GB, a few minutes).", flush=True)
         subprocess.run([sys.executable, "-m", "venv", str(ROOT / ".venv")], check=True)
         subprocess.run([str(python), "-m", "pip", "install", "-q", *packages], check=True)
         stamp.write_text("\n".join(packages))

@@ -314,7 +314,8 @@ def measured_counts():
     calls = {
         "default det": (long, 3, lambda T: T.det()),
         "D1": (short, 3, lambda T: T.det("D1")),
-        **{name: (long, 3, lambda T, name=name: T.det(name)) for name in ("D2", "D3", "D4")},
+        **{name: (long, 3, lambda T, name=name: T.det(name)) for name in ("D2", "D3")},
+        "D4": (long - 1, 3, lambda T: T.det("D4")),
         "D3-twice": (long, 3, lambda T: algorithms.d3_several(T._chain, [long, long - 1])),
         "D1-shifted": (short, 3, lambda T: T.trailing_minors()),
         "EIG": (short, 3, forward),

@@ -88,4 +88,6 @@ def mode(vector: Sequence[Scalar], options: dict[str, Any]) -> Any:
     picture = line(data, color=_BLUE, thickness=0.7)
     if len(data) <= _DOTS:
         picture += points(data, color=_BLUE, size=12)
+    if not real:
+        options = {"ymin": 0, "ymax": 1.1 * max(y for _, y in data), **options}
     return _finish(picture, ["site", "component" if real else "absolute value"], options)
