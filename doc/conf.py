@@ -14,7 +14,7 @@ highlight_language = "text"
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 add_module_names = False
-html_theme_options = {"page_width": "1100px", "sidebar_width": "260px"}
+html_theme_options = {"page_width": "1100px", "sidebar_width": "260px", "code_font_size": "0.72em"}
 
 _figures = Path(__file__).parent / "_build" / "figures"
 _figures.mkdir(parents=True, exist_ok=True)

@@ -186,3 +186,19 @@ def test_enclosures_widen_polynomially(ring, diagonal):
         assert balls(long.det()).accuracy() > 15
     column = T(1000, diagonal * third, -third).solve_right([1] * 1000)
     assert max(balls(x).rad() for x in column) < 1e-6 * max(abs(balls(x)).mid() for x in column)
+
+
+def test_minors_that_cancel_to_zero():
+    exact = T(60, stored_value(0.1), stored_value(0.1)).leading_minors()
+    minors = T(60, 0.1, 0.1).leading_minors()
+    assert exact.count(0) == 20
+    assert all(
+        abs(stored_value(x) - y) <= abs(y) / 2**52 for x, y in zip(minors, exact, strict=True)
+    )
+
+
+def test_solving_at_the_top_of_the_range():
+    A = T(2, 1e308, 1e308, -1e308)
+    assert np.allclose(A.solve_right([1e300, 0]).numpy(), 5e-9, rtol=1e-15, atol=0)
+    assert np.allclose(abs(A.inverse().numpy()), 5e-309, rtol=1e-13, atol=0)
+    assert abs(T(1, 1e308 + 1e308j, 0).solve_right([1e300])[0] - CDF(5e-9, -5e-9)) < 1e-23

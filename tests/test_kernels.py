@@ -25,11 +25,13 @@ from session import (
 
 from sage_ktoeplitz.formulas.adjugate import adjugate_entry, adjugate_rows
 from sage_ktoeplitz.formulas.chain import Chain
+from sage_ktoeplitz.formulas.elimination import Solutions
 from sage_ktoeplitz.formulas.kernel import Kernel
 from sage_ktoeplitz.rings.expansions import expanded
 from sage_ktoeplitz.rings.kernels import kernel_for
 from sage_ktoeplitz.rings.kernels.polynomials import IntegerPolynomialKernel, fibonacci_by_equation
 from sage_ktoeplitz.rings.numbers import gaussian_rationals
+from sage_ktoeplitz.rings.principal import principal
 
 
 @pytest.fixture(autouse=True)
@@ -121,7 +123,7 @@ def test_a_term_by_two_squares_or_by_one_product():
     assert ways == {True, False}
 
 
-@pytest.mark.parametrize("size", [1, 9, 2**31 - 1, 2**31, 3 * 10**9, 2**63 - 1, 2**63, 2**64])
+@pytest.mark.parametrize("size", [1, 9, 2**31 - 1, 2**31, 2**32 - 1, 2**63 - 1, 2**63, 2**64])
 def test_long_integer_periods_in_machine_words(size):
     rng, fast = Random(size), kernel_for(ZZ)
     for k, values in ((1000, [size]), (1025, [-size]), (1537, [size, -size, 1 - size, 1])):
@@ -239,3 +241,26 @@ def test_power_series_get_the_rings_precision():
     assert det.prec() == 5 and det.list() == TridiagonalKToeplitz(10**18, 2 + e, -1).det().list()
     assert TridiagonalKToeplitz(9, t, 1).det().polynomial() == loop_det(9, [QQ["t"].gen()], [1])
     assert TridiagonalKToeplitz(10**18, t, 0).det() == 0
+
+
+def test_a_huge_term_is_not_taken_for_a_small_one():
+    """The first is (m - 12) 2^m, which is zero once. The second starts as if it were constant."""
+    for t, d, x0, x1 in ((4, 4, -12, -22), (3, 1, 1, 1)):
+        with pytest.raises(OverflowError, match="size limit"):
+            kernel_for(ZZ).term(ZZ(t), ZZ(d), 12 * 10**17, ZZ(x0), ZZ(x1))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_every_entry_of_a_power_in_balls_keeps_its_digits(sign):
+    field, tiny = RealBallField(100), QQ((1, 3 * 10**15))
+    for entries in ((3, tiny, tiny, 1), (1, tiny, tiny, 3), (3, tiny, -tiny, tiny)):
+        A = sign * matrix(QQ, 2, entries)
+        balls = kernel_for(field).matrix_power(tuple(map(field, A.list())), [field(A.det())], 300)
+        for ball, x in zip(balls, (A**300).list(), strict=True):
+            assert ball.contains_exact(x) and ball.accuracy() > 80
+
+
+def test_elimination_over_the_integers_keeps_its_numbers_small():
+    chain = TridiagonalKToeplitz(60, 5, -2, -3).cyclic()._chain
+    steps = [step for step in Solutions(chain.rows(), principal(ZZ)).history if type(step) is tuple]
+    assert max(abs(x) for step in steps for x in step[::2]) < 3**61

@@ -12,6 +12,7 @@ from session import (
     ZZ,
     PolynomialRing,
     TridiagonalKToeplitz,
+    Zmod,
     fibonacci,
     infinity,
     size_limit,
@@ -182,3 +183,8 @@ print(TridiagonalKToeplitz(5, 2, -1).det())
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=300)
     assert done.stdout.split() == ["stopped", "stopped", "6"], done.stderr
+
+
+def test_eigenvalues_modulo_a_small_number_at_a_huge_size():
+    T = TridiagonalKToeplitz(HUGE, [1, 2, 3], [1, -1, 1], [12, 7, 1], base_ring=Zmod(60))
+    assert list(T.eigenvalues()) == [x for x in Zmod(60) if not (x - T).det().is_unit()] != []

@@ -194,6 +194,8 @@ HARD = {
     "flat bands": ([1, -1, 0.5], [1, 1e-20, 1]),
     "narrow twins": ([0, 1, 0, 1 + 1e-7], [1, 1e-4, 1, 1e-4]),
     "far from zero": ([1e6, 1e6 + 1], [1, 1]),
+    "nearly flat": ([0, 1], [1e-11, 1]),
+    "narrow": ([0, 1, 2], [1e-3] * 3),
     "period 12": ([float(np.cos(i)) * 3 for i in range(12)], [1] * 12),
 }
 
@@ -211,7 +213,7 @@ def test_all_eigenvalues_to_a_few_ulps(name, entries, monkeypatch):
         a, e = np.diag(A.numpy()), np.diag(A.numpy(), 1)
         truth = eigvalsh_tridiagonal(a, e, lapack_driver="stebz", tol=1e-300) if n % 2 else None
         with monkeypatch.context() as patch:
-            patch.setattr(doubles, "eigvalsh_tridiagonal", None)  # The sweep must do it alone.
+            patch.setattr(doubles, "_by_lapack", None)  # The sweep must do it alone.
             values = np.array(A.eigenvalues())
         norm = abs(a).max() + 2 * abs(e).max()
         assert truth is None or abs(values - truth).max() <= 8 * EPS * norm
@@ -361,3 +363,91 @@ def test_the_progress_bar(capsys):
     assert capsys.readouterr().err == ""
     T(9, 2, -1).eigenvalue_range(0, 3, progress=True)
     assert capsys.readouterr().err.endswith("#] 3/3\n")
+
+
+def bisected(A):
+    M = A.scipy_sparse()
+    return eigvalsh_tridiagonal(M.diagonal(), M.diagonal(1), lapack_driver="stebz", tol=1e-300)
+
+
+@pytest.mark.parametrize(
+    "A",
+    [
+        T(1000, 0.0, 1).with_entries({(500, 500): 1e7}),
+        T(1000, 0.0, 1).with_entries({(499, 500): 1e-10, (500, 499): 1e-10}),
+        T(1920, [1.0] + [0] * 47, 1),
+        T(2560, [3 * np.cos(j * j) for j in range(64)], 1),
+        T(1700, 0.0, 1).with_entries(
+            {(i + s, i + 1 - s): 1e-150 for i in range(30, 1650, 40) for s in (0, 1)}
+        ),
+    ],
+    ids=["strong impurity", "weak link", "long period", "disorder", "many weak links"],
+)
+def test_the_sweep_where_its_phase_is_nearly_a_step(A, monkeypatch):
+    monkeypatch.setattr(doubles, "_by_lapack", None)
+    truth = bisected(A)
+    assert abs(np.array(A.eigenvalues()) - truth).max() <= 6 * EPS * abs(truth).max()
+
+
+def test_gap_states_of_a_long_chain_are_confirmed_by_counts():
+    n = 10**4
+    for shift in (0, 0.3):
+        A = T(n, shift, [0.997, 1.0])
+        for i in (n // 2 - 1, n // 2):
+            assert abs(A.eigenvalues()[i] / A.eigenvalue(i) - 1) < 16 * EPS
+
+
+def test_a_ring_changed_at_its_last_site_is_not_pure():
+    A = T(12, [0.0, 1], 1).cyclic().with_entries({(-1, -1): 3})
+    assert np.allclose(A.eigenvalues(), np.linalg.eigvalsh(A.numpy()), rtol=0, atol=1e-14)
+
+
+def test_wide_entries_enclose_their_extremes():
+    r = QQ((1, 1024))
+    A = T(20, RBF(0).add_error(r), RBF(1).add_error(r))
+    assert A.eigenvalues()[-1].contains_exact(T(20, r, 1 + r).eigenvalue(-1).exact_rational())
+    value, v = A.eigenpair(-1, prec=6)
+    assert value == RealField(6)(2 * np.cos(np.pi / 21)) and abs(v[9] - 0.3077) < 0.01
+    with pytest.raises(NotImplementedError, match="lower prec"):
+        A.eigenvalue(-1, prec=12)
+
+
+@pytest.mark.parametrize(
+    "A",
+    [
+        T(100, 0.0, 2, 0.5).with_entries({(99, 0): 1}),
+        T(200, 0.0, 100, 1).with_entries({(199, 0): 1}),
+        T(100, 0.0, 0.5, 2, cyclic=True).with_entries({(50, 51): 0}),
+        T(61, -1.0, 1, cyclic=True).with_entries({(7, 6): 2.0**-100}),
+    ],
+    ids=range(4),
+)
+def test_a_ring_with_a_one_way_link(A):
+    """These are well conditioned as they stand, so NumPy is right."""
+    values, truth = np.array(A.eigenvalues(), dtype=complex), np.linalg.eigvals(A.numpy())
+    distances = abs(np.subtract.outer(values, truth))
+    assert max(*distances.min(0), *distances.min(1)) < 1e-12 * abs(truth).max()
+
+
+def test_small_complex_eigenvalues():
+    assert np.allclose(np.array(T(2, 1e-50j, 1e-50).eigenvalues()) * 1e50, [1j - 1, 1j + 1])
+    assert np.allclose(sorted(abs(x) * 1e50 for x in T(2, 0, 1e-100, -1j).eigenvalues()), 1)
+
+
+@pytest.mark.parametrize(
+    ("A", "rank"),
+    [
+        (T(48, 1j, [0.1, 2]), 48),
+        (T(80, 0.0, [0.1, 2], [-0.1, -2]), 80),
+        (T(60, [1j, -1j], 1.0, cyclic=True), 58),
+        (T(4, [1e14, 0, 1, 1], [1] * 4, [-1, 1, 1, 1], cyclic=True), 4),
+    ],
+    ids=["edge pair", "skew", "defective ring", "badly scaled"],
+)
+def test_close_complex_eigenvalues_get_independent_vectors(A, rank):
+    triples = A.eigenvectors_right()
+    values = np.array([complex(x) for x, basis, _ in triples for _ in basis])
+    V = np.array([list(map(complex, v)) for _, basis, _ in triples for v in basis]).T
+    assert sum(count for _, _, count in triples) == A.nrows()
+    assert V.shape[1] == rank == np.linalg.matrix_rank(V, 1e-2)
+    assert abs(A.numpy() @ V - V * values).max() < 1e-13 * abs(A.numpy()).max()

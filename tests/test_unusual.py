@@ -1,8 +1,11 @@
 """Rings outside the zoo, and inputs at the edges of each method's reach."""
 
+from random import Random
+
 import numpy as np
 import pytest
 import scipy.sparse
+from helpers import random_matrix, times
 from session import (
     CDF,
     GF,
@@ -16,6 +19,7 @@ from session import (
     ZZ,
     AbelianGroup,
     ComplexField,
+    DeterminantSequence,
     FreeModule,
     FunctionField,
     GaussianIntegers,
@@ -24,6 +28,8 @@ from session import (
     PolynomialRing,
     PowerSeriesRing,
     Qp,
+    QuadraticField,
+    RealField,
     TridiagonalKToeplitz,
     Zmod,
     Zp,
@@ -145,6 +151,94 @@ def test_coming_back_from_the_fraction_field():
     )
     ring = ZZ["x"].quotient(ZZ["x"].gen() ** 2 + 1)
     assert list(T(2, 2, 0, base_ring=ring).solve_right([2, 2], extend=False)) == [1, 1]
+
+
+def test_fractions_that_sage_does_not_cancel():
+    p, r = PolynomialRing(QQ, "p,r").gens()
+    u, v = p.parent().quotient(p * p + r * r - 1, names="u,v").gens()
+    e = ZZ["y"].quotient(ZZ["y"].gen() ** 2 + 1).gen()
+    for x, y in ((u, v), (e, e + 2)):
+        A, solution = T(3, y, x, 2), [x, y, x * y + 1]
+        right = [sum(A[i, j] * solution[j] for j in range(3)) for i in range(3)]
+        assert list(A.solve_right(right, extend=False)) == solution
+        with pytest.raises(ValueError, match="no solutions"):
+            T(1, y, 0).solve_right([x], extend=False)
+        assert T(4, y, y, 2).det("chebyshev") == T(4, y, y, 2).det("D3-eigenvalues")
+        assert T(4, y, y, 2).det("chebyshev") == y**4 - 6 * y**3 + 4 * y**2
+    assert T(1, e, 0).inverse_of_unit()[0, 0] == -e
+
+
+@pytest.mark.parametrize(("square", "modulus"), [(-1, 4), (-1, 3), (-5, 2), (2, 2)])
+def test_residue_rings_of_number_fields(square, modulus):
+    field = QuadraticField(square, "s")
+    ring = field.ring_of_integers().quotient(field.ideal(modulus), "b")
+    everything = [ring(x + y * field.gen()) for x in range(modulus) for y in range(modulus)]
+    pairs = [(x, y) for x in everything for y in everything]
+    for A, rows in (random_matrix(Random(seed), ring, everything, 2) for seed in range(6)):
+        kernel = [v for v in pairs if all(x == 0 for x in times(rows, v, ring))]
+        assert A.is_invertible() == (len(kernel) == 1) == (not A.is_eigenvalue(0))
+        assert (ring.zero() in list(A.eigenvalues(extend=False))) == (len(kernel) > 1)
+        if square != -5:
+            right = times(rows, pairs[-3], ring)
+            assert times(rows, A.solve_right(right), ring) == right
+            span = [[ring.zero()] * 2]
+            for g in A.eigenspace_generators(0):
+                span = [[x + c * g[0], y + c * g[1]] for x, y in span for c in everything]
+            assert all(list(v) in span for v in kernel) and all(tuple(v) in kernel for v in span)
+
+
+def test_a_rational_entry_from_irrational_roots():
+    assert T(HUGE, 0, 2, 1).inverse_entry(1, 0) == QQ((1, 2)) == T(10, 0, 2, 1).inverse()[1, 0]
+
+
+def test_an_entry_of_a_double_eigenvector_of_a_huge_ring():
+    for ring in (ZZ, GF(7)):
+        A = T(4 * HUGE, 0, 1, cyclic=True, base_ring=ring)
+        v = [A.eigenvector_entry(0, i) for i in (-2, -1, 0, 1, HUGE, HUGE + 2)]
+        assert v[0] + v[2] == v[1] + v[3] == v[4] + v[5] == 0 and any(v[:2])
+
+
+def test_large_entries_count_towards_the_size():
+    for call in (
+        lambda: DeterminantSequence(3, 1)[: 10**6],
+        DeterminantSequence(3, 1, entries={(10**6, 10**6): 1}).generating_pair,
+        T(60, ZZ(10) ** 10**5, 1).inverse,
+        T(1500, ZZ(10) ** 30000, 1).charpoly,
+        T.universal(1000, 3).charpoly,
+        lambda: T(10**6, 0, 0, base_ring=GF(5)).eigenspace_generators(0),
+        T(10**12, GF(5)["x"].gen(), 1).det,
+    ):
+        with pytest.raises(OverflowError, match="size limit"):
+            call()
+
+
+def test_numpy_on_either_side():
+    A, x = T(4, [1, 2], 3, 4), np.arange(4.0)
+    assert np.float64(2) - A == 2 - A.matrix() == np.int64(2) - A
+    assert np.float64(2) * A == 2 * A and (np.int64(2) * A).period() == 2
+    assert list(A @ x) == list(A.numpy() @ x) and list(x @ A) == list(x @ A.numpy())
+
+
+def test_sages_bases_of_a_kernel():
+    A = T(7, 0, [1, 0, 2], [3, 0, 0])
+    for B, basis in ((A.change_ring(QQ), "pivot"), (T(3, 0, 1, base_ring=QQ), "pivot")):
+        assert B.right_kernel(basis).basis() == B.matrix().right_kernel(basis=basis).basis()
+    with pytest.raises(ValueError, match="basis must be"):
+        A.right_kernel("pivot")
+    if not MODULAR:
+        assert A.right_kernel("LLL") == A.right_kernel()
+        assert A.right_kernel("LLL").basis_matrix().is_LLL_reduced()
+
+
+def test_small_slips_and_degenerate_rings():
+    with pytest.raises(ValueError, match=r"past 2\^10"):
+        T(RealField(10)(100001), 2, 1)
+    assert len(T(2, 1, 1, base_ring=Zmod(15)).eigenvalues(factors=5)) == 12
+    assert T(2, 1, 1, base_ring=Zmod(1)["y"]).eigenvalues() == []
+    first, last = {(0, 0): 1}, {(-1, -1): 5}
+    S, other = (DeterminantSequence(2, 1, entries=x) for x in (first | last, last | first))
+    assert S[1] != other[1] and S != other
+    assert DeterminantSequence(2, 1) != DeterminantSequence(2, 1, base_ring=GF(5))
 
 
 def test_factors_are_monic():

@@ -18,10 +18,10 @@ from ..rings.chains import SageChain, block, over, ring_of
 from ..rings.kernels import has_fast_polynomials, kernel_for
 from ..rings.kernels.inexact import SquaringKernel
 from ..rings.kernels.watched import WatchedKernel
-from ..rings.limits import require
+from ..rings.limits import current_limit, require
 from ..rings.numbers import all_entries, exact_chain
 from ..rings.rounding import round_number
-from ..rings.sizes import minor_bytes
+from ..rings.sizes import entry_bytes, minor_bytes
 from ..rings.structure import (
     FLOATS,
     UNSUPPORTED,
@@ -74,11 +74,13 @@ def characteristic_chain(chain: SageChain, polynomials: Ring | None = None) -> S
 
 
 def _require_polynomial(chain: SageChain) -> None:
-    size = chain.n * 8
-    require(size, "the characteristic polynomial", _CHEAPER)
-    if chain.n > 2000 and is_finite(ring_of(chain)):
-        require(chain.n * minor_bytes(chain), "the characteristic polynomial", _CHEAPER)
-    elif chain.n > 2000:
+    n, ring = chain.n, ring_of(chain)
+    require(8 * n, "the characteristic polynomial", _CHEAPER)
+    if is_finite(ring):
+        require(n * minor_bytes(chain), "the characteristic polynomial", _CHEAPER)
+    elif n > (2000 if ring is ZZ or ring is QQ else 200) or (
+        n > 20 and n * n * entry_bytes(chain) > current_limit()
+    ):
         # The coefficients are about as large as a value away from the eigenvalues.
         one = chain.kernel.one
         size = max(

@@ -14,7 +14,7 @@ from sage.rings.rational_field import QQ
 from ..formulas.chain import LOWER, UPPER
 from ..rings.annihilators import annihilator
 from ..rings.chains import SageChain, component, over, require_sites, ring_of
-from ..rings.enumeration import cardinality, elements
+from ..rings.enumeration import cardinality, elements, searchable
 from ..rings.kernels import kernel_for
 from ..rings.sizes import require_entries
 from ..rings.structure import (
@@ -24,6 +24,7 @@ from ..rings.structure import (
     fraction_field,
     is_domain,
     is_modular,
+    is_surely_zero,
     is_symbolic,
     is_zero,
     product_factors,
@@ -95,7 +96,7 @@ def _modular_eigenvalues(chain: SageChain, factors: Iterable[Scalar] | None) -> 
 def without_domain(chain: SageChain, factors: Iterable[Scalar] | None) -> list[Scalar]:
     """Return each eigenvalue once, over a finite ring with zero divisors."""
     ring = ring_of(chain)
-    if not chain.n:
+    if not chain.n or is_surely_zero(ring.one()):
         return []
     if is_modular(ring):
         return _modular_eigenvalues(chain, factors)
@@ -131,20 +132,27 @@ def _all_roots(f: Scalar) -> list[tuple[Scalar, int]]:
     except UNSUPPORTED as error:
         raise NotImplementedError(
             f"some eigenvalues lie outside {field}, and Sage has no map from it to an algebraic "
-            "closure; use extend=False, or fcp()"
+            "closure; use eigenvalues(extend=False), eigenspaces_right('galois') or fcp()"
         ) from error
+
+
+def _roots(f: Scalar) -> list[tuple[Scalar, int]]:
+    """Return the roots of a monic polynomial in its own ring: by search if Sage cannot."""
+    try:
+        return [(-f[0], 1)] if f.degree() == 1 else list(f.roots())
+    except (*UNSUPPORTED, RuntimeError) as error:
+        if not searchable(ring := f.base_ring()):
+            raise NotImplementedError(
+                f"Sage cannot find roots over {ring} ({error}); use is_eigenvalue()"
+            ) from error
+    shifts = ((x, f(f.parent()([x, ring.one()])).list()) for x in elements(ring) if is_zero(f(x)))
+    return [(x, next(i for i, c in enumerate(g) if not is_zero(c))) for x, g in shifts]
 
 
 def _roots_in_ring(chain: SageChain) -> list[tuple[Scalar, int]]:
     found: list[tuple[Scalar, int]] = []
     for f, count in visible_factors(chain, _VAR):
-        try:
-            roots = [(-f[0], 1)] if f.degree() == 1 else f.roots()
-        except (*UNSUPPORTED, RuntimeError) as error:
-            raise NotImplementedError(
-                f"Sage cannot find roots over {ring_of(chain)} ({error}); use is_eigenvalue()"
-            ) from error
-        for root, e in roots:
+        for root, e in _roots(f):
             index = next((i for i, (x, _) in enumerate(found) if is_zero(x - root)), len(found))
             before = found.pop(index)[1] if index < len(found) else 0
             found.insert(index, (root, before + e * count))

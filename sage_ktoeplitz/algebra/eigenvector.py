@@ -4,11 +4,12 @@ from contextlib import suppress
 from functools import partial
 
 from ..formulas import adjugate
+from ..formulas.chain import LOWER, UPPER
 from ..formulas.eigenvectors import backward_vector, descend, first_dependence, forward_vector
 from ..formulas.entrywise import times_vector
 from ..rings.chains import SageChain, require_sites, ring_of
 from ..rings.sizes import require_entries
-from ..rings.structure import Scalar, is_vague, is_zero
+from ..rings.structure import Scalar, is_field, is_modular, is_vague, is_zero
 from . import values
 from .charpoly import characteristic_chain
 from .named import choose
@@ -45,7 +46,10 @@ def _column(shifted: SageChain, z: Scalar) -> tuple[SageChain, int] | None:
         if not zero:
             return shifted, j
     if shifted.cyclic:
-        return None
+        # With one way round open the kernel is now a plane, so one vector in it ends in zero.
+        ways = (not any(map(is_zero, shifted.values(part))) for part in (UPPER, LOWER))
+        sharp = has_sharp_zeros(ring) or (is_modular(ring) and is_field(ring))
+        return _column(shifted.window(0, n - 1), z) if sharp and any(ways) else None
     found = first_dependence(shifted, z, is_zero, min(n, _FIRST_ROWS))
     if found is None:
         require_entries(shifted, n, "the search for a singular block", "is_eigenvalue() makes none")

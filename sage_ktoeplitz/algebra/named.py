@@ -7,6 +7,7 @@ from typing import TypeVar
 from ..formulas import algorithms, fibonacci
 from ..formulas.kernel import Kernel
 from ..rings.chains import SageChain, over, require_sites, ring_of
+from ..rings.fractions import retracted
 from ..rings.numbers import exact_chain
 from ..rings.rounding import round_number
 from ..rings.structure import FLOATS, Ring, Scalar, is_zero
@@ -78,10 +79,9 @@ def working_ring(ring: Ring, algorithm: str) -> Ring:
 
 def retract(ring: Ring, x: Scalar) -> Scalar:
     """Return an element of :func:`working_ring` that is known to lie in the ring itself."""
-    try:
-        return ring(x)
-    except TypeError:  # Sage could not cancel the fraction.
-        return ring(x.numerator() // x.denominator())
+    if (value := retracted(ring, x)) is None:
+        raise NotImplementedError(f"Sage cannot cancel this fraction over {ring}; omit algorithm")
+    return value
 
 
 def _unchanged(chain: SageChain, algorithm: str) -> SageChain:

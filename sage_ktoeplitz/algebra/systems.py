@@ -7,7 +7,6 @@ from functools import reduce
 import numpy as np
 from sage.categories.unique_factorization_domains import UniqueFactorizationDomains
 from sage.matrix.constructor import matrix
-from sage.rings.integer_ring import ZZ
 
 from ..formulas.adjugate import adjugate_times
 from ..formulas.chain import LOWER, UPPER
@@ -16,6 +15,7 @@ from ..formulas.elimination import Principal, Solutions
 from ..rings.annihilators import embed
 from ..rings.arrays import double_type
 from ..rings.chains import SageChain, component, over, require_sites, ring_of
+from ..rings.fractions import retracted
 from ..rings.free_algebras import finite_basis, multiplication_rows
 from ..rings.numbers import exact_chain
 from ..rings.principal import principal
@@ -35,11 +35,13 @@ from ..rings.structure import (
 )
 from ..rings.units import quotient_ring, reciprocal, unit_inverse
 from . import values
-from .singularity import det_killers, vanishes
+from .singularity import det_killers, rank, vanishes
 from .vectors import lapack_solve, rounded
 
 Vector = Sequence[Scalar]
 _Rows = Iterable[dict[int, Scalar]]
+#: Past this size a kernel's dimension is found before elimination, to refuse at once.
+_LARGE = 5000
 
 
 def _over_principal_ring(
@@ -56,17 +58,17 @@ def _over_principal_ring(
     basis = finite_basis(ring)
     if basis is None or (operations := principal(ring.base_ring())) is None:
         return None
-    rank = len(basis.elements)
+    degree = len(basis.elements)
     blocks = ({j: multiplication_rows(x, basis) for j, x in row.items()} for row in chain.rows())
     rows = (
-        {j * rank + s: c for j, block in row.items() for s, c in enumerate(block[r])}
+        {j * degree + s: c for j, block in row.items() for s, c in enumerate(block[r])}
         for row in blocks
-        for r in range(rank)
+        for r in range(degree)
     )
 
     def assemble(x: Vector) -> list[Scalar]:
-        terms = [c * basis.elements[i % rank] for i, c in enumerate(x)]
-        return [sum(terms[i : i + rank], ring.zero()) for i in range(0, len(x), rank)]
+        terms = [c * basis.elements[i % degree] for i, c in enumerate(x)]
+        return [sum(terms[i : i + degree], ring.zero()) for i in range(0, len(x), degree)]
 
     return rows, operations, [c for x in right for c in basis.coordinates(x)], assemble
 
@@ -135,12 +137,10 @@ def solve(
     solutions = [[scale * x for x in adjugate_times(chain, v)] for v in columns]
     if scale.parent() is target:
         return target, solutions
-    try:
-        return ring, [list(map(ring, x)) for x in solutions]
-    except (*UNSUPPORTED, ArithmeticError):
-        if ring is not ZZ and _over_principal_ring(chain):  # The conversion may be what failed.
-            return ring, [_eliminate(chain, v) for v in columns]
-        raise _no_solution() from None
+    solutions = [[retracted(ring, x) for x in solution] for solution in solutions]
+    if any(x is None for solution in solutions for x in solution):
+        raise _no_solution()
+    return ring, solutions
 
 
 def _all_units(entries: Vector) -> bool:
@@ -180,7 +180,7 @@ def kernel_generators(chain: SageChain) -> list[list[Scalar]]:
         return [[round_number(x, ring) for x in v] for v in echelon]
     if not chain.n or not det_killers(chain):
         return []
-    require_entries(chain, chain.n, "a kernel vector", "rank() and eigenvector_entry() stay small")
+    require_entries(chain, chain.n, "a kernel vector", "rank() stays small")
     if factors := product_factors(ring):
         parts = ((i, kernel_generators(component(chain, i))) for i in range(len(factors)))
         return [[embed(ring, i, x) for x in v] for i, vectors in parts for v in vectors]
@@ -189,7 +189,11 @@ def kernel_generators(chain: SageChain) -> list[list[Scalar]]:
             negate = chain.kernel.negate
             unsigned = chain.map_parts((lambda a: a, negate, negate), chain.kernel)
             return [formula(unsigned, z) for z in det_killers(chain, whole=True)]
-    require_sites(8 * chain.n, "elimination", "rank() and eigenvector_entry() stay small")
+    require_sites(8 * chain.n, "elimination", "rank() stays small")
+    if chain.n > _LARGE:
+        with suppress(NotImplementedError):
+            count = chain.n * (chain.n - rank(chain))
+            require_entries(chain, count, "the kernel", "rank() and eigenvector() stay small")
     if system := _over_principal_ring(chain):
         rows, operations, _, assemble = system
         solutions = Solutions(rows, operations)

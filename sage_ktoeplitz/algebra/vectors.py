@@ -17,7 +17,8 @@ from ..rings.chains import SageChain, over, ring_of
 from ..rings.collector import collector_paused
 from ..rings.rounding import GUARD_BITS, round_ball
 from ..rings.sizes import require_entries
-from ..rings.structure import DOUBLES, ENCLOSURES, NUMERIC, Ring, Scalar, is_modular
+from ..rings.structure import DOUBLES, ENCLOSURES, NUMERIC, Scalar, is_modular
+from ..rings.units import unit_inverse
 from . import values
 from .singularity import vanishes
 
@@ -64,6 +65,8 @@ def lapack_solve(chain: SageChain, right: Array) -> Array | None:
     if vanishes(chain):
         raise values.singular()
     band, place = banded(*diagonals(chain, double_type(ring_of(chain))))
+    if not 2.0**-400 < np.abs([band.real, band.imag]).max() < 2.0**400:  # A pivot may overflow.
+        return None
     permuted = np.empty(right.shape, dtype=band.dtype)
     permuted[place] = right
     try:
@@ -131,8 +134,8 @@ def adjugate_matrix(chain: SageChain) -> Scalar:
     return _scaled_adjugate(chain, ring.one())
 
 
-def inverse_matrix(chain: SageChain, ring: Ring | None = None) -> Scalar:
-    """Return the inverse as a dense matrix, over ``ring`` if the determinant is a unit there."""
+def inverse_matrix(chain: SageChain, unit: bool = False) -> Scalar:
+    """Return the inverse as a dense matrix: over the chain's ring, if it is a ``unit`` there."""
     require_entries(
         chain, chain.n**2, "the inverse", "inverse_entry() and solve_right() stay small", True
     )
@@ -141,5 +144,5 @@ def inverse_matrix(chain: SageChain, ring: Ring | None = None) -> Scalar:
         return MatrixSpace(base, n)(array.ravel().tolist())
     if isinstance(base, NUMERIC):
         return MatrixSpace(base, n)(rounded(chain, _all_entries, True))
-    scale = values.invert_determinant(values.det(chain))
-    return _scaled_adjugate(chain, scale if ring is None else ring(scale))
+    scale = values.invert_determinant(det := values.det(chain))
+    return _scaled_adjugate(chain, unit_inverse(det) if unit else scale)

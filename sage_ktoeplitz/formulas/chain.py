@@ -160,8 +160,6 @@ class Chain(Generic[E]):
         sources = ((DIAGONAL, 1), (LOWER, 2), (UPPER, 2))
         parts = [[self.parts[p][(n - lag - i) % k] for i in range(k)] for p, lag in sources]
         moved = {(n - lag - i) % n for i in self.changes for lag in (1, 2)}
-        if self.cyclic:
-            moved.add(n - 1)
         changes = {i: [self.site(p, (n - lag - i) % n) for p, lag in sources] for i in moved}
         result = Chain(n, parts, self.kernel, changes, self.cyclic)
         if self._couplings is not None:

@@ -42,10 +42,12 @@ def _whole_number(n: Any, name: str) -> int:
     ring = number.parent()
     if is_symbolic(ring) and number.is_numeric():
         return _whole_number(number.pyobject(), name)
-    if isinstance(ring, FLOATS) and is_finite_number(number) and abs(number) > 2**53:
-        raise ValueError(
-            f"{name} = {n} is a float past 2^53, which may be rounded; give an integer"
-        )
+    if isinstance(ring, FLOATS) and is_finite_number(number):
+        bits = min(ring.precision(), 53)
+        if abs(number) > 2**bits:
+            raise ValueError(
+                f"{name} = {n} is a float past 2^{bits}, which may be rounded; give an integer"
+            )
     try:
         return int(ZZ(number))
     except (*UNSUPPORTED, ArithmeticError):

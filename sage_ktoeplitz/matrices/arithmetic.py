@@ -5,6 +5,7 @@ from collections.abc import Callable
 from math import lcm
 from typing import Any
 
+import numpy as np
 from sage.categories.action import Action
 from sage.structure.element import Matrix, Vector
 
@@ -105,7 +106,14 @@ class ArithmeticMethods(StructuredMatrix):
         factors = [list(chain.rows()), list(over(other._chain, ring).rows())]
         return from_rows(ring, entrywise.sparse_product(*factors[:: 1 if on_left else -1]), True)
 
+    def __rmatmul__(self, other: Any) -> Any:
+        if isinstance(other, np.ndarray):
+            return other @ self.scipy_sparse()
+        return self._times(other, False) if isinstance(other, Matrix | Vector) else NotImplemented
+
     def __matmul__(self, other: Any) -> Any:
+        if isinstance(other, np.ndarray):
+            return self.scipy_sparse() @ other
         if not isinstance(other, StructuredMatrix | Matrix | Vector):
             return NotImplemented
         return self._times(other, True)

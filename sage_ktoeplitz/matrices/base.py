@@ -52,7 +52,7 @@ class StructuredMatrix(InheritedNames):
         if chain.n <= chain.k and not chain.cyclic:
             raise ValueError(
                 f"{call} needs the coupling between periods, which an open chain with n <= k does "
-                "not hold; build one with n > k or cyclic=True, or a DeterminantSequence"
+                "not hold; build one with n > k, a ring with n > 2, or a DeterminantSequence"
             )
         return chain
 

@@ -170,6 +170,9 @@ class ConversionMethods(StructuredMatrix):
         require(8 * self._chain.n**2, "the array", "scipy_sparse() is smaller")
         return arrays.dense(*self._arrays(dtype))
 
+    #: A NumPy scalar on the left then acts as any other, and not entry by entry.
+    __array_priority__ = 100
+
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> arrays.Array:
         if copy is False:
             raise ValueError("a structured matrix holds no array that could be shared")

@@ -95,6 +95,7 @@ class EigenMethods(StructuredMatrix):
             found = listing.eigenvalues(chain, extend)
             return Sequence(found, universe=found[0].parent() if found else ring, check=False)
         if not is_domain(ring):
+            factors = None if factors is None else arguments.sequence(factors, "factors")
             return Sequence(eigenvalues.without_domain(chain, factors), universe=ring, check=False)
         roots = eigenvalues.with_multiplicities(eigenvalues.as_field_if_prime(chain), extend)
         require_sites(

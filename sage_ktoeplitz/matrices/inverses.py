@@ -3,16 +3,18 @@
 from functools import partial
 from typing import Any
 
+from sage.matrix.constructor import matrix
 from sage.matrix.matrix_space import MatrixSpace
 from sage.modules.free_module import FreeModule
 from sage.rings.integer import Integer
+from sage.rings.integer_ring import ZZ
 from sage.structure.element import Matrix, Vector
 
 from ..algebra import named, singularity, systems, values, vectors
 from ..formulas.adjugate import adjugate_column, adjugate_diagonal
 from ..rings.chains import SageChain, over, require_sites
 from ..rings.collector import collector_paused
-from ..rings.structure import DOUBLES, UNSUPPORTED, Scalar, is_domain
+from ..rings.structure import DOUBLES, UNSUPPORTED, Scalar, is_domain, is_field
 from ..rings.units import quotient_ring
 from . import arguments
 from .base import StructuredMatrix, sage_vector
@@ -158,7 +160,7 @@ class InverseMethods(StructuredMatrix):
             raise ZeroDivisionError(
                 f"the matrix is not invertible over {ring}: its determinant is not a unit"
             )
-        return vectors.inverse_matrix(self._chain, ring)
+        return vectors.inverse_matrix(self._chain, unit=True)
 
     def inverse_column(self, j: Any) -> Any:
         """
@@ -292,8 +294,8 @@ class InverseMethods(StructuredMatrix):
 
         INPUT:
 
-        - ``basis`` -- ``'echelon'`` (the default), or ``'computed'`` or ``'pivot'`` to keep the
-          vectors as they are found
+        - ``basis`` -- ``'echelon'`` (the default), ``'computed'`` to keep the vectors as they are
+          found, ``'pivot'`` over a field, or ``'LLL'`` over ``ZZ``, as for Sage's matrices
         - ``algorithm`` -- ignored
 
         EXAMPLES::
@@ -305,13 +307,18 @@ class InverseMethods(StructuredMatrix):
             True
         """
         ring = self.base_ring()
-        if basis not in ("echelon", "default", "computed", "pivot"):
-            raise ValueError(f"basis must be 'echelon', 'computed' or 'pivot', not {basis!r}")
+        names = ["echelon", "computed", *["pivot"] * is_field(ring), *["LLL"] * (ring is ZZ)]
+        if basis not in ("default", *names):
+            raise ValueError(f"over {ring} basis must be one of {names}, not {basis!r}")
         require_sites(8 * self._chain.n, "Sage's module of this rank", _CHEAPER)
         generators = systems.kernel_generators(self._chain)
         ambient = FreeModule(ring, self._chain.n)
         try:
-            if is_domain(ring) and (basis in ("computed", "pivot") or isinstance(ring, DOUBLES)):
+            if generators and basis == "LLL":
+                generators = matrix(ring, generators).LLL().rows()
+            if generators and basis == "pivot":
+                generators = matrix(ring, generators)[:, ::-1].echelon_form()[::-1, ::-1].rows()
+            if is_domain(ring) and (basis in names[1:] or isinstance(ring, DOUBLES)):
                 return ambient.submodule_with_basis(generators)
             return ambient.submodule(generators)
         except (*UNSUPPORTED, ArithmeticError) as error:

@@ -16,6 +16,7 @@ from ..rings.chains import SageChain, require_sites
 from ..rings.kernels import kernel_for
 from ..rings.numbers import exact
 from ..rings.rounding import round_number
+from ..rings.sizes import require_entries
 from ..rings.structure import (
     FLOATS,
     Ring,
@@ -84,7 +85,12 @@ class DeterminantSequence(SageObject):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, DeterminantSequence):
             return NotImplemented
-        return (self._parts, self._entries) == (other._parts, other._entries)
+        return self._key() == other._key()
+
+    def _key(self) -> tuple[Any, ...]:
+        """Return what defines the sequence. Order matters if changes at both ends can meet."""
+        order = list(self._entries) if len({i < 0 for i, _ in self._entries}) > 1 else None
+        return self._ring, self._parts, self._entries, order
 
     def __hash__(self) -> int:
         return hash(tuple(self._parts))
@@ -122,7 +128,10 @@ class DeterminantSequence(SageObject):
             raise ValueError("the sequence has no end, so a slice needs a stop")
         start, stop = arguments.size(n.start or 0, "start"), arguments.size(n.stop, "stop")
         sizes = range(start, stop, 1 if n.step is None else n.step)
-        require_sites((stop - start) // sizes.step, "the list of determinants", "S[n] gives one")
+        if sizes:
+            count, what = (sizes[-1] - start) // sizes.step + 1, "the list of determinants"
+            require_sites(count, what, "S[n] gives one")
+            require_entries(self._chain(max(start, sizes[-1])), count, what, "S[n] gives one")
         return [self[size] for size in sizes]
 
     def base_ring(self) -> Ring:

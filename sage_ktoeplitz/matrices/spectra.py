@@ -122,7 +122,8 @@ class SpectrumMethods(StructuredMatrix):
         Return :meth:`eigenvalue` and its eigenvector of norm 1, in O(n) operations.
 
         The vectors of a Hermitian matrix are orthogonal, also in a cluster. In an unsymmetric
-        matrix even the tiny components are right. A defective eigenvalue repeats a vector.
+        matrix even the tiny components are right. A defective eigenvalue repeats a vector. With
+        intervals or balls the vector is that of the entries' midpoints.
 
         EXAMPLES::
 
@@ -134,9 +135,10 @@ class SpectrumMethods(StructuredMatrix):
         """
         spectrum, bits = countable(self._chain), _precision(prec)
         index = arguments.index(i, spectrum.n, "eigenvalue index")
+        value = locating.eigenvalue(spectrum, index, bits)
         vector = modes.real_mode(spectrum, index, bits)
         field = RealField(bits) if spectrum.certifier.real else ComplexField(bits)
-        return locating.eigenvalue(spectrum, index, bits), sage_vector(field, vector)
+        return value, sage_vector(field, vector)
 
     def bands(self) -> list[tuple[Scalar, Scalar]]:
         """
@@ -178,6 +180,7 @@ class SpectrumMethods(StructuredMatrix):
         chain = self._chain
         if (spectrum := if_countable(chain)) is None:
             return plots.complex_spectrum(listing.eigenvalues(over(chain, CDF)), options)
+        spectrum = spectrum.midpoints
         periodic = chain.n > chain.k and if_countable(doubles.two_periods(chain))
         return plots.real_spectrum(spectrum, doubles.bands(chain) if periodic else None, options)
 

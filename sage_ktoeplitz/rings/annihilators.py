@@ -14,6 +14,7 @@ from .structure import (
     is_domain,
     is_modular,
     is_zero,
+    number_ideal,
     product_factors,
 )
 from .units import POLYNOMIAL_RINGS, unit_inverse
@@ -72,6 +73,8 @@ def _generators(x: Scalar, whole: bool) -> list[Scalar]:
         return _constant_killers(x, whole)
     if basis := finite_basis(ring):
         return _in_free_algebra(x, basis, whole)
+    if (ideal := number_ideal(ring)) is not None:
+        return [ring(g) for g in (ideal / (ideal + x.lift())).gens()]
     if isinstance(ring, QuotientRing_nc):
         ideal = ring.defining_ideal()
         return [ring(g) for g in ideal.quotient(ideal.ring().ideal(x.lift())).gens()]

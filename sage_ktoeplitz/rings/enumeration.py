@@ -5,7 +5,15 @@ from itertools import product
 from math import prod
 
 from .free_algebras import finite_basis
-from .structure import UNSUPPORTED, Ring, Scalar, is_boolean, is_finite, product_factors
+from .structure import (
+    UNSUPPORTED,
+    Ring,
+    Scalar,
+    is_boolean,
+    is_finite,
+    number_ideal,
+    product_factors,
+)
 
 #: Exponents are cut to this, so that a size past every limit can still be written.
 _MOST_GENERATORS = 10
@@ -21,6 +29,8 @@ def cardinality(ring: Ring) -> int | None:
     if basis := finite_basis(ring):
         size = cardinality(ring.base_ring())
         return size and size ** len(basis.elements)
+    if (ideal := number_ideal(ring)) is not None:
+        return int(ideal.norm())
     if not is_finite(ring):
         return None
     try:
@@ -33,6 +43,8 @@ def elements(ring: Ring) -> Iterator[Scalar]:
     """Iterate over a ring that has a :func:`cardinality`."""
     if factors := product_factors(ring):
         return map(ring, product(*map(elements, factors)))
+    if (ideal := number_ideal(ring)) is not None:
+        return map(ring, ideal.residues())
     if is_boolean(ring):
         vectors = [ring.one()]
         for x in ring.gens():

@@ -192,7 +192,8 @@ def small_quotient(
                 return None
             c = c * power(g if i > 0 else ~g, abs(i)) if i else c
         total += c
-    return QQ(total)
+    rational, *rest = [total] if total.parent() is QQ else total.list()
+    return None if any(rest) else rational
 
 
 def expanded(chain: Chain[Scalar], field: Ring) -> tuple[Chain[Scalar], ExpansionKernel]:

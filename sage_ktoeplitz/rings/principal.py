@@ -1,5 +1,6 @@
 """Principal ideal rings: the operations that elimination needs, where a ring has them."""
 
+from functools import partial
 from operator import floordiv, truediv
 
 from sage.categories.principal_ideal_domains import PrincipalIdealDomains
@@ -18,6 +19,7 @@ from .structure import (
     is_domain,
     is_field,
     is_modular,
+    number_ideal,
     per_ring,
     zero_test,
 )
@@ -45,10 +47,8 @@ def _by_numerators(x: Scalar, y: Scalar) -> Mat[Scalar]:
     return s * p, t * q, u * p, v * q
 
 
-def _by_ideals(x: Scalar, y: Scalar) -> Mat[Scalar]:
-    """Combine in a ring of integers of class number one."""
-    ring = x.parent()
-    field = ring.number_field()
+def _by_ideals(ring: Ring, field: Ring, x: Scalar, y: Scalar) -> Mat[Scalar]:
+    """Combine two integers of a field of class number one, and map the result into ``ring``."""
     (g,) = field.ideal(x, y).gens_reduced()
     p, q = field(x) / g, field(y) / g
     part = field.ideal(p).element_1_mod(field.ideal(q))
@@ -79,9 +79,15 @@ def principal(ring: Ring) -> Principal[Scalar] | None:
     if is_boolean(ring):
         return Principal(*domain, lambda x, y: (x, one + x, x * y + x + one, x), lambda x: one + x)
     if is_field(ring):
-        return Principal(*domain, lambda x, y: (one, zero, -y / x, one), lambda _: zero)
+        return Principal(*domain, lambda x, y: (one, zero, -y * ~x, one), lambda _: zero)
     if isinstance(ring, PolynomialQuotientRing_generic) and is_field(ring.base_ring()):
         return _residues(ring, ring.modulus())
+    if (ideal := number_ideal(ring)) is not None and ideal.number_field().class_number() == 1:
+        return Principal(
+            *domain,
+            lambda x, y: _by_ideals(ring, ideal.number_field(), x.lift(), y.lift()),
+            lambda x: ring((ideal / (ideal + x.lift())).gens_reduced()[0]),
+        )
     if not is_domain(ring):
         return None
     if _is_euclidean(ring):
@@ -92,7 +98,9 @@ def principal(ring: Ring) -> Principal[Scalar] | None:
         return Principal(*domain, _by_numerators, lambda _: zero)
     if isinstance(ring, abc.Order):
         if ring.is_maximal() and ring.class_number() == 1:
-            return Principal(*domain, _by_ideals, lambda _: zero)
+            return Principal(
+                *domain, partial(_by_ideals, ring, ring.number_field()), lambda _: zero
+            )
         return None
     if hasattr(ring, "uniformizer") or isinstance(ring, abc.pAdicRing):
         if ring in PrincipalIdealDomains():

@@ -136,6 +136,12 @@ class Growth:
             require(self.forecast() if len(self.sizes) > self.patience else self.sizes[-1])
 
 
+def entry_bytes(chain: Chain[Scalar]) -> int:
+    """Return the size of the largest of the first entries, and of the changed ones."""
+    sites = [*(part[:_SAMPLES] for part in chain.parts), *chain.changes.values()]
+    return max(nbytes(x) for site in sites for x in site)
+
+
 def minor_bytes(chain: Chain[Scalar]) -> int:
     """Estimate the size of the chain's largest minors, from a few small ones."""
     ring = chain.kernel.zero.parent()
@@ -155,7 +161,10 @@ def require_entries(
     """Refuse a result of ``count`` entries: each half the determinant's size, or a quotient."""
     overhead = ELEMENT_BYTES if count <= 2 * chain.n + 2 else 0  # Matrices pack their entries.
     require(count * (overhead + 8), what, cheaper)
-    if count * chain.n > current_limit() >> 12:
+    work = count * chain.n
+    if work > current_limit() >> 12 or (
+        work > 2**9 and work * entry_bytes(chain) > current_limit()
+    ):
         require(
             count * (overhead + minor_bytes(chain) * (4 if fractions else 1) // 2), what, cheaper
         )

@@ -15,6 +15,7 @@ from sage.categories.integral_domains import IntegralDomains
 from sage.rings import abc
 from sage.rings.finite_rings.finite_field_base import FiniteField
 from sage.rings.integer_ring import ZZ
+from sage.rings.quotient_ring import QuotientRing_nc
 from sage.rings.rational_field import QQ
 from sage.sets.cartesian_product import CartesianProduct
 from sage.structure.element import Expression
@@ -97,6 +98,13 @@ def is_integer_valued(ring: Ring) -> bool:
     return "IntegerValuedPolynomialRing" in type(ring).__qualname__
 
 
+def number_ideal(ring: Ring) -> Any:
+    """Return the ideal, if this is a number field's ring of integers modulo a nonzero one."""
+    if isinstance(ring, QuotientRing_nc) and isinstance(ring.cover_ring(), abc.Order):
+        return ring.defining_ideal() if ring.defining_ideal().norm() else None
+    return None
+
+
 def _bases(ring: Ring) -> Iterator[Ring]:
     while True:
         yield ring
@@ -127,7 +135,9 @@ def is_field(ring: Ring) -> bool:
 @per_ring
 def is_finite(ring: Ring) -> bool:
     """Return whether the ring is known to be finite."""
-    return is_modular(ring) or is_boolean(ring) or ring in FiniteSets() or claims(ring, "is_finite")
+    if is_modular(ring) or is_boolean(ring) or number_ideal(ring) is not None:
+        return True
+    return ring in FiniteSets() or claims(ring, "is_finite")
 
 
 @per_ring

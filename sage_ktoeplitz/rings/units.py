@@ -19,6 +19,7 @@ from .structure import (
     is_integer_valued,
     is_modular,
     is_zero,
+    number_ideal,
     product_factors,
 )
 
@@ -82,6 +83,8 @@ def _inverse_by_structure(x: Scalar) -> Scalar | None:
         return None if any(y is None for y in parts) else ring(tuple(parts))
     if is_boolean(ring):
         return None
+    if (ideal := number_ideal(ring)) is not None:  # Here Sage takes anything for a unit.
+        return ~x if ideal.is_coprime(x.lift()) else None
     if isinstance(ring, POLYNOMIAL_RINGS) and not is_domain(ring):
         return _polynomial_inverse(x)
     if basis := finite_basis(ring):

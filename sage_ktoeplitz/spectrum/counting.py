@@ -159,6 +159,13 @@ class RealSpectrum:
         return Count(below + (below + bool(sign < 0)) % 2, equal, height)
 
     @cached_property
+    def midpoints(self) -> "RealSpectrum":
+        """The spectrum with wide entries replaced by their midpoints."""
+        if self.certifier.sharp:
+            return self
+        return _at_midpoints(self.certifier.balls(self.chain.kernel.zero.parent().precision() + 16))
+
+    @cached_property
     def centre(self) -> tuple["RealSpectrum", Scalar]:
         """
         The spectrum at the midpoints of wide entries, and how far from it each eigenvalue can be.
@@ -172,9 +179,7 @@ class RealSpectrum:
             balls = self.certifier.balls(precision)
         else:
             balls = symmetrized(Certifier(self.real_chain).balls(precision))
-        middle = kernel_for(balls.kernel.zero.mid().parent())
-        radius = 4 * max(x.rad() for x in all_entries(balls))
-        return RealSpectrum(balls.map(lambda x: x.mid(), middle)), RR(radius)
+        return _at_midpoints(balls), RR(4 * max(x.rad() for x in all_entries(balls)))
 
     def _count_wide(self, x: Scalar, bits: int) -> Count:
         centre, radius = self.centre
@@ -200,6 +205,10 @@ class RealSpectrum:
             equal += copies * det.is_zero()
             height += copies * abs(det).log()
         return Count(below, equal, height)
+
+
+def _at_midpoints(balls: SageChain) -> RealSpectrum:
+    return RealSpectrum(balls.map(lambda x: x.mid(), kernel_for(balls.kernel.zero.mid().parent())))
 
 
 def countable(chain: SageChain) -> RealSpectrum:

@@ -1,5 +1,7 @@
 """Whole spectra and bands in double precision."""
 
+from collections.abc import Callable
+
 import numpy as np
 from sage.rings.real_arb import RBF
 from sage.rings.real_mpfr import RR
@@ -14,14 +16,18 @@ from ..rings.limits import require
 from ..rings.structure import Scalar
 from .counting import RealSpectrum, countable, norm_exponent
 from .locating import eigenvalue
-from .sweep import TOLERANCE, sweep
+from .sweep import sweep
 
 _FLOATS: Kernel[Scalar] = Kernel(0.0, 1.0)
 #: Up to this size LAPACK's bisection, which is its most accurate method, is fast enough.
 _SMALL = 400
-#: The sweep beats LAPACK when each distinct site stands for at least this many.
+_BISECTION = {"lapack_driver": "stebz", "tol": 2.0**-60}
+#: The sweep beats LAPACK when each distinct site stands for this many. Past a short period
+#: it takes ten times as many, since bands get too narrow for doubles.
 _REPEATS = 40
-_LONGEST_PERIOD = 64
+_SHORT_PERIOD = 64
+#: Certified counts cost as much for each distinct site as LAPACK's bisection does for this many.
+_COUNT_COST = 2000
 #: Eigenvalues this many binades below the norm are returned as zero: doubles end there.
 DEPTH = 1100
 
@@ -81,41 +87,65 @@ def bands(chain: SageChain) -> Array:
     return unscale(edges, periodic.exponent)
 
 
-def _certified(spectrum: RealSpectrum, index: int, guess: float, exponent: int) -> float:
-    """Return an eigenvalue over ``2^exponent``. A small one gets its own significant bits."""
-    if abs(guess) > 2.0**-6:
-        ends = (RR(guess + step) << exponent for step in (-TOLERANCE / 2, TOLERANCE / 2))
-        if index in range(*(spectrum.count(x).below for x in ends)):
+def _by_lapack(scaled: SageChain) -> Array:
+    a, b, _ = diagonals(scaled, float)
+    if scaled.n > _SMALL:
+        return eigvalsh_tridiagonal(a, np.abs(b), lapack_driver="sterf")
+    return eigvalsh_tridiagonal(a, np.abs(b), **_BISECTION) if scaled.n > 1 else a
+
+
+def _settler(chain: SageChain, exponent: int, ulp: float) -> Callable[[int, float], float]:
+    """Return the cheaper sure way from an index and a guess to that eigenvalue, scaled."""
+    spectrum = RealSpectrum(chain)
+
+    def by_counts(i: int, guess: float) -> float:
+        ends = (RR(guess + step) << exponent for step in (-2 * ulp, 2 * ulp))
+        if i in range(*(spectrum.count(x).below for x in ends)):
             return guess
-    return float(eigenvalue(spectrum, index, 53, exponent - DEPTH) >> exponent)
+        return float(eigenvalue(spectrum, i, 53, exponent - 60) >> exponent)
+
+    if chain.n >= _COUNT_COST * _sites(chain):
+        return by_counts
+    a, b, _ = diagonals(balanced_chain(chain, exponent), float)
+    return lambda i, _: eigvalsh_tridiagonal(a, np.abs(b), "i", (i, i), **_BISECTION)[0]
+
+
+def _sites(chain: SageChain) -> int:
+    """Return how many sites a count walks through."""
+    return chain.k * (len(chain.changes) + 1)
+
+
+def _by_sweep(chain: SageChain, scaled: SageChain, exponent: int) -> Array | None:
+    n = chain.n
+    runs = [
+        (np.array(scaled.pattern(DIAGONAL, *run)), np.abs(scaled.pattern(UPPER, *run)), run[1])
+        for run in scaled.runs(0, n - 1)
+    ]
+    runs.append((np.array([scaled.site(DIAGONAL, n - 1)]), np.ones(1), 1))
+    edges = _band_edges(np.array(scaled.parts[DIAGONAL]), np.abs(scaled.parts[UPPER]))
+    size = np.abs(edges).max()
+    ulp = 2.0**-52 * max(size, *map(abs, scaled.values(DIAGONAL) + scaled.values(UPPER)))
+    values, doubtful = sweep(runs, n, edges, ulp)
+    # Far more doubts than there can be states in gaps mean that the others are unsafe too.
+    if len(doubtful) > 16 * _sites(chain):
+        return None
+    settle = _settler(chain, exponent, ulp)
+    for i in map(int, doubtful):
+        values[i] = settle(i, values[i])
+    tiny = doubtful[np.abs(values[doubtful]) < 2.0**-20 * size]
+    for i in map(int, tiny if len(tiny) <= 4 else ()):  # Edge states get bits of their own.
+        values[i] = float(eigenvalue(RealSpectrum(chain), i, 53, exponent - DEPTH) >> exponent)
+    return values
 
 
 def _open_block(chain: SageChain) -> Array:
     """Return the eigenvalues of a real open chain with positive couplings."""
-    n, exponent = chain.n, norm_exponent(chain)
-    scaled = balanced_chain(chain, exponent)
-    sites = chain.k * (len(chain.changes) + 1)
-    if n > _SMALL and chain.k <= _LONGEST_PERIOD and sites * _REPEATS <= n:
-        runs = [
-            (np.array(scaled.pattern(DIAGONAL, *run)), np.abs(scaled.pattern(UPPER, *run)), run[1])
-            for run in scaled.runs(0, n - 1)
-        ]
-        runs.append((np.array([scaled.site(DIAGONAL, n - 1)]), np.ones(1), 1))
-        edges = _band_edges(np.array(scaled.parts[DIAGONAL]), np.abs(scaled.parts[UPPER]))
-        values, doubtful = sweep(runs, n, edges)
-        # More doubts than there can be states in gaps mean that the others are unsafe too.
-        if len(doubtful) <= 4 * sites:
-            spectrum = RealSpectrum(chain)
-            for i in map(int, doubtful):
-                values[i] = _certified(spectrum, i, values[i], exponent)
-            return unscale(values, exponent)
-    a, b, _ = diagonals(scaled, float)
-    if n > _SMALL:
-        return unscale(eigvalsh_tridiagonal(a, np.abs(b)), exponent)
-    accurate = (
-        eigvalsh_tridiagonal(a, np.abs(b), lapack_driver="stebz", tol=2.0**-60) if n > 1 else a
-    )
-    return unscale(accurate, exponent)
+    exponent = norm_exponent(chain)
+    scaled, values = balanced_chain(chain, exponent), None
+    repeats = _REPEATS if chain.k <= _SHORT_PERIOD else 10 * _REPEATS
+    if chain.n > _SMALL and chain.n >= repeats * _sites(chain):
+        values = _by_sweep(chain, scaled, exponent)
+    return unscale(_by_lapack(scaled) if values is None else values, exponent)
 
 
 def _bloch_matrices(chain: SageChain) -> Array | None:
@@ -134,7 +164,7 @@ def _bloch_matrices(chain: SageChain) -> Array | None:
         # Put the twist's modulus into the entries, and share it out.
         size = np.abs(twist[0])
         b[-1], c[-1], twist = b[-1] * size, c[-1] / size, twist / size
-        b, c = _spread_imbalance(b, c)
+        b, c = _least_norm(b, c)
     matrices = np.repeat(dense(a, b[:-1], c[:-1])[np.newaxis], m, axis=0)
     matrices[:, -1, 0] += b[-1] * twist
     matrices[:, 0, -1] += c[-1] / twist
@@ -153,17 +183,27 @@ def real_eigenvalues(spectrum: RealSpectrum) -> Array:
     return unscale(_hermitian_ring(a, b), spectrum.exponent)
 
 
-def _spread_imbalance(b: Array, c: Array) -> tuple[Array, Array]:
-    """Share a ring's imbalance, which no similarity removes, equally between its links."""
+def _least_norm(b: Array, c: Array) -> tuple[Array, Array]:
+    """
+    Return the links of the similar ring of least norm, where ``|b|^2 - |c|^2`` is the same in all.
+
+    A similarity keeps each ``b c`` and the product of all ``b``. The work is in logarithms.
+    """
+    with np.errstate(divide="ignore"):
+        upper, lower = np.log(np.abs(b)), np.log(np.abs(c))
+    if upper.sum() < lower.sum():
+        return _least_norm(c, b)[::-1]
     if not b.all():
-        return _spread_imbalance(c, b)[::-1] if c.all() else (b, c)
-    both = c != 0
-    imbalance = np.log(np.abs(b))
-    imbalance[both] = (imbalance[both] - np.log(np.abs(c[both]))) / 2
-    # Where links go one way only, they take it all, and the others become symmetric.
-    takers = both if both.all() else ~both
-    factor = np.exp(takers * imbalance.sum() / takers.sum() - imbalance)
-    return b * factor, c / factor
+        return b, c
+    coupling = upper + lower
+    low, high = -1500.0 * len(b), 1500.0
+    for _ in range(100):
+        excess = (low + high) / 2  # Half of that common difference.
+        sizes = np.logaddexp(excess, np.logaddexp(2 * excess, 2 * coupling) / 2) / 2
+        low, high = (excess, high) if sizes.sum() < upper.sum() else (low, excess)
+    sizes += (upper - sizes).mean()
+    root = np.exp((sizes - upper) / 2)  # The factor itself could overflow.
+    return b * root * root, c / root / root
 
 
 def complex_eigenvalues(chain: SageChain) -> Array:
@@ -175,5 +215,5 @@ def complex_eigenvalues(chain: SageChain) -> Array:
     require(16 * chain.n**2, "a complex spectrum's dense matrix", "det() and slogdet() stay small")
     a, b, c = diagonals(scaled, float if Certifier(chain).real else complex)
     if chain.cyclic:
-        b, c = _spread_imbalance(b, c)
+        b, c = _least_norm(b, c)
     return unscale(np.linalg.eigvals(dense(a, b, c)).astype(complex), exponent)

@@ -16,7 +16,7 @@ from . import doubles
 from .counting import RealSpectrum, if_countable, norm_exponent, open_spans
 from .listing import EXACT_SIZE, eigenvalues
 from .locating import eigenvalue
-from .modes import complex_modes, normalized, real_mode
+from .modes import cluster_modes, complex_mode, normalized, real_mode
 
 Triple = tuple[Scalar, list[list[Scalar]], int]
 
@@ -83,7 +83,7 @@ def eigenvector(chain: SageChain, value: Scalar) -> list[Scalar]:
             )
             return _rounded(real_mode(spectrum, index, ring.precision()), ring)
     elif _has_root_near(chain, value, tolerance):
-        return _rounded(complex_modes(chain, value, ring.precision())[0], ring)
+        return _rounded(complex_mode(chain, value, ring.precision()), ring)
     raise ValueError(
         f"{value} is not an eigenvalue: none lies within {RealField(10)(tolerance)} of it"
     )
@@ -124,17 +124,14 @@ def eigenvectors(chain: SageChain) -> list[Triple]:
         modes = (real_mode(spectrum, i, precision) for i in range(chain.n))
         return [(x, [_rounded(v, ring)], 1) for x, v in zip(values, modes, strict=True)]
     triples, tolerance = [], _tolerance(chain) / 64
-    while values:  # Only a ring can have two eigenvectors for one eigenvalue here.
-        x, *values = values
-        twin = next((y for y in values if chain.cyclic and abs(x - y) <= tolerance), None)
-        basis = [_rounded(v, ring) for v in complex_modes(chain, x, precision, 2 - (twin is None))]
-        if twin is None:
-            triples.append((x, basis, 1))
+    while values:
+        cluster = [x for x in values if abs(x - values[0]) <= tolerance]
+        basis = [_rounded(v, ring) for v in cluster_modes(chain, cluster, precision)]
+        if len(basis) == len(cluster):
+            triples += [(x, [v], 1) for x, v in zip(cluster, basis, strict=True)]
         else:
-            values.remove(twin)
-            triples += (
-                [(x, basis, 2)] if len(basis) == 1 else [(x, basis[:1], 1), (twin, basis[1:], 1)]
-            )
+            triples.append((values[0], basis, len(cluster)))
+        values = [x for x in values if abs(x - values[0]) > tolerance]
     return triples
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 from sage.libs.pari import pari
 from sage.rings.complex_mpfr import ComplexField
+from sage.rings.rational_field import QQ
 from sage.rings.real_arb import RealBallField
 from sage.rings.real_mpfr import RealField
 
@@ -35,8 +36,12 @@ def blocks(chain: SageChain) -> list[tuple[SageChain, int]]:
 def _exact_roots(chain: SageChain, precision: int) -> list[Scalar]:
     field, roots = ComplexField(precision + 16), []
     for f, count in charpoly(exact_chain(chain)[0], "x").squarefree_decomposition():
-        polynomial = pari.Polrev([pari(c.real()) + pari("I") * pari(c.imag()) for c in f])
-        roots += [field(x) for x in polynomial.polroots(precision=precision + 64)] * count
+        # PARI takes a tiny root for zero, so the largest is scaled to about 1.
+        terms = [(i, field(c)) for i, c in enumerate(f.monic().list()[::-1]) if i and c]
+        scale = QQ(2) ** max(((abs(c).log2() / i).floor() for i, c in terms), default=0)
+        scaled = f(scale * f.parent().gen())
+        polynomial = pari.Polrev([pari(c.real()) + pari("I") * pari(c.imag()) for c in scaled])
+        roots += [scale * field(x) for x in polynomial.polroots(precision=precision + 64)] * count
     return roots
 
 

@@ -80,6 +80,20 @@ class _Search:
         return (self.point(low, binade) + self.point(high, binade)) / 2
 
 
+def _from_midpoints(
+    spectrum: RealSpectrum, index: int, precision: int, floor: int | None
+) -> Scalar:
+    """Return an eigenvalue of a matrix of wide entries, if they fix that many of its bits."""
+    centre, radius = spectrum.centre
+    value = eigenvalue(centre, index, precision + 3, floor)
+    if radius << precision + 2 > abs(value):
+        raise NotImplementedError(
+            f"the entries fix eigenvalue {index} only as {value} +/- {RealField(10)(radius)}; ask "
+            "for a lower prec, or use eigenvalues(), which gives enclosures"
+        )
+    return value
+
+
 def eigenvalue(
     spectrum: RealSpectrum, index: int, precision: int, floor: int | None = None
 ) -> Scalar:
@@ -89,6 +103,8 @@ def eigenvalue(
     With a ``floor``, an eigenvalue below ``2^floor`` in absolute value is returned as zero.
     """
     field = RealField(precision)
+    if not spectrum.certifier.sharp:
+        return field(_from_midpoints(spectrum, index, precision, floor))
     at_zero = spectrum.count(ZZ.zero())
     if at_zero.below <= index < at_zero.below + at_zero.equal:
         return field.zero()

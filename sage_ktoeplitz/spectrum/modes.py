@@ -8,11 +8,13 @@ error however tiny it is. The diagonal of the adjugate shows where to join.
 
 from collections.abc import Sequence
 from operator import mul
+from random import Random
 
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.real_mpfr import RealField
 
-from ..formulas.adjugate import adjugate_column, adjugate_diagonal
+from ..formulas.adjugate import adjugate_column, adjugate_diagonal, adjugate_times
+from ..formulas.entrywise import times_vector
 from ..formulas.kernel import Kernel
 from ..rings.certified import Certifier
 from ..rings.chains import SageChain, block
@@ -108,6 +110,7 @@ def _isolate(spectrum: RealSpectrum, index: int, precision: int) -> tuple[Scalar
 def real_mode(spectrum: RealSpectrum, index: int, precision: int) -> list[Scalar]:
     """Return the unit eigenvector of an index. Those of a Hermitian matrix are orthogonal."""
     require(spectrum.n * ELEMENT_BYTES, "the eigenvector", "eigenvalue() stays small")
+    spectrum = spectrum.midpoints
     x, radius, bits = _isolate(spectrum, index, precision)
     first = spectrum.count(x - radius, bits).below
     rank, guard = index - first, 64 + 2 * spectrum.n.bit_length()
@@ -135,26 +138,51 @@ def real_mode(spectrum: RealSpectrum, index: int, precision: int) -> list[Scalar
     return vector
 
 
-def complex_modes(
-    chain: SageChain, value: Scalar, precision: int, most: int = 1
-) -> list[list[Scalar]]:
-    """
-    Return a unit eigenvector for an approximate eigenvalue, after a step of Newton's method.
-
-    With ``most`` 2, for a ring's double eigenvalue, add a second one unless that is defective.
-    """
+def _beside(chain: SageChain, value: Scalar, precision: int, count: int) -> SageChain:
+    """Return ``x - T`` beside an eigenvalue of some multiplicity, after a Newton step."""
     bits, exponent = 3 * precision + 100, norm_exponent(chain)
     offset = RealField(bits).one() << exponent - precision - 30
-    x = ComplexField(bits)(value) + offset
-    shifted = _shifted(chain, x, most * bits)
-    step = most * shifted.det() / sum(adjugate_diagonal(shifted))
+    x, working = ComplexField(bits)(value) + offset, min(count, 4) * bits
+    shifted = _shifted(chain, x, working)
+    step = count * shifted.det() / sum(adjugate_diagonal(shifted))
     if abs(step) < offset << 30 + precision // 2:
-        shifted = _shifted(chain, x - step + offset, most * bits)
+        return _shifted(chain, x - step + offset, working)
+    return shifted
+
+
+def complex_mode(chain: SageChain, value: Scalar, precision: int) -> list[Scalar]:
+    """Return a unit eigenvector for an approximate eigenvalue."""
+    shifted = _beside(chain, value, precision, 1)
     weights = [abs(w) for w in adjugate_diagonal(shifted)]
-    pivot = weights.index(max(weights))
-    basis = [normalized(adjugate_column(shifted, pivot))]
-    if most > 1:
-        rest = _orthogonal_part(normalized(adjugate_column(shifted, (pivot + 1) % chain.n)), basis)
-        if max(map(abs, rest)) << precision // 2 > 1:
-            basis.append(normalized(rest))
+    return normalized(adjugate_column(shifted, weights.index(max(weights))))
+
+
+def cluster_modes(chain: SageChain, values: list[Scalar], precision: int) -> list[list[Scalar]]:
+    """
+    Return independent unit eigenvectors for nearly equal values: fewer if they are defective.
+
+    Where rounding hides which vector belongs to which value, inverse iteration from random starts
+    gives an orthonormal basis of those whose residual is as small as the values' spread.
+    """
+    basis: list[list[Scalar]] = []
+    vectors = []
+    for value in values if len(set(values)) == len(values) else ():
+        vectors.append(complex_mode(chain, value, precision))
+        if len(values) == 1:
+            return vectors
+        field = ComplexField(2 * precision)
+        rest = _orthogonal_part(list(map(field, vectors[-1])), basis)
+        if max(map(abs, rest)) < 2**-8:
+            break
+        basis.append(normalized(rest))
+    if len(basis) == len(values):
+        return vectors
+    shifted, random, basis = _beside(chain, values[0], precision, len(values)), Random(0), []
+    bound = RealField(precision).one() << norm_exponent(chain) + 12 - precision
+    for _ in values:
+        start = [shifted.kernel.one * random.randint(-(2**30), 2**30) for _ in range(chain.n)]
+        vector = normalized(_orthogonal_part(adjugate_times(shifted, start), basis))
+        if basis and max(map(abs, times_vector(shifted, vector))) > bound:
+            break
+        basis.append(vector)
     return basis

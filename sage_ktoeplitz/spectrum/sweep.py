@@ -13,13 +13,12 @@ from ..rings.arrays import Array
 #: A run's diagonal, its positive off-diagonal, and its length. The norm is scaled to about 1.
 Run = tuple[Array, Array, int]
 
-_EPSILON = 2.0**-52
 #: Points are swept this many at a time, so that the temporaries stay in the cache.
 _CHUNK = 4096
-#: An eigenvalue is accepted if a count in extended precision confirms it to this distance.
-TOLERANCE = 3 * _EPSILON
-#: An error in doubles up to this size is mended in extended precision.
-_MENDABLE = 128 * _EPSILON
+#: An eigenvalue is accepted if counts in extended precision confirm it to this many ulps.
+_ULPS = 3
+#: Otherwise it is sought in that precision, in the first of these many ulps that hold it.
+_REACHES = (2.0**4, 2.0**10, 2.0**20, 2.0**60)
 
 
 def _identity(x: Array) -> Array:
@@ -97,70 +96,82 @@ def _excess(runs: list[Run], x: Array, index: Array) -> Array:
     return (whole - index) + part
 
 
-def _subdivide(runs: list[Run], index: Array, low: Array, high: Array) -> Array:
-    """Shrink ascending brackets to a rounding error, with as many probes in each as are cheap."""
+def _subdivide(runs: list[Run], index: Array, low: Array, high: Array, ulp: float) -> Array:
+    """Shrink ascending brackets to one ulp, with as many probes in each as are cheap."""
     each, parts = np.arange(len(index)), max(_CHUNK // 8 // len(index), 2)
-    while (high - low).max() > _EPSILON:
-        x = np.linspace(low, high, parts + 1)
+    width = np.nan_to_num(high - low).max()
+    while width > ulp:
+        x, width = np.linspace(low, high, parts + 1), width / parts
         excess = _excess(runs, x[1:-1].ravel(), np.tile(index, parts - 1))
         cell = np.logical_and.accumulate(excess.reshape(parts - 1, -1) <= 0).sum(axis=0)
         low, high = x[cell, each], x[cell + 1, each]
     return (low + high) / 2
 
 
-def _solve(
-    runs: list[Run], index: Array, low: Array, high: Array, below: Array, above: Array
-) -> Array:
-    """Find the zeros in brackets to a rounding error, given the excess at their two ends."""
-    result, place = np.empty_like(low), np.arange(len(index))
-    tolerance = _EPSILON / 2
+def _estimate(runs: list[Run], n: int, bands: Array, ulp: float) -> Array:
+    """Return the eigenvalues as doubles see them, starting from a grid with a node for each."""
+    nodes = (1 - np.cos(np.linspace(0, np.pi, n // len(bands) + 2))) / 2
+    grid = np.sort(np.append(bands[:, :1] + np.diff(bands) * nodes, [-1.25, 1.25]))
+    phase = np.fmax.accumulate(np.nan_to_num(_excess(runs, grid, 0), nan=-0.5))
+    result, index = np.empty(n), np.arange(n)
+    cell = np.clip(np.searchsorted(phase, index, side="right"), 1, len(grid) - 1)
+    low, high, below, above = (
+        grid[cell - 1],
+        grid[cell],
+        phase[cell - 1] - index,
+        phase[cell] - index,
+    )
     for iteration in range(12):
         # Anderson and Bjorck's false position. ``high`` is the latest point, on either side.
         width = low - high
-        margin = np.minimum(tolerance / np.abs(width), 0.5)
+        margin = np.minimum(ulp / np.abs(width), 1) / 2
         share = np.nan_to_num(above / (above - below), nan=0.5)
-        result[place] = x = high + np.clip(share, margin, 1 - margin) * width
+        result[index] = x = high + np.clip(share, margin, 1 - margin) * width
         value = _excess(runs, x, index)
-        going = np.abs(value * (x - high)) >= tolerance * np.abs(value - above)
+        going = np.abs(value * (x - high)) >= ulp * np.abs(value - above)
         same, damping = (value > 0) == (above > 0), 1 - value / above
         below = np.where(same, below * np.where(damping > 0, damping, 0.5), above)
         low, high, above = np.where(same, low, high), x, value
-        if not (going := going & (np.abs(high - low) > 2 * tolerance)).all():
-            state = (place, index, low, high, below, above)
-            place, index, low, high, below, above = (values[going] for values in state)
-        if not len(place) or (iteration > 2 and len(place) < 32):
+        if not (going := going & (np.abs(high - low) > ulp)).all():
+            index, low, high, below, above = (y[going] for y in (index, low, high, below, above))
+        if not len(index) or (iteration > 2 and len(index) < 32):
             break
-    if len(place):  # What is left lies at a step, as a state in a gap does.
-        result[place] = _subdivide(runs, index, np.minimum(low, high), np.maximum(low, high))
+    if len(index):  # What is left lies at a step, as a state in a gap does.
+        result[index] = _subdivide(runs, index, np.minimum(low, high), np.maximum(low, high), ulp)
     return result
 
 
-def sweep(runs: list[Run], n: int, bands: Array) -> tuple[Array, Array]:
+def sweep(runs: list[Run], n: int, bands: Array, ulp: float) -> tuple[Array, Array]:
     """
-    Return the eigenvalues, and the indices of those that need a certified search after all.
+    Return the eigenvalues to a few times ``ulp``, and the indices of those that are still in doubt.
 
-    These are the ones that extended precision does not confirm, and the few in gaps, where two edge
+    These are the ones that extended precision cannot bracket, and the few in gaps, where two edge
     states can be closer than either precision sees.
     """
-    per_band = n // len(bands)
-    nodes = (1 - np.cos(np.linspace(0, np.pi, per_band + 2))) / 2
-    grid = np.sort(np.append(bands[:, :1] + np.diff(bands) * nodes, [-1.25, 1.25]))
-    index, extended = np.arange(n), np.longdouble
+    extended = np.longdouble
+    few = min(2 * (len(bands) + len(runs)), n // len(bands) // 2)  # More are a narrow band.
     wide = [(a.astype(extended), e.astype(extended), length) for a, e, length in runs]
+
+    def judge(index: Array) -> tuple[Array, Array]:
+        """Mark the values that counts confirm, and those that stand among few others in a gap."""
+        x = values[index].astype(extended)
+        whole, part, gaps = _phase(wide, x - _ULPS * ulp)
+        below, above = (whole - index) + part, _excess(wide, x + _ULPS * ulp, index)
+        return (below <= 0) & (above >= 0), gaps & (above - below < few)
+
     with np.errstate(all="ignore"):
-        phase = np.fmax.accumulate(np.nan_to_num(_excess(runs, grid, 0), nan=-0.5))
-        cell = np.clip(np.searchsorted(phase, index, side="right"), 1, len(grid) - 1)
-        values = _solve(
-            runs, index, grid[cell - 1], grid[cell], phase[cell - 1] - index, phase[cell] - index
-        )
-        centres = values.astype(extended)
-        whole, part, gaps = _phase(wide, centres - TOLERANCE)
-        below, above = (whole - index) + part, _excess(wide, centres + TOLERANCE, index)
-        doubtful = gaps & (above - below < 2 * (len(bands) + len(runs)))
-        failed = np.flatnonzero(~((below <= 0) & (above >= 0) | doubtful))
-        if len(failed):
-            low, high = centres[failed] - _MENDABLE, centres[failed] + _MENDABLE
-            below, above = _excess(wide, low, failed), _excess(wide, high, failed)
-            values[failed] = _solve(wide, failed, low, high, below, above)
-            doubtful[failed] = ~((below <= 0) & (above > 0))
+        values = _estimate(runs, n, bands, ulp)
+        confirmed, doubtful = judge(np.arange(n))
+        failed = np.flatnonzero(~(confirmed | doubtful))
+        for reach in _REACHES:
+            if not len(failed):
+                break
+            centres = values[failed].astype(extended)
+            low, high = (np.clip(centres + x * ulp, -1.25, 1.25) for x in (-reach, reach))
+            inside = (_excess(wide, low, failed) <= 0) & (_excess(wide, high, failed) > 0)
+            found, failed = failed[inside], failed[~inside]
+            if len(found):
+                values[found] = _subdivide(wide, found, low[inside], high[inside], ulp)
+                doubtful[found] = judge(found)[1]
+        doubtful[failed] = True
     return values, np.flatnonzero(doubtful)
