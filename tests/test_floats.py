@@ -197,6 +197,12 @@ def test_minors_that_cancel_to_zero():
     )
 
 
+def test_minors_whose_dominant_term_cancels():
+    s = 1 + 2.0**-40
+    minors = T(200, 4.25 * s, s).with_entries({(0, 0): s / 4}).leading_minors()
+    assert minors == [RDF((stored_value(s) / 4) ** i) for i in range(201)]
+
+
 def test_solving_at_the_top_of_the_range():
     A = T(2, 1e308, 1e308, -1e308)
     assert np.allclose(A.solve_right([1e300, 0]).numpy(), 5e-9, rtol=1e-15, atol=0)

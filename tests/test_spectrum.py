@@ -222,7 +222,7 @@ def test_all_eigenvalues_to_a_few_ulps(name, entries, monkeypatch):
 
 
 def test_a_sweep_that_cannot_be_confirmed_is_not_used():
-    A = T(2001, *HARD["narrow twins"], base_ring=RDF).with_entries(CHANGES)
+    A = T(2401, *HARD["narrow twins"], base_ring=RDF).with_entries(CHANGES)
     a, e = np.diag(A.numpy()), np.diag(A.numpy(), 1)
     truth = eigvalsh_tridiagonal(a, e, lapack_driver="stebz", tol=1e-300)
     assert abs(np.array(A.eigenvalues()) - truth).max() < 100 * EPS
@@ -389,10 +389,22 @@ def test_the_sweep_where_its_phase_is_nearly_a_step(A, monkeypatch):
     assert abs(np.array(A.eigenvalues()) - truth).max() <= 6 * EPS * abs(truth).max()
 
 
-def test_gap_states_of_a_long_chain_are_confirmed_by_counts():
-    n = 10**4
-    for shift in (0, 0.3):
-        A = T(n, shift, [0.997, 1.0])
+def test_twin_bands_that_are_narrow():
+    """Each period holds the same cell several times over, but for one slight change."""
+    rng = Random(5)
+    for _ in range(40):
+        weak, copies = 10 ** -rng.uniform(2, 6), rng.randint(2, 3)
+        a = [rng.uniform(-1, 1) for _ in range(4)] * copies
+        b = [rng.choice([weak, weak, 1]) * rng.uniform(0.2, 1) for _ in range(4)] * copies
+        a[rng.randrange(len(a))] += 10 ** -rng.uniform(6, 15)
+        A = T(50 * len(a) + rng.randint(1, 9), a, b)
+        truth = bisected(A)
+        assert abs(np.array(A.eigenvalues()) - truth).max() <= 6 * EPS * abs(truth).max()
+
+
+def test_gap_states_have_significant_bits():
+    for n, shift, link in ((10**4, 0, 0.997), (10**4, 0.3, 0.997), (1000, 0, 0.9)):
+        A = T(n, shift, [link, 1.0])
         for i in (n // 2 - 1, n // 2):
             assert abs(A.eigenvalues()[i] / A.eigenvalue(i) - 1) < 16 * EPS
 

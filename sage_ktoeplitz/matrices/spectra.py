@@ -12,7 +12,7 @@ from sage.rings.real_mpfr import RealField
 from ..rings.chains import over, require_sites
 from ..rings.numbers import as_number, is_real, real_part
 from ..rings.structure import Scalar
-from ..spectrum import doubles, listing, locating, modes, plots
+from ..spectrum import bands, listing, locating, modes, plots
 from ..spectrum.counting import countable, if_countable
 from . import arguments
 from .base import StructuredMatrix, sage_vector
@@ -154,7 +154,7 @@ class SpectrumMethods(StructuredMatrix):
             sage: all(1 < abs(x) < 3 for x in T.matrix().eigenvalues())
             True
         """
-        edges = doubles.bands(self._periodic_part("bands()"))
+        edges = bands.bands(self._periodic_part("bands()"))
         return [(RDF(low), RDF(high)) for low, high in edges]
 
     def plot_spectrum(self, **options: Any) -> Any:
@@ -181,8 +181,8 @@ class SpectrumMethods(StructuredMatrix):
         if (spectrum := if_countable(chain)) is None:
             return plots.complex_spectrum(listing.eigenvalues(over(chain, CDF)), options)
         spectrum = spectrum.midpoints
-        periodic = chain.n > chain.k and if_countable(doubles.two_periods(chain))
-        return plots.real_spectrum(spectrum, doubles.bands(chain) if periodic else None, options)
+        periodic = chain.n > chain.k and if_countable(bands.two_periods(chain))
+        return plots.real_spectrum(spectrum, bands.bands(chain) if periodic else None, options)
 
     def plot_eigenvector(self, i: Any, **options: Any) -> Any:
         """

@@ -65,9 +65,11 @@ def _has_root_near(chain: SageChain, value: Scalar, radius: Scalar) -> bool:
 
 
 def _rounded(vector: list[Scalar], ring: Ring) -> list[Scalar]:
-    return (
-        list(map(ring, vector)) if isinstance(ring, COMPLEX) else [ring(x.real()) for x in vector]
-    )
+    """Round a unit vector. One that is complex, for a value that rounds to real, is rescaled."""
+    if not isinstance(ring, COMPLEX):
+        real = [x.real() for x in vector]
+        vector = normalized(real) if any(x.imag() for x in vector) else real
+    return list(map(ring, vector))
 
 
 def eigenvector(chain: SageChain, value: Scalar) -> list[Scalar]:
@@ -99,7 +101,8 @@ def _exact_triples(chain: SageChain, ring: Ring) -> list[Triple]:
     precise, triples = ComplexField(ring.precision() + 32), []
     for value, basis, count in exact_spectra.eigenspaces(exact_chain(chain)[0], True):
         units = [_rounded(normalized([precise(x) for x in v]), ring) for v in basis]
-        triples.append((_rounded([precise(value)], ring)[0], units, count))
+        value = precise(value)
+        triples.append((ring(value if isinstance(ring, COMPLEX) else value.real()), units, count))
     return sorted(triples, key=lambda triple: (triple[0].real(), triple[0].imag()))
 
 

@@ -154,6 +154,8 @@ def complex_mode(chain: SageChain, value: Scalar, precision: int) -> list[Scalar
     """Return a unit eigenvector for an approximate eigenvalue."""
     shifted = _beside(chain, value, precision, 1)
     weights = [abs(w) for w in adjugate_diagonal(shifted)]
+    # The residual is least for the longest column, which a row shows.
+    weights = [abs(w) for w in adjugate_column(shifted.transposed(), weights.index(max(weights)))]
     return normalized(adjugate_column(shifted, weights.index(max(weights))))
 
 

@@ -19,6 +19,8 @@ _CHUNK = 4096
 _ULPS = 3
 #: Otherwise it is sought in that precision, in the first of these many ulps that hold it.
 _REACHES = (2.0**4, 2.0**10, 2.0**20, 2.0**60)
+#: Extended precision, with its 11 more bits, absorbs this much amplification of rounding errors.
+_AMPLIFICATION = 2.0**11
 
 
 def _identity(x: Array) -> Array:
@@ -141,12 +143,29 @@ def _estimate(runs: list[Run], n: int, bands: Array, ulp: float) -> Array:
     return result
 
 
+def _in_crowded_band(runs: list[Run], bands: Array, values: Array) -> Array:
+    """
+    Mark the values near bands that lie much closer together than the links are strong.
+
+    The two rows of a period's matrix are exact for differently rounded entries. By interlacing,
+    that moves an eigenvalue by up to ``e^2 / (d_1 d_2)`` roundings, for the link ``e`` and the
+    distances to the two nearest bands. Beside twin bands, half of all digits can go.
+    """
+    link = max(e.max() for a, e, length in runs if length >= 2 * len(a))
+    centres, marked = bands.mean(axis=1), np.zeros(len(values), dtype=bool)
+    for centre, (low, high) in zip(centres, bands, strict=True):
+        _, first, second, *_ = np.sort(np.append(np.abs(centres - centre), [2, 2]))
+        if link * link > _AMPLIFICATION * first * min(second, max(link, first)):
+            marked |= (low - 2.0**-24 * link <= values) & (values <= high + 2.0**-24 * link)
+    return marked
+
+
 def sweep(runs: list[Run], n: int, bands: Array, ulp: float) -> tuple[Array, Array]:
     """
     Return the eigenvalues to a few times ``ulp``, and the indices of those that are still in doubt.
 
-    These are the ones that extended precision cannot bracket, and the few in gaps, where two edge
-    states can be closer than either precision sees.
+    These are the ones that extended precision cannot bracket, those in crowded bands, and the few
+    in gaps, where two edge states can be closer than either precision sees.
     """
     extended = np.longdouble
     few = min(2 * (len(bands) + len(runs)), n // len(bands) // 2)  # More are a narrow band.
@@ -174,4 +193,4 @@ def sweep(runs: list[Run], n: int, bands: Array, ulp: float) -> tuple[Array, Arr
                 values[found] = _subdivide(wide, found, low[inside], high[inside], ulp)
                 doubtful[found] = judge(found)[1]
         doubtful[failed] = True
-    return values, np.flatnonzero(doubtful)
+    return values, np.flatnonzero(doubtful | _in_crowded_band(runs, bands, values))
