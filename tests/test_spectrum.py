@@ -409,6 +409,13 @@ def test_gap_states_have_significant_bits():
             assert abs(A.eigenvalues()[i] / A.eigenvalue(i) - 1) < 16 * EPS
 
 
+def test_hours_in_lapack_are_refused():
+    ring = T(10**6, 0.0, 1).cyclic().with_entries({(5, 5): 1})
+    for A in (ring, T(10**6, [1.0] + [0] * 2999, 1)):
+        with pytest.raises(OverflowError, match="eigenvalue_range"):
+            A.eigenvalues()
+
+
 def test_a_ring_changed_at_its_last_site_is_not_pure():
     A = T(12, [0.0, 1], 1).cyclic().with_entries({(-1, -1): 3})
     assert np.allclose(A.eigenvalues(), np.linalg.eigvalsh(A.numpy()), rtol=0, atol=1e-14)

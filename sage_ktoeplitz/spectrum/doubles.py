@@ -9,7 +9,7 @@ from ..formulas.entrywise import periods
 from ..rings.arrays import Array, dense, diagonals
 from ..rings.certified import Certifier
 from ..rings.chains import SageChain
-from ..rings.limits import require
+from ..rings.limits import current_limit, require
 from .balancing import balanced_chain, least_norm, unscale
 from .bands import band_edges, bloch_matrices, hermitian_ring
 from .counting import RealSpectrum, norm_exponent
@@ -31,7 +31,17 @@ _FEW_STEPS = 5 * 10**6
 DEPTH = 1100
 
 
+def _require_quadratic(n: int) -> None:
+    """Refuse an hour or more in LAPACK, which cannot be interrupted."""
+    if n * n > current_limit() << 8:
+        raise OverflowError(
+            f"this spectrum needs LAPACK's n^2 steps, hours at n = {n}; eigenvalue_range() gives a "
+            f"part, and 'with size_limit({(n * n >> 8) + 1}):' allows the whole"
+        )
+
+
 def _by_lapack(scaled: SageChain) -> Array:
+    _require_quadratic(scaled.n)
     a, b, _ = diagonals(scaled, float)
     if scaled.n > _SMALL:
         return eigvalsh_tridiagonal(a, np.abs(b), lapack_driver="sterf")
@@ -104,6 +114,7 @@ def real_eigenvalues(spectrum: RealSpectrum) -> Array:
     scaled = balanced_chain(spectrum.chain, spectrum.exponent)
     if (matrices := bloch_matrices(scaled)) is not None:
         return unscale(np.sort(np.linalg.eigvalsh(matrices).ravel()), spectrum.exponent)
+    _require_quadratic(scaled.n)
     a, b, _ = diagonals(scaled, float if spectrum.certifier.real else complex)
     return unscale(hermitian_ring(a, b), spectrum.exponent)
 
