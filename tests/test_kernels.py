@@ -132,6 +132,12 @@ def test_long_integer_periods_in_machine_words(size):
         assert fast.minor(a, d, k) == loop_det(k, a, d)
 
 
+def test_an_integer_period_of_several_slabs():
+    rng, n = Random(6), 17001
+    a, d = ([ZZ(rng.randint(-3, 3)) or ZZ(5) for _ in range(n)] for _ in range(2))
+    assert kernel_for(ZZ).minor(a, d, n) == loop_det(n, a, d) != 0
+
+
 def test_the_differential_equation():
     ring, rng = PolynomialRing(ZZ, "x"), Random(3)
     for _ in range(150):

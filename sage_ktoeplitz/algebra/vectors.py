@@ -92,8 +92,9 @@ def inverse_part(
 def _by_row_operations(chain: SageChain, scale: Scalar) -> Scalar:
     """Build each triangle in a compiled matrix, where a row is a multiple of its neighbour."""
     n = chain.n
-    lead = [scale * x for x in adjugate.leading_minors(chain)]
-    trail = adjugate.trailing_minors(chain)
+    # Over QQ an entry's one costly gcd is then with a leading minor, its smallest large factor.
+    lead = adjugate.leading_minors(chain)
+    trail = [scale * x for x in adjugate.trailing_minors(chain)]
     result = MatrixSpace(ring_of(chain), n)(0).__copy__()
     for part in (LOWER, UPPER):  # Row operations can skip only the columns to the left.
         result = result.transpose() if part == UPPER else result

@@ -22,6 +22,8 @@ _FLINT = PolynomialRing(ZZ, "x")
 _SPLIT_BITS = 2**12
 #: From this length on, NumPy repays the conversion of a period.
 _VECTOR_ROWS = 1000
+#: It gets at most this many rows at once, which bounds its temporaries.
+_SLAB_ROWS = 2**13
 
 
 def _power_bytes(bits: float, exponent: int) -> int:
@@ -55,6 +57,9 @@ class IntegerKernel(NormKernel):
         """Take the tree's lowest levels side by side, in machine words for as long as they fit."""
         if len(a) < _VECTOR_ROWS:
             return super()._leaves(a, d)
+        if len(a) > _SLAB_ROWS:
+            half = len(a) // 2
+            return self._leaves(a[:half], d[:half]) + self._leaves(a[half:], d[half:])
         try:
             x, y = (np.fromiter(map(int, part), np.int64, len(part)) for part in (a, d))
         except OverflowError:
