@@ -170,7 +170,7 @@ ROWS = [
         200,
         _charpoly,
         {
-            "dense matrix, LinBox": (on_dense("charpoly"), 1000),
+            "dense matrix, default": (on_dense("charpoly"), 1000),
             "dense matrix, FLINT": (on_dense("charpoly", algorithm="flint"), 1000),
         },
     ),

@@ -217,6 +217,10 @@ def test_numpy_on_either_side():
     assert np.float64(2) - A == 2 - A.matrix() == np.int64(2) - A
     assert np.float64(2) * A == 2 * A and (np.int64(2) * A).period() == 2
     assert list(A @ x) == list(A.numpy() @ x) and list(x @ A) == list(x @ A.numpy())
+    assert np.allclose(A.solve_right(A @ x).numpy(), x)
+    assert (A.numpy() == A).all() and not (A != A.numpy()).any()
+    with pytest.raises(TypeError, match="@"):
+        A * x
 
 
 def test_sages_bases_of_a_kernel():

@@ -106,6 +106,11 @@ class ArithmeticMethods(StructuredMatrix):
         factors = [list(chain.rows()), list(over(other._chain, ring).rows())]
         return from_rows(ring, entrywise.sparse_product(*factors[:: 1 if on_left else -1]), True)
 
+    def __mul__(self, other: Any) -> Any:
+        if isinstance(other, np.ndarray) and other.ndim:  # NumPy would go entry by entry.
+            raise TypeError("for the product with a NumPy array use T @ array")
+        return StructuredMatrix.__mul__(self, other)
+
     def __rmatmul__(self, other: Any) -> Any:
         if isinstance(other, np.ndarray):
             return other @ self.scipy_sparse()

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from operator import add
 from typing import Any, NoReturn
 
+import numpy as np
 from sage.matrix.matrix_space import MatrixSpace
 from sage.misc.latex import latex
 from sage.modules.free_module import FreeModule
@@ -238,6 +239,8 @@ class StructuredMatrix(InheritedNames):
 
     def _compare(self, other: Any, op: int) -> Any:
         """Compare two structured matrices directly: coercion would write out a common period."""
+        if isinstance(other, np.ndarray) and other.ndim:
+            return (np.equal if op == op_EQ else np.not_equal)(self, other)
         if not isinstance(other, StructuredMatrix):
             return (ModuleElement.__eq__ if op == op_EQ else ModuleElement.__ne__)(self, other)
         try:

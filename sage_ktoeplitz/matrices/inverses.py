@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
 from sage.matrix.constructor import matrix
 from sage.matrix.matrix_space import MatrixSpace
 from sage.modules.free_module import FreeModule
@@ -23,6 +24,8 @@ _CHEAPER = "inverse_entry() and rank() stay small"
 
 
 def _solve(chain: SageChain, ring: Any, right: Any, extend: bool) -> Any:
+    if isinstance(right, np.ndarray) and right.ndim == 1:
+        right = right.tolist()
     if isinstance(right, list | tuple):
         own = arguments.common_ring(right, ring)
         right = sage_vector(own, arguments.elements(own, right, "the right-hand side"))
@@ -208,7 +211,7 @@ class InverseMethods(StructuredMatrix):
 
         INPUT:
 
-        - ``B`` -- a vector or a matrix
+        - ``B`` -- a matrix, or a vector: also as a list or a NumPy array
         - ``check`` -- ignored: the result is always a solution
         - ``extend`` -- boolean (default: ``True``); whether to solve in the fraction field
 
