@@ -7,8 +7,6 @@ import pytest
 from ring_zoo import ZOO
 from session import MODULAR, QQ, ZZ, TridiagonalKToeplitz, matrix
 
-_RINGS = {}
-
 
 def zoo(condition=lambda entry: True):
     """Run a test once for each ring of the zoo that meets a condition."""
@@ -16,11 +14,16 @@ def zoo(condition=lambda entry: True):
     return pytest.mark.parametrize("entry", chosen, ids=[entry.name for entry in chosen])
 
 
+@cache
+def _built_once(make):
+    """Sage's matrices over a second, equal ring would lie in the first."""
+    return make()
+
+
 def build(entry):
     """Return a zoo ring and its samples. Only passagemath may lack one."""
     try:
-        # Once only: Sage's matrices over a second, equal ring would lie in the first.
-        ring = _RINGS.setdefault(entry.name, entry.build())
+        ring = _built_once(entry.build)
         return ring, entry.samples(ring)
     except ImportError as error:
         if not MODULAR:

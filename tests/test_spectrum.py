@@ -185,6 +185,11 @@ def test_bad_input(call, error, cause):
         call()
 
 
+def bisected(A):
+    M = A.scipy_sparse()
+    return eigvalsh_tridiagonal(M.diagonal(), M.diagonal(1), lapack_driver="stebz", tol=1e-300)
+
+
 HARD = {
     "plain": ([1, 2, 3], [1, 2, 0.5]),
     "closed gaps": ([2, 2, 2], [-1, -1, -1]),
@@ -211,7 +216,7 @@ def test_all_eigenvalues_to_a_few_ulps(name, entries, monkeypatch):
     for n in (2000, 2001):
         A = T(n, *HARD[name], base_ring=RDF).with_entries(entries)
         a, e = np.diag(A.numpy()), np.diag(A.numpy(), 1)
-        truth = eigvalsh_tridiagonal(a, e, lapack_driver="stebz", tol=1e-300) if n % 2 else None
+        truth = bisected(A) if n % 2 else None
         with monkeypatch.context() as patch:
             patch.setattr(doubles, "_by_lapack", None)  # The sweep must do it alone.
             values = np.array(A.eigenvalues())
@@ -223,9 +228,7 @@ def test_all_eigenvalues_to_a_few_ulps(name, entries, monkeypatch):
 
 def test_a_sweep_that_cannot_be_confirmed_is_not_used():
     A = T(2401, *HARD["narrow twins"], base_ring=RDF).with_entries(CHANGES)
-    a, e = np.diag(A.numpy()), np.diag(A.numpy(), 1)
-    truth = eigvalsh_tridiagonal(a, e, lapack_driver="stebz", tol=1e-300)
-    assert abs(np.array(A.eigenvalues()) - truth).max() < 100 * EPS
+    assert abs(np.array(A.eigenvalues()) - bisected(A)).max() < 100 * EPS
 
 
 def test_long_periods_and_rings_against_lapack():
@@ -363,11 +366,6 @@ def test_the_progress_bar(capsys):
     assert capsys.readouterr().err == ""
     T(9, 2, -1).eigenvalue_range(0, 3, progress=True)
     assert capsys.readouterr().err.endswith("#] 3/3\n")
-
-
-def bisected(A):
-    M = A.scipy_sparse()
-    return eigvalsh_tridiagonal(M.diagonal(), M.diagonal(1), lapack_driver="stebz", tol=1e-300)
 
 
 @pytest.mark.parametrize(

@@ -4,12 +4,12 @@ from contextlib import suppress
 from functools import partial
 
 from ..formulas import adjugate
-from ..formulas.chain import LOWER, UPPER
+from ..formulas.blocks import has_open_way
 from ..formulas.eigenvectors import backward_vector, descend, first_dependence, forward_vector
 from ..formulas.entrywise import times_vector
 from ..rings.chains import SageChain, require_sites, ring_of
 from ..rings.sizes import require_entries
-from ..rings.structure import Scalar, is_field, is_modular, is_vague, is_zero
+from ..rings.structure import Scalar, is_domain, is_vague, is_zero, tracks_precision
 from . import values
 from .charpoly import characteristic_chain
 from .named import choose
@@ -47,9 +47,8 @@ def _column(shifted: SageChain, z: Scalar) -> tuple[SageChain, int] | None:
             return shifted, j
     if shifted.cyclic:
         # With one way round open the kernel is now a plane, so one vector in it ends in zero.
-        ways = (not any(map(is_zero, shifted.values(part))) for part in (UPPER, LOWER))
-        sharp = has_sharp_zeros(ring) or (is_modular(ring) and is_field(ring))
-        return _column(shifted.window(0, n - 1), z) if sharp and any(ways) else None
+        plane = is_domain(ring) and not tracks_precision(z) and has_open_way(shifted, is_zero)
+        return _column(shifted.window(0, n - 1), z) if plane else None
     found = first_dependence(shifted, z, is_zero, min(n, _FIRST_ROWS))
     if found is None:
         require_entries(shifted, n, "the search for a singular block", "is_eigenvalue() makes none")
@@ -108,7 +107,7 @@ def eigenvector(
 ) -> list[Scalar]:
     """Return a nonzero vector ``v`` with ``T v = value v``: if inexact, to the known precision."""
     vector = _any_vector(chain, value, z, algorithm)
-    if hasattr(value, "precision_absolute"):
+    if tracks_precision(value):
         shifted = chain.subtracted_from(value)
         if all(map(is_zero, vector)) or not all(map(is_zero, times_vector(shifted, vector))):
             raise values.too_vague(values.det(shifted))
@@ -120,7 +119,7 @@ def is_eigenvalue(chain: SageChain, value: Scalar) -> bool:
     shifted = chain.subtracted_from(value)
     if not det_killers(shifted):
         return False
-    if hasattr(value, "precision_absolute") and is_vague(det := values.det(shifted)):
+    if tracks_precision(value) and is_vague(det := values.det(shifted)):
         if chain.n > _FIRST_ROWS:
             raise values.too_vague(det)
         eigenvector(chain, value)

@@ -9,7 +9,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from ..formulas.adjugate import adjugate_entry
-from ..formulas.blocks import cut_test, nullity, zero_links
+from ..formulas.blocks import cut_test, has_open_way, nullity, zero_links
 from ..formulas.chain import LOWER, UPPER, Chain
 from ..formulas.elimination import Solutions
 from ..rings.annihilators import annihilator
@@ -27,6 +27,7 @@ from ..rings.structure import (
     is_modular,
     is_vague,
     is_zero,
+    tracks_precision,
 )
 from ..rings.units import unit_inverse
 from . import values
@@ -68,9 +69,7 @@ def vanishes(chain: SageChain, formula: Value = Chain.det) -> bool:
 
 def has_sharp_zeros(ring: Ring) -> bool:
     """Return whether this is a domain in which :func:`vanishes` is the test for a zero divisor."""
-    return (
-        not is_modular(ring) and is_domain(ring) and not hasattr(ring.zero(), "precision_absolute")
-    )
+    return not is_modular(ring) and is_domain(ring) and not tracks_precision(ring.zero())
 
 
 def det_killers(chain: SageChain, whole: bool = False) -> list[Scalar]:
@@ -99,7 +98,7 @@ def is_invertible(chain: SageChain) -> bool:
 
 def _ring_nullity(chain: SageChain) -> int:
     """Return the nullity of a singular ring that no pair of zeros cuts open."""
-    if not all(any(map(is_zero, chain.values(part))) for part in (UPPER, LOWER)):
+    if has_open_way(chain, is_zero):
         # With one way round open the nullity is 1 or 2, and 2 exactly when the adjugate is zero.
         # A nonzero kernel vector, on either side, has no two neighbouring zeros.
         pairs = ((i, j) for i in range(2) for j in range(2))

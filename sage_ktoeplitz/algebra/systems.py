@@ -16,7 +16,7 @@ from ..rings.annihilators import embed
 from ..rings.arrays import double_type
 from ..rings.chains import SageChain, component, over, require_sites, ring_of
 from ..rings.fractions import retracted
-from ..rings.free_algebras import finite_basis, multiplication_rows
+from ..rings.free_algebras import combination, finite_basis, multiplication_rows
 from ..rings.numbers import exact_chain
 from ..rings.principal import principal
 from ..rings.rounding import round_number
@@ -67,8 +67,8 @@ def _over_principal_ring(
     )
 
     def assemble(x: Vector) -> list[Scalar]:
-        terms = [c * basis.elements[i % degree] for i, c in enumerate(x)]
-        return [sum(terms[i : i + degree], ring.zero()) for i in range(0, len(x), degree)]
+        starts = range(0, len(x), degree)
+        return [combination(ring, x[i : i + degree], basis.elements) for i in starts]
 
     return rows, operations, [c for x in right for c in basis.coordinates(x)], assemble
 

@@ -65,7 +65,7 @@ def lapack_solve(chain: SageChain, right: Array) -> Array | None:
     if vanishes(chain):
         raise values.singular()
     band, place = banded(*diagonals(chain, double_type(ring_of(chain))))
-    if not 2.0**-400 < np.abs([band.real, band.imag]).max() < 2.0**400:  # A pivot may overflow.
+    if not 2.0**-400 < np.abs(band.view(float)).max() < 2.0**400:  # A pivot may overflow.
         return None
     permuted = np.empty(right.shape, dtype=band.dtype)
     permuted[place] = right
@@ -136,7 +136,7 @@ def adjugate_matrix(chain: SageChain) -> Scalar:
 
 
 def inverse_matrix(chain: SageChain, unit: bool = False) -> Scalar:
-    """Return the inverse as a dense matrix: over the chain's ring, if it is a ``unit`` there."""
+    """Return the inverse as a dense matrix: over the chain's ring if known to be a ``unit``."""
     require_entries(
         chain, chain.n**2, "the inverse", "inverse_entry() and solve_right() stay small", True
     )
@@ -145,5 +145,5 @@ def inverse_matrix(chain: SageChain, unit: bool = False) -> Scalar:
         return MatrixSpace(base, n)(array.ravel().tolist())
     if isinstance(base, NUMERIC):
         return MatrixSpace(base, n)(rounded(chain, _all_entries, True))
-    scale = values.invert_determinant(det := values.det(chain))
-    return _scaled_adjugate(chain, unit_inverse(det) if unit else scale)
+    invert = unit_inverse if unit else values.invert_determinant
+    return _scaled_adjugate(chain, invert(values.det(chain)))

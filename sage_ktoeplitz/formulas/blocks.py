@@ -20,6 +20,11 @@ def cut_test(chain: Chain[E], is_zero: Callable[[E], bool]) -> Callable[[int], b
     return lambda i: is_zero(chain.site(UPPER, i)) or is_zero(chain.site(LOWER, i))
 
 
+def has_open_way(chain: Chain[E], is_zero: Callable[[E], bool]) -> bool:
+    """Return whether one of the two off-diagonals holds no zero."""
+    return any(not any(map(is_zero, chain.values(part))) for part in (UPPER, LOWER))
+
+
 def block_groups(
     chain: Chain[E], is_cut: Callable[[int], bool], origin: int = 0
 ) -> Iterator[tuple[list[Span], int]]:
@@ -65,7 +70,7 @@ def decoupled_blocks(
     """
     origin = 0
     if chain.cyclic:
-        if not all(any(map(is_zero, chain.values(part))) for part in (UPPER, LOWER)):
+        if has_open_way(chain, is_zero):
             return None
         origin = next(zero_links(chain, cut_test(chain, is_zero))) + 1
     return block_counts(chain, lambda i: is_zero(chain.site(COUPLING, i)), origin)

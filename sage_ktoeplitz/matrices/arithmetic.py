@@ -112,9 +112,7 @@ class ArithmeticMethods(StructuredMatrix):
         return StructuredMatrix.__mul__(self, other)
 
     def __rmatmul__(self, other: Any) -> Any:
-        if isinstance(other, np.ndarray):
-            return other @ self.scipy_sparse()
-        return self._times(other, False) if isinstance(other, Matrix | Vector) else NotImplemented
+        return other @ self.scipy_sparse() if isinstance(other, np.ndarray) else NotImplemented
 
     def __matmul__(self, other: Any) -> Any:
         if isinstance(other, np.ndarray):

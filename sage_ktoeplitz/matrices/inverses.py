@@ -159,7 +159,9 @@ class InverseMethods(StructuredMatrix):
             Integer Ring
         """
         ring = self.base_ring()
-        if quotient_ring(ring) is not ring and not self.is_invertible():
+        if quotient_ring(ring) is ring:
+            return self.inverse()
+        if not self.is_invertible():
             raise ZeroDivisionError(
                 f"the matrix is not invertible over {ring}: its determinant is not a unit"
             )

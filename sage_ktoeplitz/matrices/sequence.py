@@ -12,7 +12,7 @@ from ..algebra.charpoly import polynomial_ring
 from ..algebra.closed_form import closed_form
 from ..formulas import entrywise
 from ..formulas.chain import COUPLING, Chain
-from ..rings.chains import SageChain, require_sites
+from ..rings.chains import SageChain
 from ..rings.kernels import kernel_for
 from ..rings.numbers import exact
 from ..rings.rounding import round_number
@@ -129,9 +129,10 @@ class DeterminantSequence(SageObject):
         start, stop = arguments.size(n.start or 0, "start"), arguments.size(n.stop, "stop")
         sizes = range(start, stop, 1 if n.step is None else n.step)
         if sizes:
-            count, what = (sizes[-1] - start) // sizes.step + 1, "the list of determinants"
-            require_sites(count, what, "S[n] gives one")
-            require_entries(self._chain(max(start, sizes[-1])), count, what, "S[n] gives one")
+            count, largest = (sizes[-1] - start) // sizes.step + 1, max(start, sizes[-1])
+            require_entries(
+                self._chain(largest), count, "the list of determinants", "S[n] gives one"
+            )
         return [self[size] for size in sizes]
 
     def base_ring(self) -> Ring:

@@ -5,7 +5,7 @@ from sage.rings.quotient_ring import QuotientRing_nc
 from ..formulas.eigenvectors import descend
 from ..formulas.elimination import Solutions
 from .enumeration import elements, searchable
-from .free_algebras import Basis, cayley_hamilton, finite_basis, multiplication_rows
+from .free_algebras import Basis, cayley_hamilton, combination, finite_basis, multiplication_rows
 from .principal import principal
 from .structure import (
     UNSUPPORTED,
@@ -31,10 +31,7 @@ def _in_free_algebra(x: Scalar, basis: Basis, whole: bool) -> list[Scalar]:
     if base := principal(ring.base_ring()):
         solutions = Solutions((dict(enumerate(row)) for row in multiplication_rows(x, basis)), base)
         vectors = (solutions.vector(g, base.one) for g in solutions.finished)
-        return [
-            sum((c * y for c, y in zip(v, basis.elements, strict=True)), ring.zero())
-            for v in vectors
-        ]
+        return [combination(ring, v, basis.elements) for v in vectors]
     chi, adjugates = cayley_hamilton(x, basis)
     killers = annihilator(chi[0])
     if killers and whole:

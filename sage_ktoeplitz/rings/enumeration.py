@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import product
 from math import prod
 
-from .free_algebras import finite_basis
+from .free_algebras import combination, finite_basis
 from .structure import (
     UNSUPPORTED,
     Ring,
@@ -54,10 +54,7 @@ def elements(ring: Ring) -> Iterator[Scalar]:
     else:
         return iter(ring)
     choices = product(elements(ring.base_ring()), repeat=len(vectors))
-    return (
-        sum((c * x for c, x in zip(choice, vectors, strict=True)), ring.zero())
-        for choice in choices
-    )
+    return (combination(ring, choice, vectors) for choice in choices)
 
 
 def searchable(ring: Ring) -> bool:

@@ -7,7 +7,7 @@ from sage.rings import abc
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 from sage.rings.quotient_ring import QuotientRing_nc
 
-from .free_algebras import cayley_hamilton, finite_basis
+from .free_algebras import cayley_hamilton, combination, finite_basis
 from .structure import UNSUPPORTED, Ring, Scalar, fraction_field, is_field, is_zero
 from .units import unit_inverse
 
@@ -18,9 +18,7 @@ def _quotient(top: Scalar, bottom: Scalar) -> Scalar | None:
     if (basis := finite_basis(ring)) and (field := fraction_field(base)) is not None:
         (norm, *_), (cofactor, *_) = cayley_hamilton(bottom, basis)
         parts = [retracted(base, field(c) / norm) for c in basis.coordinates(top * cofactor)]
-        if any(c is None for c in parts):
-            return None
-        return sum((c * x for c, x in zip(parts, basis.elements, strict=True)), ring.zero())
+        return None if any(c is None for c in parts) else combination(ring, parts, basis.elements)
     cover = ring.cover_ring() if isinstance(ring, QuotientRing_nc) else None
     if isinstance(cover, MPolynomialRing_base) and is_field(base):
         ideal = cover.ideal([bottom.lift(), *ring.defining_ideal().gens()])

@@ -1,6 +1,6 @@
 """Rings that are free of finite rank over their base, where an element acts as a matrix."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from sage.categories.modules_with_basis import ModulesWithBasis
@@ -37,6 +37,11 @@ def finite_basis(ring: Ring) -> Basis | None:
         keys = list(ring.basis().keys())
         return Basis([ring.basis()[key] for key in keys], lambda x: [x[key] for key in keys])
     return None
+
+
+def combination(ring: Ring, coordinates: Iterable[Scalar], elements: list[Scalar]) -> Scalar:
+    """Return the element of a ring that has these coordinates in a basis."""
+    return sum((c * x for c, x in zip(coordinates, elements, strict=True)), ring.zero())
 
 
 def multiplication_rows(x: Scalar, basis: Basis) -> list[list[Scalar]]:

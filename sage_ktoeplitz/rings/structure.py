@@ -207,9 +207,14 @@ def is_zero(x: Scalar) -> bool:
     return zero_test(x.parent())(x)
 
 
+def tracks_precision(x: Scalar) -> bool:
+    """Return whether ``x`` is a p-adic number or series, which knows how many digits it has."""
+    return hasattr(x, "precision_absolute")
+
+
 def is_vague(x: Scalar) -> bool:
     """Return whether ``x`` is a p-adic number or series with no known digit, such as ``O(t^3)``."""
-    return hasattr(x, "precision_absolute") and not x and bool(x.precision_absolute() < 2**61)
+    return tracks_precision(x) and not x and bool(x.precision_absolute() < 2**61)
 
 
 def is_surely_zero(x: Scalar) -> bool:

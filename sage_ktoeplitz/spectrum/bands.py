@@ -18,8 +18,9 @@ def hermitian_ring(a: Array, b: Array) -> Array:
     return eigvals_banded(banded(a, b, b.conj())[0][:3])
 
 
-def band_edges(a: Array, e: Array) -> Array:
+def band_edges(scaled: SageChain) -> Array:
     """The edges are the eigenvalues of one period, closed up with either sign."""
+    a, e = np.array(scaled.parts[DIAGONAL]), np.abs(scaled.parts[UPPER])
     flipped = np.append(e[:-1], -e[-1])
     return np.sort(np.append(hermitian_ring(a, e), hermitian_ring(a, flipped))).reshape(-1, 2)
 
@@ -33,8 +34,7 @@ def bands(chain: SageChain) -> Array:
     """Return the ``k`` bands of the infinite chain, as rows ``(low, high)``."""
     periodic = countable(two_periods(chain))
     scaled = balanced_chain(periodic.real_chain, periodic.exponent)
-    edges = band_edges(np.array(scaled.parts[DIAGONAL]), np.abs(scaled.parts[UPPER]))
-    return unscale(edges, periodic.exponent)
+    return unscale(band_edges(scaled), periodic.exponent)
 
 
 def bloch_matrices(chain: SageChain) -> Array | None:

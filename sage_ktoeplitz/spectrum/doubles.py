@@ -77,7 +77,7 @@ def _by_sweep(chain: SageChain, scaled: SageChain, exponent: int) -> Array | Non
         for run in scaled.runs(0, n - 1)
     ]
     runs.append((np.array([scaled.site(DIAGONAL, n - 1)]), np.ones(1), 1))
-    edges = band_edges(np.array(scaled.parts[DIAGONAL]), np.abs(scaled.parts[UPPER]))
+    edges = band_edges(scaled)
     size = np.abs(edges).max()
     ulp = 2.0**-52 * max(size, *map(abs, scaled.values(DIAGONAL) + scaled.values(UPPER)))
     values, doubtful = sweep(runs, n, edges, ulp)

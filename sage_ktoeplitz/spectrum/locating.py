@@ -80,12 +80,10 @@ class _Search:
         return (self.point(low, binade) + self.point(high, binade)) / 2
 
 
-def _from_midpoints(
-    spectrum: RealSpectrum, index: int, precision: int, floor: int | None
-) -> Scalar:
+def _from_midpoints(spectrum: RealSpectrum, index: int, precision: int) -> Scalar:
     """Return an eigenvalue of a matrix of wide entries, if they fix that many of its bits."""
     centre, radius = spectrum.centre
-    value = eigenvalue(centre, index, precision + 3, floor)
+    value = eigenvalue(centre, index, precision + 3)
     if radius << precision + 2 > abs(value):
         raise NotImplementedError(
             f"the entries fix eigenvalue {index} only as {value} +/- {RealField(10)(radius)}; ask "
@@ -104,7 +102,7 @@ def eigenvalue(
     """
     field = RealField(precision)
     if not spectrum.certifier.sharp:
-        return field(_from_midpoints(spectrum, index, precision, floor))
+        return field(_from_midpoints(spectrum, index, precision))
     at_zero = spectrum.count(ZZ.zero())
     if at_zero.below <= index < at_zero.below + at_zero.equal:
         return field.zero()

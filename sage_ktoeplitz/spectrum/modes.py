@@ -159,6 +159,19 @@ def complex_mode(chain: SageChain, value: Scalar, precision: int) -> list[Scalar
     return normalized(adjugate_column(shifted, weights.index(max(weights))))
 
 
+def _own_modes(chain: SageChain, values: list[Scalar], precision: int) -> list[list[Scalar]] | None:
+    """Return each value's own eigenvector, or ``None`` if those are nearly dependent."""
+    field, vectors = ComplexField(2 * precision), []
+    basis: list[list[Scalar]] = []
+    for value in values:
+        vectors.append(complex_mode(chain, value, precision))
+        rest = _orthogonal_part(list(map(field, vectors[-1])), basis)
+        if max(map(abs, rest)) < 2**-8:
+            return None
+        basis.append(normalized(rest))
+    return vectors
+
+
 def cluster_modes(chain: SageChain, values: list[Scalar], precision: int) -> list[list[Scalar]]:
     """
     Return independent unit eigenvectors for nearly equal values: fewer if they are defective.
@@ -166,20 +179,12 @@ def cluster_modes(chain: SageChain, values: list[Scalar], precision: int) -> lis
     Where rounding hides which vector belongs to which value, inverse iteration from random starts
     gives an orthonormal basis of those whose residual is as small as the values' spread.
     """
-    basis: list[list[Scalar]] = []
-    vectors = []
-    for value in values if len(set(values)) == len(values) else ():
-        vectors.append(complex_mode(chain, value, precision))
-        if len(values) == 1:
-            return vectors
-        field = ComplexField(2 * precision)
-        rest = _orthogonal_part(list(map(field, vectors[-1])), basis)
-        if max(map(abs, rest)) < 2**-8:
-            break
-        basis.append(normalized(rest))
-    if len(basis) == len(values):
+    if len(values) == 1:
+        return [complex_mode(chain, values[0], precision)]
+    if len(set(values)) == len(values) and (vectors := _own_modes(chain, values, precision)):
         return vectors
-    shifted, random, basis = _beside(chain, values[0], precision, len(values)), Random(0), []
+    basis: list[list[Scalar]] = []
+    shifted, random = _beside(chain, values[0], precision, len(values)), Random(0)
     bound = RealField(precision).one() << norm_exponent(chain) + 12 - precision
     for _ in values:
         start = [shifted.kernel.one * random.randint(-(2**30), 2**30) for _ in range(chain.n)]
