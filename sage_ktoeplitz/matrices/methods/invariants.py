@@ -1,0 +1,547 @@
+"""Determinants, characteristic polynomials, ranks, kernels and normal forms."""
+
+from operator import methodcaller
+from typing import Any
+
+from sage.matrix.matrix_space import MatrixSpace
+from sage.rings.integer import Integer
+from sage.rings.integer_ring import ZZ
+
+from ...banded_backends import backend_of
+from ...evaluation.estimates import require_entries
+from ...evaluation.layouts import SageLayout
+from ...exact import named_algorithms, normal_forms, order, similarity
+from ...exact.named_algorithms import check_name
+from ...exact.sequences.anchors import anchored
+from ...formulas.minors import Chain
+from ...layout.changes import principal_block
+from ...limits import require, require_items
+from ...rings.collector import collector_paused
+from ...rings.structure import Scalar, is_field
+from ..advice import advised
+from ..banded.sequence import BandedDeterminantSequence
+from ..base import StructuredMatrix
+from ..compact import CompactCharpoly
+from ..inputs import arguments
+from ..sequences.tridiagonal import DeterminantSequence
+from ..submodules import submodule
+
+_RANKS = ("flint", "integer", "linbox", "m4ri", "modp", "pari", "ple")
+_KERNELS = ("default", "flint", "generic", "linbox", "linbox-noefd", "padic", "pari", "pluq")
+#: What Sage's module holds for each coordinate, in elements of a list.
+_MODULE_ITEMS = 8
+
+
+class InvariantMethods(StructuredMatrix):
+    """What a change of basis keeps."""
+
+    @advised
+    def determinant(
+        self, algorithm: str | None = None, proof: bool | None = None, stabilize: Any = 2
+    ) -> Scalar:
+        """
+        Return the determinant. Any ring; O(k + log n) operations and no division.
+
+        Over floats it is within two units in the last place of the stored entries' determinant.
+
+        INPUT:
+
+        - ``algorithm`` -- (optional) one of the paper's, all slower than the default: ``'D1'``,
+          ``'D2'``, ``'D3'`` and ``'D4'`` work in any ring; ``'D3-eigenvalues'`` needs a domain;
+          ``'chebyshev'`` also divides by 2 and by the off-diagonal entries. The names that
+          Sage's matrices take, such as ``'df'``, stand for the default.
+        - ``proof``, ``stabilize`` -- Sage's options; the result is always proved
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(19, [1, 2, 3], [1, -1, 1], [12, 7, 1])
+            sage: T.det(), T.det() == T.matrix().det() == T.det('D3')
+            (248717929, True)
+            sage: TridiagonalKToeplitz(10^100, 2, -1).det() == 10^100 + 1
+            True
+            sage: TridiagonalKToeplitz(10^9, 2, -1, base_ring=RDF).det()
+            1000000001.0
+            sage: TridiagonalKToeplitz(10^100, 3, -1).det()
+            Traceback (most recent call last):
+            ...
+            OverflowError: the result would take about 10^99 bytes, past the size limit of 1.1 GB...
+        """
+        if proof is not None:
+            arguments.flag(proof, "proof")
+        if stabilize != 2:
+            arguments.size(stabilize, "stabilize")
+        if algorithm is None or algorithm in named_algorithms.SAGE_NAMES:
+            return self._backend.det(self._layout)
+        return self._backend.named_det(self._layout, algorithm)
+
+    det = determinant
+
+    def slogdet(self) -> tuple[Scalar, Scalar]:
+        """
+        Return the determinant's sign and the logarithm of its absolute value, as NumPy does.
+
+        Real or complex entries; O(k + log n). A complex sign has modulus 1, and a zero determinant
+        gives ``(0, -infinity)``. Exact entries give doubles.
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(9, -3, 1)
+            sage: sign, logarithm = T.slogdet()
+            sage: round(sign * logarithm.exp()), T.matrix().det()
+            (-6765, -6765)
+            sage: TridiagonalKToeplitz(10^18, -3, 1, base_ring=RDF).slogdet()
+            (1.0, 9.624236501192069e+17)
+        """
+        return self._backend.slogdet(self._layout)
+
+    @advised
+    def permanent(self, algorithm: str | None = None) -> Scalar:
+        """
+        Return the permanent. Any ring; O(k + log n) operations.
+
+        INPUT:
+
+        - ``algorithm`` -- ignored: the names of Sage's general methods are accepted
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(8, [1, 2], 3, 1).cyclic()
+            sage: T.permanent() == T.matrix().permanent()
+            True
+            sage: TridiagonalKToeplitz(80, 1, 1).permanent()
+            37889062373143906
+        """
+        named_algorithms.check_name(algorithm, ("Ryser", "ButeraPernici"))
+        return self._backend.value(self._layout, methodcaller("permanent"), "the permanent")
+
+    @advised
+    def principal_minor(self, start: Any, stop: Any) -> Scalar:
+        """
+        Return the determinant of rows and columns ``start`` to ``stop - 1``. O(k + log n).
+
+        INPUT:
+
+        - ``start``, ``stop`` -- integers from 0 to ``n``; negative ones count from the end
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(12, [1, 2, 3], 4, 5)
+            sage: T.principal_minor(2, 9) == T.matrix()[2:9, 2:9].det()
+            True
+            sage: TridiagonalKToeplitz(10^30, 2, -1).principal_minor(-10^6, -1)
+            1000000
+        """
+        layout = self._layout
+        return self._backend.det(principal_block(layout, *arguments.span(start, stop, layout.n)))
+
+    def _minors(self, layout: SageLayout) -> list[Scalar]:
+        require_entries(layout, layout.n + 1, "the list of minors", ("principal_minor",))
+        with collector_paused(self.base_ring()):
+            return list(self._backend.leading_minors(layout))
+
+    @advised
+    def leading_minors(self) -> list[Scalar]:
+        """
+        Return ``principal_minor(0, i)`` for ``i`` from 0 to ``n``. Any ring; O(n) operations.
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(6, [1, 2], 1, -1)
+            sage: T.leading_minors()
+            [1, 1, 3, 4, 11, 15, 41]
+            sage: T.leading_minors() == [T.matrix()[:i, :i].det() for i in range(7)]
+            True
+        """
+        minors = self._minors(self._layout)
+        return [*minors[:-1], self.det()] if self._layout.cyclic else minors
+
+    @advised
+    def trailing_minors(self) -> list[Scalar]:
+        """
+        Return ``principal_minor(i, n)`` for ``i`` from 0 to ``n``. Any ring; O(n) operations.
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(6, [1, 2], 1, -1)
+            sage: T.trailing_minors()
+            [41, 30, 11, 8, 3, 2, 1]
+            sage: T.trailing_minors() == [T.matrix()[i:, i:].det() for i in range(7)]
+            True
+        """
+        minors = self._minors(self._layout.reversed())[::-1]
+        return [self.det(), *minors[1:]] if self._layout.cyclic else minors
+
+    def transfer_matrix(self) -> Any:
+        r"""
+        Return the paper's matrix `A = A_k \cdots A_1` of one period. Any ring; O(k).
+
+        Row `i` contributes `A_i = [[a_i, -b_{i-1} c_{i-1}], [1, 0]]`, so `A` advances the pair of
+        the last two leading minors by one period. Changed entries do not enter.
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(12, [1, 2, 3], [1, -1, 1], [12, 7, 1])
+            sage: A = T.transfer_matrix(); A
+            [-23 -13]
+            [-10  -2]
+            sage: (A^4)[0, 0] == T.matrix().det()
+            True
+        """
+        period = self._periodic_part("transfer_matrix()").period
+        return MatrixSpace(self.base_ring(), 2)(list(period.forward_transfer()))
+
+    @advised
+    def characteristic_polynomial(self, var: str = "x", algorithm: str | None = None) -> Any:
+        """
+        Return the characteristic polynomial. Any ring; O(k + log n) operations on polynomials.
+
+        As with Sage's matrices, a ``var`` that the base ring has too is a new variable that prints
+        like the old one.
+
+        INPUT:
+
+        - ``var`` -- the variable's name (default: ``'x'``)
+        - ``algorithm`` -- (optional) as for :meth:`determinant`
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(5, [1, 2], [2, 1], [1, 2])
+            sage: T.charpoly()
+            x^5 - 7*x^4 + 11*x^3 + 7*x^2 - 12*x
+            sage: T.charpoly('t') == T.matrix().charpoly('t', algorithm='generic')
+            True
+            sage: TridiagonalKToeplitz(2^16 - 1, 0, 1, base_ring=GF(2)).charpoly()
+            x^65535
+        """
+        algorithm = None if algorithm in named_algorithms.SAGE_NAMES else algorithm
+        return self._backend.charpoly(self._layout, var, algorithm)
+
+    charpoly = characteristic_polynomial
+
+    @advised
+    def charpoly_coefficients(self) -> list[Scalar]:
+        """
+        Return the ``n + 1`` coefficients of the characteristic polynomial, constant term first.
+
+        This also works over rings, such as lazy series, that Sage has no polynomials over.
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(4, [1, 2], 3)
+            sage: T.charpoly_coefficients()
+            [31, 69, -14, -6, 1]
+            sage: T.charpoly_coefficients() == T.matrix().charpoly(algorithm='generic').list()
+            True
+        """
+        return self._backend.charpoly_coefficients(self._layout)
+
+    def compact_charpoly(self, var: str = "x") -> CompactCharpoly:
+        """
+        Return the characteristic polynomial as the paper's formula, unexpanded, at any ``n``.
+
+        INPUT:
+
+        - ``var`` -- the variable's name (default: ``'x'``)
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: p = TridiagonalKToeplitz(10^30, 2, -1).compact_charpoly(); p
+            (x - 2)*U(1000000000000000000000000000000) - U(999999999999999999999999999999),
+            where U(m) = U_m(x - 2, 1)
+            sage: p(0)
+            1000000000000000000000000000001
+            sage: T = TridiagonalKToeplitz(9, [1, 2], 3)
+            sage: T.compact_charpoly().expand() == T.matrix().charpoly(algorithm='generic')
+            True
+        """
+        return CompactCharpoly(self, var)
+
+    @advised
+    def fcp(self, var: str = "x") -> Any:
+        """
+        Return the factorization of the characteristic polynomial, where Sage can factor.
+
+        Diagonal blocks are factored once each, so a reducible matrix may have any size. At
+        ``n = k - 1`` modulo ``k`` the polynomial splits before any factoring.
+
+        INPUT:
+
+        - ``var`` -- the variable's name (default: ``'x'``)
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(7, [1, 2], 1)
+            sage: T.fcp()
+            (x - 3) * (x - 1) * x * (x^2 - 4*x + 2) * (x^2 - 2*x - 1)
+            sage: T.fcp() == T.matrix().fcp()
+            True
+            sage: TridiagonalKToeplitz(10^12, 0, [1, 0]).fcp()
+            (x - 1)^500000000000 * (x + 1)^500000000000
+        """
+        return self._backend.fcp(self._layout, var)
+
+    @advised
+    def elementary_divisor_counts(self) -> list[tuple[Scalar, Integer]]:
+        """
+        Return the diagonal of the Smith form as pairs of a divisor and how often it occurs.
+
+        This needs a principal ideal ring, and takes O(k + log n) operations. Each divisor divides
+        the next. It is nonnegative, monic, or a divisor of the modulus, as suits the ring.
+
+        ALGORITHM:
+
+        If one off-diagonal is all units, the cokernel is that of the determinant or, with corners,
+        of a matrix of size 2. Otherwise stretches of rows are reduced to a few relations between
+        their ends, and joined.
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(5, [2, 6], 4, 6)
+            sage: T.elementary_divisor_counts(), T.matrix().elementary_divisors()
+            ([(2, 4), (90, 1)], [2, 2, 2, 2, 90])
+
+        The critical group of a long cycle, and a cokernel modulo 12::
+
+            sage: TridiagonalKToeplitz(10^18, 2, -1).cyclic().elementary_divisor_counts()
+            [(1, 999999999999999998), (1000000000000000000, 1), (0, 1)]
+            sage: B = TridiagonalKToeplitz(10^18, [6, 4], 2, [3, 0], base_ring=Zmod(12))
+            sage: B.elementary_divisor_counts()
+            [(1, 500000000000000000), (2, 499999999999999999), (6, 1)]
+        """
+        layout = self._layout
+        counts = normal_forms.elementary_divisors(layout, lambda: self._backend.rank(layout))
+        return [(divisor, Integer(count)) for divisor, count in counts]
+
+    @advised
+    def elementary_divisors(self, algorithm: str | None = None) -> list[Scalar]:
+        """
+        Return the ``n`` entries on the diagonal of the Smith form, over a principal ideal ring.
+
+        See :meth:`elementary_divisor_counts`. An ``algorithm`` of Sage's changes nothing.
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(6, 3, -1).cyclic()
+            sage: T.elementary_divisors(), T.matrix().elementary_divisors()
+            ([1, 1, 1, 1, 8, 40], [1, 1, 1, 1, 8, 40])
+            sage: T.change_ring(Zmod(12)).elementary_divisors()
+            [1, 1, 1, 1, 4, 4]
+        """
+        check_name(algorithm, ("pari", "linbox", "flint"))
+        counts = self.elementary_divisor_counts()
+        require(8 * self._layout.n, "the list", "elementary_divisor_counts() stays small")
+        result: list[Scalar] = []
+        for divisor, count in counts:
+            result += [divisor] * int(count)
+        return result
+
+    def minpoly(self, var: str = "x", algorithm: str | None = None, proof: Any = None) -> Scalar:
+        """
+        Return the minimal polynomial, over a field or an integral domain.
+
+        It is the last invariant factor of ``x - T``. Floats are taken as exact. Sage's
+        ``algorithm`` and ``proof`` change nothing.
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(6, 0, 1).cyclic()
+            sage: T.minpoly(), T.matrix().minpoly()
+            (x^4 - 5*x^2 + 4, x^4 - 5*x^2 + 4)
+            sage: TridiagonalKToeplitz(10^18 + 1, [1, 2], [3, 0]).minimal_polynomial('t')
+            t^3 - 4*t^2 - 4*t + 7
+        """
+        check_name(algorithm, ("linbox", "generic"))
+        if proof is not None:
+            arguments.flag(proof, "proof")
+        return similarity.minimal_polynomial(self._layout, var)
+
+    minimal_polynomial = minpoly
+
+    def jordan_blocks(self, eigenvalue: Any) -> list[tuple[Integer, Integer]]:
+        """
+        Return the Jordan blocks of an eigenvalue as pairs of a size and a count, largest first.
+
+        This needs a field or an integral domain, and the eigenvalue may lie in a larger one. The
+        list is empty for any other number. Floats are taken as exact.
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(5, 7, [1, 1, 0], 0)
+            sage: T.jordan_blocks(7), T.matrix().jordan_form().subdivisions()[0]
+            ([(3, 1), (2, 1)], [3])
+            sage: TridiagonalKToeplitz(10^18, 7, [1, 1, 0], 0).jordan_blocks(7)
+            [(3, 333333333333333333), (1, 1)]
+        """
+        layout, value = self._with_scalar(eigenvalue)
+        blocks = similarity.jordan_blocks(layout, value, lambda x: backend_of(x).rank(x))
+        return [(Integer(size), Integer(count)) for size, count in blocks]
+
+    def multiplicative_order(self) -> Scalar:
+        """
+        Return the least positive exponent that gives the identity, or infinity.
+
+        The ring is a finite field, ``ZZ`` or ``QQ``. Over a field of ``q`` elements this has to
+        factor ``q^d - 1`` for the degree ``d`` of each factor of the minimal polynomial.
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(10, 0, 1, base_ring=GF(2))
+            sage: T.multiplicative_order(), T.matrix().multiplicative_order()
+            (62, 62)
+            sage: TridiagonalKToeplitz(10^18, [0, 1], [1, 0], [-1, 0]).multiplicative_order()
+            6
+        """
+        layout = self._layout
+        return order.multiplicative_order(layout, lambda: self._backend.is_invertible(layout))
+
+    def det_sequence(self) -> Any:
+        """
+        Return the determinants of this pattern at every size, as a :class:`DeterminantSequence`.
+
+        A changed entry keeps its distance from the nearer end. A cyclic matrix, whose size the
+        period must divide, gives the cyclic family with the same corners.
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(10, 1, 1, -1)
+            sage: T.det_sequence()[:11]
+            [1, 1, 2, 3, 5, 8, 13, 21, 34, 55, 89]
+            sage: T.matrix().det()
+            89
+            sage: TridiagonalKToeplitz(5, 2, -1).cyclic(-1).det_sequence()[1:6]
+            [4, 4, 4, 4, 4]
+
+        A wider band has a longer recurrence, and none of the formulas::
+
+            sage: from sage_ktoeplitz import BandedKToeplitz
+            sage: B = BandedKToeplitz(9, {-2: 1, -1: -4, 0: 6, 1: -4, 2: 1})
+            sage: S = B.det_sequence()
+            sage: S[9] == B.matrix().det(), S.linear_recurrence()
+            (True, [5, -10, 10, -5, 1])
+        """
+        if self._with_corners is not None:
+            return self._with_corners.det_sequence()
+        layout = self._periodic_part("det_sequence()")
+        if layout.cyclic and layout.n % layout.k:
+            raise ValueError(
+                f"the sizes of a cyclic family are multiples of its period {layout.k}, and "
+                f"{layout.n} is not; set the corners of a matrix of such a size"
+            )
+        kind = DeterminantSequence if isinstance(layout, Chain) else BandedDeterminantSequence
+        parts = {d: layout.parts[d] for d in layout.offsets}
+        return kind._from_diagonals(self.base_ring(), parts, anchored(layout), layout.cyclic)
+
+    @advised
+    def rank(self, algorithm: str | None = None) -> Integer:
+        """
+        Return the rank, over a domain. Over finite fields, number fields and orders, at any size.
+
+        Over floats it is the rank of the stored entries, taken as exact. Sage's names for
+        ``algorithm`` change nothing.
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(9, 0, [1, 0, 1], [1, 1, 0])
+            sage: T.rank() == T.matrix().rank()
+            True
+            sage: TridiagonalKToeplitz(10^18 + 1, 2, 2).rank()
+            1000000000000000000
+        """
+        check_name(algorithm, _RANKS)
+        return Integer(self._backend.rank(self._layout))
+
+    def nullity(self) -> Integer:
+        """
+        Return the size less the :meth:`rank`. It is the same on the left and on the right.
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(8, 0, 1).cyclic()
+            sage: T.nullity(), T.matrix().nullity(), T.matrix().right_nullity()
+            (2, 2, 2)
+        """
+        return self._layout.n - self.rank()
+
+    def is_singular(self) -> bool:
+        """
+        Return whether the :meth:`rank` is less than the size.
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(6, 2, -1)
+            sage: T.is_singular(), T.matrix().is_singular(), T.cyclic().is_singular()
+            (False, False, True)
+        """
+        return bool(self.nullity())
+
+    @advised
+    def right_kernel(
+        self, basis: str | None = "echelon", algorithm: str | None = None, proof: bool | None = None
+    ) -> Any:
+        """
+        Return the module of all ``v`` with ``T v = 0``, where Sage has submodules.
+
+        INPUT:
+
+        - ``basis`` -- ``'echelon'`` (the default), ``'computed'`` to keep the vectors as they are
+          found, ``'pivot'`` over a field, or ``'LLL'`` over ``ZZ``, as for Sage's matrices
+        - ``algorithm``, ``proof`` -- Sage's options, which change nothing
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(5, 1, 1)
+            sage: T.right_kernel().basis_matrix()
+            [ 1 -1  0  1 -1]
+            sage: T.right_kernel() == T.matrix().right_kernel()
+            True
+        """
+        check_name(algorithm, _KERNELS)
+        if proof is not None:
+            arguments.flag(proof, "proof")
+        ring = self.base_ring()
+        names = ["echelon", "computed", *["pivot"] * is_field(ring), *["LLL"] * (ring is ZZ)]
+        if basis not in (None, "default", *names):
+            raise ValueError(f"over {ring} basis must be one of {names}, not {basis!r}")
+        n = self._layout.n
+        require_items(_MODULE_ITEMS * n, "Sage's module of this rank", ("rank", "is_invertible"))
+        generators = self._backend.null_vectors(self._layout)
+        return submodule(ring, n, generators, basis if basis in names else "echelon")
+
+    @advised
+    def left_kernel(
+        self, basis: str | None = "echelon", algorithm: str | None = None, proof: bool | None = None
+    ) -> Any:
+        """
+        Return the module of all ``v`` with ``v T = 0``, as :meth:`right_kernel` does.
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(5, 0, 1, 2, base_ring=QQ)
+            sage: T.left_kernel() == T.matrix().left_kernel()
+            True
+        """
+        return self.transpose().right_kernel(basis, algorithm, proof)
+
+    kernel = left_kernel
