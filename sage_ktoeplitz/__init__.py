@@ -10,7 +10,6 @@ REFERENCES:
 from . import _startup  # noqa: F401
 
 # isort: split
-from . import _aliases  # noqa: F401
 from .limits import SizeLimitError, size_limit, work_limit
 from .matrices.banded.matrix import BandedKToeplitz
 from .matrices.banded.space import BandedKToeplitzSpace
@@ -19,8 +18,10 @@ from .matrices.operator import PeriodicOperator
 from .matrices.paper import continuant_alpha, continuant_beta, continuant_pi, generalized_fibonacci
 from .matrices.periodic import TridiagonalKToeplitz, TridiagonalKToeplitzSpace
 from .matrices.sequences.tridiagonal import DeterminantSequence
-from .matrices.storage import _restore  # noqa: F401
+from .matrices.storage import _restore, register_moved_names  # noqa: F401
 from .workers import route_methods
+
+register_moved_names()
 
 route_methods(f"{__name__}.matrices")
 

@@ -1,15 +1,17 @@
 """
-What each kind of ring does for each operation. The choice is made here, once for a ring.
+Where each operation is computed. The choice is made here, from the kind of ring and the width.
 
 Each table starts from the one before it, so it lists just what that kind of ring does differently.
+A band of more than three diagonals starts from the table of its ring.
 """
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NoReturn
 
 from .evaluation import values
+from .evaluation.layouts import SageLayout, ring_of
 from .exact import (
     charpoly,
     determinant,
@@ -26,11 +28,15 @@ from .exact import (
     rank,
     solve,
 )
+from .exact.banded import rank as band_rank
 from .exact.eigenspaces import Triple
+from .formulas.minors import Chain
 from .layout import entrywise
 from .numeric import exactly, norms, rounded
 from .numeric import exponential as float_exponential
 from .numeric import powers as float_powers
+from .numeric.banded import eigen as band_eigen
+from .numeric.banded import rounded as band_rounded
 from .numeric.spectra import pencil as float_pencil
 from .numeric.spectra.values import listing
 from .numeric.spectra.vectors import by_value as float_vectors
@@ -190,6 +196,60 @@ DOUBLES = replace(
 )
 
 
+def _no_named_algorithm(layout: Any, *arguments: Any) -> NoReturn:
+    raise ValueError(
+        f"algorithm={arguments[-1]!r} is not available: the paper's algorithms need three "
+        "diagonals, so leave it out"
+    )
+
+
+def _rank_in_balls(layout: Any) -> int:
+    """Entries that have widths may still show that the rank is full."""
+    return int(layout.n if band_rounded.is_invertible(layout) else band_rank.rank(layout))
+
+
+def _banded(backend: Backend, **slots: Any) -> Backend:
+    named = {"named_det": _no_named_algorithm, "named_inverse_entry": _no_named_algorithm}
+    return replace(backend, **{"rank": band_rank.rank, **named, **slots})
+
+
+#: Determinants and inverses by elimination in balls.
+_IN_BALLS: dict[str, Any] = {
+    "det": band_rounded.det,
+    "slogdet": band_rounded.slogdet,
+    "fcp": band_eigen.factorization,
+    "is_invertible": band_rounded.is_invertible,
+    "adjugate_entry": band_rounded.adjugate_entry,
+    "adjugate": band_rounded.adjugate_matrix,
+    "inverse": band_rounded.inverse_matrix,
+    "inverse_entry": band_rounded.inverse_entry,
+    "inverse_column": band_rounded.inverse_column,
+    "inverse_diagonal": band_rounded.inverse_diagonal,
+    "eigenvalues": band_eigen.listed,
+}
+_IN_FLOATS: dict[str, Any] = _IN_BALLS | {
+    "is_eigenvalue": band_eigen.is_eigenvalue,
+    "eigenvector": band_eigen.eigenvector,
+    "eigenvector_entry": band_eigen.eigenvector_entry,
+    "eigenspace": band_eigen.eigenspace,
+    "eigenvectors": band_eigen.eigenvectors,
+    "eigenspaces": band_eigen.eigenspaces,
+    "pencil_eigenvalues": band_eigen.eigenvalues,
+    "pencil_eigenvectors": band_eigen.triples,
+}
+
+_EXACT_BAND = _banded(EXACT, slogdet=band_rounded.slogdet)
+_BALLS_BAND = _banded(BALLS, **_IN_BALLS, solve=band_rounded.solve, rank=_rank_in_balls)
+_FLOATS_BAND = _banded(FLOATS, **_IN_FLOATS, solve=band_rounded.solve)
+_DOUBLES_BAND = _banded(DOUBLES, **_IN_FLOATS | {"is_invertible": DOUBLES.is_invertible})
+_FOR_BANDS = {
+    EXACT: _EXACT_BAND,
+    BALLS: _BALLS_BAND,
+    FLOATS: _FLOATS_BAND,
+    DOUBLES: _DOUBLES_BAND,
+}
+
+
 @per_ring
 def _choice(ring: Ring) -> Backend | None:
     """Return the backend of a ring, or ``None`` if the thread must be checked first."""
@@ -207,3 +267,9 @@ def backend_for(ring: Ring) -> Backend:
     if (backend := _choice(ring)) is None:
         require_main_thread("arithmetic in this ring")
     return backend or EXACT
+
+
+def backend_of(layout: SageLayout) -> Backend:
+    """Return the backend of a layout of any bandwidth. A chain keeps its own, which is quicker."""
+    backend = backend_for(ring_of(layout))
+    return backend if isinstance(layout, Chain) else _FOR_BANDS[backend]

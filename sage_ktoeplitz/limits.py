@@ -25,11 +25,9 @@ ELEMENT_BYTES = 48
 #: What an entry of a sparse Sage matrix costs on the way, in units of a list's element.
 SPARSE_COST = 3
 
-#: Advice: a clause, or the names of methods that may stay small. A method of a matrix passes on
-#: only those of the names that work on it.
-Cheaper = str | tuple[str, ...]
-
-SMALLER_CALLS = ("change_ring", "slogdet", "is_invertible", "compact_charpoly")
+#: Advice for a refusal. Each holds for every kind of matrix and every ring that can meet it.
+SMALLER = "a smaller size or a finite ring stays within it, and so does slogdet() of numbers"
+ONE_ENTRY = "inverse_entry() gives one entry of the inverse"
 
 
 class SizeLimitError(OverflowError):
@@ -45,18 +43,6 @@ class SizeLimitError(OverflowError):
         ....:     print("too large")
         too large
     """
-
-    #: The methods that the advice could name, and the message before and after the advice.
-    _candidates: tuple[str, ...] = ()
-    _frame = ("", "")
-
-    def _advise(self, advice: str) -> None:
-        """Put advice into the message."""
-        self.args = (advice.join(self._frame),)
-
-
-# The prompt and Sage's doctester go by this name, and users' doctests hold it.
-SizeLimitError.__name__ = "OverflowError"
 
 
 def _checked(value: float, what: str, unit: str) -> int:
@@ -96,7 +82,7 @@ def work_limit(steps: float) -> Iterator[None]:
         ....:     T.det('D1')
         Traceback (most recent call last):
         ...
-        OverflowError: a pass through every row would take about 10^6 steps, past the size...
+        SizeLimitError: a pass through every row would take about 10^6 steps, past the size...
         sage: T.det('D1')
         1001
     """
@@ -109,9 +95,9 @@ def size_limit(nbytes: float) -> Iterator[None]:
     """
     Move the size limit to ``nbytes`` inside a ``with`` block. It is 1 GiB outside any.
 
-    A call whose result is estimated to pass the limit raises ``OverflowError``. Working memory is
-    a few times the result. The estimate can be too high where growth stops late, as with
-    nilpotents of very high order: there, give a very large limit, or ``oo``.
+    A call whose result is estimated to pass the limit raises :class:`SizeLimitError`. Working
+    memory is a few times the result. The estimate can be too high where growth stops late, as
+    with nilpotents of very high order: there, give a very large limit, or ``oo``.
 
     A low limit never shortens the time allowed. One above 1 GiB lifts :func:`work_limit` in
     proportion, if that has not been moved, since a larger result takes longer.
@@ -124,7 +110,7 @@ def size_limit(nbytes: float) -> Iterator[None]:
         ....:     T.matrix()
         Traceback (most recent call last):
         ...
-        OverflowError: the dense matrix would take about 80 kB, past the size limit of 1.0 kB...
+        SizeLimitError: the dense matrix would take about 80 kB, past the size limit of 1.0 kB...
         sage: T.matrix().det() == T.det()
         True
     """
@@ -154,37 +140,24 @@ def _describe(nbytes: int) -> str:
     return f"{value:.{1 if value < 10 and exponent > 2 else 0}f} {units[exponent // 3]}"
 
 
-def _refusal(before: str, cheaper: Cheaper, after: str) -> SizeLimitError:
-    error = SizeLimitError()
-    error._frame = before, after
-    if isinstance(cheaper, tuple):
-        error._candidates, cheaper = cheaper, "a smaller size stays within it"
-    error._advise(cheaper)
-    return error
-
-
-def require(nbytes: int, what: str = "the result", cheaper: Cheaper = SMALLER_CALLS) -> None:
+def require(nbytes: int, what: str = "the result", cheaper: str = SMALLER) -> None:
     """Refuse a result of ``nbytes``, if that is past the size limit."""
     if nbytes > _bytes.get():
-        raise _refusal(
+        raise SizeLimitError(
             f"{what} would take about {_describe(int(nbytes))}, past the size limit of "
-            f"{_describe(_bytes.get())}; ",
-            cheaper,
-            ", and 'with size_limit(nbytes):' moves the limit",
+            f"{_describe(_bytes.get())}; {cheaper}, and 'with size_limit(nbytes):' moves the limit",
         )
 
 
-def require_items(count: int, what: str, cheaper: Cheaper) -> None:
+def require_items(count: int, what: str, cheaper: str) -> None:
     """Refuse a list of ``count`` elements, if they are too many."""
     require(count * ELEMENT_BYTES, what, cheaper)
 
 
-def require_work(steps: int, what: str, cheaper: Cheaper) -> None:
+def require_work(steps: int, what: str, cheaper: str) -> None:
     """Refuse work of ``steps`` steps, if that is past the work limit."""
     if steps > _steps.get():
-        raise _refusal(
+        raise SizeLimitError(
             f"{what} would take about 10^{int(log10(int(steps)))} steps, past the size limit for "
-            "work; ",
-            cheaper,
-            ", and 'with work_limit(steps):' moves that limit",
+            f"work; {cheaper}, and 'with work_limit(steps):' moves that limit",
         )

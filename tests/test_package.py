@@ -12,6 +12,7 @@ LAYERS = [
     "workers",
     "compat",
     "limits",
+    "tuning",
     "layout",
     "formulas",
     "rings",
@@ -19,7 +20,6 @@ LAYERS = [
     "exact",
     "numeric",
     "backends",
-    "banded_backends",
     "matrices",
 ]
 

@@ -1,29 +1,24 @@
-"""Programs written against release 7b3c135, and the files that it stored, keep working."""
+"""Programs written against a release, and the files that it stored, keep working."""
 
 import inspect
 import json
+import pickle
+from pathlib import Path
 from pkgutil import resolve_name
 
 import pytest
 from released import DATA, member, parameters, public_objects, stored_kinds
+from released_2 import all_kinds, plain_kinds
 from session import load
 
 SIGNATURES = json.loads((DATA / "signatures-7b3c135.json").read_text())
 DOTTED_NAMES = [
-    "formulas.algorithms.d3_several",
-    "formulas.continuants.monomial",
-    "formulas.kernel.Kernel.matrix_power",
-    "matrices.arithmetic.ArithmeticMethods",
-    "matrices.base.StructuredMatrix.trace",
-    "matrices.changes.ChangeMethods.det_sequence",
+    "formulas.paper.algorithms.d3_several",
+    "formulas.paper.continuants.monomial",
+    "formulas.powering.Powering.matrix_power",
     "matrices.compact.CompactCharpoly",
-    "matrices.conversions.ConversionMethods.numpy",
-    "matrices.determinants.DeterminantMethods.det",
-    "matrices.eigen.EigenMethods.eigenvalues",
-    "matrices.images.ImageMethods.transpose",
-    "matrices.inverses.InverseMethods.solve_right",
-    "matrices.spectra.SpectrumMethods.bands",
-    "size_limit",
+    "matrices.factorization.FactorizedMatrix",
+    "matrices.sequences.sizes.SizeSet",
 ]
 
 
@@ -53,11 +48,22 @@ def test_the_manuals_dotted_names_import(name):
     assert callable(resolve_name(f"sage_ktoeplitz.{name}"))
 
 
-def test_every_kind_of_stored_object_opens():
-    for old, new in zip(load(str(DATA / "kinds-1.sobj")), stored_kinds(), strict=True):
+FILES = {
+    "kinds-1.sobj": (stored_kinds, load),
+    "kinds-2.sobj": (all_kinds, load),
+    "kinds-2.pickle": (plain_kinds, lambda path: pickle.loads(Path(path).read_bytes())),
+}
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_every_kind_of_stored_object_opens(name):
+    kinds, read = FILES[name]
+    for old, new in zip(read(str(DATA / name)), kinds(), strict=True):
         if inspect.ismethod(new):
             assert old() == new()
         elif inspect.isclass(new) or inspect.isfunction(new):
             assert old is new or issubclass(new, old)
+        elif hasattr(new, "solve"):
+            assert old.solve([3, 3, 2]).tolist() == [1, 1, 1]
         else:
             assert type(old) is type(new) and repr(old) == repr(new) and old == new

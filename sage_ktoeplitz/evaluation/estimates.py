@@ -12,7 +12,7 @@ from sage.rings.rational_field import QQ
 from ..formulas.minors import Chain
 from ..formulas.period import COUPLING
 from ..layout.layout import DIAGONAL
-from ..limits import ELEMENT_BYTES, Cheaper, current_limit, require
+from ..limits import ELEMENT_BYTES, ONE_ENTRY, current_limit, require
 from ..rings.attempts import offered
 from ..rings.sizes import SAMPLES, TRUSTED_BYTES, Growth, fixed_bytes, nbytes, nilpotent_doublings
 from ..rings.structure import NUMERIC, Scalar, is_finite
@@ -190,7 +190,7 @@ def _may_be_large(chain: SageLayout, count: int) -> bool:
 
 
 def require_entries(
-    chain: SageLayout, count: int, what: str, cheaper: Cheaper, fractions: bool = False
+    chain: SageLayout, count: int, what: str, cheaper: str, fractions: bool = False
 ) -> None:
     """Refuse a result of ``count`` entries: each half the determinant's size, or a quotient."""
     overhead = ELEMENT_BYTES if count <= 2 * chain.n + 2 else 0  # Matrices pack their entries.
@@ -202,4 +202,4 @@ def require_entries(
 
 def require_vector(layout: SageLayout) -> None:
     """Refuse a row, column or diagonal of the inverse that is too large."""
-    require_entries(layout, layout.n, "the vector", ("inverse_entry", "is_invertible"), True)
+    require_entries(layout, layout.n, "the vector", ONE_ENTRY, True)

@@ -44,7 +44,9 @@ def block(layout: S, span: Span) -> S:
     start, stop = span
     if start < layout.n < stop and layout.n % layout.k:
         require_items(
-            stop - start, "the block across the corners", ("det", "rank", "is_invertible")
+            stop - start,
+            "the block across the corners",
+            "a size that the period divides needs none",
         )
     return layout.window(start, stop)
 

@@ -33,7 +33,9 @@ from .fields import require_domain
 
 #: No name that a user would give to a variable of the base ring.
 HIDDEN_VAR = "ktoeplitz_x"
-_CHEAPER = ("compact_charpoly", "is_eigenvalue")
+_CHEAPER = (
+    "is_eigenvalue() needs no polynomial, and with three diagonals compact_charpoly() stays small"
+)
 #: A band's denominators are cleared up to this period. A longer one may have too many of them.
 _SHORT_PERIOD = 16
 #: Up to these sizes, light entries need no estimate: over the rationals, and over other rings.

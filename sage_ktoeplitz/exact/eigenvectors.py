@@ -53,7 +53,9 @@ def _column(shifted: SageChain, z: Scalar) -> tuple[SageChain, int] | None:
         return _column(shifted.window(0, n - 1), z) if plane else None
     found = first_dependence(shifted, z, is_zero, min(n, _FIRST_ROWS))
     if found is None:
-        require_entries(shifted, n, "the search for a singular block", ("is_eigenvalue",))
+        require_entries(
+            shifted, n, "the search for a singular block", "is_eigenvalue() needs no vector"
+        )
         found = first_dependence(shifted, z, is_zero, n)
     if found is None:
         raise too_vague(det_value(shifted))

@@ -25,7 +25,7 @@ from .solve import over_principal_ring
 _LARGE = 2000
 #: What elimination holds for each row, in elements of a list.
 _ROW_ITEMS = 8
-_CHEAPER = ("rank", "is_invertible")
+_CHEAPER = "is_invertible() needs no vector"
 
 
 def _require_kernel(chain: SageChain, dimension: int) -> None:

@@ -98,7 +98,13 @@ def solve(
     factor, rest = without_factor(chain)
     if (found := small_solutions(chain, rest, columns)) is not None:
         return _within(target, QQ, found)
-    require_entries(rest, chain.n * len(columns), "the solution", ("inverse_entry", "rank"), True)
+    require_entries(
+        rest,
+        chain.n * len(columns),
+        "the solution",
+        "inverse_entry() gives one entry of the inverse",
+        True,
+    )
     if is_vague(det := det_value(rest)):
         raise too_vague(det)
     if (scale := reciprocal(det if factor is None else factor * det)) is None:

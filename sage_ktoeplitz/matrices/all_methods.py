@@ -13,43 +13,27 @@ from .arithmetic import ArithmeticMethods
 from .inputs import arguments
 from .inputs.diagonals import read_three
 from .inputs.whole_matrices import read_tridiagonal
-from .methods.arrays import ArrayMethods
-from .methods.conversions import ConversionMethods
-from .methods.determinants import DeterminantMethods
 from .methods.eigen import EigenMethods
 from .methods.entries import EntryMethods
-from .methods.exponential import ExponentialMethods
-from .methods.factors import FactorMethods
-from .methods.images import ImageMethods
-from .methods.inverses import InverseMethods
-from .methods.normal_forms import NormalFormMethods
+from .methods.invariants import InvariantMethods
 from .methods.powers import PowerMethods
 from .methods.related import RelatedMethods
-from .methods.singular import SingularMethods
-from .methods.solving import SolvingMethods
 from .methods.spectra import SpectrumMethods
-from .methods.transport import TransportMethods
+from .methods.systems import SystemMethods
+from .methods.waves import WaveMethods
 from .spaces import space
 
 
 class AllMethods(
     PowerMethods,
-    ExponentialMethods,
-    NormalFormMethods,
     ArithmeticMethods,
-    ArrayMethods,
-    RelatedMethods,
-    ConversionMethods,
-    DeterminantMethods,
-    EigenMethods,
     EntryMethods,
-    FactorMethods,
-    ImageMethods,
-    InverseMethods,
-    SingularMethods,
-    SolvingMethods,
+    RelatedMethods,
+    InvariantMethods,
+    SystemMethods,
+    EigenMethods,
     SpectrumMethods,
-    TransportMethods,
+    WaveMethods,
 ):
     """All the methods that plain, changed and banded matrices share."""
 

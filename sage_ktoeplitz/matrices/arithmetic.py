@@ -10,7 +10,7 @@ import numpy as np
 from sage.categories.action import Action
 from sage.structure.element import Matrix, Vector
 
-from ..banded_backends import backend_of
+from ..backends import backend_of
 from ..evaluation.layouts import over
 from ..layout import entrywise
 from ..limits import SPARSE_COST, require_items

@@ -10,8 +10,7 @@ from sage.rings.integer import Integer
 from sage.structure.element import ModuleElement
 from sage.structure.richcmp import op_EQ, op_NE
 
-from ..backends import Backend
-from ..banded_backends import backend_of
+from ..backends import Backend, backend_of
 from ..compat import free_module
 from ..evaluation.layouts import SageLayout
 from ..layout import entrywise

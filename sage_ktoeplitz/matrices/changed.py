@@ -5,14 +5,15 @@ from typing import Any
 from sage.categories.modules import Modules
 
 from ..evaluation.layouts import SageChain
+from ..evaluation.powering import powering_for
 from ..formulas.minors import Chain
 from ..layout.changes import with_entries
 from ..rings.structure import Ring, Scalar, is_surely_zero
 from .all_methods import AllMethods
 from .inputs import arguments
 from .periodic import TridiagonalKToeplitz
-from .spaces import TridiagonalSpace
-from .storage import stored
+from .spaces import TridiagonalSpace, space
+from .storage import reads, stored
 
 
 class ChangedKToeplitz(AllMethods):
@@ -181,3 +182,20 @@ class ChangedKToeplitzSpace(TridiagonalSpace):
         x, one, n = self.base_ring().an_element(), self._powering.one, self._n
         chain = Chain(n, ((x,), (one,), (x,)), self._powering)
         return self._changed(with_entries(chain, {(n - 1, 0): one + x} if n else {}))
+
+
+@reads("changed")
+def _read_changed(
+    version: int, n: int, parts: Any, ring: Ring, entries: Any, cyclic: bool = False
+) -> Any:
+    layout = Chain(n, parts, powering_for(ring), cyclic=cyclic)
+    if version == 1:
+        corners = n > 2 and (n - 1, 0) in entries
+        layout = layout.replaced(cyclic=corners and not n % layout.k)
+        entries = {p: x for p, x in entries.items() if not is_surely_zero(x - layout.entry(*p))}
+    return space(ring, n, None)._changed(with_entries(layout, entries))
+
+
+@reads("changed space")
+def _read_changed_space(version: int, ring: Ring, n: int) -> Any:
+    return space(ring, n, None)

@@ -12,13 +12,13 @@ from sage.misc.latex import latex
 from sage.rings.integer import Integer
 from sage.structure.sage_object import SageObject
 
-from ..banded_backends import backend_of
+from ..backends import backend_of
 from ..exact import charpoly
 from ..formulas.period import COUPLING
 from ..layout.layout import DIAGONAL, LOWER, UPPER
 from ..layout.products import balanced
 from ..rings.structure import Scalar, is_surely_zero
-from .storage import stored
+from .storage import reads, stored
 
 
 @dataclass(frozen=True)
@@ -229,3 +229,8 @@ class CompactCharpoly(SageObject):
 
     def _latex_(self) -> str:
         return self._show(_LATEX)
+
+
+@reads("compact")
+def _read_compact(version: int, matrix: Any, var: str) -> Any:
+    return matrix.compact_charpoly(var)

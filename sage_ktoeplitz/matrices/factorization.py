@@ -14,7 +14,7 @@ from ..numeric.systems import linear
 from ..rings.structure import Scalar
 from .base import StructuredMatrix
 from .inputs import arguments, arrays
-from .storage import stored
+from .storage import reads, stored
 
 
 class FactorizedMatrix(SageObject):
@@ -95,3 +95,8 @@ class FactorizedMatrix(SageObject):
         if not layout.n or (found := linear.factors(layout).slogdet()) is None:
             return self._matrix.slogdet()
         return (CDF if isinstance(found[0], complex) else RDF)(found[0]), RDF(found[1])
+
+
+@reads("factorized")
+def _read_factorized(version: int, matrix: Any) -> Any:
+    return matrix.factorized()

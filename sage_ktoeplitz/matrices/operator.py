@@ -14,14 +14,14 @@ from ..formulas.tails import with_rows
 from ..layout import entrywise
 from ..layout.changes import with_entries
 from ..layout.layout import Layout
-from ..limits import SizeLimitError, require
+from ..limits import require
 from ..rings.structure import Ring, Scalar
 from . import printing
 from .inputs import arguments
 from .inputs.diagonals import read_pattern
 from .methods.operator_spectra import OperatorSpectra
 from .sage_matrices import from_rows
-from .storage import stored
+from .storage import reads, stored
 
 
 class PeriodicOperator(OperatorSpectra):
@@ -241,11 +241,7 @@ class PeriodicOperator(OperatorSpectra):
         count, layout = arguments.size(count, "count"), self._layout
         i, j = self._position((i, i if j is None else j))
         n = max(i, j) + count * len(layout.parts) + layout.k + 1  # No walk gets this far.
-        try:
-            return self.truncate(n).moments(count, i, j)
-        except SizeLimitError as refusal:  # Its advice names methods of a finite matrix.
-            refusal._advise("a lower count costs less")
-            raise
+        return self.truncate(n).moments(count, i, j)
 
     def moment_equation(self, var: Any = "z") -> tuple[Scalar, ...]:
         """
@@ -265,3 +261,8 @@ class PeriodicOperator(OperatorSpectra):
             20
         """
         return infinite.moment_equation(self._chain("moment_equation()"), var)
+
+
+@reads("operator")
+def _read_operator(version: int, *data: Any) -> Any:
+    return PeriodicOperator._from_diagonals(*data)

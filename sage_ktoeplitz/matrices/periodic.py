@@ -17,7 +17,7 @@ from .inherited import shows_constructor
 from .inputs import arguments
 from .inputs.diagonals import filled, read_three
 from .spaces import TridiagonalSpace, space
-from .storage import stored
+from .storage import reads, stored
 
 
 @shows_constructor
@@ -285,3 +285,13 @@ class TridiagonalKToeplitzSpace(TridiagonalSpace):
             (6, 6)
         """
         return Integer(min(self._period, self._n) + 2 * min(self._period, max(self._n - 1, 0)))
+
+
+@reads("matrix")
+def _read_matrix(version: int, n: int, parts: Any, ring: Ring) -> Any:
+    return TridiagonalKToeplitz(n, *parts, base_ring=ring, check=False)
+
+
+@reads("space")
+def _read_space(version: int, ring: Ring, n: int, k: int) -> Any:
+    return space(ring, n, k)

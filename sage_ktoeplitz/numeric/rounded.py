@@ -181,7 +181,13 @@ def solve(
     chain: SageLayout, columns: Sequence[Entries], extend: bool
 ) -> tuple[Ring, Sequence[Entries]]:
     """Return the matrix's ring, and in it one solution for each right-hand side."""
-    require_entries(chain, chain.n * len(columns), "the solution", ("inverse_entry",), True)
+    require_entries(
+        chain,
+        chain.n * len(columns),
+        "the solution",
+        "inverse_entry() gives one entry of the inverse",
+        True,
+    )
     if vanishes(chain):
         return ring_of(chain), singular_solve(chain, columns)
     return ring_of(chain), [

@@ -11,7 +11,7 @@ from sage.rings.rational_field import QQ
 from sage.rings.real_arb import RealBallField
 from sage.rings.real_mpfr import RealField
 
-from ..limits import SMALLER_CALLS, require_work
+from ..limits import SMALLER, require_work
 from ..workers import has_pari
 from .attempts import attempt, offered
 from .expressions import enclosure
@@ -103,7 +103,7 @@ def exact(x: Scalar) -> Scalar:
         return QQ(x.as_integer_ratio())
     if isinstance(ring, abc.RealField):
         bits = abs(int(x.sign_mantissa_exponent()[2])) if x else 0
-        require_work(bits * _BIT_STEPS, "exact arithmetic", SMALLER_CALLS)
+        require_work(bits * _BIT_STEPS, "exact arithmetic", SMALLER)
         return x.exact_rational()
     if isinstance(ring, ENCLOSURES) and x.is_exact():
         return exact(x.mid() if hasattr(x, "mid") else x.lower())

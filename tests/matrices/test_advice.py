@@ -3,38 +3,31 @@
 import re
 
 import pytest
-from session import GF, QQ, RDF, ZZ, TridiagonalKToeplitz
+from session import GF, BandedKToeplitz, SizeLimitError, TridiagonalKToeplitz
 
-K, HUGE = TridiagonalKToeplitz, 10**18
-x = ZZ["x"].gen()
+K, HUGE, F = TridiagonalKToeplitz, 10**18, GF(101)
 MATRICES = {
-    "integers": lambda: K(HUGE, 3, 1),
-    "singular": lambda: K(HUGE + 1, 0, 2, 3),
-    "cyclic": lambda: K(HUGE, QQ(7) / 2, 1, cyclic=True),
-    "polynomials": lambda: K(HUGE, x, 1),
-    "characteristic 5": lambda: K(HUGE, GF(5)["y"].gen(), 1),
-    "zero divisors": lambda: K(HUGE, 3 + x.parent().quotient(x**2).gen(), 1),
-    "doubles": lambda: K(HUGE, 3, 1, base_ring=RDF),
+    "plain": lambda: K(HUGE, 3, 1, base_ring=F),
+    "cyclic": lambda: K(HUGE, 7, 2, 1, base_ring=F, cyclic=True),
+    "changed": lambda: K(HUGE, 3, 1, base_ring=F).with_entries({(7, 7): 1}),
 }
-CALLS = (
-    "det permanent charpoly leading_minors adjugate inverse inverse_diagonal is_invertible rank "
-    "right_kernel"
-)
-ARGUMENTS = {"change_ring": (GF(101),), "is_eigenvalue": (0,), "principal_minor": (0, 1)}
+CALLS = "charpoly leading_minors adjugate inverse inverse_diagonal right_kernel"
+ARGUMENTS = {"is_eigenvalue": (0,), "principal_minor": (0, 1)}
 
 
 @pytest.mark.parametrize("name", MATRICES)
-def test_advice_can_be_followed(name):
-    T, followed = MATRICES[name](), 0
-    for call in CALLS.split():
-        try:
-            getattr(T, call)()
-        except NotImplementedError:
-            continue
-        except OverflowError as error:
-            for method, given in re.findall(r"(\w+)\(([\d, ]*)\)", str(error)):
-                assert method != call
-                usual = (0, 0) if method.endswith("entry") else ARGUMENTS.get(method, ())
-                getattr(T, method)(*(map(int, given.split(",")) if given else usual))
-                followed += 1
-    assert followed >= 5
+@pytest.mark.parametrize("call", CALLS.split())
+def test_advice_can_be_followed(name, call):
+    T = MATRICES[name]()
+    with pytest.raises(SizeLimitError) as refusal:
+        getattr(T, call)()
+    advised = re.findall(r"(\w+)\((?:count)?\)", str(refusal.value))
+    assert advised and call not in advised
+    for method in advised:
+        getattr(T, method)(*((0, 0) if method.endswith("entry") else ARGUMENTS.get(method, ())))
+
+
+def test_a_refusal_has_its_own_name():
+    with pytest.raises(OverflowError) as refusal:
+        BandedKToeplitz(HUGE, {0: 3, 2: 1, -1: 1}).det()
+    assert type(refusal.value).__name__ == "SizeLimitError"

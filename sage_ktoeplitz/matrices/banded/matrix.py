@@ -6,6 +6,8 @@ from sage.misc.inherit_comparison import InheritComparisonClasscallMetaclass
 from sage.rings.integer import Integer
 
 from ...evaluation.layouts import SageLayout
+from ...evaluation.powering import powering_for
+from ...exact.banded.ring_band import RingBand
 from ...formulas.minors import Chain
 from ...layout.changes import bandwidths, principal_block
 from ...rings.structure import Scalar, is_surely_zero
@@ -14,7 +16,7 @@ from ..base import StructuredMatrix
 from ..inherited import shows_constructor
 from ..inputs import arguments
 from ..inputs.diagonals import read_by_offset
-from ..storage import stored
+from ..storage import reads, stored
 from . import layouts
 from .arithmetic import BandedArithmeticMethods
 from .space import banded_matrix
@@ -272,3 +274,8 @@ class BandedKToeplitz(
         """
         self._require_three_diagonals("compact_charpoly()", "charpoly(), or (x - B).det() at x")
         return super().compact_charpoly(var)
+
+
+@reads("banded")
+def _read_banded(version: int, ring: Any, n: int, parts: Any, *rest: Any) -> Any:
+    return banded_matrix(RingBand(n, parts, powering_for(ring), *rest))

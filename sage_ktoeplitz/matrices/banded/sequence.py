@@ -8,7 +8,7 @@ from ...exact.banded.sequence import recurrence
 from ...exact.sequences.anchors import placed, reach
 from ...rings.structure import Scalar
 from ..sequences.recurrent import RecurrentSequence
-from ..storage import stored
+from ..storage import reads, stored
 from . import layouts
 from .space import banded_matrix
 
@@ -79,3 +79,8 @@ class BandedDeterminantSequence(RecurrentSequence):
             True
         """
         return banded_matrix(self._layout(self._size(n)))
+
+
+@reads("banded sequence")
+def _read_banded_sequence(version: int, *data: Any) -> Any:
+    return BandedDeterminantSequence(*data)

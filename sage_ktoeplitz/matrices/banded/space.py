@@ -11,7 +11,7 @@ from ...evaluation.layouts import SageLayout, ring_of
 from ...rings.structure import Ring, per_ring
 from ..inputs import arguments
 from ..spaces import StructuredFunctor, StructuredSpace
-from ..storage import stored
+from ..storage import reads, stored
 from . import layouts
 
 
@@ -133,3 +133,8 @@ class BandedFunctor(StructuredFunctor):
 
     def _joined(self, other: StructuredFunctor) -> StructuredFunctor:
         return self
+
+
+@reads("banded space")
+def _read_banded_space(version: int, ring: Ring, n: int) -> Any:
+    return banded_space(ring, n)

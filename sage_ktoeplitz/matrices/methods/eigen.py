@@ -6,19 +6,25 @@ from typing import Any
 import numpy as np
 from sage.matrix.constructor import diagonal_matrix, matrix
 from sage.modules.free_module import FreeModule
+from sage.rings.complex_mpfr import ComplexField
 from sage.rings.integer import Integer
+from sage.rings.real_mpfr import RealField
 from sage.structure.factorization import Factorization
 from sage.structure.sequence import Sequence
 
-from ...backends import backend_for
-from ...banded_backends import backend_of
+from ...backends import backend_for, backend_of
 from ...evaluation.layouts import over, ring_of
 from ...exact import named_algorithms
 from ...exact.eigenvalues import with_multiplicities
 from ...exact.eigenvectors import PAPER_VECTORS
+from ...formulas.minors import Chain
 from ...numeric.arrays import to_sage
+from ...numeric.banded import lapack, modes
+from ...numeric.banded.spectrum import BandSpectrum
+from ...numeric.spectra.counting.tridiagonal import countable
+from ...numeric.spectra.values.real import selected_eigenvalues
+from ...numeric.spectra.vectors import by_index
 from ...rings.structure import DOUBLES, Scalar, is_field
-from ..advice import advised
 from ..base import StructuredMatrix
 from ..inputs import arguments, eigen_options
 from ..sage_matrices import sage_vector
@@ -63,7 +69,6 @@ class EigenMethods(StructuredMatrix):
             layout = self._layout.cache.setdefault((EigenMethods, ring_of(layout)), layout)
         return layout, value
 
-    @advised
     def is_eigenvalue(self, value: Any) -> bool:
         """
         Return whether ``T v = value v`` for some nonzero ``v``. O(k + log n) operations.
@@ -85,7 +90,6 @@ class EigenMethods(StructuredMatrix):
         chain, value = self._with_eigenvalue(value)
         return backend_of(chain).is_eigenvalue(chain, value)
 
-    @advised
     def eigenvalues(
         self,
         extend: Any = True,
@@ -161,7 +165,6 @@ class EigenMethods(StructuredMatrix):
             return [eigen_options.homogeneous_pair(x, backend.rounds) for x in values]
         return values if tol is None else eigen_options.grouped(values, tol)
 
-    @advised
     def eigenvector(self, value: Any, z: Any = None, algorithm: str | None = None) -> Any:
         """
         Return a nonzero right eigenvector, for any eigenvalue in any ring. O(n) operations.
@@ -202,7 +205,6 @@ class EigenMethods(StructuredMatrix):
         z = None if z is None else arguments.element(ring, z, "z")
         return sage_vector(ring, backend_of(chain).eigenvector(chain, value, z, algorithm))
 
-    @advised
     def eigenvector_entry(self, value: Any, i: Any) -> Scalar:
         """
         Return entry ``i`` of :meth:`eigenvector`, in O(k + log n) operations.
@@ -223,7 +225,6 @@ class EigenMethods(StructuredMatrix):
         i, (chain, value) = self._index(i), self._with_eigenvalue(value)
         return backend_of(chain).eigenvector_entry(chain, value, i)
 
-    @advised
     def eigenspace_generators(self, value: Any) -> list[Any]:
         """
         Return vectors that generate the whole eigenspace: a basis over a field, none if it is zero.
@@ -245,7 +246,6 @@ class EigenMethods(StructuredMatrix):
         vectors = backend_of(chain).eigenspace(chain, value)
         return [sage_vector(ring_of(chain), v) for v in vectors]
 
-    @advised
     def eigenvectors_right(
         self,
         other: Any = None,
@@ -377,7 +377,6 @@ class EigenMethods(StructuredMatrix):
             return False
         return all(count == 1 or (T - x).rank() == n - count for x, count in roots)
 
-    @advised
     def eigenspaces_right(
         self, format: str | None = "all", var: str = "a", algebraic_multiplicity: bool = False
     ) -> Any:
@@ -433,3 +432,94 @@ class EigenMethods(StructuredMatrix):
     left_eigenspaces = eigenspaces_left
     right_eigenmatrix = eigenmatrix_right
     left_eigenmatrix = eigenmatrix_left
+
+    def _eigenpair(self, index: int, bits: int) -> tuple[Scalar, list[Scalar]]:
+        """Return an eigenvalue, and a list of its vector's entries in one field of floats."""
+        if isinstance(self._layout, Chain):
+            return by_index.eigenpair(countable(self._layout), index, bits)
+        spectrum = BandSpectrum(self._layout)
+        (vector,) = modes.hermitian_modes(spectrum.centre[0], range(index, index + 1), bits)
+        field = (RealField if spectrum.certifier.real else ComplexField)(bits)
+        return spectrum.eigenvalue(index, bits), list(map(field, vector))
+
+    def _selection_bounds(self, select: Any) -> tuple[int, int]:
+        n = self._layout.n
+        if select is None:
+            return 0, n
+        if not isinstance(select, tuple | list | np.ndarray) or len(select) != 2:
+            raise TypeError(f"select must be a pair of indices (start, stop), not {select!r}")
+        start, stop = (arguments.bound(x, n) for x in select)
+        return start, max(start, stop)
+
+    def eigvalsh(self, select: Any = None) -> Any:
+        """
+        Return the eigenvalues as an ascending NumPy array of doubles.
+
+        They are backward stable, and one huge entry does not spoil the small ones. With a short
+        period the whole takes O(nk) time, and a few are found at any size.
+
+        INPUT:
+
+        - ``select`` -- (optional) a pair ``(start, stop)`` of indices, which excludes ``stop``
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(4, [1, 3], 2)
+            sage: T.eigvalsh().tolist()  # abs tol 1e-6
+            [-1.387054, 0.410074, 3.589926, 5.387054]
+            sage: bool(abs(T.eigvalsh()[0] - RDF(min(T.matrix().eigenvalues()))) < 1e-14)
+            True
+            sage: TridiagonalKToeplitz(10^12, 2, -1).eigvalsh((0, 2)).tolist()  # rel tol 1e-10
+            [9.8696044011e-24, 3.9478417604e-23]
+        """
+        start, stop = self._selection_bounds(select)
+        if isinstance(self._layout, Chain):
+            return selected_eigenvalues(countable(self._layout).midpoints, start, stop)
+        return lapack.eigvalsh(BandSpectrum(self._layout).centre[0], start, stop)
+
+    def eigh(self, select: Any = None) -> tuple[Any, Any]:
+        """
+        Return :meth:`eigvalsh`, and an array with the right eigenvectors for its columns.
+
+        They have norm 1, and are orthogonal if the matrix is Hermitian. A defective eigenvalue
+        repeats a vector. All the vectors of a cyclic matrix take O(n^3) operations.
+
+        INPUT:
+
+        - ``select`` -- (optional) a pair ``(start, stop)`` of indices, which excludes ``stop``
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(50, [1, 3], 2, 1)
+            sage: values, vectors = T.eigh(select=(0, 3))
+            sage: vectors.shape, bool(abs(T.numpy() @ vectors - vectors * values).max() < 1e-13)
+            ((50, 3), True)
+        """
+        start, stop = self._selection_bounds(select)
+        if isinstance(self._layout, Chain):
+            return by_index.eigh(countable(self._layout).midpoints, start, stop)
+        return lapack.eigh(BandSpectrum(self._layout).centre[0], start, stop)
+
+    def eigenpair(self, i: Any, prec: Any = 53) -> tuple[Scalar, Any]:
+        """
+        Return :meth:`eigenvalue` and its eigenvector of norm 1, in O(n) operations.
+
+        The vectors of a Hermitian matrix are orthogonal, also in a cluster. In an unsymmetric
+        matrix even the tiny components are right. A defective eigenvalue repeats a vector. With
+        intervals or balls the vector is that of the entries' midpoints.
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(3, 2, -1)
+            sage: value, v = T.eigenpair(0); v
+            (0.500000000000000, 0.707106781186548, 0.500000000000000)
+            sage: (T.matrix() * v - value * v).norm() < 1e-15
+            True
+        """
+        index = arguments.index(i, self._layout.n, "eigenvalue index")
+        value, entries = self._eigenpair(index, arguments.precision(prec))
+        space = entries[0].parent() ** len(entries)
+        return value, space.element_class(space, entries, coerce=False, copy=False)

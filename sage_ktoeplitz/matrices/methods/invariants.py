@@ -7,7 +7,7 @@ from sage.matrix.matrix_space import MatrixSpace
 from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
 
-from ...banded_backends import backend_of
+from ...backends import backend_of
 from ...evaluation.estimates import require_entries
 from ...evaluation.layouts import SageLayout
 from ...exact import named_algorithms, normal_forms, order, similarity
@@ -18,7 +18,6 @@ from ...layout.changes import principal_block
 from ...limits import require, require_items
 from ...rings.collector import collector_paused
 from ...rings.structure import Scalar, is_field
-from ..advice import advised
 from ..banded.sequence import BandedDeterminantSequence
 from ..base import StructuredMatrix
 from ..compact import CompactCharpoly
@@ -35,7 +34,6 @@ _MODULE_ITEMS = 8
 class InvariantMethods(StructuredMatrix):
     """What a change of basis keeps."""
 
-    @advised
     def determinant(
         self, algorithm: str | None = None, proof: bool | None = None, stabilize: Any = 2
     ) -> Scalar:
@@ -65,7 +63,7 @@ class InvariantMethods(StructuredMatrix):
             sage: TridiagonalKToeplitz(10^100, 3, -1).det()
             Traceback (most recent call last):
             ...
-            OverflowError: the result would take about 10^99 bytes, past the size limit of 1.1 GB...
+            SizeLimitError: the result would take about 10^99 bytes, past the size limit...
         """
         if proof is not None:
             arguments.flag(proof, "proof")
@@ -96,7 +94,6 @@ class InvariantMethods(StructuredMatrix):
         """
         return self._backend.slogdet(self._layout)
 
-    @advised
     def permanent(self, algorithm: str | None = None) -> Scalar:
         """
         Return the permanent. Any ring; O(k + log n) operations.
@@ -117,7 +114,6 @@ class InvariantMethods(StructuredMatrix):
         named_algorithms.check_name(algorithm, ("Ryser", "ButeraPernici"))
         return self._backend.value(self._layout, methodcaller("permanent"), "the permanent")
 
-    @advised
     def principal_minor(self, start: Any, stop: Any) -> Scalar:
         """
         Return the determinant of rows and columns ``start`` to ``stop - 1``. O(k + log n).
@@ -139,11 +135,10 @@ class InvariantMethods(StructuredMatrix):
         return self._backend.det(principal_block(layout, *arguments.span(start, stop, layout.n)))
 
     def _minors(self, layout: SageLayout) -> list[Scalar]:
-        require_entries(layout, layout.n + 1, "the list of minors", ("principal_minor",))
+        require_entries(layout, layout.n + 1, "the list of minors", "principal_minor() gives one")
         with collector_paused(self.base_ring()):
             return list(self._backend.leading_minors(layout))
 
-    @advised
     def leading_minors(self) -> list[Scalar]:
         """
         Return ``principal_minor(0, i)`` for ``i`` from 0 to ``n``. Any ring; O(n) operations.
@@ -160,7 +155,6 @@ class InvariantMethods(StructuredMatrix):
         minors = self._minors(self._layout)
         return [*minors[:-1], self.det()] if self._layout.cyclic else minors
 
-    @advised
     def trailing_minors(self) -> list[Scalar]:
         """
         Return ``principal_minor(i, n)`` for ``i`` from 0 to ``n``. Any ring; O(n) operations.
@@ -197,7 +191,6 @@ class InvariantMethods(StructuredMatrix):
         period = self._periodic_part("transfer_matrix()").period
         return MatrixSpace(self.base_ring(), 2)(list(period.forward_transfer()))
 
-    @advised
     def characteristic_polynomial(self, var: str = "x", algorithm: str | None = None) -> Any:
         """
         Return the characteristic polynomial. Any ring; O(k + log n) operations on polynomials.
@@ -226,7 +219,6 @@ class InvariantMethods(StructuredMatrix):
 
     charpoly = characteristic_polynomial
 
-    @advised
     def charpoly_coefficients(self) -> list[Scalar]:
         """
         Return the ``n + 1`` coefficients of the characteristic polynomial, constant term first.
@@ -266,7 +258,6 @@ class InvariantMethods(StructuredMatrix):
         """
         return CompactCharpoly(self, var)
 
-    @advised
     def fcp(self, var: str = "x") -> Any:
         """
         Return the factorization of the characteristic polynomial, where Sage can factor.
@@ -291,7 +282,6 @@ class InvariantMethods(StructuredMatrix):
         """
         return self._backend.fcp(self._layout, var)
 
-    @advised
     def elementary_divisor_counts(self) -> list[tuple[Scalar, Integer]]:
         """
         Return the diagonal of the Smith form as pairs of a divisor and how often it occurs.
@@ -324,7 +314,6 @@ class InvariantMethods(StructuredMatrix):
         counts = normal_forms.elementary_divisors(layout, lambda: self._backend.rank(layout))
         return [(divisor, Integer(count)) for divisor, count in counts]
 
-    @advised
     def elementary_divisors(self, algorithm: str | None = None) -> list[Scalar]:
         """
         Return the ``n`` entries on the diagonal of the Smith form, over a principal ideal ring.
@@ -448,7 +437,6 @@ class InvariantMethods(StructuredMatrix):
         parts = {d: layout.parts[d] for d in layout.offsets}
         return kind._from_diagonals(self.base_ring(), parts, anchored(layout), layout.cyclic)
 
-    @advised
     def rank(self, algorithm: str | None = None) -> Integer:
         """
         Return the rank, over a domain. Over finite fields, number fields and orders, at any size.
@@ -481,6 +469,8 @@ class InvariantMethods(StructuredMatrix):
         """
         return self._layout.n - self.rank()
 
+    left_nullity = right_nullity = nullity
+
     def is_singular(self) -> bool:
         """
         Return whether the :meth:`rank` is less than the size.
@@ -494,7 +484,6 @@ class InvariantMethods(StructuredMatrix):
         """
         return bool(self.nullity())
 
-    @advised
     def right_kernel(
         self, basis: str | None = "echelon", algorithm: str | None = None, proof: bool | None = None
     ) -> Any:
@@ -524,11 +513,10 @@ class InvariantMethods(StructuredMatrix):
         if basis not in (None, "default", *names):
             raise ValueError(f"over {ring} basis must be one of {names}, not {basis!r}")
         n = self._layout.n
-        require_items(_MODULE_ITEMS * n, "Sage's module of this rank", ("rank", "is_invertible"))
+        require_items(_MODULE_ITEMS * n, "Sage's module of this rank", "nullity() gives its rank")
         generators = self._backend.null_vectors(self._layout)
         return submodule(ring, n, generators, basis if basis in names else "echelon")
 
-    @advised
     def left_kernel(
         self, basis: str | None = "echelon", algorithm: str | None = None, proof: bool | None = None
     ) -> Any:

@@ -1,45 +1,34 @@
-"""Powers, and their entries, traces and products without the power."""
+"""Powers and the exponential: whole, one entry, or applied to a vector."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from sage.matrix.matrix_space import MatrixSpace
 from sage.structure.element import Vector
 
-from ...banded_backends import backend_of
+from ...backends import backend_of
 from ...evaluation.layouts import SageLayout, over, ring_of
 from ...exact import powers, whole_power
 from ...layout.entrywise import SparseRows
 from ...layout.reach import visited
-from ...limits import SizeLimitError, require_items, require_work
+from ...limits import require_items, require_work
+from ...numeric import evolution, exponential
+from ...numeric.packed import Array
 from ...rings.structure import Scalar, is_surely_zero, sparse_is_lossy
 from ..base import StructuredMatrix
 from ..inputs import arguments
+from ..inputs.arrays import doubles
 from ..sage_matrices import from_rows, prefers_sparse, sage_vector
 
 #: What a row of one solve counts as against the work limit.
 _SOLVE_STEPS = 2**7
 
 
-@contextmanager
-def _advising() -> Iterator[None]:
-    """Name the exponent in a refusal by shared code, which knows only of the size."""
-    try:
-        yield
-    except SizeLimitError as error:
-        if error._candidates:
-            error._candidates = ()
-            error._advise(powers.CHEAPER)
-        raise
-
-
 def _values(
     backend: Any, layout: SageLayout, formula: Callable[[SageLayout], list[Scalar]], e: int
 ) -> list[Scalar]:
-    with _advising():
-        return list(backend.power_values(layout, formula, e))
+    return list(backend.power_values(layout, formula, e))
 
 
 def _band_power(layout: SageLayout, e: int) -> Any:
@@ -84,10 +73,9 @@ class PowerMethods(StructuredMatrix):
         if not layout.n or whole_power.is_banded(layout, e):
             return _band_power(layout, e if layout.n else 0)
         ring = self.base_ring()
-        with _advising():
-            if e < 0:
-                return whole_power.squared(self._backend.inverse(layout), -e)
-            result = whole_power.squared(from_rows(ring, list(layout.rows()), False), e)
+        if e < 0:
+            return whole_power.squared(self._backend.inverse(layout), -e)
+        result = whole_power.squared(from_rows(ring, list(layout.rows()), False), e)
         return result.sparse_matrix() if ring.is_exact() else result
 
     def power_entry(self, e: Any, i: Any, j: Any) -> Scalar:
@@ -225,7 +213,106 @@ class PowerMethods(StructuredMatrix):
                     ring, (entries,) = backend.solve(layout, [entries], True)
                     layout = over(layout, ring)
             else:
-                with _advising():
-                    entries = backend.power_times(layout, e, entries)
+                entries = backend.power_times(layout, e, entries)
                 ring = ring if e > 0 else entries[0].parent()
         return sage_vector(ring, entries)
+
+    def exp(self) -> Any:
+        """
+        Return the exponential as a dense matrix. Sage's ``exp(T)`` calls this.
+
+        Exact and symbolic entries give a symbolic matrix, and floats or balls one over their own
+        ring. Doubles are accurate relative to the norm, and other floats entry by entry.
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: exp(TridiagonalKToeplitz(2, 0, 1))  # needs sage.symbolic
+            [1/2*e + 1/2*e^(-1) 1/2*e - 1/2*e^(-1)]
+            [1/2*e - 1/2*e^(-1) 1/2*e + 1/2*e^(-1)]
+            sage: T = TridiagonalKToeplitz(4, 0, 1, base_ring=RDF)
+            sage: (T.exp() - T.matrix().exp()).norm() < 1e-14
+            True
+            sage: T.change_ring(RealField(100)).exp()[0, 3]
+            0.19331323990641730487644379609
+        """
+        return self._backend.exp(self._layout)
+
+    def exp_entry(self, i: Any, j: Any, t: Any = 1, prec: Any = 53) -> Scalar:
+        """
+        Return entry ``[i, j]`` of ``exp(tT)``, certified to ``prec`` significant bits.
+
+        The time grows like the square of ``|t|`` times the norm, and not with ``n``. The result is
+        a float, real if ``t`` and the entries are; a complex one is accurate relative to its
+        modulus. Balls or intervals that have a width give a ball.
+
+        INPUT:
+
+        - ``i``, ``j`` -- the row and the column
+        - ``t`` -- a real or complex number (default: 1)
+        - ``prec`` -- the precision of the result in bits (default: 53)
+
+        ALGORITHM:
+
+        Taylor's series in the :meth:`moments`, in balls. For a long time, a matrix of up to 256
+        rows is scaled and squared as a dense one.
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(4, 0, 1)
+            sage: T.exp_entry(0, 3), T.matrix().change_ring(RDF).exp()[0, 3].n(digits=9)
+            (0.193313239906417, 0.193313240)
+
+        Bessel's function in the middle of a long chain, and the far corner::
+
+            sage: P = TridiagonalKToeplitz(10^9, 0, 1)
+            sage: P.exp_entry(10^8, 10^8, -5*I), RR(10).j0()
+            (-0.245935764451348, -0.245935764451348)
+            sage: P.exp_entry(0, -1)
+            1.00962917985995e-8565705514
+        """
+        i, j, t = self._index(i), self._index(j), arguments.number(t, "t")
+        return exponential.entry(self._layout, i, j, t, arguments.precision(prec))
+
+    def exp_times(self, v: Any, t: Any = 1) -> Array:
+        """
+        Return ``exp(tT) v`` as a NumPy array of doubles, in O(n) memory.
+
+        It takes a few products with the matrix for each unit of ``|t|`` times the norm. The error
+        is relative to the result's norm, and unitary evolution keeps that norm.
+
+        INPUT:
+
+        - ``v`` -- a vector or array of length ``n``, or an array with such columns
+        - ``t`` -- a real or complex number (default: 1), or a list of them, which adds a first axis
+
+        ALGORITHM:
+
+        Chebyshev's series for a Hermitian or skew-Hermitian matrix, and else Taylor's. A Markov
+        generator is shifted until no entry is negative, so no probability turns negative. For a
+        long time, a matrix of up to 256 rows is scaled and squared as a dense one.
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T, v = TridiagonalKToeplitz(4, -3, 1, 2, base_ring=RDF), vector(RDF, [1, 0, 0, 0])
+            sage: (vector(RDF, T.exp_times(v)) - T.matrix().exp() * v).norm() < 1e-13
+            True
+
+        A wave spreads, and keeps its norm::
+
+            sage: import numpy as np
+            sage: H = TridiagonalKToeplitz(10^4, 0, [1, 2])
+            sage: psi = H.exp_times(np.eye(1, 10^4)[0], [0, -50*I])
+            sage: psi.shape, np.linalg.norm(psi, axis=1).round(12).tolist()
+            ((2, 10000), [1.0, 1.0])
+        """
+        start, n = doubles(v, "v"), self._layout.n
+        if start.ndim not in (1, 2) or len(start) != n:
+            raise ValueError(f"v must have {n} rows, but its shape is {start.shape}")
+        times = doubles(t, "t")
+        if times.ndim > 1:
+            raise ValueError(f"t must be a number or a list of them, not of shape {times.shape}")
+        results = evolution.evolve(self._layout, start, list(map(complex, times.flat)))
+        return results if times.ndim else results[0]

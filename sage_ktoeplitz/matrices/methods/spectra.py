@@ -1,34 +1,36 @@
-"""Real spectra: counting, indexing, bands and pictures."""
+"""Real spectra by counting, singular values and norms."""
 
 import sys
+from numbers import Real
 from typing import Any
 
 import numpy as np
-from sage.rings.complex_double import CDF
-from sage.rings.complex_mpfr import ComplexField
 from sage.rings.integer import Integer
 from sage.rings.real_double import RDF
-from sage.rings.real_mpfr import RealField
 from sage.structure.element import Element
 
-from ...evaluation.layouts import over
 from ...formulas.minors import Chain
 from ...limits import require_items
-from ...numeric import drawing
-from ...numeric.banded import lapack, modes, pictures
-from ...numeric.banded.spectrum import BandPencil, BandSpectrum, if_hermitian
-from ...numeric.infinite.dispersion import BlochMatrices
-from ...numeric.spectra import plots
+from ...numeric import norms
+from ...numeric.arrays import in_doubles
+from ...numeric.banded import singular
+from ...numeric.banded.spectrum import BandPencil, BandSpectrum
 from ...numeric.spectra.counting.definite_pencil import PencilSpectrum
 from ...numeric.spectra.counting.spectrum import NotCountable, Spectrum
-from ...numeric.spectra.counting.tridiagonal import countable, if_countable
-from ...numeric.spectra.values import bloch, listing
-from ...numeric.spectra.values.real import selected_eigenvalues
-from ...numeric.spectra.vectors import by_index
+from ...numeric.spectra.counting.tridiagonal import countable
 from ...rings.numbers import as_number, is_real, real_part
 from ...rings.structure import Scalar, is_symbolic
 from ..base import StructuredMatrix
 from ..inputs import arguments, eigen_options
+
+
+def _order(p: Any, names: tuple[str, ...]) -> Any:
+    """Return which norm is meant: a float, or one of some names."""
+    order = p if isinstance(p, str) else float(p) if isinstance(p, Real | Element) else None
+    if order not in (*names, 1, -1, 2, -2, np.inf, -np.inf):
+        words = " or ".join(map(repr, names))
+        raise ValueError(f"p must be 1, 2, oo, one of their negatives, or {words}, not {p!r}")
+    return order
 
 
 def _show_progress(done: int, total: int) -> None:
@@ -53,75 +55,6 @@ class SpectrumMethods(StructuredMatrix):
             return (countable if isinstance(self._layout, Chain) else BandSpectrum)(self._layout)
         first, second = eigen_options.pencil(self, other)
         return (PencilSpectrum if isinstance(first, Chain) else BandPencil)(first, second)
-
-    def _eigenpair(self, index: int, bits: int) -> tuple[Scalar, list[Scalar]]:
-        """Return an eigenvalue, and a list of its vector's entries in one field of floats."""
-        if isinstance(self._layout, Chain):
-            return by_index.eigenpair(countable(self._layout), index, bits)
-        spectrum = BandSpectrum(self._layout)
-        (vector,) = modes.hermitian_modes(spectrum.centre[0], range(index, index + 1), bits)
-        field = (RealField if spectrum.certifier.real else ComplexField)(bits)
-        return spectrum.eigenvalue(index, bits), list(map(field, vector))
-
-    def _selection_bounds(self, select: Any) -> tuple[int, int]:
-        n = self._layout.n
-        if select is None:
-            return 0, n
-        if not isinstance(select, tuple | list | np.ndarray) or len(select) != 2:
-            raise TypeError(f"select must be a pair of indices (start, stop), not {select!r}")
-        start, stop = (arguments.bound(x, n) for x in select)
-        return start, max(start, stop)
-
-    def eigvalsh(self, select: Any = None) -> Any:
-        """
-        Return the eigenvalues as an ascending NumPy array of doubles.
-
-        They are backward stable, and one huge entry does not spoil the small ones. With a short
-        period the whole takes O(nk) time, and a few are found at any size.
-
-        INPUT:
-
-        - ``select`` -- (optional) a pair ``(start, stop)`` of indices, which excludes ``stop``
-
-        EXAMPLES::
-
-            sage: from sage_ktoeplitz import TridiagonalKToeplitz
-            sage: T = TridiagonalKToeplitz(4, [1, 3], 2)
-            sage: T.eigvalsh().tolist()  # abs tol 1e-6
-            [-1.387054, 0.410074, 3.589926, 5.387054]
-            sage: bool(abs(T.eigvalsh()[0] - RDF(min(T.matrix().eigenvalues()))) < 1e-14)
-            True
-            sage: TridiagonalKToeplitz(10^12, 2, -1).eigvalsh((0, 2)).tolist()  # rel tol 1e-10
-            [9.8696044011e-24, 3.9478417604e-23]
-        """
-        start, stop = self._selection_bounds(select)
-        if isinstance(self._layout, Chain):
-            return selected_eigenvalues(countable(self._layout).midpoints, start, stop)
-        return lapack.eigvalsh(BandSpectrum(self._layout).centre[0], start, stop)
-
-    def eigh(self, select: Any = None) -> tuple[Any, Any]:
-        """
-        Return :meth:`eigvalsh`, and an array with the right eigenvectors for its columns.
-
-        They have norm 1, and are orthogonal if the matrix is Hermitian. A defective eigenvalue
-        repeats a vector. All the vectors of a cyclic matrix take O(n^3) operations.
-
-        INPUT:
-
-        - ``select`` -- (optional) a pair ``(start, stop)`` of indices, which excludes ``stop``
-
-        EXAMPLES::
-
-            sage: from sage_ktoeplitz import TridiagonalKToeplitz
-            sage: T = TridiagonalKToeplitz(50, [1, 3], 2, 1)
-            sage: values, vectors = T.eigh(select=(0, 3))
-            sage: vectors.shape, bool(abs(T.numpy() @ vectors - vectors * values).max() < 1e-13)
-            ((50, 3), True)
-        """
-        start, stop = self._selection_bounds(select)
-        if isinstance(self._layout, Chain):
-            return by_index.eigh(countable(self._layout).midpoints, start, stop)
-        return lapack.eigh(BandSpectrum(self._layout).centre[0], start, stop)
 
     def inertia(self) -> tuple[Integer, Integer, Integer]:
         """
@@ -284,118 +217,122 @@ class SpectrumMethods(StructuredMatrix):
                 _show_progress(len(values), stop - start)
         return values
 
-    def eigenpair(self, i: Any, prec: Any = 53) -> tuple[Scalar, Any]:
+    def singular_value(self, i: Any, prec: Any = 53) -> Scalar:
         """
-        Return :meth:`eigenvalue` and its eigenvector of norm 1, in O(n) operations.
+        Return the ``i``-th largest singular value, certified to ``prec`` significant bits.
 
-        The vectors of a Hermitian matrix are orthogonal, also in a cluster. In an unsymmetric
-        matrix even the tiny components are right. A defective eigenvalue repeats a vector. With
-        intervals or balls the vector is that of the entries' midpoints.
-
-        EXAMPLES::
-
-            sage: from sage_ktoeplitz import TridiagonalKToeplitz
-            sage: T = TridiagonalKToeplitz(3, 2, -1)
-            sage: value, v = T.eigenpair(0); v
-            (0.500000000000000, 0.707106781186548, 0.500000000000000)
-            sage: (T.matrix() * v - value * v).norm() < 1e-15
-            True
-        """
-        index = arguments.index(i, self._layout.n, "eigenvalue index")
-        value, entries = self._eigenpair(index, arguments.precision(prec))
-        space = entries[0].parent() ** len(entries)
-        return value, space.element_class(space, entries, coerce=False, copy=False)
-
-    def bands(self) -> list[tuple[Scalar, Scalar]]:
-        """
-        Return the ``k`` bands of the infinite periodic chain, as sorted pairs of doubles.
-
-        Bands that touch are not merged. Changed entries do not enter. For a cyclic matrix that is
-        not Hermitian these are still the bands of the open chain, which its own spectrum does not
-        fill: that lies on the curves of ``T.operator().dispersion(angles)``. With more than three
-        diagonals the period must be Hermitian, and bands may overlap.
-
-        EXAMPLES::
-
-            sage: from sage_ktoeplitz import TridiagonalKToeplitz
-            sage: T = TridiagonalKToeplitz(20, 0, [2, 1])
-            sage: T.bands()  # abs tol 1e-15
-            [(-3.0, -1.0), (1.0, 3.0)]
-            sage: all(1 < abs(x) < 3 for x in T.matrix().eigenvalues())
-            True
-            sage: from sage_ktoeplitz import BandedKToeplitz
-            sage: B = BandedKToeplitz(20, {-2: 1, -1: 1, 1: 1, 2: 1})
-            sage: B.bands()  # abs tol 1e-14
-            [(-2.25, 4.0)]
-            sage: all(-2.25 < x < 4 for x in B.matrix().change_ring(RDF).eigenvalues())
-            True
-        """
-        layout = self._periodic_part("bands()")
-        edges = bloch.bands(layout) if isinstance(layout, Chain) else BlochMatrices(layout).bands()
-        return [(RDF(low), RDF(high)) for low, high in edges]
-
-    def plot_spectrum(self, **options: Any) -> Any:
-        """
-        Plot the eigenvalues against their index, with the bands shaded and gap states marked.
-
-        This is quick at any size. A spectrum that cannot be counted is drawn in the complex plane.
+        The time is logarithmic in ``n``, and the bits are significant however small the value is.
 
         INPUT:
 
-        - ``**options`` -- passed on to :meth:`~sage.plot.graphics.Graphics.show`
+        - ``i`` -- the index, from 0; a negative one counts from the smallest
+        - ``prec`` -- the precision of the result in bits (default: 53)
 
         EXAMPLES::
 
-            sage: # needs sage.plot
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
-            sage: T = TridiagonalKToeplitz(20, 0, [1, 2])
-            sage: picture = T.plot_spectrum()
-            sage: top = max(picture[0].ydata)
-            sage: abs(top - RDF(max(T.matrix().eigenvalues()))) < 1e-14
-            True
-            sage: TridiagonalKToeplitz(10^18, 0, [1, 2]).plot_spectrum()
-            Graphics object consisting of 5 graphics primitives
-            sage: from sage_ktoeplitz import BandedKToeplitz
-            sage: B = BandedKToeplitz(20, {-2: 1, -1: 1, 1: 1, 2: 1}, base_ring=RDF)
-            sage: abs(max(B.plot_spectrum()[0].ydata) - max(B.matrix().eigenvalues())) < 1e-13
-            True
-        """
-        if not isinstance(self._layout, Chain):
-            if hermitian := if_hermitian(self._layout):
-                return pictures.real_spectrum(hermitian.centre[0], options)
-            return drawing.complex_spectrum(self.change_ring(CDF).eigenvalues(), options)
-        chain = self._layout
-        if (spectrum := if_countable(chain)) is None:
-            return drawing.complex_spectrum(listing.eigenvalues(over(chain, CDF)), options)
-        return plots.real_spectrum(spectrum.midpoints, options)
+            sage: T = TridiagonalKToeplitz(5, 1, 2, 3)
+            sage: T.singular_value(1)
+            3.62802147360080
+            sage: T.matrix().change_ring(RDF).singular_values()[1]  # rel tol 1e-14
+            3.6280214736008
 
-    def plot_eigenvector(self, i: Any, **options: Any) -> Any:
-        """
-        Plot an eigenvector against the site: that of :meth:`eigenpair` if the spectrum is real.
+        The smallest one here is far below what doubles can tell from zero::
 
-        A complex vector is shown by its moduli, on a logarithmic scale unless ``scale='linear'``.
-        So is a real one with ``scale='semilogy'``, on which a decay is a straight line.
+            sage: TridiagonalKToeplitz(2000, 1, 2, 3).singular_value(-1, prec=20)
+            1.2969e-176
+        """
+        index = arguments.index(i, self._layout.n, "singular value index")
+        return singular.singular_value(self._layout, index, arguments.precision(prec))
+
+    def singular_values(self, eps: Any = None) -> list[Scalar]:
+        """
+        Return the singular values as a descending list of doubles, in O(n^2) steps and O(n) memory.
+
+        Each has an error of a few roundings of the largest. For small ones that is not enough,
+        and :meth:`singular_value` does better.
 
         INPUT:
 
-        - ``i`` -- the eigenvalue's index; in a complex spectrum, its place in :meth:`eigenvalues`
-          over ``CDF``
-        - ``**options`` -- passed on to :meth:`~sage.plot.graphics.Graphics.show`
+        - ``eps`` -- (optional) a positive number: values up to it are returned as zero; or
+          ``'auto'``, for what rounding may have left of a zero
 
         EXAMPLES::
 
-            sage: # needs sage.plot
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
-            sage: T = TridiagonalKToeplitz(21, 0, [1, 2])
-            sage: v = vector(T.plot_eigenvector(10)[0].ydata)
-            sage: (T.matrix() * v).norm() < 1e-15
-            True
+            sage: T = TridiagonalKToeplitz(3, 0, 3, 4, base_ring=RDF)
+            sage: T.singular_values(eps='auto')  # rel tol 1e-14
+            [5.0, 5.0, 0.0]
+            sage: T.matrix().singular_values(eps='auto')  # rel tol 1e-14
+            [5.0, 5.0, 0.0]
+            sage: len(TridiagonalKToeplitz(1000, 1, 2, 3).singular_values())
+            1000
         """
-        index = arguments.index(i, self._layout.n, "eigenvalue index")
-        try:
-            spectrum = self._spectrum()
-        except NotCountable:
-            T = self.change_ring(CDF)
-            return drawing.mode(T.eigenvector(T.eigenvalues()[index]), options)
-        T = self if spectrum.sharp else self.change_ring(CDF)
-        return drawing.mode(T._eigenpair(index, 53)[1], options)
+        automatic = isinstance(eps, str) and eps == "auto"
+        if not (eps is None or automatic or (isinstance(eps, Real | Element) and float(eps) > 0)):
+            raise ValueError(f"eps must be a positive number, 'auto' or None, not {eps!r}")
+        values = singular.singular_values(self._layout)
+        if eps is not None:
+            noise = 2 * len(values) * np.finfo(float).eps * values.max(initial=0)
+            values = np.where(values > (noise if automatic else float(eps)), values, 0)
+        return list(map(RDF, values.tolist()))
+
+    def norm(self, p: Any = 2) -> Scalar:
+        """
+        Return a norm as a double, at any size. Real or complex entries.
+
+        All but the singular values take O(k) operations.
+
+        INPUT:
+
+        - ``p`` -- 2 (the default) for the largest singular value, 1 or ``oo`` for the largest sum
+          of moduli in a column or in a row, or ``'frob'``; -2, -1 and ``-oo`` give the smallest
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(5, [1, -2], 3, [4, 0])
+            sage: [T.norm(p) for p in (1, oo)], [T.matrix().norm(p) for p in (1, oo)]
+            ([8.0, 9.0], [8.0, 9.0])
+            sage: TridiagonalKToeplitz(10^30, 1, 2).norm('frob')  # rel tol 1e-15
+            3000000000000000.0
+        """
+        order = _order(p, ("frob",))
+        if not self._layout.n:
+            return RDF.zero()
+        if order in (2, -2):
+            counted = self._layout.lower == self._layout.upper == 1 and self.is_hermitian()
+            if order == 2 and not counted:
+                return singular.two_norm(self._layout)
+            return RDF(self.singular_value(0 if order == 2 else -1))
+        layout = in_doubles(self._layout)
+        if order == "frob":
+            return norms.frobenius(layout)
+        side = layout.transposed() if order in (1, -1) else layout
+        return norms.row_sum(side, order in (1, np.inf))
+
+    def condition(self, p: Any = "frob") -> Scalar:
+        """
+        Return the norm times the norm of the inverse, as a double: infinity if there is no inverse.
+
+        For ``p = 2`` and ``-2`` it is certified, in time logarithmic in ``n``. The other norms go
+        through the inverse in doubles, in O(n^2) steps and O(n) memory.
+
+        INPUT:
+
+        - ``p`` -- ``'frob'`` (the default), 1, 2, ``oo``, one of their negatives, or ``'sv'``,
+          which is the same as 2
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(5, 2, -1, base_ring=RDF)
+            sage: T.condition(1), T.matrix().condition(1)  # rel tol 1e-14
+            (18.0, 18.0)
+            sage: TridiagonalKToeplitz(10^18, 2, -1).condition(2)  # rel tol 1e-14
+            4.052847345693511e+35
+        """
+        order = _order(p, ("frob", "sv"))
+        if not self._layout.n:
+            raise ValueError("a matrix with no rows has no condition number")
+        return singular.condition(self._layout, 2 if order == "sv" else order)

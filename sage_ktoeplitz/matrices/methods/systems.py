@@ -10,12 +10,12 @@ from sage.rings.real_double import RDF
 from sage.rings.real_mpfr import RR
 from sage.structure.element import Matrix, Vector
 
-from ...banded_backends import backend_of
+from ...backends import backend_of
 from ...evaluation.estimates import require_entries
 from ...evaluation.layouts import SageLayout, over
 from ...exact.named_algorithms import check_name
 from ...layout.triangular import Rows
-from ...limits import require, require_items
+from ...limits import ONE_ENTRY, require, require_items
 from ...numeric.arrays import double_type, to_sage
 from ...numeric.packed import Array
 from ...numeric.systems import green, linear, triangular
@@ -23,7 +23,6 @@ from ...rings.collector import collector_paused
 from ...rings.structure import Ring, Scalar
 from ...rings.units import ring_of_fractions
 from ...rings.words import entries_of, from_integers
-from ..advice import advised
 from ..base import StructuredMatrix
 from ..factorization import FactorizedMatrix
 from ..inputs import arguments, arrays
@@ -34,10 +33,9 @@ _INVERSES = ("flint", "iml", "pari")
 
 
 def _require_inverse(layout: SageLayout) -> None:
-    require_entries(layout, layout.n**2, "the inverse", ("inverse_entry", "is_invertible"), True)
+    require_entries(layout, layout.n**2, "the inverse", ONE_ENTRY, True)
 
 
-_CHEAPER = ("inverse_entry", "is_invertible")
 #: Within this factor of 1, doubles neither underflow nor overflow in a step of elimination.
 _MODERATE = 2.0**300
 
@@ -60,7 +58,7 @@ def _in_doubles(matrix: StructuredMatrix, right: Any) -> Any:
         return None
     if not isinstance(right, np.ndarray):
         size = right.degree() if isinstance(right, Vector) else right.nrows() * right.ncols()
-        require(8 * size, "the solution", _CHEAPER)
+        require(8 * size, "the solution", ONE_ENTRY)
     array = arrays.right_side(right, matrix._layout.n)
     solution = linear.solve_array(matrix._layout, array)
     if solution is None or (wide and not _MODERATE**-1 < np.abs(solution).min(initial=1)):
@@ -97,7 +95,7 @@ def _solve(matrix: StructuredMatrix, right: Any, extend: bool) -> Any:
     is_vector = isinstance(right, Vector)
     if (size := right.degree() if is_vector else right.nrows()) != chain.n:
         raise ValueError(f"the right-hand side has size {size}, but the matrix has size {chain.n}")
-    require_items(chain.n * (1 if is_vector else right.ncols()), "the solution", _CHEAPER)
+    require_items(chain.n * (1 if is_vector else right.ncols()), "the solution", ONE_ENTRY)
     ring = arguments.common_ring([], ring, right.base_ring())
     columns = [
         entries_of(v)
@@ -124,7 +122,6 @@ def _frozen(ring: Ring, rows: Rows) -> Any:
 class SystemMethods(StructuredMatrix):
     """Each of these solves with the matrix."""
 
-    @advised
     def adjugate_entry(self, i: Any, j: Any) -> Scalar:
         """
         Return one entry of the adjugate. Any ring; O(k + log n) operations and no division.
@@ -140,7 +137,6 @@ class SystemMethods(StructuredMatrix):
         """
         return self._backend.adjugate_entry(self._layout, self._index(i), self._index(j))
 
-    @advised
     def adjugate(self) -> Any:
         """
         Return the adjugate as a dense matrix. Any ring; O(n^2) operations and no division.
@@ -157,10 +153,9 @@ class SystemMethods(StructuredMatrix):
             True
         """
         layout = self._layout
-        require_entries(layout, layout.n**2, "the adjugate", ("adjugate_entry", "rank"))
+        require_entries(layout, layout.n**2, "the adjugate", "adjugate_entry() gives one entry")
         return self._backend.adjugate(layout)
 
-    @advised
     def is_invertible(self) -> bool:
         """
         Return whether the determinant is a unit of the base ring. O(k + log n).
@@ -180,7 +175,6 @@ class SystemMethods(StructuredMatrix):
 
     is_unit = is_invertible
 
-    @advised
     def inverse_entry(self, i: Any, j: Any, algorithm: str | None = None) -> Scalar:
         """
         Return one entry of :meth:`inverse`, in O(k + log n) operations and one division.
@@ -208,7 +202,6 @@ class SystemMethods(StructuredMatrix):
             return self._backend.inverse_entry(self._layout, i, j)
         return self._backend.named_inverse_entry(self._layout, i, j, algorithm)
 
-    @advised
     def inverse(self, algorithm: str | None = None, check_invertible: bool = True) -> Any:
         """
         Return the inverse as a dense matrix, in O(n^2) operations. ``~T`` is the same.
@@ -242,7 +235,6 @@ class SystemMethods(StructuredMatrix):
     def __invert__(self) -> Any:
         return self.inverse()
 
-    @advised
     def inverse_of_unit(self, algorithm: str | None = None) -> Any:
         """
         Return the inverse over the base ring itself, where the determinant must be a unit.
@@ -271,7 +263,6 @@ class SystemMethods(StructuredMatrix):
         _require_inverse(self._layout)
         return self._backend.unit_inverse(self._layout)
 
-    @advised
     def inverse_column(self, j: Any) -> Any:
         """
         Return one column of the inverse, in O(n) operations.
@@ -286,7 +277,6 @@ class SystemMethods(StructuredMatrix):
         entries = self._backend.inverse_column(self._layout, self._index(j))
         return sage_vector(ring_of_fractions(self.base_ring()), entries)
 
-    @advised
     def inverse_row(self, i: Any) -> Any:
         """
         Return one row of the inverse, in O(n) operations.
@@ -300,7 +290,6 @@ class SystemMethods(StructuredMatrix):
         """
         return self.transpose().inverse_column(i)
 
-    @advised
     def inverse_diagonal(self) -> list[Scalar]:
         """
         Return the diagonal of the inverse as a list, in O(n) operations.
@@ -315,9 +304,6 @@ class SystemMethods(StructuredMatrix):
         with collector_paused(self.base_ring()):
             return list(self._backend.inverse_diagonal(self._layout))
 
-    left_nullity = right_nullity = nullity
-
-    @advised
     def solve_right(self, B: Any, check: bool = True, extend: bool = True) -> Any:
         """
         Return a solution of ``T X = B``, in O(n) operations for each column.
@@ -368,7 +354,6 @@ class SystemMethods(StructuredMatrix):
             return self.transpose().solve_right(B.transpose(), check, extend).transpose()
         return self.transpose().solve_right(B, check, extend)
 
-    @advised
     def factorized(self) -> FactorizedMatrix:
         """
         Factor the matrix in double precision, to solve for arrays again and again.
@@ -389,7 +374,6 @@ class SystemMethods(StructuredMatrix):
         """
         return FactorizedMatrix(self)
 
-    @advised
     def cholesky(self, extended: bool = False) -> Any:
         """
         Return the lower triangular `L` with `L L^* = T`, for a positive definite matrix.
@@ -427,7 +411,6 @@ class SystemMethods(StructuredMatrix):
             return self._like(factor)
         return _frozen(*triangular.cholesky(self._layout))
 
-    @advised
     def LU(self, pivot: str | None = None, format: str = "plu") -> Any:
         """
         Return `P`, `L` and `U` with `T = P L U`, as Sage does. An exact domain, or doubles.

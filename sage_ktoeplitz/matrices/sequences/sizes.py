@@ -13,7 +13,7 @@ from sage.rings.integer_ring import ZZ
 from sage.structure.sage_object import SageObject
 
 from ...exact.sequences.congruences import covers, holds, merged
-from ..storage import stored
+from ..storage import reads, stored
 
 #: A longer list of numbers is cut short in print.
 _SHOWN = 20
@@ -186,3 +186,8 @@ class SizeSet(SageObject):
         ).items():
             text = text.replace(word, symbol)
         return text
+
+
+@reads("sizes")
+def _read_sizes(version: int, *data: Any) -> Any:
+    return SizeSet(*data)

@@ -11,8 +11,7 @@ from sage.rings.abc import AlgebraicField_common
 from sage.rings.integer import Integer
 from sage.structure.sage_object import SageObject
 
-from ...backends import backend_for
-from ...banded_backends import backend_of
+from ...backends import backend_for, backend_of
 from ...evaluation.estimates import require_entries
 from ...evaluation.layouts import SageLayout
 from ...exact.sequences.anchors import Anchored

@@ -17,7 +17,7 @@ from ...rings.structure import Scalar, is_surely_zero
 from ..inputs import arguments
 from ..inputs.diagonals import read_pattern
 from ..spaces import space
-from ..storage import stored
+from ..storage import reads, stored
 from .recurrent import RecurrentSequence
 
 
@@ -272,3 +272,8 @@ class DeterminantSequence(RecurrentSequence):
         if all(is_surely_zero(exact._value(first + i * k)) for i in range(1, 5)):
             raise ZeroDivisionError(f"every matrix of these sizes past n = {first} is singular")
         return inverse_formulas(exact._chains, least, *map(Index, symbols, residues))
+
+
+@reads("sequence")
+def _read_sequence(version: int, parts: Any, ring: Any, entries: Any, cyclic: bool = False) -> Any:
+    return DeterminantSequence(*parts, base_ring=ring, entries=entries, cyclic=cyclic, check=False)

@@ -21,7 +21,7 @@ from . import bounded, modular
 from .elimination import Factors, Survey
 from .inverses import has_few_repeats
 
-_CHEAPER = ("inverse_entry", "slogdet")
+_CHEAPER = "inverse_entry() gives one entry of the inverse"
 #: Up to this size a pass through the rows in doubles costs less than one period in balls.
 _FEW_ROWS = 4000
 #: Up to this many off-diagonals, a determinant in balls costs less than one more solve.

@@ -30,7 +30,7 @@ from ...rings.threads import require_main_thread
 from ..arrays import all_finite, diagonals, in_doubles
 from ..packed import PackedDoubles
 
-_CHEAPER = ("det", "slogdet", "is_invertible", "is_positive_definite")
+_CHEAPER = "det() needs no factors"
 
 
 def _not_definite() -> ValueError:
