@@ -10,6 +10,7 @@ REFERENCES:
 from . import _startup  # noqa: F401
 
 # isort: split
+from . import workers  # noqa: F401
 from .limits import SizeLimitError, size_limit, work_limit
 from .matrices.banded.matrix import BandedKToeplitz
 from .matrices.banded.space import BandedKToeplitzSpace
@@ -19,11 +20,8 @@ from .matrices.paper import continuant_alpha, continuant_beta, continuant_pi, ge
 from .matrices.periodic import TridiagonalKToeplitz, TridiagonalKToeplitzSpace
 from .matrices.sequences.tridiagonal import DeterminantSequence
 from .matrices.storage import _restore, register_moved_names  # noqa: F401
-from .workers import route_methods
 
 register_moved_names()
-
-route_methods(f"{__name__}.matrices")
 
 __version__ = "0.1.0"
 

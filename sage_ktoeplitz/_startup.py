@@ -6,16 +6,12 @@ import re
 import signal
 import sys
 import threading
-from concurrent.futures import wait
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from importlib import import_module
 from importlib.util import find_spec
 
 LEAST_SAGE, LEAST_PYTHON = (10, 4), (3, 11)
 _MODULAR = "sage.all__sagemath_modules"
-
-#: Seconds to wait for a Dask worker's main thread, which may itself be waiting for this import.
-_PATIENCE = 10
 
 
 def check_versions() -> None:
@@ -44,22 +40,14 @@ def start_sage() -> None:
     if threading.current_thread() is threading.main_thread():
         return import_sage()
 
-    from unittest.mock import patch
-
-    from .workers import confine, current_worker, submit
-
-    worker = current_worker()
-    if worker is not None:
-        confine(worker)
-    if worker is not None and worker.state.nthreads > 1:
-        # PARI will belong to one thread, and the main one is the only one that all tasks can reach.
-        future = submit(worker, import_sage)
-        wait([future], _PATIENCE)
-        if not future.cancel():
-            return future.result()
     # Sage's cysignals sets a handler for Ctrl-C on import, which only the main thread may do.
-    with nullcontext() if "cysignals" in sys.modules else patch.object(signal, "signal"):
+    setter = signal.signal
+    if "cysignals" not in sys.modules:
+        signal.signal = lambda number, handler: signal.getsignal(number)  # type: ignore[assignment]
+    try:
         import_sage()
+    finally:
+        signal.signal = setter
     if find_spec(_MODULAR):
         # passagemath's OpenBLAS crashes at exit if it still holds buffers of a thread that has
         # ended. This frees them, as OpenBLAS itself does before a fork.

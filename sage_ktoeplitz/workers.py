@@ -1,168 +1,161 @@
 """
 Sage on the workers of a Dask cluster.
 
-PARI works only in the thread that started it, and Dask runs tasks in other threads than the one
-that unpickles them. So a task's calls are handed to the worker's main thread. Freeing one of PARI's
-objects in another thread corrupts memory too, which ``confine`` prevents. Dask is never imported
-here: where there is a worker, it has been imported already.
+PARI works only in the thread that started it, and Dask runs tasks in a pool of other threads. A
+worker takes any ``concurrent.futures.Executor`` in the place of that pool. The one here sends each
+task to a child process, which runs it in its main thread and waits for the next.
+
+It is not a ``ProcessPoolExecutor``, for three reasons: ``multiprocessing`` lets a worker, which is
+a daemon, have no children; one dead process breaks such a pool for good; and the pool unpickles
+results in a thread of its own, where they may need PARI. Here the worker's event loop does that.
 """
 
-import ctypes
-import gc
-import multiprocessing
+import asyncio
+import os
+import pickle
+import socket
+import struct
+import subprocess
 import sys
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future, wait
-from functools import cache, wraps
+from concurrent.futures import Executor, Future
+from functools import partial
 from importlib import import_module
-from types import FunctionType
-from typing import Any, TypeVar
+from typing import Any
 
-_X = TypeVar("_X")
-
-#: On a worker, cycles are collected once this many objects are new, which takes a millisecond.
-_NEW_OBJECTS = 5000
-#: After this many such collections all of Sage is searched, which takes a hundred times as long.
-_QUICK_COLLECTIONS = 20
-#: Seconds to wait for a profiler to stop. A main thread that takes longer is not profiling.
-_STOPPING = 2
-#: The workers of this process on which only PARI's thread collects cycles.
-_confined: set[Any] = set()
-_confining = threading.Lock()
+#: Each message is a pickle, after its length in this form.
+_LENGTH = struct.Struct("!Q")
 
 
-@cache
-def _pari_library() -> ctypes.CDLL:
-    return ctypes.CDLL(import_module("cypari2.pari_instance").__file__)
+def _message(value: Any) -> bytes:
+    """Pickle a value with Dask's own pickler, which takes lambdas and a script's functions."""
+    data: bytes = import_module("cloudpickle").dumps(value)
+    return _LENGTH.pack(len(data)) + data
 
 
-def has_pari() -> bool:
-    """Return whether PARI can run in this thread, which is so if it has a stack here."""
-    try:
-        return bool(ctypes.c_void_p.in_dll(_pari_library(), "pari_mainstack"))
-    except (ImportError, OSError, ValueError):
-        return threading.current_thread() is threading.main_thread()
+def _exit_with_parent() -> None:
+    """Wait for the end of standard input, which comes when the worker ends in whatever way."""
+    os.read(0, 1)
+    os._exit(0)
 
 
-def current_worker() -> Any:
-    """Return the Dask worker whose task this thread runs, if that worker has the main thread."""
-    dask, main = sys.modules.get("distributed.worker"), threading.main_thread().ident
-    if dask is None or threading.get_ident() == main:
-        return None
-    try:
-        worker = dask.get_worker()
-    except ValueError:
-        return None
-    return worker if worker.thread_id == main else None
-
-
-def submit(worker: Any, call: Callable[[], _X]) -> Future[_X]:
-    """Have a worker's main thread make a call, in this thread's context."""
-    future: Future[_X] = Future()
-
-    def run() -> None:
-        if future.set_running_or_notify_cancel():
+def _serve(descriptor: int) -> None:
+    """In a child, answer each call with a pair: its result, and the error that it raised."""
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    with socket.socket(fileno=descriptor) as channel, channel.makefile("rb") as calls:
+        while header := calls.read(_LENGTH.size):
             try:
-                future.set_result(call())
-            except BaseException as error:  # It is raised again in the thread that waits.
-                future.set_exception(error)
-
-    worker.loop.asyncio_loop.call_soon_threadsafe(run)
-    return future
+                reply = _message((pickle.loads(calls.read(*_LENGTH.unpack(header)))(), None))
+            except Exception as error:  # The worker raises it again.
+                reply = _message((None, error))
+            channel.sendall(reply)
 
 
-def _collect() -> None:
-    """Collect cycles in the collector's place, if that is due and this thread has PARI."""
-    new, _, quick = gc.get_count()
-    if new > _NEW_OBJECTS and has_pari():
-        gc.collect(1 if quick < _QUICK_COLLECTIONS else 2)
+class _Child:
+    """A process that has imported Sage, and makes one call at a time."""
+
+    def __init__(self) -> None:
+        self.channel, theirs = socket.socketpair()
+        self.channel.setblocking(False)
+        with theirs:
+            code = f"from {__name__} import _serve; _serve({theirs.fileno()})"
+            self.process = subprocess.Popen(
+                [sys.executable, "-u", "-c", code],
+                stdin=subprocess.PIPE,
+                pass_fds=[theirs.fileno()],
+                env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
+            )
+
+    async def _read(self, size: int) -> bytearray:
+        data = bytearray()
+        while len(data) < size:
+            if not (part := await asyncio.get_running_loop().sock_recv(self.channel, 2**20)):
+                raise ConnectionResetError
+            data += part
+        return data
+
+    async def ask(self, message: bytes) -> memoryview:
+        """Send a message, and return the pickle that answers it."""
+        await asyncio.get_running_loop().sock_sendall(self.channel, message)
+        data = await self._read(_LENGTH.size)
+        data += await self._read(_LENGTH.size + _LENGTH.unpack_from(data)[0] - len(data))
+        return memoryview(data)[_LENGTH.size :]
+
+    def stop(self) -> int:
+        """End the process, and return its exit status."""
+        with self.process, self.channel:
+            self.process.kill()
+        return self.process.returncode
 
 
-def confine(worker: Any) -> None:
-    """
-    Keep a worker from freeing objects in any thread but PARI's.
+class _Children(Executor):
+    """As many children as there are calls at once, which the worker keeps to its ``nthreads``."""
 
-    Dask's two profilers hold the frames of every thread, so either may be the last owner of their
-    variables; they are stopped. Python collects cycles in whichever thread happens to allocate;
-    here PARI's thread does so, at each of our calls and between tasks.
-    """
-    with _confining:
-        if worker in _confined:
-            return
-        # The profiler of the event loop has no switch, but waits for this lock.
-        lock = sys.modules["distributed.profile"].lock
-        locked = not _confined and lock.acquire()
-        _confined.add(worker)
-        gc.disable()
-        if profiler := worker.periodic_callbacks.get("profile"):
-            wait([submit(worker, profiler.stop)], _STOPPING)
-    loop = worker.loop.asyncio_loop
+    def __init__(self) -> None:
+        self._loop = asyncio.get_running_loop()
+        self._idle: list[_Child] = []
+        self._closed = False
 
-    def offer_to_tasks() -> None:
+    async def _call(self, function: Callable[[], Any]) -> Any:
+        message = _message(function)
+        while self._idle and self._idle[-1].process.poll() is not None:
+            self._idle.pop().stop()
+        child = self._idle.pop() if self._idle else _Child()
         try:
-            loop.run_in_executor(worker.executor, _collect).add_done_callback(offer_to_main)
-        except RuntimeError:  # The worker has closed, and its process may go on.
-            gc.enable()
-            if locked:
-                lock.release()
-
-    def offer_to_main(_: object) -> None:
-        _collect()
-        loop.call_later(1, offer_to_tasks)
-
-    loop.call_soon_threadsafe(offer_to_tasks)
-
-
-def on_main_thread(function: Callable[..., _X]) -> Callable[..., _X]:
-    """
-    Return a function that, in a Dask task, runs in the thread where all of Sage works.
-
-    Anywhere else it just calls ``function``. See :doc:`sweeps`.
-
-    EXAMPLES::
-
-        sage: from sage_ktoeplitz import TridiagonalKToeplitz
-        sage: from sage_ktoeplitz.workers import on_main_thread
-        sage: @on_main_thread
-        ....: def task(p):
-        ....:     return TridiagonalKToeplitz(100, 2, -1, base_ring=Zmod(p)).rank()
-        sage: task(101)
-        99
-    """
-
-    @wraps(function)
-    def routed(*args: Any, **options: Any) -> _X:
-        if _confined:
-            _collect()
-        worker = current_worker()
-        if worker is None:
-            return function(*args, **options)
-        confine(worker)
-        try:
-            if has_pari():
-                return function(*args, **options)
-            return submit(worker, lambda: routed(*args, **options)).result()
-        except BaseException as error:
-            # An error holds its frames. Held by one of them, it is left for ``_collect`` to free.
-            _held = error
+            reply = await child.ask(message)
+        except ConnectionError:
+            status = child.stop()
+            raise RuntimeError(f"the process of this task died with status {status}") from None
+        except asyncio.CancelledError:
+            child.stop()
             raise
+        self._idle.append(child)
+        if self._closed:
+            self.shutdown()
+        result, error = pickle.loads(reply)
+        if error is not None:
+            raise error
+        return result
 
-    return routed
+    def submit(self, function: Callable[..., Any], /, *args: Any, **options: Any) -> Future[Any]:
+        call = self._call(partial(function, *args, **options))
+        return asyncio.run_coroutine_threadsafe(call, self._loop)
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        """End the idle children now, and each of the others after its call."""
+        self._closed = True
+        while self._idle:
+            self._idle.pop().stop()
 
 
-def route_methods(package: str) -> None:
-    """Put the methods of a package's classes on the main thread, if this may be a Dask worker."""
-    # A new worker imports the user's script before it imports Dask, but has its name by then.
-    if "distributed" not in sys.modules and "Dask" not in multiprocessing.current_process().name:
-        return
-    for name, module in list(sys.modules.items()):
-        if not name.startswith(package + "."):
-            continue
-        for cls in vars(module).values():
-            if isinstance(cls, type) and cls.__module__ == name:
-                for key, member in list(vars(cls).items()):
-                    if isinstance(member, FunctionType):
-                        setattr(cls, key, on_main_thread(member))
-                    elif isinstance(member, classmethod | staticmethod):
-                        setattr(cls, key, type(member)(on_main_thread(member.__func__)))
+class SageWorkers:
+    """
+    A plugin for Dask's workers, with which their tasks may use all of Sage.
+
+    Give it to ``client.register_plugin()`` before the first task. Each task then runs in the main
+    thread of a process that its worker keeps. It needs no setting of Dask's. See :doc:`sweeps`.
+    """
+
+    name = "sage-workers"
+    idempotent = True
+
+    def __new__(cls) -> Any:
+        """Derive from Dask's class of plugins only now, so that nothing else needs Dask."""
+        try:
+            plugin = import_module("distributed").WorkerPlugin
+        except ModuleNotFoundError as error:
+            raise ImportError("SageWorkers needs Dask: pip install distributed") from error
+        return object.__new__(type(cls.__name__, (cls, plugin), {}))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SageWorkers, ()
+
+    def setup(self, worker: Any) -> None:
+        """Make the children the worker's default executor, and name its own pool ``threads``."""
+        worker.executors.update(threads=worker.executors["default"], default=_Children())
+
+    def teardown(self, worker: Any) -> None:
+        """Give the worker its threads back."""
+        worker.executors["default"].shutdown()
+        worker.executors["default"] = worker.executors.pop("threads")

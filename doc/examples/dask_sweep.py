@@ -3,10 +3,9 @@
 from distributed import Client, LocalCluster
 
 from sage_ktoeplitz import TridiagonalKToeplitz
-from sage_ktoeplitz.workers import on_main_thread
+from sage_ktoeplitz.workers import SageWorkers
 
 
-@on_main_thread
 def rank_modulo(p):
     from sage.rings.finite_rings.finite_field_constructor import GF
 
@@ -18,4 +17,5 @@ if __name__ == "__main__":
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
     )
     with cluster, Client(cluster) as client:
+        client.register_plugin(SageWorkers())
         print(client.gather(client.map(rank_modulo, [2, 101, 9901, 1000003])))

@@ -12,11 +12,10 @@ from sage.rings.real_arb import RealBallField
 from sage.rings.real_mpfr import RealField
 
 from ..limits import SMALLER, require_work
-from ..workers import has_pari
 from .attempts import attempt, offered
 from .expressions import enclosure
 from .structure import COMPLEX, ENCLOSURES, FLOATS, NUMERIC, Ring, Scalar, is_p_adic, is_symbolic
-from .threads import require_main_thread
+from .threads import has_pari, require_main_thread
 
 #: What a bit of a float's exact value counts as, in steps, for the many gcds to come.
 _BIT_STEPS = 2**18

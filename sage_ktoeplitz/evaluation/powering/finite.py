@@ -5,7 +5,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from ...formulas.powering import Powering
 from ...rings.structure import Scalar
-from ...workers import has_pari
+from ...rings.threads import has_pari
 
 #: From this index on FLINT's power repays the making of its polynomials.
 _FLINT_INDEX = 64
