@@ -7,7 +7,7 @@ from sage.rings.integer import Integer
 
 from ..evaluation.layouts import over, ring_of
 from ..evaluation.powering import powering_for
-from ..exact import infinite
+from ..exact import continued_fractions as infinite
 from ..formulas.minors import Chain
 from ..formulas.period import Period
 from ..formulas.tails import with_rows

@@ -11,7 +11,7 @@ from sage.rings.real_mpfr import RR
 from sage.structure.element import Element, Vector, parent
 
 from ...limits import require_items
-from ...numeric.infinite.energies import Energies
+from ...numeric.infinite.discs import Energies
 from ...numeric.packed import Array
 from ...rings.numbers import is_real, real_part, to_ball
 from ...rings.structure import ENCLOSURES, Ring, Scalar

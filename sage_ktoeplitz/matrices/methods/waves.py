@@ -8,11 +8,11 @@ from sage.rings.real_double import RDF
 from ...evaluation.layouts import over
 from ...formulas.minors import Chain
 from ...layout.changes import opened
-from ...numeric import drawing
+from ...numeric import plots as drawing
 from ...numeric.banded import pictures
 from ...numeric.banded.spectrum import if_hermitian
 from ...numeric.infinite.dispersion import BlochMatrices
-from ...numeric.infinite.transmission import transmission
+from ...numeric.infinite.half_line import transmission
 from ...numeric.spectra import plots
 from ...numeric.spectra.counting.spectrum import NotCountable
 from ...numeric.spectra.counting.tridiagonal import if_countable

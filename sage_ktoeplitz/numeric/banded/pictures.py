@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import drawing
+from .. import plots as drawing
 from ..infinite.dispersion import BlochMatrices
 from ..packed import Array
 from ..spectra import plots

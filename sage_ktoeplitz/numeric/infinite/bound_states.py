@@ -18,7 +18,7 @@ from sage.rings.real_mpfr import RR
 
 from ...compat import shifted
 from ...evaluation.layouts import SageChain, ring_of
-from ...exact import infinite
+from ...exact import continued_fractions as infinite
 from ...exact.real_roots import real_root_balls
 from ...formulas.tails import head_length, with_rows
 from ...limits import require_work

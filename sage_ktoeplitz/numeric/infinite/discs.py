@@ -1,13 +1,21 @@
 """Arrays of doubles with a bound on their rounding errors, under the names of Sage's balls."""
 
-from collections.abc import Sequence
-from typing import Any
+from cmath import isnan
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from math import nan
+from typing import Any, NamedTuple
 
 import numpy as np
+from sage.rings.complex_arb import ComplexBallField
 
+from ...evaluation.certified import Certifier
+from ...evaluation.layouts import SageChain, at_midpoints, ring_of
 from ...evaluation.powering.growing import TreePowering
 from ...formulas.transfer import multiply
 from ...layout.products import Mat, square_and_multiply
+from ...limits import require_work
+from ...rings.numbers import midpoint, parts, to_ball
 from ...rings.structure import Scalar
 from ..packed import Array
 
@@ -116,3 +124,141 @@ def either_sign(x: Any) -> Any:
     if isinstance(x, Discs):
         return Discs(np.float64(0), x.size + x.radius)
     return x.parent().zero().add_error(x.above_abs())
+
+
+#: A function of a chain and an energy, both in discs or both in complex balls.
+Formula = Callable[[SageChain, Any], Any]
+
+#: A disc is accepted with this relative radius, times the period: its true error is smaller by a
+#: factor of about 20 at period 1 and 500 at period 100.
+_TOLERANCE = 2.0**-38
+#: Up to this many energies are quicker in balls, where every bit is right.
+_FEW = 4
+#: Discs are worked on in pieces of about this many sites times energies, to bound the memory.
+_PIECE = 2**18
+#: The steps of work that one site costs, at one energy, in discs and in balls.
+_DISC_STEPS, _BALL_STEPS = 2**6, 2**11
+#: Doubles lie between 2 to the minus this power and 2 to the next.
+_LEAST, _MOST = 1080, 1024
+#: A limit is taken at distances of 2 to the minus these powers. Even the square root of the first,
+#: which is the change at a band edge, vanishes beside any ratio of doubles.
+_APPROACH = 4400, 5000
+
+
+class Energies(NamedTuple):
+    """Real or complex numbers, in an array of any shape."""
+
+    doubles: Array
+    #: The numbers themselves, in a flat list, if they were not given as doubles.
+    given: list[Scalar] | None = None
+
+    def number(self, index: int) -> Scalar:
+        """Return one number as it was given, by its place in the flat array."""
+        if self.given is not None:
+            return self.given[index]
+        return ComplexBallField(53)(complex(self.doubles.flat[index])).mid()
+
+
+class Quantity(NamedTuple):
+    """A function of the energy."""
+
+    name: str
+    formula: Formula
+    #: Errors are measured against the value, or against this if it is larger.
+    unit: int = 0
+    #: The side from which a limit is taken.
+    side: complex = 1j
+    #: A function with the same poles, for where the residues of this one are too small to show.
+    witness: "Quantity | None" = None
+
+
+def _to_double(ball: Scalar, what: str) -> complex:
+    if not abs(ball) < 2**_MOST - 2 ** (_MOST - 53):
+        raise OverflowError(f"{what} is beyond the range of doubles")
+    tiny = ball.parent().base()(2) ** -_LEAST
+    return complex(*(0.0 if abs(x) < tiny else float(midpoint(x, 53)) for x in parts(ball)))
+
+
+def _is_within(error: Scalar, ball: Scalar, unit: int, bits: int) -> bool:
+    """Return whether an error is too small to show in some bits of a value, or in any double."""
+    two = error.parent()(2)
+    return bool(error * two**bits < abs(ball) + unit or error < two**-_LEAST)
+
+
+class Evaluator:
+    """A layout of numbers, for functions of the energy. Wide entries count as their centres."""
+
+    def __init__(self, chain: SageChain) -> None:
+        certifier = Certifier(chain)
+        if not certifier.sharp:
+            certifier = Certifier(at_midpoints(certifier.balls(ring_of(chain).precision() + 16)))
+        self.certifier = certifier
+        self.sites = (chain.k + chain.n.bit_length()) * (len(chain.changes) + 1)
+
+    @cached_property
+    def _discs(self) -> SageChain:
+        kind = float if self.certifier.real else complex
+        return self.certifier.balls(64).map(lambda x: Discs(np.array(kind(x))), DiscPowering())
+
+    def values(self, quantity: Quantity, energies: Energies) -> Array:
+        """Return the values as complex doubles, with NaN where they grow without bound."""
+        z = energies.doubles.ravel()
+        require_work(len(z) * self.sites * _DISC_STEPS, quantity.name, "ask for fewer energies")
+        result, size = np.full(len(z), nan, dtype=complex), max(_PIECE // self.sites, 64)
+        for start in range(0, len(z) if len(z) > _FEW else 0, size):
+            result[start : start + size] = self._in_discs(quantity, z[start : start + size])
+        return self.completed(result, quantity, energies)
+
+    def completed(self, result: Array, quantity: Quantity, energies: Energies) -> Array:
+        """Fill in, from balls, the values of a flat array that are not finite."""
+        doubtful = np.flatnonzero(~np.isfinite(result))
+        steps = len(doubtful) * self.sites * _BALL_STEPS
+        require_work(steps, quantity.name, "ask for fewer energies")
+        for i in doubtful:
+            result[i] = self._in_balls(quantity, energies.number(i))
+        return result.reshape(energies.doubles.shape)
+
+    def _in_discs(self, quantity: Quantity, z: Array) -> Array:
+        with np.errstate(all="ignore"):
+            value = quantity.formula(self._discs, Discs(z))
+            tolerance = _TOLERANCE * min(self._discs.k, 100)
+            settled = value.radius < tolerance * (value.size + quantity.unit)
+            centre = np.where(value.size > value.radius, value.centre, 0)
+            if not (self.certifier.real or np.iscomplexobj(z)):
+                # The product of two conjugate entries is real, but its rounding need not be.
+                centre = np.where(np.abs(centre.imag) > value.radius, centre, centre.real)
+            return np.where(settled, centre, nan)
+
+    def _enclose(self, quantity: Quantity, z: Scalar, approach: int | None) -> Scalar | None:
+        """Return an accurate ball at ``z``, or at ``2^-approach`` from it, if one is found."""
+        first = self.certifier.precision(53)
+        if approach is None:
+            precisions = [first, 4 * first, 16 * first]
+        else:
+            approach += 2 * self.certifier.chain.n.bit_length()
+            precisions = [(approach + first + self.sites) * factor for factor in (1, 2, 4)]
+        for precision in precisions:
+            field = ComplexBallField(precision)
+            point = to_ball(field, z)
+            if approach is not None:
+                point += field(quantity.side) * field(2) ** -approach
+            ball = field(quantity.formula(self.certifier.balls(precision, False), point))
+            error = ball.real().rad_as_ball() + ball.imag().rad_as_ball()
+            if _is_within(error, ball, quantity.unit, 64):
+                return ball
+        return None
+
+    def _in_balls(self, quantity: Quantity, z: Scalar) -> complex:
+        what = f"{quantity.name} at {z}"
+        if (ball := self._enclose(quantity, z, None)) is not None:
+            return _to_double(ball, what)
+        if quantity.witness and isnan(self._in_balls(quantity.witness, z)):
+            return nan
+        near, nearer = (self._enclose(quantity, z, approach) for approach in _APPROACH)
+        if near is None or nearer is None:
+            raise ValueError(
+                f"{what} has no limit from above: no solution decays faster than the other there, "
+                "so the values of long finite matrices do not settle; move off the spectrum"
+            )
+        change = abs(nearer - nearer.parent()(near))
+        return _to_double(nearer, what) if _is_within(change, nearer, quantity.unit, 56) else nan

@@ -6,7 +6,7 @@ import numpy as np
 from sage.rings.real_double import RDF
 
 from ...evaluation.layouts import SageChain
-from .. import drawing
+from .. import plots as drawing
 from ..packed import Array
 from ..scaling import ldexp
 from .counting.spectrum import Spectrum

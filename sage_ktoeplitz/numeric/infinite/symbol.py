@@ -9,7 +9,7 @@ from sage.rings.rational_field import QQ
 
 from ...evaluation.certified import Certifier
 from ...evaluation.layouts import SageChain, over, ring_of
-from ...exact.infinite import exact_values
+from ...exact.continued_fractions import exact_values
 from ...formulas.period import Period
 from ...layout.layout import LOWER, UPPER
 from ...limits import require_work
