@@ -32,9 +32,7 @@ from .exact.banded import rank as band_rank
 from .exact.eigenspaces import Triple
 from .formulas.minors import Chain
 from .layout import entrywise
-from .numeric import exactly, norms, rounded
-from .numeric import exponential as float_exponential
-from .numeric import powers as float_powers
+from .numeric import evolution, exactly, float_powers, norms, rounded
 from .numeric.banded import eigen as band_eigen
 from .numeric.banded import rounded as band_rounded
 from .numeric.spectra import pencil as float_pencil
@@ -155,7 +153,7 @@ BALLS = replace(
     eigenspaces=float_vectors.undecided_multiplicities,
     power_values=float_powers.rounded,
     power_times=float_powers.times,
-    exp=float_exponential.matrix,
+    exp=evolution.ball_matrix,
 )
 
 #: Real and complex floats of any precision.
@@ -192,7 +190,7 @@ DOUBLES = replace(
     times=linear.times,
     solve=linear.solve,
     power_times=float_powers.double_times,
-    exp=float_exponential.double_matrix,
+    exp=evolution.double_matrix,
 )
 
 

@@ -20,8 +20,8 @@ from ...exact.eigenvectors import PAPER_VECTORS
 from ...formulas.minors import Chain
 from ...numeric.arrays import to_sage
 from ...numeric.banded import lapack, modes
-from ...numeric.banded.spectrum import BandSpectrum
-from ...numeric.spectra.counting.tridiagonal import countable
+from ...numeric.counts.inertia import BandSpectrum
+from ...numeric.counts.sturm import countable
 from ...numeric.spectra.values.real import selected_eigenvalues
 from ...numeric.spectra.vectors import by_index
 from ...rings.structure import DOUBLES, Scalar, is_field

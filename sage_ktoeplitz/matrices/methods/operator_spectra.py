@@ -11,12 +11,12 @@ from sage.structure.sage_object import SageObject
 from ...evaluation.layouts import SageChain
 from ...formulas.minors import Chain
 from ...numeric import plots as drawing
+from ...numeric.counts.spectrum import NotCountable
+from ...numeric.counts.sturm import RealSpectrum, if_countable
 from ...numeric.infinite.bound_states import bound_states
 from ...numeric.infinite.dispersion import BlochMatrices
 from ...numeric.infinite.half_line import HalfLine
 from ...numeric.infinite.symbol import winding_number
-from ...numeric.spectra.counting.spectrum import NotCountable
-from ...numeric.spectra.counting.tridiagonal import RealSpectrum, if_countable
 from ...numeric.spectra.values import bloch
 from ...rings.structure import Scalar
 from ..inputs import arguments

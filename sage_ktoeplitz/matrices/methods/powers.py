@@ -13,7 +13,7 @@ from ...exact import powers, whole_power
 from ...layout.entrywise import SparseRows
 from ...layout.reach import visited
 from ...limits import require_items, require_work
-from ...numeric import evolution, exponential
+from ...numeric import evolution
 from ...numeric.packed import Array
 from ...rings.structure import Scalar, is_surely_zero, sparse_is_lossy
 from ..base import StructuredMatrix
@@ -273,7 +273,7 @@ class PowerMethods(StructuredMatrix):
             1.00962917985995e-8565705514
         """
         i, j, t = self._index(i), self._index(j), arguments.number(t, "t")
-        return exponential.entry(self._layout, i, j, t, arguments.precision(prec))
+        return evolution.entry(self._layout, i, j, t, arguments.precision(prec))
 
     def exp_times(self, v: Any, t: Any = 1) -> Array:
         """

@@ -11,13 +11,11 @@ from sage.structure.element import Element
 
 from ...formulas.minors import Chain
 from ...limits import require_items
-from ...numeric import norms
+from ...numeric import norms, singular
 from ...numeric.arrays import in_doubles
-from ...numeric.banded import singular
-from ...numeric.banded.spectrum import BandPencil, BandSpectrum
-from ...numeric.spectra.counting.definite_pencil import PencilSpectrum
-from ...numeric.spectra.counting.spectrum import NotCountable, Spectrum
-from ...numeric.spectra.counting.tridiagonal import countable
+from ...numeric.counts.inertia import BandPencil, BandSpectrum
+from ...numeric.counts.spectrum import NotCountable, Spectrum
+from ...numeric.counts.sturm import PencilSpectrum, countable
 from ...rings.numbers import as_number, is_real, real_part
 from ...rings.structure import Scalar, is_symbolic
 from ..base import StructuredMatrix

@@ -10,12 +10,12 @@ from ...formulas.minors import Chain
 from ...layout.changes import opened
 from ...numeric import plots as drawing
 from ...numeric.banded import pictures
-from ...numeric.banded.spectrum import if_hermitian
+from ...numeric.counts.inertia import if_hermitian
+from ...numeric.counts.spectrum import NotCountable
+from ...numeric.counts.sturm import if_countable
 from ...numeric.infinite.dispersion import BlochMatrices
 from ...numeric.infinite.half_line import transmission
 from ...numeric.spectra import plots
-from ...numeric.spectra.counting.spectrum import NotCountable
-from ...numeric.spectra.counting.tridiagonal import if_countable
 from ...numeric.spectra.values import bloch, listing
 from ...rings.structure import Scalar
 from ..base import StructuredMatrix

@@ -14,6 +14,7 @@ from ...exact.pencil import SINGULAR, difference
 from ...limits import require_items
 from ...rings.numbers import exact_field
 from ...rings.structure import COMPLEX, DOUBLES, ENCLOSURES, Entries, Scalar
+from ..counts.inertia import if_hermitian, norm_exponent
 from ..spectra.pencil import dense_triples, suits_lapack
 from ..spectra.values.listing import (
     EXACT_SIZE,
@@ -41,7 +42,6 @@ from . import lapack
 from .enclosures import BandCertifier
 from .modes import hermitian_modes, null_modes
 from .rounded import det_ball
-from .spectrum import if_hermitian, norm_exponent
 from .storage import DOUBLE_RANGE
 
 #: Up to this size, a number that no eigenvalue is near is also looked for among LAPACK's.

@@ -10,13 +10,13 @@ from ...compat import shifted
 from ...evaluation.layouts import SageLayout
 from ...limits import require, require_work
 from ..arrays import dense, diagonals, in_doubles
+from ..counts.inertia import BandSpectrum
 from ..infinite.dispersion import BlochMatrices
 from ..packed import Array
 from ..scaling import ldexp, unscale
 from ..spectra.doubles.graded import by_levels, hermitian_values
 from ..spectra.values.real import DEPTH
 from .modes import hermitian_modes
-from .spectrum import BandSpectrum
 from .storage import Storage, reduction_steps
 
 _CHEAPER = "eigenvalue() and eigenpair() give one"

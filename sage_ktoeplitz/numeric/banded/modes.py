@@ -13,11 +13,11 @@ from ...limits import require_items
 from ...rings.collector import collector_paused
 from ...rings.numbers import is_real, to_ball
 from ...rings.structure import Scalar
+from ..counts.inertia import BandSpectrum, norm_exponent
 from ..spectra.values.real import DEPTH
 from ..spectra.vectors.adjugate import isolate, normalized, orthogonal_part
 from . import substitution
 from .enclosures import BandCertifier, factored, require_ball_work
-from .spectrum import BandSpectrum, norm_exponent
 
 Vector = list[Scalar]
 

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from .. import plots as drawing
+from ..counts.inertia import BandSpectrum, if_hermitian
 from ..infinite.dispersion import BlochMatrices
 from ..packed import Array
 from ..spectra import plots
 from . import lapack
-from .spectrum import BandSpectrum, if_hermitian
 from .storage import reduction_steps
 
 #: A picture by counts costs about as much as locating this many eigenvalues.

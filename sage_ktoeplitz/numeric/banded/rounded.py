@@ -21,12 +21,12 @@ from ...rings.numbers import to_ball
 from ...rings.rounding import GUARD_BITS, round_ball, underflows
 from ...rings.structure import ENCLOSURES, Entries, Ring, Scalar
 from .. import rounded as by_minors
+from ..counts.inertia import norm_bound
 from ..exactly import on_exact_values, singular_solve
 from ..rounded import are_negligible, round_det, sign_and_logarithm, sign_field
 from . import substitution
 from .enclosures import BandCertifier, Reading
 from .fronts import Front
-from .spectrum import norm_bound
 from .widths import perturbation
 
 _CHEAPER = "inverse_entry() gives one entry"

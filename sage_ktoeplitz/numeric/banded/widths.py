@@ -11,9 +11,8 @@ from typing import NamedTuple
 from sage.rings.real_arb import RBF
 
 from ...rings.structure import Scalar
-from .dilation import dilation
+from ..counts.inertia import BandSpectrum, dilation
 from .enclosures import BandCertifier
-from .spectrum import BandSpectrum
 
 
 class Perturbation(NamedTuple):

@@ -24,9 +24,8 @@ from ...formulas.tails import head_length, with_rows
 from ...limits import require_work
 from ...rings.structure import Scalar
 from ...rings.threads import require_main_thread
-from ..spectra.counting.search import UNKNOWN, Count
-from ..spectra.counting.spectrum import Spectrum
-from ..spectra.counting.tridiagonal import RealSpectrum, distinct_sites
+from ..counts.spectrum import UNKNOWN, Count, Spectrum
+from ..counts.sturm import RealSpectrum, distinct_sites
 from .half_line import decaying
 
 #: Up to a period and this many rows before the tail, a polynomial's roots are quicker than counts.

@@ -24,8 +24,8 @@ from ...limits import require_work
 from ...rings.numbers import to_ball
 from ...rings.structure import Scalar, is_surely_zero
 from ..arrays import in_doubles
+from ..counts.sturm import distinct_sites, if_countable
 from ..packed import Array
-from ..spectra.counting.tridiagonal import distinct_sites, if_countable
 from ..systems.resolvent import green_entry as finite_entry
 from .discs import Energies, Evaluator, Quantity, choose, constant, either_sign
 

@@ -13,9 +13,9 @@ from ...exact.pencil import SINGULAR, difference
 from ...limits import require, require_items, require_work
 from ...rings.structure import COMPLEX, Ring, Scalar
 from ..arrays import dense, diagonals, double_type
+from ..counts.spectrum import NotCountable
+from ..counts.sturm import PencilSpectrum
 from ..packed import Array
-from .counting.definite_pencil import PencilSpectrum
-from .counting.spectrum import NotCountable
 from .doubles.graded import band_levels
 from .doubles.scaled import Scaled
 from .values.listing import (

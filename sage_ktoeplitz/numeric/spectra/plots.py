@@ -7,10 +7,10 @@ from sage.rings.real_double import RDF
 
 from ...evaluation.layouts import SageChain
 from .. import plots as drawing
+from ..counts.spectrum import Spectrum
+from ..counts.sturm import RealSpectrum, distinct_sites, if_countable
 from ..packed import Array
 from ..scaling import ldexp
-from .counting.spectrum import Spectrum
-from .counting.tridiagonal import RealSpectrum, distinct_sites, if_countable
 from .doubles.pivots import rough_counts
 from .values import bloch
 from .values.real import real_eigenvalues

@@ -13,9 +13,9 @@ from scipy.linalg import eigvals_banded
 from ....evaluation.layouts import SageChain
 from ....limits import require, require_work
 from ...arrays import banded, dense
+from ...counts.sturm import countable
 from ...packed import Array
 from ...scaling import ldexp, unscale
-from ..counting.tridiagonal import countable
 from ..doubles.balancing import least_norm
 from ..doubles.graded import by_levels, hermitian_values
 from ..doubles.scaled import Scaled

@@ -14,10 +14,9 @@ from ....exact.charpoly import merged_factorization, polynomial_ring
 from ....limits import ELEMENT_BYTES, require, require_work
 from ....rings.rounding import round_ball, round_number
 from ....rings.structure import COMPLEX, DOUBLES, ENCLOSURES, Ring, Scalar
+from ...counts.spectrum import Spectrum
+from ...counts.sturm import RealSpectrum, if_countable, open_spans
 from ...packed import Array
-from ..counting.couplings import open_spans
-from ..counting.spectrum import Spectrum
-from ..counting.tridiagonal import RealSpectrum, if_countable
 from ..doubles.scaled import Scaled
 from . import nonreal
 from .real import DEPTH, real_eigenvalues

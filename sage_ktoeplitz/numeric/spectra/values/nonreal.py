@@ -12,9 +12,9 @@ from ....layout.entrywise import combine
 from ....layout.layout import DIAGONAL, LOWER, UPPER
 from ....limits import require, require_work
 from ...arrays import banded, dense
+from ...counts.sturm import RealSpectrum
 from ...packed import Array, PackedDoubles
 from ...scaling import joined, ldexp, unscale
-from ..counting.tridiagonal import RealSpectrum
 from ..doubles.balancing import least_norm
 from ..doubles.graded import by_levels, general_values
 from ..doubles.scaled import Scaled

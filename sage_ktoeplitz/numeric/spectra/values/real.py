@@ -10,9 +10,9 @@ from ....layout.changes import with_entries
 from ....layout.pattern import periods
 from ....limits import require, require_work
 from ...arrays import banded, dense
+from ...counts.sturm import RealSpectrum, distinct_sites
 from ...packed import Array
 from ...scaling import unscale
-from ..counting.tridiagonal import RealSpectrum, distinct_sites
 from ..doubles.graded import by_levels, hermitian_values
 from ..doubles.pivots import bisected, polished, rough_counts
 from ..doubles.sweep import sweep

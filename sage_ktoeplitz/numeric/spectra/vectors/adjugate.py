@@ -22,10 +22,8 @@ from ....layout.entrywise import times_vector
 from ....limits import ELEMENT_BYTES, require
 from ....rings.numbers import midpoint, parts
 from ....rings.structure import Scalar
-from ..counting.by_powering import count_below
-from ..counting.couplings import norm_exponent, symmetrized
-from ..counting.spectrum import Spectrum
-from ..counting.tridiagonal import RealSpectrum
+from ...counts.spectrum import Spectrum
+from ...counts.sturm import RealSpectrum, count_below, norm_exponent, symmetrized
 from ..doubles.scaled import Scaled
 
 #: Eigenvalues that agree to this many bits of the norm count as one, with an eigenspace.

@@ -11,9 +11,9 @@ from ....compat import shifted
 from ....limits import require, require_work
 from ....rings.structure import Scalar
 from ...arrays import dense
+from ...counts.sturm import LEAST_WALK, RealSpectrum
 from ...packed import Array
 from ...scaling import ldexp, unscale
-from ..counting.tridiagonal import LEAST_WALK, RealSpectrum
 from ..doubles.graded import by_levels
 from ..doubles.scaled import Scaled
 from ..doubles.sweep import estimate_one

@@ -18,10 +18,9 @@ from ....limits import ELEMENT_BYTES, require
 from ....rings.structure import COMPLEX, DOUBLES, Ring, Scalar
 from ....rings.threads import require_main_thread
 from ...arrays import double_type
+from ...counts.spectrum import Spectrum
+from ...counts.sturm import RealSpectrum, if_countable, norm_exponent, open_spans
 from ...packed import Array, PackedDoubles
-from ..counting.couplings import norm_exponent, open_spans
-from ..counting.spectrum import Spectrum
-from ..counting.tridiagonal import RealSpectrum, if_countable
 from ..doubles.scaled import Scaled
 from ..doubles.twisted import double_vectors
 from ..values.listing import CHECKED_SIZE, EXACT_SIZE, eigenvalues, elements, fits_doubles

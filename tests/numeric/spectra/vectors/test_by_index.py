@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from session import QQ, RealField, TridiagonalKToeplitz
 
-from sage_ktoeplitz.numeric.spectra.counting import spectrum
-from sage_ktoeplitz.numeric.spectra.counting.tridiagonal import RealSpectrum
+from sage_ktoeplitz.numeric.counts import spectrum
+from sage_ktoeplitz.numeric.counts.sturm import RealSpectrum
 from sage_ktoeplitz.numeric.spectra.vectors import adjugate, by_index
 
 T = TridiagonalKToeplitz

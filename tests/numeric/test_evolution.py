@@ -27,7 +27,7 @@ from session import (
 from session import TridiagonalKToeplitz as K
 
 from sage_ktoeplitz import SizeLimitError
-from sage_ktoeplitz.numeric import exponential
+from sage_ktoeplitz.numeric import evolution
 
 
 @pytest.fixture(autouse=True)
@@ -51,7 +51,7 @@ def agrees(x, y, bits=52):
 
 @pytest.mark.parametrize("small", [0, 256])
 def test_entries_against_mpmath(small, monkeypatch):
-    monkeypatch.setattr(exponential, "_SMALL", small)
+    monkeypatch.setattr(evolution, "_DENSE_ROWS", small)
     rng = Random(0)
     for T, rows in random_shapes(rng, QQ, [0, 1, -2, 3, QQ((1, 3))], 18, 7):
         t, prec = rng.choice([1, -7, -3 * I, 1 + I, 0.1, pi]), rng.choice([53, 120])
@@ -79,7 +79,7 @@ def test_long_chains_and_far_entries():
 
 
 def test_the_tail_is_bounded_and_not_guessed(monkeypatch):
-    monkeypatch.setattr(exponential, "_terms", lambda x, depth: int(2 * x) + 1 + depth // 16)
+    monkeypatch.setattr(evolution, "_terms", lambda x, depth: int(2 * x) + 1 + depth // 16)
     assert agrees(K(10**9, 0, 1).exp_entry(999, 999), mpmath.besseli(0, 2))
 
 

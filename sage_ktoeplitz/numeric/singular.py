@@ -7,20 +7,19 @@ from sage.rings.real_double import RDF
 from sage.rings.real_mpfr import RR, RealField
 from scipy.linalg import svdvals
 
-from ...compat import shifted
-from ...evaluation.layouts import SageLayout
-from ...formulas.minors import Chain
-from ...limits import require_items, require_work
-from ...rings.structure import Scalar
-from ..arrays import in_doubles
-from ..norms import as_double, frobenius, row_sum
-from ..packed import Array
-from ..spectra.counting.tridiagonal import if_countable
-from ..systems import linear
-from . import lapack, rounded
-from .dilation import dilation
-from .spectrum import BandSpectrum, if_hermitian
-from .storage import Storage
+from ..compat import shifted
+from ..evaluation.layouts import SageLayout
+from ..formulas.minors import Chain
+from ..limits import require_items, require_work
+from ..rings.structure import Scalar
+from .arrays import in_doubles
+from .banded import lapack, rounded
+from .banded.storage import Storage
+from .counts.inertia import BandSpectrum, dilation, if_hermitian
+from .counts.sturm import if_countable
+from .norms import as_double, frobenius, row_sum
+from .packed import Array
+from .systems import linear
 
 #: Up to this size, and this many rows for each diagonal, the dense decomposition is the faster.
 _DENSE_ROWS = 40

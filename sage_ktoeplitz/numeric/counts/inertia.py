@@ -14,20 +14,21 @@ from sage.rings.real_arb import RBF, RealBallField
 from sage.rings.real_mpfr import RR, RealField
 
 from ...compat import shifted
+from ...evaluation.certified import Certifier
 from ...evaluation.layouts import SageLayout, exact_layout, over, ring_of
 from ...exact.banded.rank import nullity
+from ...exact.banded.ring_band import RingBand
 from ...exact.pencil import difference
 from ...layout.changes import at_bandwidths
 from ...limits import SizeLimitError, require_items
 from ...rings.numbers import exact_field, is_real, to_ball
 from ...rings.structure import Scalar
+from ..banded.enclosures import BandCertifier, eliminated
+from ..banded.pivoting import symmetric
+from ..banded.storage import DOUBLE_RANGE, Storage, reduction_steps
 from ..packed import Array
-from ..spectra.counting.couplings import are_conjugate
-from ..spectra.counting.search import UNKNOWN, Count
-from ..spectra.counting.spectrum import NotCountable, Spectrum, not_countable
-from .enclosures import BandCertifier, eliminated
-from .pivoting import symmetric
-from .storage import DOUBLE_RANGE, Storage, reduction_steps
+from .spectrum import UNKNOWN, Count, NotCountable, Spectrum, not_countable
+from .sturm import are_conjugate
 
 #: Working precisions are multiples of this, so that few images of the matrix are made.
 _GRAIN = 128
@@ -235,3 +236,33 @@ def if_hermitian(first: SageLayout, second: SageLayout | None = None) -> BandSpe
         return BandSpectrum(first) if second is None else BandPencil(first, second)
     except NotCountable:
         return None
+
+
+def dilation(layout: SageLayout) -> SageLayout:
+    """
+    Return the Hermitian band whose eigenvalues are the singular values and their negatives.
+
+    It is ``[[0, A], [A*, 0]]`` with the halves interleaved: ``A[i, j]`` lies at ``[2i, 2j + 1]``.
+    """
+    layout = RingBand(**Certifier(layout).chain.fields())
+    width = max(2 * layout.upper + 1, 2 * layout.lower - 1)
+    if layout.cyclic and layout.n <= width:
+        return dilation(at_bandwidths(layout, layout.n - 1, layout.n - 1))
+    require_items(4 * width * layout.k, "the Hermitian dilation", "norm(1) needs none")
+
+    def placed(d: int, t: int, x: Scalar) -> list[tuple[int, int, Scalar]]:
+        site = 2 * t + (d < 0)
+        return [(2 * d + 1, site, x), (-2 * d - 1, site, x if is_real(x) else x.conjugate())]
+
+    parts = [[layout.zero] * (2 * layout.k) for _ in range(2 * width + 1)]
+    for d in layout.offsets:
+        for t, x in enumerate(layout.parts[d]):
+            for offset, site, y in placed(d, t, x):
+                parts[offset][site] = y
+    changes: dict[int, dict[int, Scalar]] = {}
+    for t, changed in layout.changes.items():
+        for d, x in changed.items():
+            for offset, site, y in placed(d, t, x):
+                changes.setdefault(site, {})[offset] = y
+    periods = list(map(tuple, parts))
+    return RingBand(2 * layout.n, periods, layout.powering, changes, layout.cyclic, width)

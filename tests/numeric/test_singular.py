@@ -9,7 +9,7 @@ from float_bands import beam, random_matrices
 from session import CDF, GF, RDF, Infinity
 
 from sage_ktoeplitz import BandedKToeplitz, TridiagonalKToeplitz
-from sage_ktoeplitz.numeric.banded.singular import two_norm
+from sage_ktoeplitz.numeric.singular import two_norm
 
 ORDERS = {"frob": "fro", "sv": 2, 1: 1, -1: -1, 2: 2, -2: -2, Infinity: np.inf, -Infinity: -np.inf}
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from session import QQ, RR, RealField, TridiagonalKToeplitz
 
-from sage_ktoeplitz.numeric.spectra.counting import definite_pencil, tridiagonal
-from sage_ktoeplitz.numeric.spectra.counting.tridiagonal import RealSpectrum
+from sage_ktoeplitz.numeric.counts import sturm
+from sage_ktoeplitz.numeric.counts.sturm import RealSpectrum
 
 T = TridiagonalKToeplitz
 
@@ -21,7 +21,7 @@ def exact_count(a, b, x):
 
 
 def test_counts_at_and_beside_rounded_eigenvalues(monkeypatch):
-    monkeypatch.setattr(tridiagonal, "count_below", None)  # The pivots must do it alone.
+    monkeypatch.setattr(sturm, "count_below", None)  # The pivots must do it alone.
     random = np.random.default_rng(1)
     for scale in (1, 1e-200, 1e200):
         a, b = scale * random.uniform(-1, 1, 40), scale * random.uniform(-1, 1, 39)
@@ -78,8 +78,8 @@ def test_the_place_of_an_entry_that_forbids_counting():
 
 
 def test_doubles_decide_at_any_point_that_is_not_near_an_eigenvalue(monkeypatch):
-    monkeypatch.setattr(tridiagonal, "count_in_balls", None)
-    monkeypatch.setattr(definite_pencil, "count_in_balls", None)
+    monkeypatch.setattr(sturm, "count_in_balls", None)
+    monkeypatch.setattr(sturm, "count_in_balls", None)
     M, x = T(40, np.arange(40.0), 0.01), RealField(99)(61) / 3
     assert M.eigenvalue_count(x) == 21 and M.eigenvalue_count(x, T(40, 0.5, 0.0)) == 11
 
