@@ -28,7 +28,6 @@ from .exact import (
     rank,
     solve,
 )
-from .exact.banded import rank as band_rank
 from .exact.eigenspaces import Triple
 from .formulas.minors import Chain
 from .layout import entrywise
@@ -203,12 +202,12 @@ def _no_named_algorithm(layout: Any, *arguments: Any) -> NoReturn:
 
 def _rank_in_balls(layout: Any) -> int:
     """Entries that have widths may still show that the rank is full."""
-    return int(layout.n if band_rounded.is_invertible(layout) else band_rank.rank(layout))
+    return int(layout.n if band_rounded.is_invertible(layout) else rank.rank(layout))
 
 
 def _banded(backend: Backend, **slots: Any) -> Backend:
     named = {"named_det": _no_named_algorithm, "named_inverse_entry": _no_named_algorithm}
-    return replace(backend, **{"rank": band_rank.rank, **named, **slots})
+    return replace(backend, **{**named, **slots})
 
 
 #: Determinants and inverses by elimination in balls.

@@ -5,7 +5,7 @@ from functools import cache
 from session import ZZ, matrix
 
 from sage_ktoeplitz.evaluation.powering import powering_for
-from sage_ktoeplitz.exact.banded.ring_band import RingBand
+from sage_ktoeplitz.exact.ring_band import RingBand
 
 
 def written_out(ring, n, diagonals, cyclic=False):

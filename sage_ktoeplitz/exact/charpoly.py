@@ -27,9 +27,9 @@ from ..rings.threads import require_main_thread
 from ..rings.units import unit_inverse
 from ..rings.words import fits_words
 from . import named_algorithms
-from .banded.charpoly import written_out
 from .blocks import diagonal_blocks
 from .fields import require_domain
+from .ring_band import written_out
 
 #: No name that a user would give to a variable of the base ring.
 HIDDEN_VAR = "ktoeplitz_x"

@@ -18,10 +18,9 @@ from ..evaluation.layouts import SageChain, SageLayout, over, ring_of
 from ..evaluation.powering import powering_for
 from ..evaluation.values import det_value
 from ..formulas.minors import Chain
-from ..layout.divisibility import Counts, Divisibility, Line, aligned
+from ..formulas.smith import Counts, Divisibility, Elimination, Line, aligned
 from ..layout.layout import LOWER, UPPER
 from ..layout.products import Mat
-from ..layout.smith import Elimination
 from ..limits import ROW_STEPS, SizeLimitError, at_most, require, require_work
 from ..rings.principal import principal
 from ..rings.sizes import nbytes

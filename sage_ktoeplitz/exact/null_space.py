@@ -1,25 +1,70 @@
 """All solutions of ``T x = 0``."""
 
+from collections.abc import Iterable
 from contextlib import suppress
+from typing import Any
 
 from sage.categories.unique_factorization_domains import UniqueFactorizationDomains
+from sage.matrix.constructor import matrix
+from sage.modules.free_module import FreeModule
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
 
+from ..compat import free_module
 from ..evaluation.estimates import require_entries, without_factor
 from ..evaluation.layouts import SageChain, component, over, ring_of
 from ..formulas.minors import is_open_chain
-from ..formulas.null_vectors import backward_vector, forward_vector
-from ..layout.elimination import Solutions
+from ..formulas.null_vectors import Solutions, backward_vector, forward_vector
 from ..layout.layout import LOWER, UPPER
 from ..limits import require_items
 from ..rings.annihilators import embed
-from ..rings.attempts import demand
+from ..rings.attempts import demand, offered
 from ..rings.fractions import retracted
-from ..rings.structure import Entries, Ring, Scalar, fraction_field, is_zero, product_factors
+from ..rings.structure import (
+    FLOATS,
+    Entries,
+    Ring,
+    Scalar,
+    fraction_field,
+    is_domain,
+    is_field,
+    is_symbolic,
+    is_zero,
+    product_factors,
+)
 from ..rings.units import known_inverse
 from .determinant import det_killers
-from .echelon import echelon_rows
 from .rank import rank
 from .solve import over_principal_ring
+
+
+def _lead(v: Any, start: int = 0) -> int:
+    """Return the place of the first nonzero entry from ``start`` on, or the length."""
+    return next((i for i in range(start, len(v)) if not is_zero(v[i])), len(v))
+
+
+def echelon_rows(ring: Ring, vectors: Iterable[Entries]) -> list[Any]:
+    """Return the reduced echelon basis of a span over a field, or Hermite's over ``ZZ``."""
+    rows: dict[int, Any] = {}
+    for entries in vectors:
+        v, j = FreeModule(ring, len(entries))(list(entries)), 0
+        while (j := _lead(v, j)) in rows:
+            u = rows[j]
+            if ring is ZZ:
+                g, s, t = u[j].xgcd(v[j])
+                rows[j], v = s * u + t * v, (u[j] // g) * v - (v[j] // g) * u
+            else:
+                v = v - v[j] * u
+            j += 1
+        if j < len(v):
+            rows[j] = v * (v[j].sign() if ring is ZZ else ~v[j])
+    places = sorted(rows)
+    for index, j in enumerate(places):
+        for i in places[:index]:
+            if factor := rows[i][j] // rows[j][j] if ring is ZZ else rows[i][j]:
+                rows[i] = rows[i] - factor * rows[j]
+    return [rows[j] for j in places]
+
 
 #: Past this size a kernel's dimension is found before elimination, to refuse at once.
 _LARGE = 2000
@@ -97,3 +142,36 @@ def kernel_generators(chain: SageChain) -> list[list[Scalar]]:
         f"the whole eigenspace needs a principal ideal ring, which {ring} is not known to be, or "
         "an open chain with one off-diagonal all units; eigenvector() gives one vector"
     )
+
+
+def _in_echelon_form(ambient: Any, generators: list[list[Scalar]]) -> Any:
+    ring = ambient.base_ring()
+    rows = echelon_rows(ring, generators)
+    module = ambient.submodule(rows, check=False, already_echelonized=True)
+    if ring is QQ and rows:
+        # Membership asks for the pivots, and the default way to them takes n^2 memory.
+        module.basis_matrix().echelon_form(algorithm="classical")
+    return module
+
+
+def submodule(ring: Ring, n: int, generators: list[list[Scalar]], basis: str) -> Any:
+    """Return the span of a kernel's generators, with a basis of a kind that Sage names."""
+    ambient = free_module(ring, n)
+    ours = ring is ZZ or (is_field(ring) and (ring.is_exact() or is_symbolic(ring)))
+    if basis == "echelon" and ours:
+        return _in_echelon_form(ambient, generators)
+    if generators and basis == "LLL":
+        generators = matrix(ring, generators).LLL().rows()
+    if basis == "pivot":
+        rows = echelon_rows(ring, (v[::-1] for v in generators))
+        generators = [v.list()[::-1] for v in reversed(rows)]
+    rounds = isinstance(ring, FLOATS)
+    if is_domain(ring) and (basis != "echelon" or rounds):
+        module = offered(ambient, "submodule_with_basis", generators, not (ours or rounds))
+    else:
+        module = offered(ambient, "submodule", generators, not is_domain(ring))
+    if module is None:
+        raise NotImplementedError(
+            f"Sage cannot form this submodule over {ring}; use eigenspace_generators(0)"
+        )
+    return module

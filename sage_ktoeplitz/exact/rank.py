@@ -1,19 +1,50 @@
 """The rank at any size, from which of the diagonal blocks are singular."""
 
+from collections.abc import Callable
 from functools import partial
 from operator import methodcaller
+from random import SystemRandom
 
-from ..evaluation.layouts import SageChain, block, exact_layout, over, ring_of
+from gmpy2 import is_prime
+from sage.rings import abc
+from sage.rings.finite_rings.integer_mod_ring import Zmod
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+
+from ..evaluation.layouts import (
+    SageChain,
+    SageLayout,
+    block,
+    exact_layout,
+    in_number_field,
+    over,
+    ring_of,
+)
+from ..evaluation.powering import powering_for
 from ..evaluation.values import adjugate_at, vanishes
 from ..formulas.banded.band import Band
+from ..formulas.banded.strands import strands
 from ..formulas.minors import Chain
+from ..formulas.null_vectors import Solutions
 from ..formulas.reducible import cut_test, has_open_way, nullity, zero_links
-from ..layout.elimination import Solutions
 from ..layout.layout import LOWER, UPPER
 from ..rings.principal import principal
-from ..rings.structure import NUMERIC, is_zero
-from .banded import rank as banded
+from ..rings.reductions import has_reductions, reduction_to
+from ..rings.structure import (
+    NUMERIC,
+    POLYNOMIAL_RINGS,
+    Ring,
+    Scalar,
+    fraction_field,
+    is_modular,
+    is_number_ring,
+    is_surely_zero,
+    is_symbolic,
+    is_zero,
+)
+from . import relations
 from .fields import require_domain, required_field
+from .relations import ModularPivoting, Pivoting
 
 #: Up to this size, elimination through every row takes less than about a second.
 _FEW_ROWS = 10**4
@@ -28,7 +59,7 @@ def _cyclic_nullity(chain: SageChain) -> int:
         entries = (adjugate_at(i, j) for i in range(2) for j in range(2))
         return 2 if all(vanishes(chain, entry) for entry in entries) else 1
     if chain.n > _FEW_ROWS:
-        return banded.nullity(Band(**chain.fields()))
+        return band_nullity(Band(**chain.fields()))
     if isinstance(ring_of(chain), NUMERIC):
         chain = exact_layout(chain)[0]
     field = required_field(ring_of(chain), "this rank", _INSTEAD)
@@ -46,7 +77,7 @@ def _is_singular(chain: SageChain, start: int, stop: int) -> bool:
 def rank(chain: SageChain) -> int:
     """Return the rank over a domain."""
     if not isinstance(chain, Chain):
-        return banded.rank(chain)
+        return chain.n - band_nullity(chain)
     require_domain(ring_of(chain), "rank()", _INSTEAD)
     origin = 0
     if chain.cyclic:
@@ -56,3 +87,79 @@ def rank(chain: SageChain) -> int:
             return chain.n - (_cyclic_nullity(chain) if vanishes(chain) else 0)
         origin = gap + 1
     return chain.n - nullity(chain, is_zero, partial(_is_singular, chain), origin)
+
+
+#: A prime that fits NumPy's words, and that no one's entries are likely to be built from.
+_WORD_PRIME = 2_147_480_011
+#: Up to this size times width, elimination with fractions takes less than about a second.
+_EXACT_RATIONALS, _EXACT_OTHERS = 4000, 200
+#: A random prime has these bits beyond those of the size: 128, and room for the entries' digits.
+_PRIME_BITS = 192
+
+
+def random_prime(bits: int) -> int:
+    """Return a random probable prime between ``2^bits`` and twice that."""
+    while not is_prime(p := SystemRandom().getrandbits(bits) | 1 << bits | 1):
+        pass
+    return p
+
+
+def _reduction(ring: Ring, p: int) -> Callable[[Scalar], int]:
+    """Return a map modulo ``p``, with random values for variables. It raises ZeroDivisionError."""
+    if ring is ZZ or ring is QQ:
+        return lambda x: int(x % ZZ(p))
+    if (reduce := reduction_to(ring, Zmod(p), SystemRandom())) is None:
+        raise ZeroDivisionError
+    return lambda x: int(reduce(x))
+
+
+def _nullity_modulo(layout: SageLayout, p: int) -> int | None:
+    try:
+        reduced = layout.map(_reduction(ring_of(layout), p), layout.powering)
+    except ZeroDivisionError:
+        return None
+    return relations.nullity(reduced, ModularPivoting(p))
+
+
+def _of_strand(layout: SageLayout) -> int:
+    ring = ring_of(layout)
+    if is_modular(ring):
+        return relations.nullity(
+            layout.map(int, layout.powering), ModularPivoting(int(ring.order()))
+        )
+    if has_reductions(ring):
+        rational = ring is ZZ or ring is QQ
+        # A number field is left out: its reduction needs PARI, and its fractions are quick.
+        if (rational or not is_number_ring(ring)) and _nullity_modulo(layout, _WORD_PRIME) == 0:
+            return 0
+        if layout.n * len(layout.parts) > (_EXACT_RATIONALS if rational else _EXACT_OTHERS):
+            bits = _PRIME_BITS + layout.n.bit_length()
+            while (found := _nullity_modulo(layout, random_prime(bits))) is None:
+                pass
+            return found
+    if (field := fraction_field(ring)) is None:
+        raise NotImplementedError(f"the rank of a band needs the fraction field of {ring}")
+    if not (ring.is_exact() or is_symbolic(ring)):
+        if layout.det():
+            return 0
+        raise NotImplementedError(
+            f"cannot decide the rank over {ring}: no digit of the determinant is nonzero; use an "
+            "exact ring"
+        )
+    return relations.nullity(over(layout, field), Pivoting(field))
+
+
+def band_nullity(layout: SageLayout) -> int:
+    """Return the dimension of the kernel. Floats are taken as exact."""
+    ring = ring_of(layout)
+    require_domain(ring, "rank()", "eigenspace_generators(0) gives the kernel")
+    if isinstance(ring, NUMERIC):
+        layout = exact_layout(layout)[0]
+    if isinstance(ring_of(layout), abc.AlgebraicField_common):
+        layout = in_number_field(layout)[0]
+    elif isinstance(ring, abc.Order):
+        layout = over(layout, ring.number_field())
+    elif isinstance(ring.base_ring(), POLYNOMIAL_RINGS) and hasattr(ring, "flattening_morphism"):
+        flatten = ring.flattening_morphism()  # Fractions over a tower of variables are very slow.
+        layout = layout.map(flatten, powering_for(flatten.codomain()))
+    return sum(len(rows) * _of_strand(strand) for strand, rows in strands(layout, is_surely_zero))

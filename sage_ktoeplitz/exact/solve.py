@@ -7,7 +7,7 @@ from sage.rings.rational_field import QQ
 from ..evaluation.estimates import require_entries, without_factor
 from ..evaluation.layouts import SageLayout, component, over, ring_of
 from ..evaluation.values import det_value, too_vague
-from ..layout.elimination import Principal, Solutions
+from ..formulas.null_vectors import Principal, Solutions
 from ..rings.fractions import retracted
 from ..rings.free_algebras import combination, finite_basis, multiplication_rows
 from ..rings.principal import principal

@@ -22,10 +22,10 @@ from scipy import sparse
 from ..evaluation.certified import Certifier, is_accurate, undecided
 from ..evaluation.layouts import SageLayout, ring_of
 from ..evaluation.series import series_for
+from ..evaluation.walks import around, is_unreachable, visited
 from ..exact import powers
 from ..formulas.minors import Chain
 from ..layout.layout import LOWER, UPPER, Layout
-from ..layout.reach import around, is_unreachable, visited
 from ..limits import require, require_work
 from ..rings.numbers import as_number, ball_field, is_real, parts, to_ball
 from ..rings.rounding import GUARD_BITS, round_ball, underflows

@@ -9,8 +9,7 @@ from ..evaluation.certified import Certifier
 from ..evaluation.layouts import SageChain, SageLayout, exact_layout, ring_of
 from ..evaluation.values import vanishes
 from ..exact import charpoly as exact_charpoly
-from ..exact.echelon import echelon_rows
-from ..exact.null_space import kernel_generators
+from ..exact.null_space import echelon_rows, kernel_generators
 from ..exact.solve import eliminate
 from ..rings.rounding import round_ball, round_number
 from ..rings.structure import DOUBLES, Entries, Scalar

@@ -2,8 +2,7 @@
 
 from sage.rings.quotient_ring import QuotientRing_nc
 
-from ..formulas.null_vectors import descend
-from ..layout.elimination import Solutions
+from ..formulas.null_vectors import Solutions, descend
 from .attempts import demand
 from .enumeration import elements, searchable
 from .free_algebras import Basis, cayley_hamilton, combination, finite_basis, multiplication_rows

@@ -11,7 +11,7 @@ from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_
 from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
 
 from ..compat import PolynomialRing_generic
-from ..layout.elimination import Principal
+from ..formulas.null_vectors import Principal
 from ..layout.products import Mat
 from .structure import (
     Ring,

@@ -5,7 +5,7 @@ from ...formulas.banded.subsets import Walk
 from ...formulas.polynomials import ListPolynomial
 from ...limits import OPERATION_STEPS, require_work
 from ...rings.structure import Scalar
-from .determinant import WIDEST_WALK, plan
+from ..band_determinant import WIDEST_WALK, plan
 
 
 def _annihilator(walk: Walk[Scalar], cyclic: bool) -> tuple[list[Scalar], int]:

@@ -13,7 +13,7 @@ from scipy.sparse import issparse
 
 from ...evaluation.layouts import SageLayout, finite
 from ...evaluation.powering import powering_for
-from ...exact.banded.ring_band import RingBand
+from ...exact.ring_band import RingBand
 from ...formulas.minors import Chain
 from ...layout.changes import at_bandwidths, bandwidths, narrowed, simplified, with_entries
 from ...layout.pattern import rotated

@@ -7,7 +7,7 @@ from sage.rings.integer import Integer
 
 from ...evaluation.layouts import SageLayout
 from ...evaluation.powering import powering_for
-from ...exact.banded.ring_band import RingBand
+from ...exact.ring_band import RingBand
 from ...formulas.minors import Chain
 from ...layout.changes import bandwidths, principal_block
 from ...rings.structure import Scalar, is_surely_zero

@@ -5,7 +5,7 @@ from typing import Any
 from sage.rings.integer import Integer
 from sage.structure.element import Matrix
 
-from ...exact.banded.ring_band import RingBand
+from ...exact.ring_band import RingBand
 from ...formulas.minors import Chain
 from ...layout.changes import with_entries
 from ...rings.structure import Scalar

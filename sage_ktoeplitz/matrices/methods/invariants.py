@@ -12,6 +12,7 @@ from ...evaluation.estimates import require_entries
 from ...evaluation.layouts import SageLayout
 from ...exact import named_algorithms, normal_forms, order, similarity
 from ...exact.named_algorithms import check_name
+from ...exact.null_space import submodule
 from ...exact.sequences.anchors import anchored
 from ...formulas.minors import Chain
 from ...layout.changes import principal_block
@@ -23,7 +24,6 @@ from ..base import StructuredMatrix
 from ..compact import CompactCharpoly
 from ..inputs import arguments
 from ..sequences.tridiagonal import DeterminantSequence
-from ..submodules import submodule
 
 _RANKS = ("flint", "integer", "linbox", "m4ri", "modp", "pari", "ple")
 _KERNELS = ("default", "flint", "generic", "linbox", "linbox-noefd", "padic", "pari", "pluq")

@@ -9,9 +9,9 @@ from sage.structure.element import Vector
 
 from ...backends import backend_of
 from ...evaluation.layouts import SageLayout, over, ring_of
-from ...exact import powers, whole_power
+from ...evaluation.walks import visited
+from ...exact import powers
 from ...layout.entrywise import SparseRows
-from ...layout.reach import visited
 from ...limits import require_items, require_work
 from ...numeric import evolution
 from ...numeric.packed import Array
@@ -36,12 +36,12 @@ def _band_power(layout: SageLayout, e: int) -> Any:
     if prefers_sparse(ring, n) and not sparse_is_lossy(ring):
         # Filling a sparse matrix takes a third of the time of building it.
         result = MatrixSpace(ring, n, sparse=True)(0).__copy__()
-        for positions, entries in whole_power.diagonals(layout, e):
+        for positions, entries in powers.diagonals(layout, e):
             for position, x in zip(positions, entries, strict=True):
                 result[position] = x
         return result
     rows: SparseRows[Scalar] = [{} for _ in range(n)]
-    for positions, entries in whole_power.diagonals(layout, e):
+    for positions, entries in powers.diagonals(layout, e):
         for (i, j), x in zip(positions, entries, strict=True):
             rows[i][j] = x
     return from_rows(ring, rows)
@@ -70,12 +70,12 @@ class PowerMethods(StructuredMatrix):
         if modulus is not None:
             raise TypeError("a power takes no modulus; use change_ring(Zmod(modulus)) first")
         e, layout = arguments.integer(exponent, "the exponent"), self._layout
-        if not layout.n or whole_power.is_banded(layout, e):
+        if not layout.n or powers.is_banded(layout, e):
             return _band_power(layout, e if layout.n else 0)
         ring = self.base_ring()
         if e < 0:
-            return whole_power.squared(self._backend.inverse(layout), -e)
-        result = whole_power.squared(from_rows(ring, list(layout.rows()), False), e)
+            return powers.squared(self._backend.inverse(layout), -e)
+        result = powers.squared(from_rows(ring, list(layout.rows()), False), e)
         return result.sparse_matrix() if ring.is_exact() else result
 
     def power_entry(self, e: Any, i: Any, j: Any) -> Scalar:

@@ -11,7 +11,8 @@ from sage.rings.real_mpfr import RR
 
 from ...evaluation.certified import Certifier
 from ...evaluation.layouts import SageLayout, at_midpoints, exact_layout, ring_of
-from ...exact.banded.rank import nullity, random_prime
+from ...exact.rank import band_nullity as nullity
+from ...exact.rank import random_prime
 from ...formulas.powering import Powering
 from ...limits import SizeLimitError, require_work
 from ...rings.numbers import is_real

@@ -14,7 +14,7 @@ from sage.rings.real_mpfr import RealField
 from ...evaluation.certified import is_accurate, undecided
 from ...evaluation.layouts import SageLayout, ring_of
 from ...evaluation.values import adjugate_at, rounded_value, singular
-from ...exact.banded.rank import nullity
+from ...exact.rank import band_nullity as nullity
 from ...limits import require_items
 from ...rings.collector import collector_paused
 from ...rings.numbers import to_ball

@@ -16,9 +16,9 @@ from sage.rings.real_mpfr import RR, RealField
 from ...compat import shifted
 from ...evaluation.certified import Certifier
 from ...evaluation.layouts import SageLayout, exact_layout, over, ring_of
-from ...exact.banded.rank import nullity
-from ...exact.banded.ring_band import RingBand
 from ...exact.pencil import difference
+from ...exact.rank import band_nullity as nullity
+from ...exact.ring_band import RingBand
 from ...layout.changes import at_bandwidths
 from ...limits import SizeLimitError, require_items
 from ...rings.numbers import exact_field, is_real, to_ball

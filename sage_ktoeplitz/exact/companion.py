@@ -13,13 +13,13 @@ from typing import NamedTuple
 from sage.matrix.matrix_space import MatrixSpace
 from sage.rings.integer_ring import ZZ
 
-from ...formulas.banded.band import Band
-from ...formulas.banded.rows import Row, Rows
-from ...layout.products import balanced
-from ...limits import OPERATION_STEPS, require_work
-from ...rings.fractions import retracted
-from ...rings.structure import Scalar, fraction_field, is_zero
-from ...rings.units import known_inverse
+from ..formulas.banded.band import Band
+from ..formulas.banded.rows import Row, Rows
+from ..layout.products import balanced
+from ..limits import OPERATION_STEPS, require_work
+from ..rings.fractions import retracted
+from ..rings.structure import Scalar, fraction_field, is_zero
+from ..rings.units import known_inverse
 
 #: Up to this exponent, squaring a compiled integer matrix beats its characteristic polynomial.
 _SQUARING_EXPONENT = 256

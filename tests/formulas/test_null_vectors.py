@@ -5,7 +5,7 @@ from session import (
     TridiagonalKToeplitz,
 )
 
-from sage_ktoeplitz.layout.elimination import Solutions
+from sage_ktoeplitz.formulas.null_vectors import Solutions
 from sage_ktoeplitz.rings.principal import principal
 
 

@@ -15,24 +15,25 @@ from collections.abc import Callable
 from functools import partial
 from operator import itemgetter, mul
 
+from gmpy2 import is_prime
 from sage.rings import abc
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.structure.element import Element
 
-from ...compat import PolynomialRing_generic
-from ...evaluation.estimates import minor_bytes
-from ...evaluation.layouts import in_number_field, over
-from ...evaluation.powering import has_fast_polynomials, powering_for
-from ...evaluation.values import DET, residues
-from ...formulas.banded.band import Band
-from ...formulas.banded.rows import Rows
-from ...formulas.banded.strands import strands
-from ...formulas.banded.subsets import Walk
-from ...layout.products import balanced
-from ...limits import OPERATION_STEPS, SizeLimitError, current_limit, require, require_work
-from ...rings.fractions import retracted
-from ...rings.structure import (
+from ..compat import PolynomialRing_generic
+from ..evaluation.estimates import minor_bytes
+from ..evaluation.layouts import in_number_field, over
+from ..evaluation.powering import has_fast_polynomials, powering_for
+from ..evaluation.values import DET, residues
+from ..formulas.banded.band import Band
+from ..formulas.banded.rows import Rows
+from ..formulas.banded.strands import strands
+from ..formulas.banded.subsets import Walk
+from ..layout.products import balanced
+from ..limits import OPERATION_STEPS, SizeLimitError, current_limit, require, require_work
+from ..rings.fractions import retracted
+from ..rings.structure import (
     Ring,
     Scalar,
     fraction_field,
@@ -42,10 +43,16 @@ from ...rings.structure import (
     is_symbolic,
 )
 from . import companion
-from .pivoting import WORD_MODULUS, Pivoting
-from .rank import nullity
-from .relations import WATCHED_WIDTH, Cofactor, Doubling
-from .residues import by_residues, hadamard_bits, modulo
+from .rank import band_nullity as nullity
+from .relations import (
+    LAZY_MODULUS,
+    WATCHED_WIDTH,
+    WORD_MODULUS,
+    Cofactor,
+    Doubling,
+    ModularPivoting,
+    Pivoting,
+)
 
 #: About how many operations a way takes, and the way.
 Way = tuple[int, Callable[[], Scalar]]
@@ -250,3 +257,36 @@ def expansion(band: Band[Scalar], cofactor: Cofactor = None) -> Scalar:
         if may_vanish and nullity(band) > bool(cofactor):
             return band.zero
         raise
+
+
+#: Below this width NumPy's calls cost more than its arithmetic, so long moduli are quicker.
+_WORD_WIDTH = 40
+
+
+def modulo(band: Band[Scalar], modulus: int, cofactor: Cofactor) -> Doubling:
+    """Return the elimination of a band of integers or residues, modulo a number."""
+    residues = band.map(lambda x: int(x) % modulus, band.powering)
+    return Doubling(residues, ModularPivoting(modulus), cofactor)
+
+
+def hadamard_bits(rows: Rows[Scalar]) -> int:
+    """Return a bound on the bits of any minor, and one for its sign."""
+    legs = rows.legs(0, rows.n)
+    squares = sum(m * int(ZZ.sum(map(mul, row, row)).nbits()) for part, m in legs for row in part)
+    return squares // 2 + 2
+
+
+def by_residues(band: Band[Scalar], bits: int, cofactor: Cofactor) -> Scalar:
+    """Return an integer of at most some bits, by the Chinese remainder theorem."""
+    probe = modulo(band, LAZY_MODULUS - 1, cofactor)
+    require_work(probe.steps * bits // 24, "this many digits", "a finite ring has few")
+    exponent = 24 if probe.width < _WORD_WIDTH else 1
+    value, known, base = 0, 1, LAZY_MODULUS + 1
+    while known.bit_length() <= bits:
+        base -= 2
+        if is_prime(base):
+            modulus = base**exponent
+            residue = modulo(band, modulus, cofactor).value()
+            value += known * ((residue - value) * pow(known, -1, modulus) % modulus)
+            known *= modulus
+    return ZZ(value - known if 2 * value > known else value)

@@ -7,9 +7,11 @@ from bands import band, expanded, lifted, random_bands, random_diagonals, replac
 from session import GF, QQ, ZZ, Zmod, vector
 
 from sage_ktoeplitz.evaluation.layouts import over
-from sage_ktoeplitz.exact.banded import companion, determinant, relations, residues
-from sage_ktoeplitz.exact.banded.pivoting import ModularPivoting, Pivoting
-from sage_ktoeplitz.exact.banded.ring_band import RingBand, by_cayley_hamilton
+from sage_ktoeplitz.exact import band_determinant as determinant
+from sage_ktoeplitz.exact import band_determinant as residues
+from sage_ktoeplitz.exact import companion, relations
+from sage_ktoeplitz.exact.relations import ModularPivoting, Pivoting
+from sage_ktoeplitz.exact.ring_band import RingBand, by_cayley_hamilton
 from sage_ktoeplitz.formulas.banded.band import Band
 from sage_ktoeplitz.formulas.banded.rows import Rows
 from sage_ktoeplitz.layout.triangular import Factors
@@ -77,7 +79,7 @@ def test_permanent():
 @pytest.mark.parametrize("ring", [ZZ, QQ, Zmod(12), GF(5)], ids=str)
 @pytest.mark.parametrize("narrow_row", [0, 400])
 def test_lists(ring, kind, narrow_row, monkeypatch):
-    monkeypatch.setattr("sage_ktoeplitz.exact.banded.ring_band._NARROW_ROW", narrow_row)
+    monkeypatch.setattr("sage_ktoeplitz.exact.ring_band._NARROW_ROW", narrow_row)
     rng = Random(4)
     for B, rows in random_bands(rng, ring, SMALL, 22, 10, kind=kind):
         A, v = lifted(rows), [rng.choice(SMALL) for _ in rows]

@@ -4,7 +4,7 @@ import pytest
 from bands import band, expanded, replaced_row, written_out
 from session import QQ, SR
 
-from sage_ktoeplitz.exact.banded.rank import nullity
+from sage_ktoeplitz.exact.rank import band_nullity as nullity
 
 RINGS = [QQ["y, z"], QQ["y"]["z"], QQ["y, z"].fraction_field()]
 

@@ -1,0 +1,327 @@
+"""Each ring's way to power a small matrix. All return what the generic way does."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import islice, pairwise
+from operator import add, floordiv, methodcaller, mul
+
+from sage.matrix.matrix2 import Matrix
+from sage.matrix.matrix_space import MatrixSpace
+from sage.rings.fraction_field import FractionField_generic
+from sage.rings.integer_ring import ZZ
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational_field import QQ
+from sage.structure.element import Element
+
+from ..compat import PolynomialRing_generic
+from ..evaluation.layouts import over, ring_of
+from ..evaluation.powering import has_fast_polynomials
+from ..evaluation.powering.finite import WordModulusPowering
+from ..evaluation.powering.inexact import SquaringPowering
+from ..formulas.banded.band import Band
+from ..formulas.polynomials import ListPolynomial
+from ..formulas.powering import Powering
+from ..formulas.recurrences import Recurrences
+from ..layout.entrywise import times_vector
+from ..layout.triangular import Factors
+from ..limits import OPERATION_STEPS, current_limit, require, require_items, require_work
+from ..rings.fractions import retracted
+from ..rings.sizes import nbytes
+from ..rings.structure import (
+    POLYNOMIAL_RINGS,
+    Ring,
+    Scalar,
+    bases,
+    is_field,
+    is_finite,
+    is_modular,
+    is_surely_zero,
+    is_symbolic,
+)
+from ..rings.units import known_inverse, ring_of_fractions
+from . import band_determinant
+from .band_determinant import NARROW, berkowitz_cost, plan, require_width
+from .solve import eliminate
+
+#: From this size on, FLINT repays the conversion of a matrix.
+_FLINT_SIZE = 10
+#: From this index on, a shorter recurrence repays the search for it.
+_LONG_INDEX = 1000
+#: From this length on, integers are multiplied slowly enough to repay an interpolation.
+_TOOM_BITS = 2**14
+#: A size in bytes, squared, overstates degree times digits by at least this factor.
+_SLACK = 16
+
+SparseRows = Sequence[Mapping[int, Scalar]]
+
+
+def _integer_matrix(rows: SparseRows) -> Scalar:
+    """Return sparse rows of integers, or of residues, as a dense matrix over the integers."""
+    entries = {(i, j): ZZ(x) for i, row in enumerate(rows) for j, x in row.items()}
+    return MatrixSpace(ZZ, len(rows))(entries)
+
+
+class RingRecurrences(Recurrences[Scalar]):
+    """Skip the ring's zeros, expand symbols, and truncate series."""
+
+    def __init__(self, powering: Powering[Scalar]) -> None:
+        super().__init__(powering)
+        scalar = self.zero.zero if isinstance(self.zero, ListPolynomial) else self.zero
+        self.ring = scalar.parent()
+        if is_symbolic(self.ring):
+            self.tidy = methodcaller("expand") if scalar is self.zero else None
+        else:
+            self.squares = not self.ring.is_exact()
+
+    def is_zero(self, x: Scalar) -> bool:
+        if isinstance(x, ListPolynomial):
+            return all(map(self.is_zero, x.coefficients))
+        if hasattr(x, "is_trivial_zero"):  # A symbol or lazy series, whose full test is slow.
+            return bool(x.is_trivial_zero())
+        return is_surely_zero(x)
+
+    def truncated(self, x: Scalar, m: int) -> Scalar:
+        powering = self.powering
+        return powering.truncated(x, m) if isinstance(powering, SquaringPowering) else x
+
+
+class CompiledRecurrences(RingRecurrences):
+    """The integers and their residues, whose matrices FLINT has."""
+
+    def is_zero(self, x: Scalar) -> bool:
+        return not x
+
+    def charpoly(self, rows: SparseRows) -> list[Scalar]:
+        if len(rows) < _FLINT_SIZE:
+            return super().charpoly(rows)
+        return list(map(self.ring, _integer_matrix(rows).charpoly(algorithm="flint")))
+
+
+class WordModulusRecurrences(CompiledRecurrences):
+    """FLINT powers ``x`` modulo a polynomial."""
+
+    powering: WordModulusPowering
+
+    def residue(self, chi: Sequence[Scalar], m: int) -> list[Scalar]:
+        found = self.powering.residue(list(chi), m) if 2 < len(chi) <= m else None
+        return super().residue(chi, m) if found is None else list(found.list())
+
+
+class UnivariateRecurrences(RingRecurrences):
+    """Numbers, and polynomials in one variable over them, whose growth has a simple bound."""
+
+    def residue(self, chi: Sequence[Scalar], m: int) -> list[Scalar]:
+        """Measuring a polynomial costs more than squaring it, so spare that where it is safe."""
+        small = (m * nbytes(chi)) ** 2 < current_limit() * _SLACK
+        return self.power_of_x(chi, m, None) if small else super().residue(chi, m)
+
+
+class RationalRecurrences(UnivariateRecurrences):
+    """Drop the roots that a sequence does not show: they cost time, and may be too large."""
+
+    def term(self, chi: Sequence[Scalar], first: Sequence[Scalar], m: int) -> Scalar:
+        if m >= _LONG_INDEX:
+            polynomials = PolynomialRing(self.ring, "x")
+            bottom = polynomials(list(chi))
+            top = bottom * polynomials(list(first)[::-1]) >> len(first)
+            chi = (bottom // bottom.gcd(top)).list()
+        return super().term(chi, first[: len(chi) - 1], m)
+
+
+class IntegerRecurrences(RationalRecurrences, CompiledRecurrences):
+    """The integers, where a product of long ones costs far more than many sums."""
+
+    def square(self, r: Sequence[Scalar]) -> list[Scalar]:
+        """Square at ``2N - 1`` points and interpolate, as Toom does, in place of ``N^2 / 2``."""
+        if len(r) < 3 or max(x.nbits() for x in r) < _TOOM_BITS:
+            return super().square(r)
+        f, points = PolynomialRing(ZZ, "x")(list(r)), range(1 - len(r), len(r))
+        c = [f(ZZ(point)) ** 2 for point in points]
+        for i in range(1, len(c)):  # Newton's divided differences, and then his form expanded.
+            c[i:] = [(y - x) // i for x, y in pairwise(c[i - 1 :])]
+        for i in reversed(range(len(c) - 1)):
+            c[i:-1] = [x - points[i] * y for x, y in pairwise(c[i:])]
+        return c
+
+    def det(self, rows: SparseRows) -> Scalar:
+        return _integer_matrix(rows).det(algorithm="flint") if len(rows) > 2 else super().det(rows)
+
+
+def recurrences_for(powering: Powering[Scalar]) -> Recurrences[Scalar]:
+    """Return the way of the ring that a powering belongs to."""
+    if not isinstance(zero := powering.zero, Element):
+        listed = isinstance(zero, ListPolynomial) and isinstance(zero.zero, Element)
+        return RingRecurrences(powering) if listed else Recurrences(powering)
+    ring = zero.parent()
+    if ring is ZZ or ring is QQ:
+        return (IntegerRecurrences if ring is ZZ else RationalRecurrences)(powering)
+    if isinstance(powering, WordModulusPowering):
+        return WordModulusRecurrences(powering)
+    if is_modular(ring) and ring.order() == 2:
+        return CompiledRecurrences(powering)
+    if isinstance(ring, PolynomialRing_generic) and has_fast_polynomials(ring.base_ring()):
+        return UnivariateRecurrences(powering)
+    return RingRecurrences(powering)
+
+
+#: So many operations of compiled code on words take as long as one on Sage's elements.
+_COMPILED = 200
+#: Sage's matrices modulo a prime are compiled below this one.
+_COMPILED_PRIME = 2**23
+
+
+def _by_hessenberg(band: Band[Scalar]) -> list[Scalar]:
+    entries = {(i, j): x for i, row in enumerate(band.rows()) for j, x in row.items()}
+    matrix = MatrixSpace(ring_of(band), band.n)(entries)
+    return list(Matrix.charpoly(matrix, algorithm="hessenberg"))
+
+
+def written_out(band: Band[Scalar]) -> list[Scalar] | None:
+    """Return the coefficients from all ``n`` rows, unless a determinant of ``x - B`` is quicker."""
+    n, ring, width = band.n, ring_of(band), band.lower + band.upper
+    if width <= NARROW or not (band.cyclic or (band.lower and band.upper)):
+        return None
+    costs = [walk.cost] if (walk := plan(band)) else []
+    for d in (band.upper, -band.lower):
+        if d and all(known_inverse(x) is not None for x in band.values(d)):
+            costs.append(width**4 // 4 + width**2 * (band.k + len(band.changes)))
+    hessenberg = is_finite(ring) and is_field(ring)
+    if hessenberg:
+        compiled = is_modular(ring) and ring.order() < _COMPILED_PRIME
+        cost = n**3 // (_COMPILED // 10 if compiled else 1)
+    else:
+        cost = n**4 // _COMPILED if ring is ZZ or is_modular(ring) else berkowitz_cost(band)
+    # An operation on polynomials costs about as much as n / 4 on their coefficients.
+    if costs and min(costs) * n // 4 <= cost:
+        require_width(band, min(costs))
+        return None
+    require_width(band, cost)
+    require(8 * n * n, "the rows of so wide a band", "det() of x - B at a number x stays small")
+    return _by_hessenberg(band) if hessenberg else band.recurrences.charpoly(list(band.rows()))
+
+
+#: Up to this many operations a row, subsets beat elimination with fractions.
+_NARROW_ROW = 400
+#: A list takes about this many walks through the rows.
+_SWEEPS = 6
+_CHEAPER = "adjugate_entry() and inverse_entry() give one entry"
+
+
+def _has_several_variables(ring: Ring) -> bool:
+    """Return whether the ring's fractions are of the kind that swells far more than its minors."""
+    layers = bases(ring.ring() if isinstance(ring, FractionField_generic) else ring)
+    return bool(sum(x.ngens() for x in layers if isinstance(x, POLYNOMIAL_RINGS)) > 1)
+
+
+def by_cayley_hamilton(
+    band: Band[Scalar], chi: Sequence[Scalar], vector: Sequence[Scalar]
+) -> list[Scalar]:
+    """Return the adjugate times a vector, from the characteristic polynomial, in O(n^2 w)."""
+    result = list(vector)
+    for c in reversed(chi[1:-1]):
+        result = [x + c * y for x, y in zip(times_vector(band, result), vector, strict=True)]
+    return result if band.n % 2 else list(map(band.powering.negate, result))
+
+
+class RingBand(Band[Scalar]):
+    """The same values as :class:`Band`, sooner, and at the widths that the ring allows."""
+
+    @cached_property
+    def recurrences(self) -> Recurrences[Scalar]:
+        return recurrences_for(self.powering)
+
+    def det(self) -> Scalar:
+        if "det" not in self.cache:
+            self.cache["det"] = band_determinant.expansion(self)
+        return self.cache["det"]
+
+    def adjugate_entry(self, i: int, j: int) -> Scalar:
+        return band_determinant.expansion(self, (i, j))
+
+    def permanent(self) -> Scalar:
+        return band_determinant.permanent(self)
+
+    @cached_property
+    def _sweep_cost(self) -> int | None:
+        """The operations of one walk through every row, unless the band is far too wide."""
+        walk = band_determinant.plan(self)
+        return walk.stepwise_cost if walk else None
+
+    def _is_wide(self) -> bool:
+        return self._sweep_cost is None or self._sweep_cost > _NARROW_ROW * self.n
+
+    def _can_sweep(self, other_cost: int) -> bool:
+        """Return whether subsets beat another way. Refuse if neither will finish."""
+        cost = min(_SWEEPS * self._sweep_cost if self._sweep_cost else other_cost, other_cost)
+        band_determinant.require_width(self, cost)
+        return cost < other_cost
+
+    @cached_property
+    def _factored(self) -> tuple[Factors[Scalar], Scalar] | None:
+        """The triangular factors and the determinant, if elimination is the way and works."""
+        ring = band_determinant.sage_ring(self)
+        if ring is None or not ring.is_exact() or is_symbolic(ring):
+            return None
+        if not (is_finite(ring) or (self._is_wide() and not _has_several_variables(ring))):
+            return None
+        width = len(self.parts) * (1 + self.cyclic)
+        require_items(2 * width * self.n, "elimination", _CHEAPER)
+        require_work(width * width * self.n * OPERATION_STEPS, "elimination", _CHEAPER)
+        band = over(self, ring_of_fractions(ring))
+        factors = Factors(band.rows(), known_inverse, band.zero, band.one)
+        return (factors, band.zero.parent()(self.det())) if factors.complete else None
+
+    def _times_det(self, entries: Sequence[Scalar], det: Scalar) -> list[Scalar]:
+        ring = self.zero.parent()
+        return [det * x if det.parent() is ring else retracted(ring, det * x) for x in entries]
+
+    @cached_property
+    def _charpoly(self) -> list[Scalar]:
+        return self.recurrences.charpoly(list(self.rows()))
+
+    def adjugate_times(self, vector: Sequence[Scalar]) -> list[Scalar]:
+        if self._factored:
+            factors, det = self._factored
+            return self._times_det(factors.solve(list(map(det.parent(), vector))), det)
+        if (
+            is_modular(band_determinant.sage_ring(self))
+            and self._is_wide()
+            and self.det().is_unit()
+        ):
+            return self._times_det(eliminate(self, vector), self.det())
+        if self._can_sweep(band_determinant.berkowitz_cost(self)):
+            return super().adjugate_times(vector)
+        return by_cayley_hamilton(self, self._charpoly, vector)
+
+    def _one_by_one(self, value: Callable[[int], Scalar], count: int) -> list[Scalar] | None:
+        """Return some determinants each on its own, unless subsets give them all sooner."""
+        each = len(self.parts) ** 3 * (self.k + self.n.bit_length())
+        return None if self._can_sweep(count * each) else list(map(value, range(count)))
+
+    def adjugate_diagonal(self) -> list[Scalar]:
+        if self._factored:
+            return self._times_det(self._factored[0].inverse_diagonal(), self._factored[1])
+        entries = self._one_by_one(lambda i: self.adjugate_entry(i, i), self.n)
+        return super().adjugate_diagonal() if entries is None else entries
+
+    def leading_minors(self) -> list[Scalar]:
+        minors = self._one_by_one(lambda i: self.minor(0, i), self.n + 1)
+        return super().leading_minors() if minors is None else minors
+
+    def adjugate_rows(self, scale: Scalar) -> Iterator[list[Scalar]]:
+        """Over the integers, row ``i`` of ``B adj(B) = det(B)`` gives row ``i + upper``."""
+        n, q, ring = self.n, self.upper, band_determinant.sage_ring(self)
+        if ring is QQ and (found := band_determinant.cleared(self)):
+            scale = scale / found[1] ** (n - 1)
+            return ([scale * x for x in row] for row in found[0].adjugate_rows(ZZ.one()))
+        if ring is not ZZ or not q or not all(self.values(q)):
+            return super().adjugate_rows(scale)
+        first, det = self.lower * self.cyclic, self.det()
+        rows = list(islice(super().adjugate_rows(self.one), first + q))
+        for i in range(first, n - q):
+            total, entries = [det * (i == j) for j in range(n)], self.row(i)
+            divisor = entries.pop(i + q)
+            for j, x in entries.items():
+                total = list(map(add, total, map(mul, rows[j], [-x] * n)))
+            rows.append(list(map(floordiv, total, [divisor] * n)))
+        return ([scale * x for x in row] for row in rows)
