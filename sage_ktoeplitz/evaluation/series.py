@@ -16,9 +16,8 @@ from ..rings.sizes import Growth
 from ..rings.structure import NUMERIC, Ring, Scalar, is_finite
 from .layouts import SageLayout, ring_of
 from .powering import has_fast_polynomials, powering_for
-from .powering.finite import WordModulusPowering
+from .powering.bounded import SquaringPowering, WordModulusPowering
 from .powering.growing import TreePowering
-from .powering.inexact import SquaringPowering
 from .walks import tidier
 
 #: Up to this many times the degree, all coefficients cost less than a power of the variable.

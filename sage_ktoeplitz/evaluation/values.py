@@ -18,7 +18,7 @@ from .estimates import foresee, is_heavy, without_factor
 from .expansions import expanded, small_quotient
 from .layouts import SageLayout, in_number_field, ring_of
 from .powering import powering_for
-from .powering.inexact import SeriesPowering, SquaringPowering
+from .powering.bounded import SeriesPowering, SquaringPowering
 
 #: A formula that uses only ring operations and the layout's powering.
 Value = Callable[[Any], Scalar]

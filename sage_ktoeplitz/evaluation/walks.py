@@ -9,12 +9,12 @@ import numpy as np
 
 from ..layout.layout import L, Layout
 from ..limits import current_limit, require_items, require_work
-from ..rings.collector import collector_paused
 from ..rings.sizes import TRUSTED_BYTES, Growth, fixed_bytes, nbytes
 from ..rings.structure import COMPLEX, DOUBLES, NUMERIC, Scalar, is_finite, is_modular, is_symbolic
+from ..rings.words import collector_paused
 from .estimates import entry_bytes
 from .layouts import SageLayout, ring_of
-from .powering.inexact import SeriesPowering
+from .powering.bounded import SeriesPowering
 
 IsZero = Callable[[Any], bool]
 

@@ -32,7 +32,6 @@ from ..formulas.banded.strands import strands
 from ..formulas.banded.subsets import Walk
 from ..layout.products import balanced
 from ..limits import OPERATION_STEPS, SizeLimitError, current_limit, require, require_work
-from ..rings.fractions import retracted
 from ..rings.structure import (
     Ring,
     Scalar,
@@ -42,6 +41,7 @@ from ..rings.structure import (
     is_modular,
     is_symbolic,
 )
+from ..rings.units import retracted
 from . import companion
 from .rank import band_nullity as nullity
 from .relations import (

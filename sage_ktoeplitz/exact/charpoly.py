@@ -15,8 +15,8 @@ from sage.structure.factorization import Factorization
 from ..evaluation.estimates import entry_bytes, has_many_variables, minor_bytes
 from ..evaluation.layouts import SageChain, over, ring_of
 from ..evaluation.powering import has_fast_polynomials, powering_for
-from ..evaluation.powering.inexact import SquaringPowering
-from ..evaluation.powering.watched import WatchedPowering
+from ..evaluation.powering.bounded import SquaringPowering
+from ..evaluation.powering.growing import WatchedPowering
 from ..formulas.banded.band import Band
 from ..formulas.minors import is_open_chain
 from ..formulas.polynomials import ListPolynomial

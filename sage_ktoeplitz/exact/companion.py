@@ -17,9 +17,8 @@ from ..formulas.banded.band import Band
 from ..formulas.banded.rows import Row, Rows
 from ..layout.products import balanced
 from ..limits import OPERATION_STEPS, require_work
-from ..rings.fractions import retracted
 from ..rings.structure import Scalar, fraction_field, is_zero
-from ..rings.units import known_inverse
+from ..rings.units import known_inverse, retracted
 
 #: Up to this exponent, squaring a compiled integer matrix beats its characteristic polynomial.
 _SQUARING_EXPONENT = 256

@@ -12,7 +12,7 @@ from ..evaluation.layouts import SageChain, ring_of
 from ..formulas.minors import is_open_chain
 from ..limits import require_items
 from ..rings.attempts import UNSUPPORTED
-from ..rings.enumeration import elements, searchable
+from ..rings.free_algebras import elements, searchable
 from ..rings.structure import Scalar, is_domain, is_symbolic, is_zero
 from ..rings.threads import require_main_thread
 from .charpoly import HIDDEN_VAR, factorization, visible_factors

@@ -11,7 +11,7 @@ from ..evaluation.layouts import SageChain, component, ring_of
 from ..evaluation.powering import powering_for
 from ..limits import ROW_STEPS, require_items, require_work
 from ..rings.annihilators import annihilator
-from ..rings.enumeration import cardinality, elements
+from ..rings.free_algebras import cardinality, elements
 from ..rings.structure import Scalar, is_modular, is_surely_zero, product_factors
 from .charpoly import HIDDEN_VAR, visible_factors
 from .factoring import easy_primes

@@ -16,9 +16,9 @@ from ..formulas.minors import is_open_chain
 from ..layout.layout import LOWER, UPPER
 from ..limits import SizeLimitError
 from ..rings.annihilators import annihilator
-from ..rings.collector import collector_paused
 from ..rings.structure import Entries, Scalar, is_modular, is_vague, is_zero
 from ..rings.units import reciprocal, unit_inverse
+from ..rings.words import collector_paused
 from .modular import in_words
 
 

@@ -10,9 +10,8 @@ from ..formulas.paper import algorithms, fibonacci
 from ..formulas.powering import Powering
 from ..layout.products import X
 from ..limits import ROW_STEPS, require_work
-from ..rings.fractions import retracted
 from ..rings.structure import Ring, Scalar, is_zero
-from ..rings.units import ring_of_fractions, unit_inverse
+from ..rings.units import retracted, ring_of_fractions, unit_inverse
 from .inverse import invert_determinant
 
 

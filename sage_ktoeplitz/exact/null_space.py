@@ -19,7 +19,6 @@ from ..layout.layout import LOWER, UPPER
 from ..limits import require_items
 from ..rings.annihilators import embed
 from ..rings.attempts import demand, offered
-from ..rings.fractions import retracted
 from ..rings.structure import (
     FLOATS,
     Entries,
@@ -32,7 +31,7 @@ from ..rings.structure import (
     is_zero,
     product_factors,
 )
-from ..rings.units import known_inverse
+from ..rings.units import known_inverse, retracted
 from .determinant import det_killers
 from .rank import rank
 from .solve import over_principal_ring

@@ -16,8 +16,7 @@ from sage.structure.element import Element
 from ..compat import PolynomialRing_generic
 from ..evaluation.layouts import over, ring_of
 from ..evaluation.powering import has_fast_polynomials
-from ..evaluation.powering.finite import WordModulusPowering
-from ..evaluation.powering.inexact import SquaringPowering
+from ..evaluation.powering.bounded import SquaringPowering, WordModulusPowering
 from ..formulas.banded.band import Band
 from ..formulas.polynomials import ListPolynomial
 from ..formulas.powering import Powering
@@ -25,7 +24,6 @@ from ..formulas.recurrences import Recurrences
 from ..layout.entrywise import times_vector
 from ..layout.triangular import Factors
 from ..limits import OPERATION_STEPS, current_limit, require, require_items, require_work
-from ..rings.fractions import retracted
 from ..rings.sizes import nbytes
 from ..rings.structure import (
     POLYNOMIAL_RINGS,
@@ -38,7 +36,7 @@ from ..rings.structure import (
     is_surely_zero,
     is_symbolic,
 )
-from ..rings.units import known_inverse, ring_of_fractions
+from ..rings.units import known_inverse, retracted, ring_of_fractions
 from . import band_determinant
 from .band_determinant import NARROW, berkowitz_cost, plan, require_width
 from .solve import eliminate

@@ -4,8 +4,15 @@ from sage.rings.quotient_ring import QuotientRing_nc
 
 from ..formulas.null_vectors import Solutions, descend
 from .attempts import demand
-from .enumeration import elements, searchable
-from .free_algebras import Basis, cayley_hamilton, combination, finite_basis, multiplication_rows
+from .free_algebras import (
+    Basis,
+    cayley_hamilton,
+    combination,
+    elements,
+    finite_basis,
+    multiplication_rows,
+    searchable,
+)
 from .principal import principal
 from .structure import (
     POLYNOMIAL_RINGS,

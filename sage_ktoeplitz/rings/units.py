@@ -1,13 +1,24 @@
-"""Whether an element is a unit, and its inverse, where Sage's own answers cannot be trusted."""
+"""Division, where Sage's own answers cannot be trusted: units, reciprocals and exact quotients."""
 
 from itertools import combinations
+from operator import floordiv
 
+from sage.categories.unique_factorization_domains import UniqueFactorizationDomains
+from sage.rings import abc
 from sage.rings.polynomial.laurent_polynomial_ring_base import LaurentPolynomialRing_generic
+from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
+from sage.rings.quotient_ring import QuotientRing_nc
 
 from ..compat import terms
-from .attempts import demand, offered
-from .enumeration import cardinality, elements, searchable
-from .free_algebras import cayley_hamilton, finite_basis
+from .attempts import attempt, demand, offered
+from .free_algebras import (
+    cardinality,
+    cayley_hamilton,
+    combination,
+    elements,
+    finite_basis,
+    searchable,
+)
 from .structure import (
     POLYNOMIAL_RINGS,
     Ring,
@@ -144,3 +155,43 @@ def reciprocal(x: Scalar) -> Scalar | None:
     if target is ring:
         return unit_inverse(x)
     return None if is_zero(x) else ~target(x)
+
+
+def _quotient(top: Scalar, bottom: Scalar) -> Scalar | None:
+    """Return ``top / bottom`` in their own domain, or ``None`` if it is not there."""
+    ring, base = top.parent(), top.parent().base_ring()
+    if (basis := finite_basis(ring)) and (field := fraction_field(base)) is not None:
+        (norm, *_), (cofactor, *_) = cayley_hamilton(bottom, basis)
+        parts = [retracted(base, field(c) / norm) for c in basis.coordinates(top * cofactor)]
+        return None if any(c is None for c in parts) else combination(ring, parts, basis.elements)
+    cover = ring.cover_ring() if isinstance(ring, QuotientRing_nc) else None
+    if isinstance(cover, MPolynomialRing_base) and is_field(base):
+        ideal = cover.ideal([bottom.lift(), *ring.defining_ideal().gens()])
+        inside = demand(ideal, "__contains__", top.lift())
+        return ring(demand(top.lift(), "lift", ideal)[0]) if inside else None
+    guess = attempt(floordiv, top, bottom)
+    guess = None if guess is None else attempt(ring, guess)
+    if guess is not None and is_zero(guess * bottom - top):
+        return guess
+    if (inverse := unit_inverse(bottom)) is not None:
+        return top * inverse
+    raise NotImplementedError("it has no exact division")
+
+
+def retracted(ring: Ring, x: Scalar) -> Scalar | None:
+    """Return an element of a domain's fraction field in the domain, or ``None`` if it is not."""
+    if (converted := attempt(ring, x)) is not None:
+        return converted
+    # In these rings fractions are kept in lowest terms, or the conversion tests membership.
+    if (
+        ring in UniqueFactorizationDomains()
+        or isinstance(ring, abc.Order)
+        or not hasattr(x, "numerator")
+    ):
+        return None
+    try:
+        return _quotient(*(demand(ring, "__call__", y) for y in (x.numerator(), x.denominator())))
+    except NotImplementedError as error:
+        raise NotImplementedError(
+            f"cannot decide whether a fraction lies in {ring} ({error})"
+        ) from error

@@ -1,6 +1,8 @@
 """Arrays of residues modulo a number that fits a machine word, and recurrences along them."""
 
+import gc
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from math import isqrt
 from typing import Any
 
@@ -8,7 +10,6 @@ import numpy as np
 from sage.modules.free_module import FreeModule
 from sage.rings.integer import Integer
 
-from .collector import collector_paused
 from .structure import Entries, Ring, Scalar, is_modular
 
 Array = Any
@@ -167,3 +168,16 @@ class Words:
             result[:, i] = now
             now, last = step(now, last, row, ...), now
         return result.ravel()[: n + 1]
+
+
+@contextmanager
+def collector_paused(ring: Ring) -> Iterator[None]:
+    """Pause the collector modulo a number. It would take half the time of an O(n) call."""
+    pause = gc.isenabled() and is_modular(ring)
+    try:
+        if pause:
+            gc.disable()
+        yield
+    finally:
+        if pause:
+            gc.enable()

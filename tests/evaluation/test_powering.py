@@ -24,7 +24,7 @@ from session import (
 )
 
 from sage_ktoeplitz.evaluation.powering import powering_for
-from sage_ktoeplitz.evaluation.powering.polynomials import (
+from sage_ktoeplitz.evaluation.powering.integers import (
     IntegerPolynomialPowering,
     fibonacci_by_equation,
 )

@@ -17,7 +17,7 @@ from session import (
 )
 
 from sage_ktoeplitz import BandedKToeplitz
-from sage_ktoeplitz.evaluation.powering.polynomials import IntegerPolynomialPowering
+from sage_ktoeplitz.evaluation.powering.integers import IntegerPolynomialPowering
 
 T = TridiagonalKToeplitz
 FLOATS = ("RR", "RealField(200)", "RDF", "CDF")

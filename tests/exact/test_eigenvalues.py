@@ -89,7 +89,7 @@ def test_finite_rings_that_sage_cannot_list():
 
 @zoo(lambda entry: entry.exact and entry.finite and "big" not in entry.name and not entry.domain)
 def test_eigenvalues_of_finite_rings(entry):
-    from sage_ktoeplitz.rings.enumeration import elements
+    from sage_ktoeplitz.rings.free_algebras import elements
 
     ring, samples = build(entry)
     everything = list(elements(ring))

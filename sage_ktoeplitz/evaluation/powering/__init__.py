@@ -16,12 +16,15 @@ from ...rings.structure import (
     per_ring,
 )
 from .balls import BallPowering
-from .finite import FiniteFieldPowering, WordModulusPowering
-from .inexact import SeriesPowering, SquaringPowering
-from .integers import IntegerPowering, RationalPowering
-from .polynomials import IntegerPolynomialPowering, PolynomialPowering
+from .bounded import FiniteFieldPowering, SeriesPowering, SquaringPowering, WordModulusPowering
+from .growing import WatchedPowering
+from .integers import (
+    IntegerPolynomialPowering,
+    IntegerPowering,
+    PolynomialPowering,
+    RationalPowering,
+)
 from .symbolic import AlgebraicPowering, SymbolicPowering
-from .watched import WatchedPowering
 
 
 def has_fast_polynomials(ring: Ring) -> bool:

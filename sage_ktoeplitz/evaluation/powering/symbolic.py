@@ -9,7 +9,7 @@ from ...layout.products import Mat
 from ...rings.sizes import Growth
 from ...rings.structure import Ring, Scalar
 from ...rings.threads import require_main_thread
-from .watched import WatchedPowering
+from .growing import WatchedPowering
 
 #: From this exponent on, finding a number field costs less than lazy arithmetic does.
 _LONG_POWER = 256

@@ -7,7 +7,7 @@ from math import prod
 from sage.rings.finite_rings.finite_field_base import FiniteField
 from sage.rings.integer_ring import ZZ
 
-from ...rings.enumeration import cardinality
+from ...rings.free_algebras import cardinality
 from ...rings.structure import Ring, Scalar
 from ..factoring import easy_primes, least_divisor, unit_factors
 

@@ -9,7 +9,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from ...limits import ROW_STEPS, require_work
-from ...rings.enumeration import cardinality
+from ...rings.free_algebras import cardinality
 from ...rings.structure import (
     Ring,
     Scalar,

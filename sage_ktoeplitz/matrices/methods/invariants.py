@@ -17,8 +17,8 @@ from ...exact.sequences.anchors import anchored
 from ...formulas.minors import Chain
 from ...layout.changes import principal_block
 from ...limits import require, require_items
-from ...rings.collector import collector_paused
 from ...rings.structure import Scalar, is_field
+from ...rings.words import collector_paused
 from ..banded.sequence import BandedDeterminantSequence
 from ..base import StructuredMatrix
 from ..compact import CompactCharpoly

@@ -19,10 +19,9 @@ from ...limits import ONE_ENTRY, require, require_items
 from ...numeric.arrays import double_type, to_sage
 from ...numeric.packed import Array
 from ...numeric.systems import green, linear, triangular
-from ...rings.collector import collector_paused
 from ...rings.structure import Ring, Scalar
 from ...rings.units import ring_of_fractions
-from ...rings.words import entries_of, from_integers
+from ...rings.words import collector_paused, entries_of, from_integers
 from ..base import StructuredMatrix
 from ..factorization import FactorizedMatrix
 from ..inputs import arguments, arrays

@@ -11,7 +11,7 @@ from sage.rings.rational_field import QQ
 from ...exact.charpoly import polynomial_ring
 from ...exact.sequences.recurrence import predicted, shortest_of_all
 from ...exact.sequences.solutions import Family, Sizes, require_decidable
-from ...rings.enumeration import cardinality
+from ...rings.free_algebras import cardinality
 from ...rings.structure import Ring, Scalar, fraction_field, is_domain
 from ...rings.threads import require_main_thread
 from ..inputs import arguments

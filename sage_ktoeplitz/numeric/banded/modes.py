@@ -10,9 +10,9 @@ from ...compat import shifted
 from ...evaluation.layouts import SageLayout, ring_of
 from ...layout.entrywise import times_vector
 from ...limits import require_items
-from ...rings.collector import collector_paused
 from ...rings.numbers import is_real, to_ball
 from ...rings.structure import Scalar
+from ...rings.words import collector_paused
 from ..counts.inertia import BandSpectrum, norm_exponent
 from ..spectra.values.real import DEPTH
 from ..spectra.vectors.adjugate import isolate, normalized, orthogonal_part

@@ -16,10 +16,10 @@ from ...evaluation.layouts import SageLayout, ring_of
 from ...evaluation.values import adjugate_at, rounded_value, singular
 from ...exact.rank import band_nullity as nullity
 from ...limits import require_items
-from ...rings.collector import collector_paused
 from ...rings.numbers import to_ball
 from ...rings.rounding import GUARD_BITS, round_ball, underflows
 from ...rings.structure import ENCLOSURES, Entries, Ring, Scalar
+from ...rings.words import collector_paused
 from .. import rounded as by_minors
 from ..counts.inertia import norm_bound
 from ..exactly import on_exact_values, singular_solve
