@@ -18,15 +18,14 @@ from .exact import (
     eigenspaces,
     eigenvalues,
     eigenvectors,
-    exponential,
     inverse,
     modular,
     named_algorithms,
     null_space,
-    pencil,
     powers,
     rank,
     solve,
+    symbolic_exponential,
 )
 from .exact.eigenspaces import Triple
 from .formulas.minors import Chain
@@ -127,9 +126,9 @@ EXACT = Backend(
     eigenspaces=eigenspaces.all_eigenspaces,
     power_values=powers.values,
     power_times=powers.times,
-    exp=exponential.matrix,
-    pencil_eigenvalues=pencil.eigenvalues,
-    pencil_eigenvectors=pencil.eigenvectors,
+    exp=symbolic_exponential.matrix,
+    pencil_eigenvalues=eigenspaces.pencil_eigenvalues,
+    pencil_eigenvectors=eigenspaces.pencil_eigenvectors,
 )
 
 #: Intervals and balls, where every result is an enclosure.

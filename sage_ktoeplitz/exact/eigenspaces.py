@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from sage.matrix.constructor import matrix
 
 from ..evaluation.estimates import require_entries
-from ..evaluation.layouts import SageChain, over, ring_of
+from ..evaluation.layouts import S, SageChain, over, ring_of
 from ..formulas.minors import is_open_chain
+from ..layout.entrywise import combine
 from ..layout.layout import LOWER, UPPER
-from ..rings.structure import Ring, Scalar, is_symbolic, is_zero
+from ..rings.structure import Ring, Scalar, fraction_field, is_symbolic, is_zero
 from ..rings.threads import require_main_thread
-from .charpoly import HIDDEN_VAR, factorization
+from .charpoly import HIDDEN_VAR, factorization, polynomial_ring
 from .eigenvalues import ONE_AT_A_TIME, all_roots, is_hard, with_multiplicities
 from .eigenvectors import eigenspace, paper_vector
 from .fields import as_field_if_prime, require_domain, required_field
@@ -87,3 +88,49 @@ def all_eigenspaces(chain: SageChain, galois: str | None) -> list[Triple]:
     """Return the triples of ``eigenspaces_right()``. ``galois`` is the stem of the roots' names."""
     chain = _over_domain(chain, "eigenspaces_right()")
     return list(eigenspaces(chain, True) if galois is None else _galois_spaces(chain, galois))
+
+
+SINGULAR = "det(T - x other) is zero for every x, so every number is an eigenvalue"
+_CHEAPER = "(T - x * other).is_eigenvalue(0) tests one"
+
+
+def difference(first: S, second: S, x: Scalar) -> S:
+    """Return ``first - x second``."""
+    return combine(first, second, lambda s, t: s - x * t)
+
+
+def _over_field(first: SageChain, second: SageChain) -> tuple[SageChain, SageChain]:
+    ring = ring_of(first)
+    field = fraction_field(ring_of(as_field_if_prime(first)))
+    if field is None or not field.is_exact():
+        raise NotImplementedError(
+            f"a generalized eigenproblem needs floats or an exact integral domain, which {ring} is "
+            f"not known to be; {_CHEAPER}"
+        )
+    return over(first, field), over(second, field)
+
+
+def _pencil_roots(first: SageChain, second: SageChain, extend: bool) -> list[tuple[Scalar, int]]:
+    require_entries(first, first.n**2, "the eigenvalues", _CHEAPER)
+    ring = polynomial_ring(ring_of(first), HIDDEN_VAR)
+    if not (f := difference(over(first, ring), over(second, ring), ring.gen()).det()):
+        raise ValueError(SINGULAR)
+    factors = [(g, count) for g, count in f.factor() if extend or g.degree() == 1]
+    return [(root, e * count) for g, count in factors for root, e in all_roots(g)]
+
+
+def pencil_eigenvalues(first: SageChain, second: SageChain, extend: bool) -> list[Scalar]:
+    """Return the roots of ``det(T - x B)``, which are fewer than ``n`` if ``B`` is singular."""
+    return [
+        x for x, count in _pencil_roots(*_over_field(first, second), extend) for _ in range(count)
+    ]
+
+
+def pencil_eigenvectors(first: SageChain, second: SageChain, extend: bool) -> list[Triple]:
+    """Return each of those roots with a basis of its vectors and its multiplicity."""
+    first, second = _over_field(first, second)
+    triples = list[Triple]()
+    for x, count in _pencil_roots(first, second, extend):
+        singular = difference(over(first, x.parent()), over(second, x.parent()), x)
+        triples.append((x, echelon_basis(singular, x.parent().zero()), count))
+    return triples

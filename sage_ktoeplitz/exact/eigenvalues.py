@@ -1,26 +1,44 @@
 """All eigenvalues in an exact ring. Over a domain they are the roots of ``det(x - T)``."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise, product
+from operator import contains
+from random import Random
 
+from sage.rings.complex_double import CDF
+from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.integer_ring import ZZ
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 from sage.structure.sequence import Sequence
 
-from ..evaluation.layouts import SageChain, ring_of
-from ..formulas.minors import is_open_chain
-from ..limits import require_items
+from ..evaluation.layouts import SageChain, SageLayout, component, ring_of
+from ..evaluation.powering import powering_for
+from ..formulas.minors import Chain, is_open_chain
+from ..limits import ROW_STEPS, require, require_items, require_work
+from ..rings.annihilators import annihilator
 from ..rings.attempts import UNSUPPORTED
-from ..rings.free_algebras import elements, searchable
-from ..rings.structure import Scalar, is_domain, is_symbolic, is_zero
+from ..rings.free_algebras import cardinality, elements, searchable
+from ..rings.structure import (
+    Scalar,
+    is_domain,
+    is_modular,
+    is_surely_zero,
+    is_symbolic,
+    is_zero,
+    product_factors,
+)
 from ..rings.threads import require_main_thread
+from .blocks import diagonal_blocks
 from .charpoly import HIDDEN_VAR, factorization, visible_factors
+from .eigenvalue_formulas import eigenvalue_formulas
+from .factoring import easy_primes
 from .fields import as_field_if_prime, in_first_field, required_field
-from .finite_eigenvalues import finite_eigenvalues
 from .real_roots import real_roots
-from .symbolic_eigenvalues import Roots, symbolic_eigenvalues
 
+#: Distinct eigenvalues, each with its multiplicity.
+Roots = list[tuple[Scalar, int]]
 #: Returns the eigenvalues of a rational matrix in doubles, or nothing unless they are real.
 Estimator = Callable[[SageChain], list[float]]
 
@@ -137,3 +155,121 @@ def listed(
     roots = with_multiplicities(as_field_if_prime(chain), extend, estimator)
     require_items(sum(count for _, count in roots), "the list of eigenvalues", "fcp() is shorter")
     return Sequence([value for value, count in roots for _ in range(count)])
+
+
+#: What one eigenvalue of a formula takes, as an expression and in time.
+_BYTES, _STEPS = 2**10, 16 * ROW_STEPS
+#: Values that agree to this many parts at a random point are tested for equality.
+_CLOSE = 1e-11
+
+
+def _by_formula(chain: SageLayout) -> Roots | None:
+    if not isinstance(chain, Chain) or chain.n < 3:
+        return None
+    SR = ring_of(chain)
+    j = SR.symbol()
+    if (formulas := eigenvalue_formulas(chain, SR(chain.n), j)) is None:
+        return None
+    cheaper = "DeterminantSequence(...).eigenvalue_formulas() is shorter"
+    require(chain.n * _BYTES, "the list of eigenvalues", cheaper)
+    require_work(chain.n * _STEPS, "the list of eigenvalues", cheaper)
+    return [(f.subs({j: i + 1}), 1) for f, count in formulas for i in range(int(count))]
+
+
+def _candidates(values: list[Scalar]) -> Iterator[list[int]]:
+    """Yield groups of indices such that equal values share a group."""
+    random = Random(0)
+    point = {v: CDF(random.uniform(1, 2)) for v in {v for x in values for v in x.variables()}}
+    try:
+        numbers = [CDF(x.subs(point)) for x in values]
+    except (*UNSUPPORTED, ArithmeticError, RuntimeError):  # An unknown function has no value.
+        yield list(range(len(values)))
+        return
+    # Unlike either part alone, this tells conjugates apart.
+    keys = sorted((float(z.real() + 0.7548 * z.imag()), i) for i, z in enumerate(numbers))
+    scale = max(map(abs, numbers)) * _CLOSE
+    cuts = [i for i in range(1, len(keys)) if keys[i][0] - keys[i - 1][0] > scale]
+    for start, stop in pairwise([0, *cuts, len(keys)]):
+        yield sorted(i for _, i in keys[start:stop])
+
+
+def _merged(roots: Roots) -> Roots:
+    """Add up the multiplicities of equal values. A test of every pair in symbols is too slow."""
+    values, counts = [x for x, _ in roots], [e for _, e in roots]
+    for group in _candidates(values) if roots else ():
+        distinct: list[int] = []
+        for i in group:
+            same = next((k for k in distinct if is_surely_zero(values[i] - values[k])), None)
+            if same is None:
+                distinct.append(i)
+            else:
+                counts[same], counts[i] = counts[same] + counts[i], 0
+    return [(x, e) for x, e in zip(values, counts, strict=True) if e]
+
+
+def symbolic_eigenvalues(chain: SageChain, solve: Callable[[SageChain], Roots]) -> Roots:
+    """Return the distinct eigenvalues found, by ``solve`` in a block that has no formula."""
+    blocks = diagonal_blocks(chain)
+    return _merged([(x, e * count) for b, count in blocks for x, e in _by_formula(b) or solve(b)])
+
+
+_CHEAPER = "is_eigenvalue() tests one"
+
+
+def _prime_divisors(modulus: Scalar, factors: Iterable[Scalar] | None) -> list[Scalar]:
+    """Return the primes of a modulus, helped by any factors of it that the user knows."""
+    pieces = [modulus]
+    for item in factors or ():
+        factor = ZZ(item[0] if isinstance(item, tuple | list) else item)
+        if factor < 2 or modulus % factor:
+            raise ValueError(f"factors must be divisors of the modulus, and {factor} is not one")
+        pieces = [x for y in pieces for x in (y.gcd(factor), y.prime_to_m_part(factor)) if x > 1]
+    primes, complete = easy_primes(pieces)
+    if not complete:
+        raise NotImplementedError(
+            "the modulus resists a short attempt at factoring; give its primes as factors"
+        )
+    return primes
+
+
+def _roots_modulo(chain: SageChain, p: Scalar) -> set[int]:
+    """Return the eigenvalues modulo a prime, by trying each residue if they are few."""
+    field = GF(p, proof=False)
+    reduced = chain.map(lambda x: field(x.lift()), powering_for(field))
+    if p * chain.k <= chain.n and p < 10**5:
+        return {int(x) for x in field if not reduced.subtracted_from(x).det()}
+    factors = visible_factors(reduced, HIDDEN_VAR)
+    return {int(x) for f, _ in factors for x in f.roots(multiplicities=False)}
+
+
+def _modular_eigenvalues(chain: SageChain, factors: Iterable[Scalar] | None) -> list[Scalar]:
+    """An eigenvalue is a root of the characteristic polynomial modulo a prime of the modulus."""
+    ring = ring_of(chain)
+    modulus = ring.order()
+    roots, others = {}, modulus
+    for p in _prime_divisors(modulus, factors):
+        roots[int(p)] = _roots_modulo(chain, p)
+        others = others // p * (p - len(roots[int(p)]))
+        require_items(int(modulus - others), "the list of eigenvalues", _CHEAPER)
+    residues = {x for p, found in roots.items() for r in found for x in range(r, modulus, p)}
+    return [ring(x) for x in sorted(residues)]
+
+
+def finite_eigenvalues(chain: SageChain, factors: Iterable[Scalar] | None) -> list[Scalar]:
+    """Return each eigenvalue once, over a finite ring with zero divisors."""
+    ring = ring_of(chain)
+    if not chain.n or is_surely_zero(ring.one()):
+        return []
+    if is_modular(ring):
+        return _modular_eigenvalues(chain, factors)
+    if (size := cardinality(ring)) is None:
+        raise NotImplementedError(
+            f"eigenvalues() needs a domain or a finite ring, which {ring} is not known to be: with "
+            "zero divisors there may be infinitely many; use is_eigenvalue() and eigenvector()"
+        )
+    require_work(size * ROW_STEPS, "the search through the ring", _CHEAPER)
+    if rings := product_factors(ring):  # One component's eigenvalue is enough.
+        found = [set(finite_eigenvalues(component(chain, i), None)) for i in range(len(rings))]
+        everything = product(*map(elements, rings))
+        return [ring(x) for x in everything if any(map(contains, found, x))]
+    return [x for x in elements(ring) if annihilator(chain.subtracted_from(x).det())]

@@ -23,7 +23,7 @@ from sage.rings.real_mpfr import RealField
 from ...limits import ROW_STEPS, require, require_work
 from ...rings.structure import Ring, Scalar, per_ring
 from ..factoring import easy_primes
-from .power_sums import PowerSum, Progression, polynomial_of, power_sum, restricted
+from .recurrence import PowerSum, Progression, polynomial_of, power_sum, restricted
 
 _CHEAPER = "S[n] tests one size"
 #: Up to this bound, testing every index modulo a prime is quicker than the sieve.

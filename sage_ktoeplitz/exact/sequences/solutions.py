@@ -22,9 +22,8 @@ from ...rings.threads import require_main_thread
 from ...rings.units import unit_inverse
 from . import finite_rings, number_fields
 from .congruences import holds, merged
-from .periods import least_period, primes_of
-from .power_sums import Progression
-from .recurrence import Recurrence, interleaved
+from .finite_rings import least_period, primes_of
+from .recurrence import Progression, Recurrence, interleaved
 
 #: Reading a period of this many steps of the recurrence is quicker than solving it.
 _SHORT_PERIOD = 2**9

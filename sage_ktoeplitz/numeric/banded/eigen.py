@@ -9,8 +9,7 @@ from sage.structure.sequence import Sequence as SageSequence
 
 from ...evaluation.layouts import SageLayout, exact_layout, over, ring_of
 from ...exact.charpoly import polynomial_ring
-from ...exact.eigenspaces import Triple
-from ...exact.pencil import SINGULAR, difference
+from ...exact.eigenspaces import SINGULAR, Triple, difference
 from ...limits import require_items
 from ...rings.numbers import exact_field
 from ...rings.structure import COMPLEX, DOUBLES, ENCLOSURES, Entries, Scalar

@@ -16,7 +16,7 @@ from sage.rings.real_mpfr import RR, RealField
 from ...compat import shifted
 from ...evaluation.certified import Certifier
 from ...evaluation.layouts import SageLayout, exact_layout, over, ring_of
-from ...exact.pencil import difference
+from ...exact.eigenspaces import difference
 from ...exact.rank import band_nullity as nullity
 from ...exact.ring_band import RingBand
 from ...layout.changes import at_bandwidths

@@ -21,7 +21,7 @@ from ...evaluation.certified import Certifier, undecided
 from ...evaluation.layouts import SageChain, at_midpoints, block, exact_layout, over, ring_of
 from ...evaluation.powering import powering_for
 from ...evaluation.values import DET, Value, adjugate_at
-from ...exact.pencil import difference
+from ...exact.eigenspaces import difference
 from ...formulas.period import COUPLING
 from ...formulas.reducible import Span, decoupled_blocks
 from ...formulas.transfer import multiply

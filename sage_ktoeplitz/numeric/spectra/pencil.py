@@ -8,8 +8,7 @@ from sage.rings.complex_mpfr import ComplexField
 from scipy.linalg import eig, eigh
 
 from ...evaluation.layouts import SageChain, over, ring_of
-from ...exact.eigenspaces import Triple
-from ...exact.pencil import SINGULAR, difference
+from ...exact.eigenspaces import SINGULAR, Triple, difference
 from ...limits import require, require_items, require_work
 from ...rings.structure import COMPLEX, Ring, Scalar
 from ..arrays import dense, diagonals, double_type

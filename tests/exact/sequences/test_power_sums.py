@@ -3,7 +3,7 @@
 import pytest
 from session import GF, QQ
 
-from sage_ktoeplitz.exact.sequences.power_sums import polynomial_of, power_sum
+from sage_ktoeplitz.exact.sequences.recurrence import polynomial_of, power_sum
 
 
 @pytest.mark.parametrize("field", [QQ, GF(101)])
