@@ -10,8 +10,8 @@ from sage.rings import abc
 from ..formulas.minors import Chain
 from ..limits import SizeLimitError, at_most
 from ..rings import reductions
+from ..rings.numbers import GUARD_BITS, round_ball
 from ..rings.reductions import has_reductions
-from ..rings.rounding import GUARD_BITS, round_ball
 from ..rings.structure import ENCLOSURES, NUMERIC, Ring, Scalar, is_number_ring, is_vague, is_zero
 from .certified import Certifier, is_accurate, undecided
 from .estimates import foresee, is_heavy, without_factor

@@ -18,8 +18,7 @@ from ..evaluation.series import FastSeries, Series
 from ..formulas.period import COUPLING
 from ..formulas.tails import bound_state_conditions, corner_equation, head_length, with_rows
 from ..limits import require, require_work
-from ..rings.numbers import as_number, exact, midpoint, real_part, to_ball
-from ..rings.rounding import round_number
+from ..rings.numbers import as_number, exact, midpoint, real_part, round_number, to_ball
 from ..rings.structure import FLOATS, Ring, Scalar, is_surely_zero
 from .charpoly import characteristic_chain, polynomial_ring
 from .powers import pencil

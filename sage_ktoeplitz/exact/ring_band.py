@@ -22,7 +22,6 @@ from ..formulas.polynomials import ListPolynomial
 from ..formulas.powering import Powering
 from ..formulas.recurrences import Recurrences
 from ..layout.entrywise import times_vector
-from ..layout.triangular import Factors
 from ..limits import OPERATION_STEPS, current_limit, require, require_items, require_work
 from ..rings.sizes import nbytes
 from ..rings.structure import (
@@ -40,6 +39,7 @@ from ..rings.units import known_inverse, retracted, ring_of_fractions
 from . import band_determinant
 from .band_determinant import NARROW, berkowitz_cost, plan, require_width
 from .solve import eliminate
+from .triangular import Factors
 
 #: From this size on, FLINT repays the conversion of a matrix.
 _FLINT_SIZE = 10

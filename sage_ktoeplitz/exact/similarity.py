@@ -16,7 +16,7 @@ from ..formulas.minors import Chain, is_open_chain
 from ..formulas.reducible import block_counts, has_open_way
 from ..layout.layout import LOWER, UPPER
 from ..limits import require_items
-from ..rings.rounding import round_number
+from ..rings.numbers import round_number
 from ..rings.structure import (
     FLOATS,
     NUMERIC,

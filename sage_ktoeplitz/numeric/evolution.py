@@ -27,8 +27,16 @@ from ..exact import powers
 from ..formulas.minors import Chain
 from ..layout.layout import LOWER, UPPER, Layout
 from ..limits import require, require_work
-from ..rings.numbers import as_number, ball_field, is_real, parts, to_ball
-from ..rings.rounding import GUARD_BITS, round_ball, underflows
+from ..rings.numbers import (
+    GUARD_BITS,
+    as_number,
+    ball_field,
+    is_real,
+    parts,
+    round_ball,
+    to_ball,
+    underflows,
+)
 from ..rings.structure import ENCLOSURES, Scalar, is_surely_zero
 from . import arrays
 from .packed import Array

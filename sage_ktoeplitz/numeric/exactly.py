@@ -11,7 +11,7 @@ from ..evaluation.values import vanishes
 from ..exact import charpoly as exact_charpoly
 from ..exact.null_space import echelon_rows, kernel_generators
 from ..exact.solve import eliminate
-from ..rings.rounding import round_ball, round_number
+from ..rings.numbers import round_ball, round_number
 from ..rings.structure import DOUBLES, Entries, Scalar
 
 #: Up to this size, exact coefficients are found before an early refusal would be missed.

@@ -10,8 +10,14 @@ from ..evaluation.powering import powering_for
 from ..evaluation.values import singular, vanishes
 from ..evaluation.walks import Walker, require_walk
 from ..exact import powers
-from ..rings.numbers import ball_field, is_finite_number, to_ball
-from ..rings.rounding import GUARD_BITS, round_ball, underflows
+from ..rings.numbers import (
+    GUARD_BITS,
+    ball_field,
+    is_finite_number,
+    round_ball,
+    to_ball,
+    underflows,
+)
 from ..rings.structure import ENCLOSURES, Ring, Scalar
 from .packed import PackedDoubles
 from .rounded import warn

@@ -16,7 +16,7 @@ from ..evaluation.certified import Certifier, Formula, is_accurate, undecided
 from ..evaluation.estimates import require_entries, require_vector
 from ..evaluation.layouts import SageLayout, ring_of
 from ..evaluation.values import DET, adjugate_at, enclose, rounded_value, singular, vanishes
-from ..rings.rounding import GUARD_BITS, round_ball, underflows
+from ..rings.numbers import GUARD_BITS, round_ball, underflows
 from ..rings.structure import COMPLEX, ENCLOSURES, NUMERIC, Entries, Ring, Scalar
 from .exactly import singular_solve
 

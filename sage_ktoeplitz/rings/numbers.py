@@ -1,4 +1,4 @@
-"""Real and complex numbers of any Sage type: their exact values, and balls around them."""
+"""Real and complex numbers of any Sage type: their exact values, balls, and rounding."""
 
 from collections.abc import Iterable
 from functools import cache
@@ -8,13 +8,23 @@ from sage.rings.complex_arb import CBF, ComplexBallField
 from sage.rings.integer_ring import ZZ
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
-from sage.rings.real_arb import RealBallField
-from sage.rings.real_mpfr import RealField
+from sage.rings.real_arb import RBF, RealBallField
+from sage.rings.real_mpfr import RealField, mpfr_get_exp_max, mpfr_get_exp_min
 
 from ..limits import SMALLER, require_work
 from .attempts import attempt, offered
 from .expressions import enclosure
-from .structure import COMPLEX, ENCLOSURES, FLOATS, NUMERIC, Ring, Scalar, is_p_adic, is_symbolic
+from .structure import (
+    COMPLEX,
+    DOUBLES,
+    ENCLOSURES,
+    FLOATS,
+    NUMERIC,
+    Ring,
+    Scalar,
+    is_p_adic,
+    is_symbolic,
+)
 from .threads import has_pari, require_main_thread
 
 #: What a bit of a float's exact value counts as, in steps, for the many gcds to come.
@@ -156,3 +166,52 @@ def is_unimodular_float(x: Scalar) -> bool:
     if not (isinstance(ring, FLOATS) and isinstance(ring, COMPLEX)):
         return False
     return bool(abs(abs(x) - 1) * 2 ** ring.precision() <= 4)
+
+
+#: Correct bits asked for beyond the ring's own, so that one rounding leaves under an ulp of error.
+GUARD_BITS = 6
+
+
+@cache
+def _range(double: bool) -> tuple[Scalar, Scalar]:
+    """Return the smallest normal float, and a bound on the largest."""
+    low, high = (-1022, 1024) if double else (mpfr_get_exp_min(), mpfr_get_exp_max())
+    return RBF(2) ** low, RBF(2) ** high
+
+
+def underflows(ball: Scalar, ring: Ring) -> bool:
+    """Return whether a nonzero ball lies below the ring's normal floats."""
+    if isinstance(ring, ENCLOSURES) or ball.is_zero():
+        return False
+    return bool(abs(ball) < _range(isinstance(ring, DOUBLES))[0])
+
+
+def _round_real(ball: Scalar, ring: Ring, what: str, advice: str) -> Scalar:
+    if abs(ball) < _range(False)[0]:
+        return RealField(ring.precision()).zero()
+    value = midpoint(ball, ring.precision())
+    if value.is_infinity() or (isinstance(ring, DOUBLES) and ring(value).is_infinity()):
+        digits = (abs(ball).log() / RBF(10).log()).mid().round()
+        raise OverflowError(f"{what} is about 10^{digits}, beyond the range of {ring}; {advice}")
+    return value
+
+
+def round_ball(
+    ball: Scalar, ring: Ring, what: str = "an entry", advice: str = "use a ball field such as RBF"
+) -> Scalar:
+    """Return the float nearest a ball's midpoint, or an interval or ball that encloses it."""
+    pieces = parts(ball)
+    if not isinstance(ring, COMPLEX):
+        pieces = pieces[:1]
+    if isinstance(ring, ENCLOSURES):
+        real = (
+            ring.base() if isinstance(ring, abc.ComplexBallField) else ring.zero().real().parent()
+        )
+        return ring(*map(real, pieces))
+    return ring(*(_round_real(x, ring, what, advice) for x in pieces))
+
+
+def round_number(x: Scalar, ring: Ring) -> Scalar:
+    """Return an exact number, or a float of higher precision, in an inexact ring."""
+    field = ball_field(ring.precision() + 64, not isinstance(ring, COMPLEX))
+    return round_ball(to_ball(field, x), ring)

@@ -13,12 +13,13 @@ from sage.structure.element import Matrix, Vector
 from ...backends import backend_of
 from ...evaluation.estimates import require_entries
 from ...evaluation.layouts import SageLayout, over
+from ...exact import triangular
 from ...exact.named_algorithms import check_name
-from ...layout.triangular import Rows
+from ...exact.triangular import Rows
 from ...limits import ONE_ENTRY, require, require_items
 from ...numeric.arrays import double_type, to_sage
 from ...numeric.packed import Array
-from ...numeric.systems import green, linear, triangular
+from ...numeric.systems import green, linear
 from ...rings.structure import Ring, Scalar
 from ...rings.units import ring_of_fractions
 from ...rings.words import collector_paused, entries_of, from_integers
@@ -406,7 +407,7 @@ class SystemMethods(StructuredMatrix):
             )
         if not self.is_hermitian():
             raise ValueError("matrix is not Hermitian")
-        if (factor := triangular.banded_factor(self._layout)) is not None:
+        if (factor := linear.banded_factor(self._layout)) is not None:
             return self._like(factor)
         return _frozen(*triangular.cholesky(self._layout))
 

@@ -17,8 +17,7 @@ from ...evaluation.layouts import SageLayout
 from ...exact.sequences.anchors import Anchored
 from ...exact.sequences.recurrence import Recurrence, interleaved, predicted
 from ...limits import ROW_STEPS, SizeLimitError, require_items, require_work
-from ...rings.numbers import exact
-from ...rings.rounding import round_number
+from ...rings.numbers import exact, round_number
 from ...rings.structure import Entries, Ring, Scalar, is_domain, is_surely_zero, is_zero
 from ...rings.threads import require_main_thread
 from ..inputs import arguments

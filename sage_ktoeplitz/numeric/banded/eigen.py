@@ -37,8 +37,8 @@ from ..spectra.vectors.by_value import (
     tolerance,
     vector_entries,
 )
+from ..systems.fronts import BandCertifier
 from . import lapack
-from .enclosures import BandCertifier
 from .modes import hermitian_modes, null_modes
 from .rounded import det_ball
 from .storage import DOUBLE_RANGE

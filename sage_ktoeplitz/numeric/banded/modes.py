@@ -16,8 +16,8 @@ from ...rings.words import collector_paused
 from ..counts.inertia import BandSpectrum, norm_exponent
 from ..spectra.values.real import DEPTH
 from ..spectra.vectors.adjugate import isolate, normalized, orthogonal_part
-from . import substitution
-from .enclosures import BandCertifier, factored, require_ball_work
+from ..systems import fronts
+from ..systems.fronts import BandCertifier, factored, require_ball_work
 
 Vector = list[Scalar]
 
@@ -44,7 +44,7 @@ def _solver(certifier: BandCertifier, x: Scalar, bits: int) -> Callable[[Vector]
         while root:
             field = root.det.parent()
             with collector_paused(field):
-                balls = substitution.solve(root, [to_ball(field, y) for y in vector])
+                balls = fronts.solve(root, [to_ball(field, y) for y in vector])
                 error = max(y.rad() for y in balls)
                 floats = (RealField if is_real(x) and certifier.real else ComplexField)(bits)
                 result = [floats(y.mid()) for y in balls]

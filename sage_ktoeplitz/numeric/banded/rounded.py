@@ -16,17 +16,15 @@ from ...evaluation.layouts import SageLayout, ring_of
 from ...evaluation.values import adjugate_at, rounded_value, singular
 from ...exact.rank import band_nullity as nullity
 from ...limits import require_items
-from ...rings.numbers import to_ball
-from ...rings.rounding import GUARD_BITS, round_ball, underflows
+from ...rings.numbers import GUARD_BITS, round_ball, to_ball, underflows
 from ...rings.structure import ENCLOSURES, Entries, Ring, Scalar
 from ...rings.words import collector_paused
 from .. import rounded as by_minors
 from ..counts.inertia import norm_bound
 from ..exactly import on_exact_values, singular_solve
 from ..rounded import are_negligible, round_det, sign_and_logarithm, sign_field
-from . import substitution
-from .enclosures import BandCertifier, Reading
-from .fronts import Front
+from ..systems import fronts
+from ..systems.fronts import BandCertifier, Front, Reading
 from .widths import perturbation
 
 _CHEAPER = "inverse_entry() gives one entry"
@@ -201,7 +199,7 @@ def _rounded(layout: SageLayout, reading: Reading, count: int, *numbers: Scalar)
 
 
 def _column(root: Front, j: int, wanted: range | None = None) -> list[Scalar]:
-    return substitution.solve(root, [root.det.parent().one()], j, wanted)
+    return fronts.solve(root, [root.det.parent().one()], j, wanted)
 
 
 def inverse_entry(layout: SageLayout, i: int, j: int) -> Scalar:
@@ -218,7 +216,7 @@ def inverse_column(layout: SageLayout, j: int) -> Entries:
 def inverse_diagonal(layout: SageLayout) -> Entries:
     """Return the diagonal of the inverse."""
     require_items(layout.n, "the vector", _CHEAPER)
-    return _rounded(layout, substitution.inverse_diagonal, layout.n)
+    return _rounded(layout, fronts.inverse_diagonal, layout.n)
 
 
 def _all_columns(root: Front) -> list[Scalar]:
@@ -267,6 +265,6 @@ def solve(
     if not is_invertible(layout):
         return ring_of(layout), singular_solve(layout, columns)
     return ring_of(layout), [
-        _rounded(layout, lambda root, *v: substitution.solve(root, v), layout.n, *column)
+        _rounded(layout, lambda root, *v: fronts.solve(root, v), layout.n, *column)
         for column in columns
     ]

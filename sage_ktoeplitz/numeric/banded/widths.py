@@ -12,7 +12,7 @@ from sage.rings.real_arb import RBF
 
 from ...rings.structure import Scalar
 from ..counts.inertia import BandSpectrum, dilation
-from .enclosures import BandCertifier
+from ..systems.fronts import BandCertifier
 
 
 class Perturbation(NamedTuple):

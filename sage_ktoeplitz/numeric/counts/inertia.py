@@ -23,10 +23,9 @@ from ...layout.changes import at_bandwidths
 from ...limits import SizeLimitError, require_items
 from ...rings.numbers import exact_field, is_real, to_ball
 from ...rings.structure import Scalar
-from ..banded.enclosures import BandCertifier, eliminated
-from ..banded.pivoting import symmetric
 from ..banded.storage import DOUBLE_RANGE, Storage, reduction_steps
 from ..packed import Array
+from ..systems.fronts import BandCertifier, eliminated, symmetric
 from .spectrum import UNKNOWN, Count, NotCountable, Spectrum, not_countable
 from .sturm import are_conjugate
 

@@ -26,7 +26,7 @@ from ...rings.structure import Scalar, is_surely_zero
 from ..arrays import in_doubles
 from ..counts.sturm import distinct_sites, if_countable
 from ..packed import Array
-from ..systems.resolvent import green_entry as finite_entry
+from ..systems.green import green_entry as finite_entry
 from .discs import Energies, Evaluator, Quantity, choose, constant, either_sign
 
 #: An integrated density this near a whole number of bands is that number, but for rounding.

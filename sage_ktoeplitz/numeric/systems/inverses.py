@@ -4,7 +4,7 @@ import numpy as np
 
 from ...evaluation.estimates import require_vector
 from ...evaluation.layouts import SageLayout, ring_of
-from ...rings.rounding import round_ball
+from ...rings.numbers import round_ball
 from ...rings.structure import Entries, Scalar
 from .. import rounded
 from ..arrays import in_doubles, to_sage

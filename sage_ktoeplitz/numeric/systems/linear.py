@@ -4,15 +4,16 @@ from collections.abc import Sequence
 from types import ModuleType
 
 import numpy as np
+import scipy
 from sage.rings.complex_double import CDF
 from sage.rings.real_double import RDF
 
 from ...evaluation.layouts import SageLayout, ring_of
 from ...formulas.minors import Chain
-from ...limits import require
-from ...rings.structure import Entries, Ring
+from ...limits import require, require_items
+from ...rings.structure import DOUBLES, Entries, Ring
 from .. import rounded
-from ..arrays import CACHE_ROWS, Doubles, diagonals, double_type, in_doubles, kept
+from ..arrays import CACHE_ROWS, Doubles, all_finite, diagonals, double_type, in_doubles, kept
 from ..banded import rounded as banded_rounded
 from ..matvec import product
 from ..packed import Array, PackedDoubles
@@ -139,3 +140,20 @@ def solve(
 def times(layout: SageLayout, vector: Entries) -> Entries:
     """Return the matrix times a vector."""
     return PackedDoubles(product(layout, np.asarray(vector, double_type(ring_of(layout)))))
+
+
+def banded_factor(layout: SageLayout) -> SageLayout | None:
+    """Return Cholesky's factor of an open, Hermitian matrix of doubles; for any other, ``None``."""
+    if not isinstance(ring_of(layout), DOUBLES) or layout.cyclic or layout.n < 2:
+        return None
+    require_items(layout.n, "the factor", _CHEAPER)
+    parts = diagonals(in_doubles(layout), copy=False)
+    band = np.zeros((layout.lower + 1, layout.n), parts[0].dtype, order="F")
+    for d, line in enumerate(band):
+        line[: len(parts[-d])] = parts[-d]
+    band, failed = scipy.linalg.get_lapack_funcs("pbtrf", [band])(band, lower=1, overwrite_ab=1)
+    if failed or not all_finite(band):
+        raise ValueError("matrix is not positive definite")
+    above = [np.zeros(layout.n, band.dtype)] if layout.upper == 1 else []  # A chain holds it.
+    lines = [band[0].copy(), *above, *band[:0:-1].copy()]
+    return layout.replaced(parts=list(map(PackedDoubles, lines)), changes=None)

@@ -10,7 +10,7 @@ from sage_ktoeplitz import BandedKToeplitz
 from sage_ktoeplitz.numeric.arrays import in_doubles
 from sage_ktoeplitz.numeric.systems import green, stretches
 from sage_ktoeplitz.numeric.systems.elimination import Factors
-from sage_ktoeplitz.numeric.systems.resolvent import green_entry
+from sage_ktoeplitz.numeric.systems.green import green_entry
 
 
 def resolvents(M, z):

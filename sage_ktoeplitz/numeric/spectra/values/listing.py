@@ -12,7 +12,7 @@ from sage.structure.sequence import Sequence
 from ....evaluation.layouts import SageChain, block, over, ring_of
 from ....exact.charpoly import merged_factorization, polynomial_ring
 from ....limits import ELEMENT_BYTES, require, require_work
-from ....rings.rounding import round_ball, round_number
+from ....rings.numbers import round_ball, round_number
 from ....rings.structure import COMPLEX, DOUBLES, ENCLOSURES, Ring, Scalar
 from ...counts.spectrum import Spectrum
 from ...counts.sturm import RealSpectrum, if_countable, open_spans
