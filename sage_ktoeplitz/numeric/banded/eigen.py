@@ -14,6 +14,7 @@ from ...limits import require_items
 from ...rings.numbers import exact_field
 from ...rings.structure import COMPLEX, DOUBLES, ENCLOSURES, Entries, Scalar
 from ..counts.inertia import if_hermitian, norm_exponent
+from ..eigen.roots import Gaussian
 from ..spectra.pencil import dense_triples, suits_lapack
 from ..spectra.values.listing import (
     EXACT_SIZE,
@@ -27,7 +28,6 @@ from ..spectra.values.listing import (
     require_roots,
     rounded_roots,
 )
-from ..spectra.values.roots import Gaussian
 from ..spectra.vectors.by_value import (
     has_root_near,
     indices_near,

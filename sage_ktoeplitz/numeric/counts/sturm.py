@@ -30,11 +30,11 @@ from ...layout.products import Mat, balanced
 from ...limits import require_items
 from ...rings.numbers import as_number, exact, is_real, real_part, to_ball
 from ...rings.structure import COMPLEX, DOUBLES, ENCLOSURES, FLOATS, Scalar, is_surely_zero, is_zero
+from ..eigen.pivots import UNDERFLOW, estimate, last_pivot_vector, neighbours, row_sizes
+from ..eigen.scaled import Scaled, even_diagonals
+from ..eigen.twisted import Mode, refinements
 from ..packed import Array
 from ..scaling import unscale
-from ..spectra.doubles.pivots import UNDERFLOW, estimate, last_pivot_vector, neighbours, row_sizes
-from ..spectra.doubles.scaled import Scaled, even_diagonals
-from ..spectra.doubles.twisted import Mode, refinements
 from .spectrum import UNKNOWN, Count, NotCountable, Spectrum, not_countable
 
 

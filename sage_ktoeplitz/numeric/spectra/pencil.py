@@ -14,9 +14,9 @@ from ...rings.structure import COMPLEX, Ring, Scalar
 from ..arrays import dense, diagonals, double_type
 from ..counts.spectrum import NotCountable
 from ..counts.sturm import PencilSpectrum
+from ..eigen.scaled import Scaled
 from ..packed import Array
 from .doubles.graded import band_levels
-from .doubles.scaled import Scaled
 from .values.listing import (
     CHECKED_SIZE,
     EXACT_SIZE,

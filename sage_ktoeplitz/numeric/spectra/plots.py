@@ -9,9 +9,9 @@ from ...evaluation.layouts import SageChain
 from .. import plots as drawing
 from ..counts.spectrum import Spectrum
 from ..counts.sturm import RealSpectrum, distinct_sites, if_countable
+from ..eigen.pivots import rough_counts
 from ..packed import Array
 from ..scaling import ldexp
-from .doubles.pivots import rough_counts
 from .values import bloch
 from .values.real import real_eigenvalues
 

@@ -14,11 +14,11 @@ from ....evaluation.layouts import SageChain
 from ....limits import require, require_work
 from ...arrays import banded, dense
 from ...counts.sturm import countable
+from ...eigen.scaled import Scaled
 from ...packed import Array
 from ...scaling import ldexp, unscale
 from ..doubles.balancing import least_norm
 from ..doubles.graded import by_levels, hermitian_values
-from ..doubles.scaled import Scaled
 
 #: Up to this period, one with rows of very different sizes is inverted for each.
 _DENSE = 1024

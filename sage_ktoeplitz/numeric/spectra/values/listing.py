@@ -16,11 +16,11 @@ from ....rings.numbers import round_ball, round_number
 from ....rings.structure import COMPLEX, DOUBLES, ENCLOSURES, Ring, Scalar
 from ...counts.spectrum import Spectrum
 from ...counts.sturm import RealSpectrum, if_countable, open_spans
+from ...eigen.roots import Gaussian, roots
+from ...eigen.scaled import Scaled
 from ...packed import Array
-from ..doubles.scaled import Scaled
 from . import nonreal
 from .real import DEPTH, real_eigenvalues
-from .roots import Gaussian, roots
 
 #: Up to this size a block's complex eigenvalues come from its exact characteristic polynomial,
 #: which keeps them accurate where they collide.

@@ -13,14 +13,14 @@ from ....layout.layout import DIAGONAL, LOWER, UPPER
 from ....limits import require, require_work
 from ...arrays import banded, dense
 from ...counts.sturm import RealSpectrum
+from ...eigen.roots import Gaussian
+from ...eigen.scaled import Scaled
 from ...packed import Array, PackedDoubles
 from ...scaling import joined, ldexp, unscale
 from ..doubles.balancing import least_norm
 from ..doubles.graded import by_levels, general_values
-from ..doubles.scaled import Scaled
 from .bloch import bloch_stack
 from .real import real_eigenvalues
-from .roots import Gaussian
 
 #: What multiplying a real spectrum's matrix by a complex number, and shifting it, rounds away.
 _ROUNDING = 2.0**-50

@@ -11,11 +11,11 @@ from ....layout.pattern import periods
 from ....limits import require, require_work
 from ...arrays import banded, dense
 from ...counts.sturm import RealSpectrum, distinct_sites
+from ...eigen.pivots import bisected, polished, rough_counts
+from ...eigen.sweep import sweep
 from ...packed import Array
 from ...scaling import unscale
 from ..doubles.graded import by_levels, hermitian_values
-from ..doubles.pivots import bisected, polished, rough_counts
-from ..doubles.sweep import sweep
 from .bloch import bloch_stack, period_bands
 
 #: Up to this size LAPACK's bisection, which is its most accurate method, is fast enough.

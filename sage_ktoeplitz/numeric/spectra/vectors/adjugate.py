@@ -24,7 +24,7 @@ from ....rings.numbers import midpoint, parts
 from ....rings.structure import Scalar
 from ...counts.spectrum import Spectrum
 from ...counts.sturm import RealSpectrum, count_below, norm_exponent, symmetrized
-from ..doubles.scaled import Scaled
+from ...eigen.scaled import Scaled
 
 #: Eigenvalues that agree to this many bits of the norm count as one, with an eigenspace.
 _DEEPEST = 700

@@ -12,12 +12,12 @@ from ....limits import require, require_work
 from ....rings.structure import Scalar
 from ...arrays import dense
 from ...counts.sturm import LEAST_WALK, RealSpectrum
+from ...eigen.scaled import Scaled
+from ...eigen.sweep import estimate_one
+from ...eigen.twisted import double_vectors, unit_vector
 from ...packed import Array
 from ...scaling import ldexp, unscale
 from ..doubles.graded import by_levels
-from ..doubles.scaled import Scaled
-from ..doubles.sweep import estimate_one
-from ..doubles.twisted import double_vectors, unit_vector
 from ..values.real import BISECTION_COST, selected_eigenvalues
 from .adjugate import real_mode
 

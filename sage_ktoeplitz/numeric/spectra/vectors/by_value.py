@@ -20,13 +20,13 @@ from ....rings.threads import require_main_thread
 from ...arrays import double_type
 from ...counts.spectrum import Spectrum
 from ...counts.sturm import RealSpectrum, if_countable, norm_exponent, open_spans
+from ...eigen.roots import is_squarefree, off_axis, polish, rounded
+from ...eigen.scaled import Scaled
+from ...eigen.twisted import double_vectors
 from ...packed import Array, PackedDoubles
-from ..doubles.scaled import Scaled
-from ..doubles.twisted import double_vectors
 from ..values.listing import CHECKED_SIZE, EXACT_SIZE, eigenvalues, elements, fits_doubles
 from ..values.nonreal import exact_polynomial, is_nearly_singular
 from ..values.real import DEPTH
-from ..values.roots import is_squarefree, off_axis, polish, rounded
 from .adjugate import cluster_modes, complex_mode, normalized
 from .by_index import eigh, mode, stand_apart
 

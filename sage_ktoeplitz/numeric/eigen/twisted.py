@@ -15,10 +15,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import get_lapack_funcs, solve_banded
 
-from ...arrays import banded
-from ...double_double import two_product, two_sum
-from ...packed import Array
-from ...scaling import ldexp
+from ..arrays import banded
+from ..double_double import two_product, two_sum
+from ..packed import Array
+from ..scaling import ldexp
 from .pivots import all_pivots, neighbours
 from .scaled import Scaled
 

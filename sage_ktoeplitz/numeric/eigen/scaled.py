@@ -16,15 +16,15 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.rings.real_double import RDF
 
-from ....evaluation.certified import Certifier
-from ....evaluation.layouts import SageChain, ring_of
-from ....layout.layout import DIAGONAL, LOWER, UPPER
-from ....rings.numbers import to_ball
-from ....rings.structure import COMPLEX, DOUBLES, FLOATS, Scalar
-from ...arrays import diagonals
-from ...packed import Array
-from ...scaling import ldexp, magnitude
-from .graded import LEVEL, row_levels
+from ...evaluation.certified import Certifier
+from ...evaluation.layouts import SageChain, ring_of
+from ...layout.layout import DIAGONAL, LOWER, UPPER
+from ...rings.numbers import to_ball
+from ...rings.structure import COMPLEX, DOUBLES, FLOATS, Scalar
+from ..arrays import diagonals
+from ..packed import Array
+from ..scaling import ldexp, magnitude
+from ..spectra.doubles.graded import LEVEL, row_levels
 
 _OFFSETS = DIAGONAL, UPPER, LOWER
 #: The binary exponent that stands for that of zero.

@@ -8,7 +8,7 @@ a closed form, so it costs O(k) at each point, and false position finds all eige
 
 import numpy as np
 
-from ...packed import Array
+from ..packed import Array
 
 #: A run's diagonal, its positive off-diagonal, and its length. The norm is scaled to about 1.
 Run = tuple[Array, Array, int]

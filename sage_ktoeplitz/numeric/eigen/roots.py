@@ -15,9 +15,9 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 from sage.rings.real_arb import RBF
 
-from ....limits import require_work
-from ....rings.numbers import exact
-from ....rings.structure import Scalar
+from ...limits import require_work
+from ...rings.numbers import exact
+from ...rings.structure import Scalar
 
 POLYNOMIALS = PolynomialRing(QQ, "x")
 #: Doubles tell the difference of two roots that is above this part of their size.

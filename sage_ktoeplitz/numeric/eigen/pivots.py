@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import get_lapack_funcs
 from scipy.linalg.lapack import dstebz
 
-from ...packed import Array
+from ..packed import Array
 
 #: At norm 1, LAPACK may take a link below this for zero, since its square underflows.
 UNDERFLOW = 2.0**-500

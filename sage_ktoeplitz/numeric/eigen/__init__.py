@@ -1,0 +1,1 @@
+"""Eigenvalues and eigenvectors of real and complex matrices."""
