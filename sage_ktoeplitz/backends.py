@@ -89,6 +89,9 @@ class Backend:
     #: Evaluates a formula for entries or the trace of a power, given the exponent.
     power_values: Callable[[_T, Callable[[_T], list[Scalar]], int], list[Scalar]]
     power_times: Callable[[_T, int, Entries], Entries]
+    #: The diagonals of a low power, and any power from the dense matrix or its inverse.
+    power_diagonals: Callable[[_T, int], Iterable[tuple[Iterable[tuple[int, int]], list[Any]]]]
+    dense_power: Callable[[_T, Any, int], Any]
     exp: Callable[[_T], Scalar]
 
 
@@ -126,6 +129,8 @@ EXACT = Backend(
     eigenspaces=eigenspaces.all_eigenspaces,
     power_values=powers.values,
     power_times=powers.times,
+    power_diagonals=powers.diagonals,
+    dense_power=lambda layout, base, e: powers.squared(base, abs(e)),
     exp=symbolic_exponential.matrix,
     pencil_eigenvalues=eigenspaces.pencil_eigenvalues,
     pencil_eigenvectors=eigenspaces.pencil_eigenvectors,
@@ -151,13 +156,15 @@ BALLS = replace(
     eigenspaces=float_vectors.undecided_multiplicities,
     power_values=float_powers.rounded,
     power_times=float_powers.times,
-    exp=evolution.ball_matrix,
+    exp=evolution.matrix,
 )
 
 #: Real and complex floats of any precision.
 FLOATS = replace(
     BALLS,
     rounds=True,
+    power_diagonals=float_powers.diagonals,
+    dense_power=float_powers.dense,
     named_det=partial(exactly.on_exact_values, named_algorithms.det),
     charpoly=exactly.charpoly,
     charpoly_coefficients=exactly.coefficients,
@@ -188,6 +195,7 @@ DOUBLES = replace(
     times=linear.times,
     solve=linear.solve,
     power_times=float_powers.double_times,
+    dense_power=float_powers.double_dense,
     exp=evolution.double_matrix,
 )
 

@@ -29,6 +29,16 @@ constants of proofs stay with their proofs.
 # Counts, singular values and the exponential
 # -------------------------------------------
 
+#: Up to this exponent, or the square of the size, doubles multiply a vector by a power one product
+#: at a time. Row "power_times in doubles".
+REPEATED_PRODUCTS = 2**12
+#: Up to this size, an entry of the exponential at a long time may come from the whole matrix in
+#: balls. Row "exp_entry, t = 10^12".
+SQUARED_BALL_ROWS = 256
+#: A dense product of doubles does this many multiplications in the time that a sparse one takes
+#: for one. Row "exp_times, beside a wall".
+DENSE_PRODUCT_GAIN = 16
+
 
 # Eigenvalues and eigenvectors in floats
 # --------------------------------------

@@ -1,31 +1,54 @@
 """
-The exponential in doubles: its action on vectors by sparse products, and the dense matrix.
+The exponential ``exp(tT)``: one entry, the whole matrix, or its action on vectors.
 
-A Hermitian matrix takes Chebyshev's series, and any other Taylor's. Both go in steps short enough
-that little cancels, and carry the scale apart as a logarithm.
+In balls
+--------
+
+With a central value ``c`` of the diagonal, ``exp(tT) = exp(tc) exp(t(T - c))``. Let ``x`` bound the
+norm of ``t(T - c)``. Term ``s`` of Taylor's series is at most ``x^s / s!``, and past ``s = 2x``
+these bounds halve each time, so twice the first term left out bounds the tail. For an entry the
+terms are moments, which read only the rows near it. For a long time on few rows, Arb's scaling and
+squaring costs less: the logarithm of ``x``.
+
+In doubles
+----------
+
+The whole matrix is scaled and squared. The action on vectors takes sparse products alone:
+Chebyshev's series for a Hermitian matrix (Tal-Ezer and Kosloff), uniformization for a Markov
+generator, and SciPy's ``expm_multiply`` for any other.
+
+Each makes errors of about one rounding of the vector for each unit of ``|t|`` times the norm, and
+the rest of the evolution multiplies them by at most ``exp(m)``, where ``m`` is the logarithmic norm
+of ``tT``. A result that is far above that bound stands, as any unitary evolution does. Any other is
+computed again from perturbed inputs, as :mod:`.float_powers` explains, and if the two differ it is
+computed in balls.
 """
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from itertools import count
-from math import ceil, lgamma, log
+from functools import cache, partial
+from itertools import count, islice
+from math import ceil, frexp, lgamma, log
 from typing import Any
 
 import numpy as np
+import scipy
 from sage.matrix.matrix_space import MatrixSpace
 from sage.rings.complex_arb import CBF
+from sage.rings.complex_double import CDF
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.real_arb import RBF
 from sage.rings.real_mpfr import RealField
-from scipy import sparse
 
+from .. import tuning
 from ..evaluation.certified import Certifier, is_accurate, undecided
+from ..evaluation.ladder import climb, precisions
 from ..evaluation.layouts import SageLayout, ring_of
 from ..evaluation.series import series_for
-from ..evaluation.walks import around, is_unreachable, visited
+from ..evaluation.walks import Walker, around, is_unreachable, visited, walk_steps
 from ..exact import powers
 from ..formulas.minors import Chain
-from ..layout.layout import LOWER, UPPER, Layout
+from ..layout.layout import LOWER, UPPER
 from ..limits import require, require_work
 from ..rings.numbers import (
     GUARD_BITS,
@@ -39,20 +62,18 @@ from ..rings.numbers import (
 )
 from ..rings.structure import ENCLOSURES, Scalar, is_surely_zero
 from . import arrays
+from .float_powers import TAME, agree, ball_matrix, jittered, product_steps, settled
 from .packed import Array
 from .rounded import warn
 
-_CHEAPER = "a shorter time costs less"
-#: A series stops at terms of this relative size.
+_SHORTER = "a shorter time costs less"
+_WITHOUT = "exp_entry() and exp_times() do without it"
+#: A series in doubles stops at terms of this relative size.
 _NEGLIGIBLE = 2.0**-57
-#: What the calls round one sparse product count as, against the work limit.
-_CALL_STEPS = 2**10
-#: Up to this size and past this product of time and norm, squaring the dense matrix is quicker.
-_SMALL, _LONG = 256, 2.0**15
-#: Past this product, rounding the matrix alone would leave under five digits.
-_MEANINGLESS = 2.0**36
-#: The logarithm of a number safely past the largest double.
-_OVERFLOWN = 720
+#: An entry that has not settled on this many rungs of the ladder is taken for a hidden zero.
+_RUNGS = 6
+#: Past this product of time and norm no series can be summed, and floats no longer count terms.
+_ENDLESS = 2**60
 
 
 def _overflow() -> OverflowError:
@@ -61,213 +82,7 @@ def _overflow() -> OverflowError:
     )
 
 
-def _require_products(matrix: Any, v: Array, products: float) -> None:
-    steps = matrix.nnz * (v.size // len(v)) + _CALL_STEPS
-    require_work(int(products) * steps, "the evolution", _CHEAPER)
-
-
-def _shifted(matrix: Any, centre: complex) -> Any:
-    result = matrix.copy()
-    result.setdiag(matrix.diagonal() - centre)
-    return result
-
-
-def _norm(v: Array, order: float) -> Array:
-    return np.linalg.norm(v, order, axis=0)
-
-
-def _rescaled(v: Array, scale: Array) -> tuple[Array, Array]:
-    """Move a power of two from each column into its logarithmic scale."""
-    exponent = np.frexp(np.abs(v).max(axis=0))[1].clip(-1000, 1000)
-    return v * np.ldexp(1.0, -exponent), scale + exponent * log(2)
-
-
-class Chebyshev:
-    """Evolution under ``phase`` times a Hermitian matrix, between Gershgorin's bounds."""
-
-    #: Bessel's functions keep their digits up to about these imaginary and real arguments.
-    most = 2.0**11, 2.0**20
-    #: A step is taken again at half the length if it leaves less than this of its bound.
-    least = 2.0**-7
-
-    def __init__(self, matrix: Any, phase: complex) -> None:
-        diagonal = matrix.diagonal().real
-        radii = abs(matrix) @ np.ones(len(diagonal)) - abs(diagonal)
-        low, high = (diagonal - radii).min(), (diagonal + radii).max()
-        self.phase, self.centre, self.radius = phase, low / 2 + high / 2, high / 2 - low / 2 or 1.0
-        self.twice = _shifted(matrix, self.centre) / (self.radius / 2)
-
-    def _step(self, twice: Any, v: Array, z: complex, terms: int) -> Array:
-        """Return ``exp(zB - |Re z|) v``, where ``twice`` is ``2B``."""
-        from scipy.linalg.blas import get_blas_funcs
-        from scipy.special import ive
-
-        weights = 2 * ive(np.arange(terms), z)
-        weights = weights[: max(np.flatnonzero(abs(weights) > _NEGLIGIBLE)[-1] + 1, 2)]
-        previous, current = v, twice @ v / 2
-        total = (weights[0] / 2 * previous + weights[1] * current).ravel()
-        add = get_blas_funcs("axpy", (total,))
-        for weight in weights[2:]:
-            following = twice @ current
-            following -= previous
-            previous, current = current, following
-            total = add(current.ravel(), total, a=weight)
-        return total.reshape(v.shape)
-
-    def __call__(self, v: Array, scale: Array, t: complex) -> tuple[Array, Array]:
-        """Return the columns ``v exp(scale)`` a time ``t`` later, in the same form."""
-        t = t * self.phase
-        t = t if t.imag else t.real
-        z, v = t * self.radius, v.astype(np.result_type(v, t, self.twice.dtype))
-        twice = self.twice.astype(v.dtype)
-        left = pieces = ceil(max(abs(z.imag) / self.most[0], abs(z.real) / self.most[1], 1))
-        while left:
-            w = z / pieces
-            terms = int(abs(w.imag) + 12 * abs(w.imag) ** (1 / 3) + 10 * abs(w.real) ** 0.5) + 30
-            _require_products(twice, v, left * terms)
-            result = self._step(twice, v, w, terms)
-            before, after = _norm(v, 2), _norm(result, 2)
-            if (after < self.least * before).any():
-                left, pieces = 2 * left, 2 * pieces
-                continue
-            gain = abs(w.real) + t / pieces * self.centre
-            (v, scale), left = _rescaled(result, scale + gain), left - 1
-            easy = (after >= before / 4).all() and abs(w.imag) < 1
-            if easy and left % 2 == pieces % 2 == 0:
-                left, pieces = left // 2, pieces // 2
-            if gain.real > -log(self.least) and np.max(scale.real) > _OVERFLOWN and after.all():
-                raise _overflow()  # The norm's logarithm is convex in time, so it grows on.
-        return v, scale
-
-
-class Taylor:
-    """Evolution under any matrix."""
-
-    #: The norm of one step. Terms cancel by its exponential, except in a matrix with no negative
-    #: entry, such as a shifted Markov generator, where only their range matters.
-    most, most_if_positive = 3.0, 200.0
-
-    def __init__(self, matrix: Any) -> None:
-        self.matrix = matrix
-
-    def __call__(self, v: Array, scale: Array, t: complex) -> tuple[Array, Array]:
-        """Return the columns ``v exp(scale)`` a time ``t`` later, in the same form."""
-        whole = self.matrix * (t if t.imag else t.real)
-        diagonal = whole.diagonal()
-        centre = diagonal.real.min()
-        shifted, most = _shifted(whole, centre), self.most_if_positive
-        if np.iscomplexobj(diagonal) or shifted.data.min() < 0:
-            centre = diagonal.mean()
-            shifted, most = _shifted(whole, centre), self.most
-        norm, order = min(
-            (abs(shifted).sum(axis=axis).max(), p) for axis, p in enumerate((1, np.inf))
-        )
-        pieces = max(ceil(norm / most), 1)
-        _require_products(whole, v, pieces * (most + 25))
-        v = v.astype(np.result_type(v, shifted.dtype))
-        step, x = (shifted / pieces).astype(v.dtype), norm / pieces
-        for _ in range(pieces):
-            total, term = v.copy(), v
-            for m in count(1):
-                term = step @ term / m
-                total += term
-                # The later terms are below a geometric series of ratio x / (m + 1).
-                share = _NEGLIGIBLE * (m + 1 - x)
-                if m > x and (_norm(term, order) * x <= share * _norm(total, order)).all():
-                    break
-            v, scale = _rescaled(total, scale + centre / pieces)
-        return v, scale
-
-
-def dense(array: Array) -> Array:
-    """Return the exponential of a dense array."""
-    from scipy.linalg import expm
-
-    with np.errstate(all="ignore"):
-        result = expm(array) if array.size else array
-    if not np.isfinite(result).all():
-        raise _overflow()
-    return result
-
-
-def _method(matrix: Any) -> Chebyshev | Taylor:
-    def is_adjoint(sign: int) -> bool:
-        pairs = ((matrix.diagonal(d), matrix.diagonal(-d)) for d in matrix.offsets)
-        return all(np.array_equal(x, sign * y.conj()) for x, y in pairs)
-
-    if is_adjoint(1):
-        return Chebyshev(matrix, 1)
-    return Chebyshev(matrix * -1j, 1j) if is_adjoint(-1) else Taylor(matrix)
-
-
-def _sparse(layout: Layout[Any]) -> Any:
-    """Return the matrix by diagonals, which are cheap to shift. Each corner is a short one."""
-    n, parts = layout.n, arrays.diagonals(arrays.in_doubles(layout))
-    found = {0: parts[0]}
-    for d in filter(layout.length, layout.offsets[1:]):
-        found[d] = parts[d][: n - abs(d)]
-        if layout.cyclic:
-            found[d - n if d > 0 else d + n] = parts[d][n - abs(d) :]
-    return sparse.diags_array(list(found.values()), offsets=list(found), shape=(n, n))
-
-
-def evolve(layout: Layout[Any], v: Array, times: Sequence[complex]) -> Array:
-    """Return ``exp(tT) v`` for each time. Times on one ray go on from each other."""
-    if not layout.n:
-        return np.zeros((len(times), *v.shape))
-    matrix = _sparse(layout)
-    kind = np.result_type(matrix.dtype, v, complex if any(t.imag for t in times) else float)
-    require(len(times) * v.size * kind.itemsize, "the evolved vectors", "take fewer times at once")
-    results = np.zeros((len(times), *v.shape), kind)
-    if not results.size:
-        return results
-    with np.errstate(all="ignore"):
-        norm = abs(matrix).sum(axis=1).max()
-        if not norm * (longest := max(map(abs, times))) <= _MEANINGLESS:
-            raise OverflowError(
-                f"the time is too long: |t| = {longest:.3g} times the norm {norm:.3g} of the "
-                "matrix leaves doubles almost no digit; take a shorter time"
-            )
-        method, reached = _method(matrix), 0j
-        state = start = _rescaled(v, np.zeros(v.shape[1:]))
-        for index in sorted(range(len(times)), key=lambda m: abs(times[m])):
-            if not (t := times[index]):
-                results[index] = v
-            elif len(v) <= _SMALL and abs(t) * norm > _LONG:
-                results[index] = dense(matrix.toarray() * (t if t.imag else t.real)) @ v
-            else:
-                if np.angle(t) != np.angle(reached):
-                    state, reached = start, 0j
-                state, reached = method(*state, t - reached), t
-                half = np.exp(state[1] / 2)
-                value = np.where(state[0] == 0, 0, state[0] * half * half)
-                results[index] = value if kind.kind == "c" else value.real
-    if not np.isfinite(results).all():
-        raise _overflow()
-    return results
-
-
-_SHORTER = "a shorter time costs less, and exp_times() is quicker where doubles will do"
-_WITHOUT = "exp_entry() and exp_times() do without it"
-#: SciPy holds about so many dense arrays.
-_WORKING_ARRAYS = 6
-#: The precision doubles at most so often for a value that may be zero.
-_TRIES = 8
-#: Up to this size, squaring the whole matrix is tried for a long time, at a cost in ``log t``.
-_DENSE_ROWS = 256
-#: Past this product of time and norm no series can be summed, and floats no longer count terms.
-_ENDLESS = 2**60
-
-
-def _dense(balls: SageLayout, t: Scalar) -> Any:
-    entries = {(i, j): t * x for i, row in enumerate(balls.rows()) for j, x in row.items()}
-    return MatrixSpace(ring_of(balls), balls.n)(entries).exp()
-
-
-def _dense_steps(n: int, x: Scalar, precision: int) -> int:
-    """Estimate Arb's work for a matrix of norm ``x``: a short series, then squarings."""
-    products = int(precision**0.5) + int((x + 1).log(2).upper().ceil())
-    return n**3 * products * (4 + precision // 64)
+# In balls
 
 
 def _term_bits(x: float, m: int) -> float:
@@ -281,16 +96,22 @@ def _terms(x: float, depth: int) -> int:
     return candidates[bisect_left(candidates, True, key=lambda m: _term_bits(x, m) < -depth)]
 
 
+def _tail(x: Scalar, terms: int) -> Scalar:
+    """Bound what the series of ``exp(x)`` leaves after some terms, which are more than ``2x``."""
+    field = ball_field(64 + 2 * terms.bit_length(), True)
+    return 2 * field(x) ** terms / field(terms + 1).gamma()
+
+
 def _summed(coefficients: list[Scalar], t: Scalar, x: Scalar, offset: int = 0) -> Scalar:
     """
     Enclose the sum of ``c_s t^s offset! / (offset + s)!`` over all ``s``, given the first ``c_s``.
 
-    Term ``s`` is at most ``x^s / s!``, and past ``2x`` these bounds halve each time.
+    Term ``s`` must be at most ``x^s / s!``.
     """
     total, terms = t.parent().zero(), len(coefficients)
     for s in reversed(range(terms)):
         total = total * t / (offset + s + 1) + coefficients[s]
-    return total.add_error(2 * x**terms / RBF(terms + 1).gamma())
+    return total.add_error(_tail(x, terms))
 
 
 def _along(chain: Any, i: int, distance: int, t: Scalar, x: Scalar, terms: int) -> Scalar:
@@ -310,21 +131,23 @@ def _along(chain: Any, i: int, distance: int, t: Scalar, x: Scalar, terms: int) 
     return lead * total / t.parent()(d + 1).gamma()
 
 
-class _Entry:
-    """One entry of ``exp(tT)``, taken as ``exp(tc) exp(t(T - c))`` for a central value ``c``."""
+class _Exponential:
+    """Enclosures of ``exp(tT)``, each with about a given number of bits unless terms cancel."""
 
-    def __init__(self, layout: SageLayout, i: int, j: int, t: Scalar) -> None:
-        self.layout, self.i, self.j, self.t = layout, i, j, t
+    def __init__(self, layout: SageLayout, t: Scalar) -> None:
+        self.layout, self.t = layout, t
         values = {d: [to_ball(CBF, as_number(x)) for x in layout.values(d)] for d in layout.offsets}
         sides = [sorted(x.mid() for x in side) for side in zip(*map(parts, values[0]), strict=True)]
         self.centre = CBF(*((side[0] + side[-1]) / 2 for side in sides))
         values[0] = [a - self.centre for a in values[0]]
         norm = sum(RBF(max((abs(y).upper() for y in part), default=0)) for part in values.values())
-        #: A bound on the norm of ``t (T - c)``.
+        #: A bound on the norm of ``t (T - c)``, and about the same as a float that is not zero.
         self.x = RBF((norm * abs(to_ball(CBF, t))).upper())
-        n = layout.n
-        #: How far ``j`` lies from ``i``, each way that there is.
-        self.distances = [(j - i) % n, -((i - j) % n)] if layout.cyclic else [j - i]
+        self.reach = min(max(float(self.x.upper()), 2.0**-900), _ENDLESS)
+        #: The bits that ``exp(tc)`` and the squarings lose.
+        size = self.x + abs(self.centre * to_ball(CBF, t)) + 1
+        self.lost = int(size.log(2).upper().ceil()) + 16
+        require(self.lost * 2**10, "the phase of so long a time", _SHORTER)
 
     def _shifted(self, layout: SageLayout, precision: int) -> tuple[SageLayout, Scalar]:
         """Return ``c - T`` and ``-t`` in balls."""
@@ -332,35 +155,71 @@ class _Entry:
         balls = Certifier(layout).balls(precision, False)
         return balls.subtracted_from(field(self.centre)), -to_ball(field, self.t)
 
-    def enclose(self, bits: int) -> Scalar:
-        """Return a ball that has about so many correct bits unless terms cancel."""
-        layout, nearest = self.layout, min(map(abs, self.distances))
-        x = min(max(float(self.x.upper()), 2.0**-900), _ENDLESS)
-        terms = _terms(x, bits)
+    def _factor(self, bits: int) -> Scalar:
+        """Return ``exp(tc)``."""
+        field = ball_field(bits + self.lost, False)
+        return (field(self.centre) * to_ball(field, self.t)).exp()
+
+    def _squaring_steps(self, bits: int) -> int:
+        """Estimate the work of :meth:`matrix`: a short series, then the squarings."""
+        return product_steps(self.layout.n, bits + 3 * self.lost) * (int(bits**0.5) + self.lost)
+
+    def matrix(self, bits: int, cheaper: str = _SHORTER) -> Any:
+        """Return the whole matrix."""
+        precision = bits + 3 * self.lost
+        require(self.layout.n**2 * precision // 2, "the exponential", cheaper)
+        require_work(self._squaring_steps(bits), "the exponential", cheaper)
+        balls, t = self._shifted(self.layout, precision)
+        return (t * ball_matrix(balls)).exp() * self._factor(bits)
+
+    def times(self, columns: Array, bits: int) -> list[Scalar]:
+        """Return the products with some columns of doubles, one column after the other."""
+        n, terms = self.layout.n, _terms(self.reach, bits)
+        precision = bits + 2 * terms  # The terms, and so the widths, reach ``exp(x)``.
+        work = walk_steps(self.layout, terms, columns.shape[1]) * (16 + precision // 16)
+        v = np.frompyfunc(ball_field(bits, False), 1, 1)(columns.T.astype(complex))
+        if self._squaring_steps(bits) < work:
+            return list((v @ np.array(self.matrix(bits).list()).reshape(n, n).T).flat)
+        require(v.size * precision, "the evolution", _SHORTER)
+        require_work(work, "the evolution", _SHORTER)
+        balls, t = self._shifted(self.layout, precision)
+        walker = Walker(balls, terms)
+        total = v = np.frompyfunc(ring_of(balls), 1, 1)(v)
+        for s in range(terms - 1, 0, -1):
+            total = walker.step(total * walker.array([t / s]), v)
+        factor, tails = self._factor(bits), [_tail(self.x, terms) * max(map(abs, u)) for u in v]
+        return [
+            total[m, i].add_error(tail) * factor for m, tail in enumerate(tails) for i in range(n)
+        ]
+
+    def entry(self, i: int, j: int, bits: int) -> Scalar:
+        """Return one entry, or just a bound on it if that is below the range of all floats."""
+        layout, n, x, factor = self.layout, self.layout.n, self.reach, self._factor(bits)
+        distances = [(j - i) % n, -((i - j) % n)] if layout.cyclic else [j - i]
+        nearest, terms = min(map(abs, distances)), _terms(x, bits)
         if far := (isinstance(layout, Chain) and nearest > 4 * terms):
-            bits += 2 * layout.n.bit_length()
+            bits += 2 * n.bit_length()
         elif nearest > x:  # The first term that is not zero may be tiny.
             steps = -(-nearest // max(layout.lower, layout.upper))
+            bound = factor.parent().zero().add_error(_tail(self.x, steps) * abs(factor))
+            if steps > 2 * self.x and underflows(bound, ComplexField()):
+                return bound
+            require(steps, "the exponential's series", _SHORTER)
             terms = max(_terms(x, bits + max(int(-_term_bits(x, steps)), 0)), steps + 1)
         precision = bits + 2 * terms + 64
         work = terms * precision * terms.bit_length() // 2
-        short = bits + 64 + 4 * int(x).bit_length()  # The precision that squaring needs.
-        if layout.n <= _DENSE_ROWS and (dense := _dense_steps(layout.n, self.x, short)) < work:
-            require_work(dense, "the exponential", _SHORTER)
-            ball = _dense(*self._shifted(layout, short))[self.i, self.j]
-        else:
-            require(terms * precision, "the exponential's series", _SHORTER)
-            require_work(work, "the exponential's series", _SHORTER)
-            ball = self._far(terms, precision) if far else self._near(terms, precision)
-        field = ball.parent()
-        return ball * (field(self.centre) * to_ball(field, self.t)).exp()
+        if n <= tuning.SQUARED_BALL_ROWS and self._squaring_steps(bits) < work:
+            return self.matrix(bits)[i, j]
+        require(terms * precision, "the exponential's series", _SHORTER)
+        require_work(work, "the exponential's series", _SHORTER)
+        if far:
+            chain, t = self._shifted(layout, precision)
+            return factor * sum(_along(chain, i, d, t, self.x, terms) for d in distances)
+        return factor * self._near(i, j, terms, precision)
 
-    def _far(self, terms: int, precision: int) -> Scalar:
-        chain, t = self._shifted(self.layout, precision)
-        return sum(_along(chain, self.i, d, t, self.x, terms) for d in self.distances)
-
-    def _near(self, terms: int, precision: int) -> Scalar:
-        window = visited(self.layout, terms - 1, self.i, self.j, is_surely_zero)
+    def _near(self, i: int, j: int, terms: int, precision: int) -> Scalar:
+        """Sum the series of an entry of ``exp(t(T - c))`` from the rows that its walks visit."""
+        window = visited(self.layout, terms - 1, i, j, is_surely_zero)
         if window is None:
             return _summed([0] * terms, ball_field(precision, False).one(), self.x)
         balls, t = self._shifted(window[0], precision)
@@ -378,40 +237,316 @@ def entry(layout: SageLayout, i: int, j: int, t: Scalar, prec: int) -> Scalar:
     ring = ball_field(prec, real) if wide else (RealField if real else ComplexField)(prec)
     if is_surely_zero(t) or is_unreachable(layout, i, j, is_surely_zero):
         return ring(int(i == j))
-    problem = _Entry(layout, i, j, t)
-    extra = int((abs(problem.centre * to_ball(CBF, t)) + 1).log(2).upper().ceil()) + 16
-    require(extra * 2**10, "the phase of so long a time", _SHORTER)
-    for doublings in range(_TRIES):
-        ball = problem.enclose(bits + extra << doublings)
+    exponential, what = _Exponential(layout, t), "the entry of the exponential"
+    for precision in islice(precisions(bits + 16, what), _RUNGS):
+        ball = exponential.entry(i, j, precision)
         if tiny := underflows(ball, ring):
             warn(f"the entry underflows in {ring}")
         if wide or tiny or is_accurate(ball, bits):
             return round_ball(ball, ring, "the entry", "take a shorter time")
-    raise undecided(ball, "the entry of the exponential")
+    raise undecided(ball, what)
 
 
-def ball_matrix(layout: SageLayout) -> Any:
-    """Return the exponential of a matrix of floats or enclosures, each entry rounded once."""
-    ring, n, certifier = ring_of(layout), layout.n, Certifier(layout)
+def matrix(layout: SageLayout, together: bool = False) -> Any:
+    """
+    Return the exponential of a matrix of floats or enclosures, each entry rounded once.
+
+    Each is accurate for its own size, or ``together`` for that of the largest.
+    """
+    ring, n = ring_of(layout), layout.n
+    if not n:
+        return MatrixSpace(ring, 0)(0)
+    exponential, sharp = _Exponential(layout, CBF.one()), Certifier(layout).sharp
     bits = ring.precision() + GUARD_BITS
-    x = sum(abs(y) for y in certifier.balls(64).stored())
-    # An entry in a far corner is about 1/n! of the largest.
-    for doublings in range(_TRIES):
-        precision = bits + 64 + n * n.bit_length() << doublings
-        require(n * n * precision // 2, "the exponential", _WITHOUT)
-        require_work(_dense_steps(n, x, precision), "the exponential", _WITHOUT)
-        balls = certifier.balls(precision, False)
-        entries = _dense(balls, balls.one).list()
-        vague = [y for y in entries if not (is_accurate(y, bits) or underflows(y, ring))]
-        if not vague or not certifier.sharp:
+    corner = 0 if together else n * n.bit_length()  # A far entry is about 1/n! of the largest.
+    for precision in islice(precisions(bits + 16 + corner, "the exponential"), _RUNGS):
+        entries = exponential.matrix(precision, _WITHOUT).list()
+        if not sharp or settled(entries, bits, ring, together):
             return MatrixSpace(ring, n)([round_ball(y, ring) for y in entries])
-    raise undecided(vague[0], "an entry of the exponential")
+    raise undecided(min(entries, key=lambda y: y.accuracy()), "an entry of the exponential")
+
+
+def _action_in_balls(layout: SageLayout, v: Array, t: complex) -> Array:
+    """Return ``exp(tT)`` times some columns, each to all the bits of its largest entry."""
+    exponential, n = _Exponential(layout, CBF(t)), layout.n
+
+    def attempt(precision: int) -> list[Scalar] | None:
+        balls = exponential.times(v, precision)
+        columns = (balls[first : first + n] for first in range(0, len(balls), n))
+        return balls if all(settled(column, 53, CDF, True) for column in columns) else None
+
+    balls = climb(attempt, 128, "the evolution")
+    return np.array([complex(round_ball(x, CDF)) for x in balls]).reshape(-1, n).T
+
+
+# In doubles
+
+
+def _sparse(layout: SageLayout) -> Any:
+    """Return the matrix by diagonals, which are cheap to shift. Each corner is a short one."""
+    n, parts = layout.n, arrays.diagonals(arrays.in_doubles(layout))
+    found = {0: parts[0]}
+    for d in filter(layout.length, layout.offsets[1:]):
+        found[d] = parts[d][: n - abs(d)]
+        if layout.cyclic:
+            found[d - n if d > 0 else d + n] = parts[d][n - abs(d) :]
+    return scipy.sparse.diags_array(list(found.values()), offsets=list(found), shape=(n, n))
+
+
+def _shifted(sparse: Any, centre: complex) -> Any:
+    result = sparse.copy()
+    result.setdiag(sparse.diagonal() - centre)
+    return result
+
+
+def _jittered(sparse: Any) -> Any:
+    return scipy.sparse.dia_array((jittered(sparse.data), sparse.offsets), shape=sparse.shape)
+
+
+def _norm(sparse: Any) -> float:
+    """Return the largest sum of the moduli in a row or a column, which bounds the usual norms."""
+    return float(max(abs(sparse).sum(axis).max() for axis in (0, 1)))
+
+
+def _discs(sparse: Any) -> tuple[Array, Array]:
+    """Return the real parts of the centres of Gershgorin's discs, and their radii."""
+    return sparse.diagonal().real, abs(_shifted(sparse, sparse.diagonal())).sum(axis=1)
+
+
+def _logarithmic_norm(sparse: Any) -> float:
+    """Bound the least of the logarithmic norms for 1, 2 and infinity."""
+    sides = sparse, sparse.T, sparse / 2 + sparse.T.conj() / 2
+    return float(min(np.add(*_discs(side)).max() for side in sides))
+
+
+def _is_above_rounding(result: Array, start: Array | float, reach: float, growth: float) -> bool:
+    """
+    Return whether ``reach`` roundings of ``start``, once grown, leave a result half of its bits.
+
+    No result counts as larger than the grown start: what is beyond that can only be error.
+    """
+    lost = log(reach + 1) + np.fmax(np.log(start) + growth - np.log(result), 0)
+    return bool(np.all(lost <= 24 * log(2)))
+
+
+def _squared(sparse: Any) -> Array:
+    """
+    Return the dense exponential, by Taylor's series at norm 1 and squaring.
+
+    Beside a huge entry all others are scaled far below the rounding of 1, and ``I + F`` would lose
+    them. So the matrix is held as ``D + F``, where the diagonal ``D`` keeps each 1 of the identity
+    for as long as that entry stays near 1. Its square is ``D + (DF + FD + F^2)``.
+    """
+    n, squarings = sparse.shape[0], max(frexp(_norm(sparse))[1], 0)
+    small, rest = (sparse * 2.0**-squarings).tocsr(), np.zeros((n, n), sparse.dtype)
+    ones, sites = np.ones(n), (np.arange(n),) * 2
+    for m in range(18, 0, -1):  # 1/19! is below a rounding.
+        rest[sites] += 1
+        rest = (small / m) @ rest
+    for _ in range(squarings):
+        moved = ones * (abs(rest[sites]) > 0.5)
+        rest[sites] += moved
+        ones -= moved
+        rest = rest @ rest + np.add.outer(ones, ones) * rest
+    rest[sites] += ones
+    return rest
+
+
+def _is_in_doubt(result: Array, reach: float) -> bool:
+    """Return whether rounding may be what took a result out of range. Raise a true overflow."""
+    finite = np.isfinite(result).all()
+    if not finite and reach <= TAME:
+        raise _overflow()
+    return not (reach <= TAME or (finite and result.any(axis=0).any()))
 
 
 def double_matrix(layout: SageLayout) -> Any:
-    """Return the exponential of a matrix of doubles, by SciPy's scaling and squaring."""
-    require(8 * layout.n**2 * _WORKING_ARRAYS, "the exponential", _WITHOUT)
+    """Return the exponential of a matrix of doubles, accurate against its largest entry."""
+    require(48 * layout.n**2, "the exponential", _WITHOUT)
     require_work(layout.n**3, "the exponential", _WITHOUT)
-    ring = ring_of(layout)
-    array = arrays.dense(*arrays.diagonals(layout, arrays.double_type(ring)), lower=layout.lower)
-    return arrays.to_sage(dense(array))
+    if not layout.n:
+        return matrix(layout)
+    with np.errstate(all="ignore"):
+        result, reach = _squared(sparse := _sparse(layout)), _norm(sparse)
+        passed = not _is_in_doubt(result, reach) and (
+            _is_above_rounding(abs(result).max(), 1.0, reach, _logarithmic_norm(sparse))
+            or agree(result, _squared(_jittered(sparse)))
+        )
+    return arrays.to_sage(result) if passed else matrix(layout, together=True)
+
+
+def _require_products(sparse: Any, v: Array, products: float) -> None:
+    require_work(int(products) * _product_steps(sparse, v), "the evolution", _SHORTER)
+
+
+def _product_steps(sparse: Any, v: Array) -> int:
+    """Estimate the work of one sparse product. The calls round it count as a thousand entries."""
+    return int(sparse.nnz * v.shape[1] + 1000)
+
+
+def _rescaled(v: Array, scale: Array) -> tuple[Array, Array]:
+    """Move a power of two from each column into its logarithmic scale."""
+    exponent = np.frexp(np.abs(v).max(axis=0))[1].clip(-1000, 1000)
+    return v * np.ldexp(1.0, -exponent), scale + exponent * log(2)
+
+
+class _Chebyshev:
+    """
+    Evolution under ``phase`` times a Hermitian matrix ``c + rB``, where ``B`` has norm at most 1.
+
+    The series is ``exp(zB) = I_0(z) + 2 I_1(z) T_1(B) + 2 I_2(z) T_2(B) + ...``. Its terms reach
+    ``exp(|Re z|)``, so a step that leaves far less than that is taken again at half the length.
+    """
+
+    def __init__(self, sparse: Any, phase: complex) -> None:
+        centres, radii = _discs(sparse)
+        low, high = (centres - radii).min(), (centres + radii).max()
+        self.phase, self.centre, self.radius = phase, low / 2 + high / 2, high / 2 - low / 2
+        self.twice = _shifted(sparse, self.centre) / (self.radius / 2 or 1)
+
+    def _pieces(self, t: complex) -> tuple[complex, int]:
+        """Return ``z`` and the number of steps. Bessel's functions lose digits on longer ones."""
+        z = t * self.phase * self.radius
+        return z if z.imag else z.real, ceil(max(abs(z.imag) / 2**11, abs(z.real) / 2**20, 1))
+
+    @staticmethod
+    def _terms(z: complex) -> int:
+        """Return an order past which ``I_m(z) exp(-|Re z|)`` is negligible."""
+        return int(abs(z.imag) + 12 * abs(z.imag) ** (1 / 3) + 10 * abs(z.real) ** 0.5) + 30
+
+    def products(self, t: complex) -> float:
+        """Return about how many products a time takes."""
+        z, pieces = self._pieces(t)
+        return float(pieces) * self._terms(z / pieces)
+
+    def _step(self, twice: Any, v: Array, z: complex) -> Array:
+        """Return ``exp(zB - |Re z|) v``, where ``twice`` is ``2B``."""
+        weights = 2 * scipy.special.ive(np.arange(self._terms(z)), z)
+        weights = weights[: max(np.flatnonzero(abs(weights) > _NEGLIGIBLE)[-1] + 1, 2)]
+        previous, current = v, twice @ v / 2
+        total = (weights[0] / 2 * previous + weights[1] * current).ravel()
+        add = scipy.linalg.get_blas_funcs("axpy", (total,))
+        for weight in weights[2:]:
+            following = twice @ current
+            following -= previous
+            previous, current = current, following
+            total = add(current.ravel(), total, a=weight)
+        return total.reshape(v.shape)
+
+    def __call__(self, v: Array, scale: Array, t: complex) -> tuple[Array, Array]:
+        """Return the columns ``v exp(scale)`` a time ``t`` later, in the same form."""
+        z, pieces = self._pieces(t)
+        v, left = v.astype(np.result_type(v, z, self.twice.dtype)), pieces
+        twice = self.twice.astype(v.dtype)
+        while left:
+            _require_products(twice, v, left * self._terms(w := z / pieces))
+            result = self._step(twice, v, w)
+            before, after = np.linalg.norm(v, axis=0), np.linalg.norm(result, axis=0)
+            if (128 * after < before).any():
+                left, pieces = 2 * left, 2 * pieces
+                continue
+            gain = abs(w.real) + t * self.phase / pieces * self.centre
+            (v, scale), left = _rescaled(result, scale + gain), left - 1
+            if (4 * after >= before).all() and abs(w.imag) < 1 and left % 2 == pieces % 2 == 0:
+                left, pieces = left // 2, pieces // 2
+            if gain.real > log(128) and scale.real.max() > log(2**1040) and after.all():
+                raise _overflow()  # The norm's logarithm is convex in time, so it grows on.
+        return v, scale
+
+
+class _Series:
+    """Evolution under any matrix, by Taylor's series in steps of bounded norm."""
+
+    def __init__(self, sparse: Any) -> None:
+        self.sparse = sparse
+
+    def products(self, t: complex) -> float:
+        """Return about how many products a time takes."""
+        return 3 * abs(t) * _norm(_shifted(self.sparse, self.sparse.diagonal().mean())) + 20
+
+    @staticmethod
+    def _uniformized(step: Any, v: Array) -> Array:
+        """Return ``exp(step) v`` for a matrix with no negative entry, whose terms cannot cancel."""
+        x, order = min((step.sum(axis).max(), p) for axis, p in enumerate((1, np.inf)))
+        total, term = v.copy(), v
+        for m in count(1):
+            term = step @ term / m
+            total += term
+            # The later terms are below a geometric series of ratio x / (m + 1).
+            if m > x:
+                last, whole = (np.linalg.norm(y, order, axis=0) for y in (term, total))
+                if (last * x <= _NEGLIGIBLE * (m + 1 - x) * whole).all():
+                    break
+        return total
+
+    @staticmethod
+    def _by_scipy(step: Any, v: Array) -> Array:
+        """Return ``exp(step) v``. For one column and a norm below 63, SciPy is deterministic."""
+        return np.column_stack([scipy.sparse.linalg.expm_multiply(step, x, traceA=0) for x in v.T])
+
+    def __call__(self, v: Array, scale: Array, t: complex) -> tuple[Array, Array]:
+        """Return the columns ``v exp(scale)`` a time ``t`` later, in the same form."""
+        whole = self.sparse * (t if t.imag else t.real)
+        # A generator has no negative entry once shifted, and then only the range limits a step.
+        centre, advance, most = whole.diagonal().real.min(), self._uniformized, 200
+        if np.iscomplexobj(whole) or _shifted(whole, centre).data.min() < 0:
+            centre, advance, most = whole.diagonal().mean(), self._by_scipy, 60
+        shifted = _shifted(whole, centre)
+        pieces = max(ceil(_norm(shifted) / most), 1)
+        v, step = v.astype(np.result_type(v, shifted.dtype)), shifted / pieces
+        for _ in range(pieces):
+            v, scale = _rescaled(advance(step, v), scale + centre / pieces)
+        return v, scale
+
+
+def _adjoint_sign(sparse: Any) -> int:
+    """Return 1 for a Hermitian matrix, -1 for a skew-Hermitian one, and else 0."""
+    pairs = [(sparse.diagonal(d), sparse.diagonal(-d).conj()) for d in sparse.offsets]
+    return next((s for s in (1, -1) if all(np.array_equal(x, s * y) for x, y in pairs)), 0)
+
+
+def _attempt(sparse: Any, sign: int, v: Array, times: Sequence[complex]) -> list[Array]:
+    """Evolve some columns in doubles, unchecked. Times on one ray go on from each other."""
+    n, norm, phase = len(v), _norm(sparse), 1 if sign > 0 else 1j
+    method = _Chebyshev(sparse if sign > 0 else sparse / phase, phase) if sign else _Series(sparse)
+    state = start = _rescaled(v, np.zeros(v.shape[1], complex))
+    results, reached = [v] * len(times), 0j
+    for index, t in sorted(enumerate(times), key=lambda pair: abs(pair[1])):
+        if np.angle(t) != np.angle(reached):
+            state, reached = start, 0j
+        if not (reach := abs(t) * norm) < np.inf:
+            raise OverflowError(f"|t| = {abs(t):.3g} times the norm overflows; {_SHORTER}")
+        squaring = (n**3 // tuning.DENSE_PRODUCT_GAIN + 2**12) * (frexp(reach + 1)[1] + 18)
+        walking = method.products(t - reached) * _product_steps(sparse, v)
+        require_work(int(min(squaring, walking)), "the evolution", _SHORTER)
+        if squaring < walking:
+            require(48 * n * n, "the dense exponential", _SHORTER)
+            results[index] = _squared(sparse * (t if t.imag else t.real)) @ v
+        elif t:
+            state, reached = method(*state, t - reached), t
+            half = np.exp(state[1] / 2)
+            results[index] = np.where(state[0] == 0, 0, state[0] * half * half)
+    return results
+
+
+def action(layout: SageLayout, v: Array, times: Sequence[complex]) -> Array:
+    """Return ``exp(tT) v`` for each time, each column accurate against its largest entry."""
+    if not (v.size and times):
+        return np.zeros((len(times), *v.shape))
+    sparse, columns = _sparse(layout), v.reshape(len(v), -1)
+    kind = np.result_type(sparse.dtype, v, complex if any(t.imag for t in times) else float)
+    require(len(times) * v.size * kind.itemsize, "the evolved vectors", "take fewer times at once")
+    with np.errstate(all="ignore"):
+        norm, sign, start = _norm(sparse), _adjoint_sign(sparse), abs(columns).max(axis=0)
+        results = _attempt(sparse, sign, columns, times)
+        again = cache(partial(_attempt, _jittered(sparse), sign, jittered(columns), times))
+        rate = cache(lambda direction: _logarithmic_norm(sparse * direction))
+        for index, (t, result) in enumerate(zip(times, results, strict=True)):
+            reach, growth = abs(t) * norm, abs(t) and abs(t) * rate(t / abs(t))
+            passed = not _is_in_doubt(result, reach) and (
+                _is_above_rounding(abs(result).max(axis=0), start, reach, growth)
+                or agree(result, again()[index], axis=0)
+            )
+            results[index] = result if passed else _action_in_balls(layout, columns, t)
+    array = np.array(results)
+    return (array if kind.kind == "c" else array.real).astype(kind).reshape(len(times), *v.shape)

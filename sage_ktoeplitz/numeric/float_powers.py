@@ -1,15 +1,34 @@
-"""Powers of a matrix of floats or enclosures: in balls until they are accurate, then rounded."""
+"""
+Powers of a matrix of floats or enclosures: attempted in floats, checked, and else done in balls.
 
-from collections.abc import Callable, Iterator, Sequence
+An entry or a trace is always computed in balls, of rising precision until it has all its bits, and
+is rounded once. A vector or a whole power is first tried in the ring's own arithmetic.
+
+The usual bound on the rounding in a product, by the product of the moduli, is of no use as a check
+there: it grows exponentially wherever signs alternate, and the true error does not. So the work is
+done twice, from inputs that differ enough for every operation to round differently. The difference
+of the two results is then of the size of their errors (Vignes and La Porte's perturbation method).
+It must be some bits below half the precision, against the largest entry.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import takewhile
+from operator import mul
+from typing import Any
 
 import numpy as np
+from sage.matrix.matrix_space import MatrixSpace
 
+from .. import tuning
 from ..evaluation.certified import Certifier, is_accurate, undecided
+from ..evaluation.ladder import climb, precisions
 from ..evaluation.layouts import SageLayout, ring_of
 from ..evaluation.powering import powering_for
 from ..evaluation.values import singular, vanishes
 from ..evaluation.walks import Walker, require_walk
 from ..exact import powers
+from ..layout.products import square_and_multiply
+from ..limits import require, require_work
 from ..rings.numbers import (
     GUARD_BITS,
     ball_field,
@@ -19,49 +38,75 @@ from ..rings.numbers import (
     underflows,
 )
 from ..rings.structure import ENCLOSURES, Ring, Scalar
-from .packed import PackedDoubles
+from .arrays import to_sage
+from .packed import Array, PackedDoubles
 from .rounded import warn
 
 #: A function of a layout and some numbers, such as a vector's entries.
 Formula = Callable[..., Sequence[Scalar]]
 
-#: A row or a step can lose about so many bits to cancellation, when entries differ much in size.
+#: A step of a walk can lose about so many bits to cancellation, when entries differ much in size.
 _BITS_PER_STEP = 256
-#: Exponents past this one are halved, so their cancellation does not grow with each step.
-_LONG = 2**10
-#: Up to this exponent, repeated products in doubles lose few digits and little time.
-_REPEATED = 2**12
+#: Up to this exponent, rounding changes a power by a factor near 1, so it cannot be what takes the
+#: power out of the range of doubles.
+TAME = 2**40
+
+
+# The check
+
+
+def agree(first: Array, second: Array, precision: int = 53, axis: int | None = None) -> bool:
+    """Return whether two results share half their bits and three more, against the largest."""
+    error, size = abs(first - second).max(axis), abs(first).max(axis)
+    return bool(np.all(error * 2 ** (precision // 2 + 3) <= size))
+
+
+def jittered(x: Array) -> Array:
+    """Return doubles that are each moved at random by a few roundings, the same in every call."""
+    return x + x * np.random.default_rng(0).uniform(-(2.0**-50), 2.0**-50, x.shape)
+
+
+def settled(balls: Sequence[Scalar], bits: int, ring: Ring, together: bool) -> bool:
+    """Return whether each ball is accurate: for its own size, or ``together`` for the largest."""
+    if not all(map(is_finite_number, balls)):
+        return False
+    if together and balls:
+        top = max(x.below_abs().mid() for x in balls)
+        balls = [x for x in balls if abs(x - x.squash()).above_abs().mid() > top >> bits]
+    return all(is_accurate(x, bits) or underflows(x, ring) for x in balls)
+
+
+def _overflow(ring: Ring) -> OverflowError:
+    return OverflowError(f"the power is beyond the range of {ring}; use a ball field such as RBF")
+
+
+# Values in balls
 
 
 def _enclosures(
     layout: SageLayout, formula: Formula, e: int, bits: int, numbers: Sequence[Scalar]
 ) -> Iterator[Sequence[Scalar]]:
-    """Yield ever tighter complex balls. Floats are dyadic, so at last a low power is exact."""
+    """
+    Yield ever tighter complex balls. Floats are dyadic, so at last a low power is exact.
+
+    A high power goes by halving the exponent, so it cancels no more than a walk of about ``n``
+    steps. What has not settled by then is taken for a zero that balls cannot show.
+    """
     certifier = Certifier(layout)
-    precision = first = certifier.precision(bits + 2 * e.bit_length())
-    last = 16 * precision + _BITS_PER_STEP * min(abs(e), layout.n + _LONG)
-    while precision <= last:
+    first = certifier.precision(bits + 2 * e.bit_length())
+    last = 48 * first + _BITS_PER_STEP * min(abs(e), layout.n + 1024)
+    for precision in takewhile(last.__ge__, precisions(first, "the power", loss=last)):
         field = ball_field(precision, False)
         yield formula(certifier.balls(precision, False), *(to_ball(field, x) for x in numbers))
-        precision = max(3 * precision, first + powers.lost_bits(min(abs(e), layout.n)))
-
-
-def _settled(balls: Sequence[Scalar], bits: int, ring: Ring, together: bool) -> bool:
-    """Return whether each ball is accurate: for its own size, or ``together`` for the largest."""
-    if not all(map(is_finite_number, balls)):
-        return False
-    if together and balls:
-        top = max((x.below_abs().mid() for x in balls), default=0)
-        balls = [x for x in balls if abs(x - x.squash()).above_abs().mid() > top >> bits]
-    return all(is_accurate(x, bits) or underflows(x, ring) for x in balls)
 
 
 def _sharp(
     layout: SageLayout, formula: Formula, e: int, bits: int, numbers: Sequence[Scalar]
 ) -> Sequence[Scalar]:
+    """Enclose a power of entries that have no widths. Enclosures may stay wide around a zero."""
     ring = ring_of(layout)
     for balls in _enclosures(layout, formula, e, bits, numbers):
-        if _settled(balls, bits, ring, bool(numbers)):
+        if settled(balls, bits, ring, bool(numbers)):
             return balls
     if isinstance(ring, ENCLOSURES) and all(map(is_finite_number, balls)):
         return balls
@@ -117,21 +162,110 @@ def rounded(layout: SageLayout, formula: Formula, e: int, *numbers: Scalar) -> l
     return [round_ball(x, ring, "an entry of the power") for x in balls]
 
 
+# The power times a vector
+
+
 def times(layout: SageLayout, e: int, vector: Sequence[Scalar]) -> list[Scalar]:
     """Return the ``e``-th power times a vector."""
     return rounded(layout, lambda balls, *v: powers.times(balls, e, v), e, *vector)
 
 
+def _walked(layout: SageLayout, e: int, vector: Iterable[Scalar]) -> Array | None:
+    """
+    Return the same by ``e`` products in the ring's floats, if it passes the check.
+
+    The second run takes an irrational multiple of the vector, so results that are both a few
+    roundings cannot agree, unless they are zero.
+    """
+    require_walk(layout, e, 0, powers.CHEAPER)
+    walker, ring = Walker(layout, e), ring_of(layout)
+    v, factor = walker.array(vector), walker.array([ring(0.5).sqrt()])
+    with np.errstate(all="ignore"):
+        first, second = walker.last(v), walker.last(factor * v)
+        if not abs(first).max() < np.inf:
+            raise _overflow(ring)
+        passed = first.any() and agree(factor * first, second, ring.precision())
+    return first if passed or not v.any() else None
+
+
 def double_times(layout: SageLayout, e: int, vector: Sequence[Scalar]) -> Sequence[Scalar]:
-    """Return the same by repeated products in doubles, unless the exponent is high."""
-    if 0 <= e <= max(_REPEATED, layout.n**2):
-        require_walk(layout, e, 0, powers.CHEAPER)
-        walker = Walker(layout, e)
-        with np.errstate(all="ignore"):
-            result = walker.last(walker.array(vector))
-        if np.isfinite(result).all():
-            return PackedDoubles(result)
-        raise OverflowError(
-            f"the product is beyond the range of {ring_of(layout)}; change_ring(RR) has a wider one"
-        )
-    return times(layout, e, vector)
+    """Return :func:`times`, by repeated products in doubles if they are few and pass the check."""
+    few = 0 <= e <= max(tuning.REPEATED_PRODUCTS, layout.n**2)
+    result = _walked(layout, e, vector) if few else None
+    return times(layout, e, vector) if result is None else PackedDoubles(result)
+
+
+# The whole power
+
+
+def diagonals(layout: SageLayout, e: int) -> Iterable[tuple[Iterable[tuple[int, int]], list[Any]]]:
+    """
+    Return the diagonals of a low power of floats, as their positions and entries.
+
+    The power cancels as much as its product with a random vector does, so that is what is checked.
+    """
+    probe = map(ring_of(layout), np.random.default_rng(0).uniform(-1, 1, layout.n).tolist())
+    if e < 2 or _walked(layout, e, probe) is not None:
+        return powers.diagonals(layout, e)
+    positions: list[tuple[int, int]] = []
+
+    def entries(balls: SageLayout) -> list[Scalar]:
+        found = list(powers.diagonals(balls, e))
+        positions[:] = (position for places, _ in found for position in places)
+        return [x for _, values in found for x in values]
+
+    return [(positions, rounded(layout, entries, e))]
+
+
+def ball_matrix(balls: SageLayout) -> Any:
+    """Return Arb's dense matrix for a layout of complex balls."""
+    entries = {(i, j): x for i, row in enumerate(balls.rows()) for j, x in row.items()}
+    return MatrixSpace(ring_of(balls), balls.n)(entries)
+
+
+def product_steps(n: int, precision: int) -> int:
+    """Estimate the work of one product of Arb's dense matrices."""
+    return n**3 * (4 + precision // 64)
+
+
+def dense(layout: SageLayout, base: Any, e: int) -> Any:
+    """
+    Return a dense power of floats, by squaring in balls. Only the layout's entries are read.
+
+    Each squaring doubles the relative error, and may cost the logarithm of ``n`` more bits.
+    """
+    ring, n, certifier = ring_of(layout), layout.n, Certifier(layout)
+    bits, cheaper = ring.precision() + GUARD_BITS, "power_entry() and power_times() do without it"
+
+    def attempt(precision: int) -> list[Scalar] | None:
+        require(n * n * precision, "the power", cheaper)
+        require_work(product_steps(n, precision) * e.bit_length(), "the power", cheaper)
+        matrix = ball_matrix(certifier.balls(precision, False))
+        try:
+            entries = square_and_multiply(matrix if e > 0 else ~matrix, abs(e), mul).list()
+        except ZeroDivisionError:  # The balls are too wide to show that there is an inverse.
+            return None
+        return entries if settled(entries, bits, ring, True) else None
+
+    entries = climb(attempt, certifier.precision(bits + 2 * e.bit_length()), "the power")
+    return base.parent()([round_ball(x, ring, "an entry of the power") for x in entries])
+
+
+def double_dense(layout: SageLayout, base: Any, e: int) -> Any:
+    """
+    Return :func:`dense`, by squaring doubles if that passes the check.
+
+    ``base`` is the dense matrix, or its inverse if ``e`` is negative. Past ``TAME``, doubles only
+    tell whether the power leaves their range.
+    """
+    array, exponent = base.numpy(), min(abs(e), TAME)
+    with np.errstate(all="ignore"):
+        result = square_and_multiply(array, exponent, np.matmul)
+        if not np.isfinite(result).all():
+            raise _overflow(ring_of(layout))
+        passed = agree(result, square_and_multiply(jittered(array), exponent, np.matmul))
+    return (
+        to_sage(result)
+        if passed and (abs(e) <= TAME or not result.any())
+        else dense(layout, base, e)
+    )

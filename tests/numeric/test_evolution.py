@@ -5,6 +5,7 @@ from random import Random
 import mpmath
 import numpy as np
 import pytest
+from applied_chains import KINDS, as_array, chain_and_band, diagonals, has_half_its_bits, in_balls
 from helpers import random_shapes
 from scipy.special import ive, jv
 from session import (
@@ -17,16 +18,18 @@ from session import (
     RR,
     SR,
     ZZ,
+    ComplexBallField,
     ComplexField,
     I,
     RealField,
     exp,
+    matrix,
     pi,
     vector,
 )
 from session import TridiagonalKToeplitz as K
 
-from sage_ktoeplitz import SizeLimitError
+from sage_ktoeplitz import BandedKToeplitz, SizeLimitError, tuning
 from sage_ktoeplitz.numeric import evolution
 
 
@@ -51,7 +54,7 @@ def agrees(x, y, bits=52):
 
 @pytest.mark.parametrize("small", [0, 256])
 def test_entries_against_mpmath(small, monkeypatch):
-    monkeypatch.setattr(evolution, "_DENSE_ROWS", small)
+    monkeypatch.setattr(tuning, "SQUARED_BALL_ROWS", small)
     rng = Random(0)
     for T, rows in random_shapes(rng, QQ, [0, 1, -2, 3, QQ((1, 3))], 18, 7):
         t, prec = rng.choice([1, -7, -3 * I, 1 + I, 0.1, pi]), rng.choice([53, 120])
@@ -163,9 +166,11 @@ def test_bad_input():
         for t in "1", None, SR.var("t"):
             with pytest.raises(TypeError):
                 call(t)
-        for t in 1e10j, 1e300:
-            with pytest.raises(OverflowError, match="shorter time"):
-                call(t)
+    for t in 1e10j, 1e300:
+        with pytest.raises(OverflowError, match="shorter time"):
+            T.exp_entry(0, 0, t)
+        with pytest.raises(OverflowError, match="shorter time"):
+            K(10**4, 0, 1).exp_times(np.ones(10**4), t)
     for wrong in v[1:], v * np.nan:
         with pytest.raises(ValueError, match=r"v(\[0\])? must"):
             T.exp_times(wrong)
@@ -183,3 +188,76 @@ def test_bad_input():
     for ring in ZZ, RDF, RR:
         with pytest.raises(SizeLimitError, match="exp_entry"):
             K(10**6, 0, 1, base_ring=ring).exp()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_what_users_bring(kind, monkeypatch):
+    n, t = 14, 1e19 if kind == "SI units" else 3.0
+    parts = [t * x for x in diagonals(kind, n)]
+    chain, band = chain_and_band(*parts)
+    expected, v = as_array(in_balls(*parts).exp()), np.cos(np.arange(n))
+    assert has_half_its_bits(chain.exp().numpy(), expected)
+    assert has_half_its_bits(band.exp().numpy(), np.kron(expected, np.eye(2)))
+    for x in chain.exp_entry(8, 13), band.exp_entry(17, 27):
+        assert abs(complex(x) / expected[8, 13] - 1) < 1e-15
+    chain, band = chain_and_band(*diagonals(kind, n))
+    for gain in (16, 1e-9) if kind != "wall" else (16,):  # By squaring, and by sparse products.
+        monkeypatch.setattr(tuning, "DENSE_PRODUCT_GAIN", gain)
+        for time in t, -1j * t:
+            expected = (
+                as_array((in_balls(*diagonals(kind, n)) * ComplexBallField(600)(time)).exp()) @ v
+            )
+            assert has_half_its_bits(chain.exp_times(v, time), expected)
+            assert has_half_its_bits(band.exp_times(v.repeat(2), time), expected.repeat(2))
+
+
+def test_a_hard_wall_leaves_the_free_rows_alone():
+    for n in 20, 300:
+        T = K(n, -2, 1, base_ring=RDF).with_entries({(0, 0): -1e18})
+        expected = np.exp(2 * np.cos(np.pi * np.arange(1, n, 2) / n) - 2).sum() * 2 / n
+        assert abs(T.exp()[n // 2, n // 2] / expected - 1) < 1e-12
+        assert abs(T.exp_times(np.eye(n)[n // 2])[n // 2] / expected - 1) < 1e-12
+
+
+def test_uncoupled_sites_in_si_units():
+    psi = K(500, 1e-19, 0, base_ring=RDF).exp_times(np.ones(500), -1e19j)
+    assert np.allclose(psi, np.exp(-1j), 1e-14, 0)
+
+
+def test_a_very_long_time_keeps_the_total_probability():
+    for t in 1e12, 1e25:
+        Q = K(9, -3, 2, 1, base_ring=RDF).cyclic()
+        assert np.allclose(Q.exp_times(np.eye(9)[0], t), 1 / 9, 1e-12, 0)
+        assert np.allclose((Q * 2.0 ** int(np.log2(t))).exp().numpy(), 1 / 9, 1e-12, 0)
+
+
+@pytest.mark.parametrize("n", [12, 400])
+def test_a_vector_that_decays_far_below_its_own_rounding(n):
+    mode = (-1.0) ** np.arange(n)  # Exactly the eigenvector of -4.
+    found = K(n, -2, 1, base_ring=RDF).cyclic().exp_times(np.c_[mode, np.ones(n)], 15)
+    assert np.allclose(found, np.c_[mode * np.exp(-60), np.ones(n)], 1e-8, 0)
+    v = np.sin(np.pi * n * np.arange(1, n + 1) / (n + 1))[:12]
+    parts = np.full(12, -2.0), np.ones(11), np.ones(11)
+    expected = as_array(
+        (15 * in_balls(*parts)).exp() * in_balls(v, 0 * v[1:], 0 * v[1:]) * matrix.ones(12, 1)
+    )
+    assert has_half_its_bits(K(12, -2.0, 1.0).exp_times(v, 15), expected[:, 0])
+
+
+def test_the_global_random_state_is_left_alone():
+    before = np.random.get_state()[2]
+    K(2000, 0, 2.0, -1.5).exp_times(np.ones((2000, 2)), 40)
+    assert np.random.get_state()[2] == before
+
+
+def test_a_far_entry_of_a_band_underflows_or_is_refused():
+    entries = {0: 7, 1: 1, -1: 1, 2: 1, -2: 1}
+    with pytest.warns(RuntimeWarning, match="underflows"):
+        assert BandedKToeplitz(10**30, entries, base_ring=RBF).exp_entry(0, 10**30 // 3) == 0
+    with pytest.raises(SizeLimitError):
+        BandedKToeplitz(10**12, entries).exp_entry(0, -1)
+
+
+def test_a_hidden_zero_is_reported():
+    with pytest.raises(NotImplementedError, match="cannot decide"):
+        K(2, 0, 1, -1).exp_entry(0, 0, pi / 2)

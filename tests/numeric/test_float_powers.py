@@ -2,7 +2,9 @@
 
 from random import Random
 
+import numpy as np
 import pytest
+from applied_chains import KINDS, as_array, chain_and_band, diagonals, has_half_its_bits, in_balls
 from helpers import dense, random_shapes
 from session import CBF, CDF, QQ, RBF, RDF, RIF, RR, ComplexBallField, RealField, binomial, vector
 from session import TridiagonalKToeplitz as K
@@ -75,3 +77,39 @@ def test_a_large_square_is_an_ordinary_sparse_matrix(ring):
         (i, j): expected[i, j] for i, j in zip(*expected.nonzero(), strict=True)
     }
     assert square[0, 0].parent() is ring
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_what_users_bring(kind):
+    parts = diagonals(kind, 12)
+    (chain, band), v = chain_and_band(*parts), np.cos(np.arange(12))
+    for e in 2, 13, -3:
+        expected = as_array(in_balls(*parts) ** e)
+        assert has_half_its_bits((chain**e).numpy(), expected)
+        assert has_half_its_bits((band**e).numpy(), np.kron(expected, np.eye(2)))
+        if e > 0:
+            assert has_half_its_bits(chain.power_times(e, v).numpy(), expected @ v)
+            assert has_half_its_bits(band.power_times(e, v.repeat(2)).numpy()[::2], expected @ v)
+
+
+@pytest.mark.parametrize("ring", [RDF, CDF, RR], ids=str)
+def test_a_high_power_of_a_stochastic_matrix(ring):
+    assert RR(0.4).exact_rational() + 2 * RR(0.3).exact_rational() == 1
+    T = K(7, 0.4, 0.3, cyclic=True, base_ring=ring)
+    for e in 10**5, 10**9, 10**12, 10**18, 10**40:
+        assert all(abs(7 * x - 1) < 2.0**-26 for x in (T**e).list())
+    if ring is not RR:
+        assert (T / 2) ** 10**18 == 0
+    with pytest.raises(OverflowError, match="range"):
+        (2 * T) ** 10**30
+
+
+@pytest.mark.parametrize("ring", [RDF, RR], ids=str)
+@pytest.mark.parametrize("n", [2, 120])
+def test_a_square_that_cancels_to_a_rounding(ring, n):
+    T = K(n, [0.1, -0.1], [0.3, 0], [-1 / 30, 0], base_ring=ring)
+    expected = (
+        RR(0.1).exact_rational() ** 2 + RR(0.3).exact_rational() * RR(-1 / 30).exact_rational()
+    )
+    assert within((T**2)[1, 1], expected, bits=26) and (T**2)[0, 1] == 0
+    assert within(T.power_times(2, [1] * n)[0], expected, bits=26)

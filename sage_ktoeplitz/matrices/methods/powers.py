@@ -1,6 +1,5 @@
 """Powers and the exponential: whole, one entry, or applied to a vector."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -25,23 +24,17 @@ from ..sage_matrices import from_rows, prefers_sparse, sage_vector
 _SOLVE_STEPS = 2**7
 
 
-def _values(
-    backend: Any, layout: SageLayout, formula: Callable[[SageLayout], list[Scalar]], e: int
-) -> list[Scalar]:
-    return list(backend.power_values(layout, formula, e))
-
-
 def _band_power(layout: SageLayout, e: int) -> Any:
-    ring, n = ring_of(layout), layout.n
+    ring, n, diagonals = ring_of(layout), layout.n, backend_of(layout).power_diagonals(layout, e)
     if prefers_sparse(ring, n) and not sparse_is_lossy(ring):
         # Filling a sparse matrix takes a third of the time of building it.
         result = MatrixSpace(ring, n, sparse=True)(0).__copy__()
-        for positions, entries in powers.diagonals(layout, e):
+        for positions, entries in diagonals:
             for position, x in zip(positions, entries, strict=True):
                 result[position] = x
         return result
     rows: SparseRows[Scalar] = [{} for _ in range(n)]
-    for positions, entries in powers.diagonals(layout, e):
+    for positions, entries in diagonals:
         for (i, j), x in zip(positions, entries, strict=True):
             rows[i][j] = x
     return from_rows(ring, rows)
@@ -72,11 +65,10 @@ class PowerMethods(StructuredMatrix):
         e, layout = arguments.integer(exponent, "the exponent"), self._layout
         if not layout.n or powers.is_banded(layout, e):
             return _band_power(layout, e if layout.n else 0)
-        ring = self.base_ring()
-        if e < 0:
-            return powers.squared(self._backend.inverse(layout), -e)
-        result = powers.squared(from_rows(ring, list(layout.rows()), False), e)
-        return result.sparse_matrix() if ring.is_exact() else result
+        ring, backend = self.base_ring(), self._backend
+        base = backend.inverse(layout) if e < 0 else from_rows(ring, list(layout.rows()), False)
+        result = base if abs(e) == 1 else backend.dense_power(layout, base, e)
+        return result.sparse_matrix() if ring.is_exact() and e > 0 else result
 
     def power_entry(self, e: Any, i: Any, j: Any) -> Scalar:
         """
@@ -114,7 +106,7 @@ class PowerMethods(StructuredMatrix):
             if (window := visited(layout, e, i, j, is_surely_zero)) is None:
                 return layout.zero
             layout, i, j = window
-        return _values(backend, layout, lambda same: [powers.entry(same, e, i, j)], e)[0]
+        return backend.power_values(layout, lambda same: [powers.entry(same, e, i, j)], e)[0]
 
     def moments(self, count: Any, i: Any = 0, j: Any = None) -> list[Scalar]:
         """
@@ -146,7 +138,7 @@ class PowerMethods(StructuredMatrix):
         if not count or (window := visited(self._layout, e, i, j, is_surely_zero)) is None:
             return [self._layout.zero] * count
         layout, i, j = window
-        return _values(self._backend, layout, lambda x: powers.moments(x, count, i, j), e)
+        return self._backend.power_values(layout, lambda x: powers.moments(x, count, i, j), e)
 
     def power_trace(self, e: Any) -> Scalar:
         """
@@ -164,7 +156,7 @@ class PowerMethods(StructuredMatrix):
             5999999999999999990
         """
         e = arguments.integer(e, "the exponent")
-        return _values(self._backend, self._layout, lambda x: [powers.trace(x, e)], e)[0]
+        return self._backend.power_values(self._layout, lambda x: [powers.trace(x, e)], e)[0]
 
     def power_times(self, e: Any, v: Any) -> Any:
         """
@@ -314,5 +306,5 @@ class PowerMethods(StructuredMatrix):
         times = doubles(t, "t")
         if times.ndim > 1:
             raise ValueError(f"t must be a number or a list of them, not of shape {times.shape}")
-        results = evolution.evolve(self._layout, start, list(map(complex, times.flat)))
+        results = evolution.action(self._layout, start, list(map(complex, times.flat)))
         return results if times.ndim else results[0]
