@@ -17,6 +17,20 @@ constants of proofs stay with their proofs.
 # Exact bands, ranks, normal forms and powers
 # -------------------------------------------
 
+#: Up to so many rows, a Smith form over polynomials in characteristic 0 comes from the determinant.
+#: Past them Euclid's algorithm is tried first, up to so many bytes ("minpoly of a cyclic band").
+SMITH_MINOR_ROWS, SMITH_SWOLLEN_BYTES = 2**12, 2**19
+#: Up to so many rows, a minimal polynomial is first sought in the characteristic one (same row).
+MINPOLY_WHOLE_ROWS = 2**9
+
+#: Up to this width the expansion of a determinant has at most six states, and beats all else where
+#: entries grow ("det, five diagonals").
+NARROW_WIDTH = 4
+
+#: A circulant's power with so many diagonals is applied as a polynomial, and a narrower one step by
+#: step ("power_times of a circulant").
+CIRCULANT_DIAGONALS = 2**7
+
 
 # Sequences and formulas
 # ----------------------

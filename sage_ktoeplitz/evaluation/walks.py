@@ -1,6 +1,6 @@
 """Repeated products of a matrix with vectors, in NumPy arrays, and the sizes that they reach."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from math import gcd
 from typing import Any
@@ -159,6 +159,10 @@ class Walker:
         """Return elements of the ring in the form that :meth:`step` takes."""
         return np.fromiter(map(int, elements) if self.modulus else elements, self.dtype)
 
+    def table(self, vectors: Iterable[Iterable[Scalar]]) -> Any:
+        """Return some vectors as the rows of such an array."""
+        return np.stack(list(map(self.array, vectors)))
+
     def elements(self, array: Any) -> list[Scalar]:
         """Return such an array as elements of the ring."""
         items: list[Scalar] = array.tolist()
@@ -201,6 +205,16 @@ class Walker:
     def last(self, v: Any) -> Any:
         """Return the ``e``-th power times ``v``."""
         return next(islice(self.walk(v), self.e, None))
+
+    def polynomial(
+        self, coefficients: Sequence[Scalar], vectors: Iterable[Iterable[Scalar]]
+    ) -> list[list[Scalar]]:
+        """Return a polynomial in the matrix times some vectors, by Horner's rule."""
+        table, weights = self.table(vectors), self.array(coefficients)
+        total = np.broadcast_to(self.array([self.layout.zero]), table.shape)
+        for m in reversed(range(len(weights))):
+            total = self.step(total, weights[m : m + 1] * table)
+        return list(map(self.elements, total))
 
     def power(self) -> Callable[[Any, Any], Any]:
         """

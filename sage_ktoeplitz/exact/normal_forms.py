@@ -1,6 +1,18 @@
-"""The invariant factors of a matrix over a principal ideal ring."""
+"""
+The invariant factors of a matrix over a principal ideal ring: the diagonal of its Smith form.
 
-from collections import Counter
+They come from the elimination of :mod:`sage_ktoeplitz.formulas.smith`, but for two kinds of matrix.
+
+If an off-diagonal of a tridiagonal matrix is all units, two generators are left of the cokernel,
+and their relations are the transfer matrix.
+
+Over polynomials with rational or symbolic coefficients, Euclid's algorithm swells far beyond its
+result. There the product of all invariant factors but the last, which is the gcd of the adjugate's
+entries, divides the determinant's derivative. So only repeated factors of the determinant occur in
+them. How often each does is read from the Smith form modulo a random prime, where nothing swells;
+:mod:`sage_ktoeplitz.exact.rank` bounds the chance that the prime hides something.
+"""
+
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -10,19 +22,22 @@ from math import prod
 from sage.rings import abc
 from sage.rings.finite_rings.integer_mod_ring import Zmod
 from sage.rings.integer_ring import ZZ
-from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_univariate
 from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
+from .. import tuning
 from ..evaluation.layouts import SageChain, SageLayout, over, ring_of
 from ..evaluation.powering import powering_for
 from ..evaluation.values import det_value
+from ..formulas.banded.strands import strands
 from ..formulas.minors import Chain
-from ..formulas.smith import Counts, Divisibility, Elimination, Line, aligned
+from ..formulas.smith import Counts, Divisibility, Elimination, Line
 from ..layout.layout import LOWER, UPPER
 from ..layout.products import Mat
 from ..limits import ROW_STEPS, SizeLimitError, at_most, require, require_work
-from ..rings.principal import principal
+from ..rings.principal import associates, principal
+from ..rings.reductions import Reduction, has_reductions
 from ..rings.sizes import nbytes
 from ..rings.structure import (
     NUMERIC,
@@ -30,7 +45,7 @@ from ..rings.structure import (
     Scalar,
     is_boolean,
     is_field,
-    is_modular,
+    is_surely_zero,
     is_vague,
     number_ideal,
     per_ring,
@@ -38,45 +53,16 @@ from ..rings.structure import (
 )
 from ..rings.threads import require_main_thread
 from ..rings.units import unit_inverse
+from .rank import modulo_random_prime
 
 _Unary = Callable[[Scalar], Scalar]
 
-#: Euclid's algorithm swells rational coefficients. Past so many bytes it is given up for minors,
-#: though later if there are more than so many rows.
-_SWOLLEN, _FEW_ROWS = 2**14, 2**12
-#: Up to this size a Jordan block of any length is within reach.
-_WRITTEN_OUT = 2**15
 _MODULAR = "polynomials over a finite field do not swell"
-
-
-def _associates(ring: Ring, euclidean: bool) -> tuple[_Unary, _Unary]:
-    """Return the ring's preferred associate of a nonzero element, and its size."""
-    if ring is ZZ:
-        return abs, lambda x: x.bit_length() - 1
-    if euclidean:
-        return lambda x: x.monic(), lambda x: x.degree()
-    if is_modular(ring):
-        order = ring.order()
-        return lambda x: ring(order.gcd(x.lift())), lambda x: order.gcd(x.lift()) - 1
-    if isinstance(ring, PolynomialQuotientRing_generic):
-        common = ring.modulus().gcd
-        return lambda x: ring(common(x.lift()).monic()), lambda x: common(x.lift()).degree()
-    if isinstance(ring, LaurentPolynomialRing_univariate):
-        return (
-            lambda x: ring(x.polynomial_construction()[0].monic()),
-            lambda x: x.degree() - x.valuation(),
-        )
-    if tracks_precision(ring.one()):
-        return lambda x: ring.uniformizer() ** x.valuation(), lambda x: x.valuation()
-    return (
-        lambda x: x if unit_inverse(x) is None else ring.one(),
-        lambda x: int(unit_inverse(x) is None),
-    )
 
 
 def _inverse(ring: Ring, unit: Scalar) -> Scalar:
     """Invert what is known to be a unit, without the cost of deciding that."""
-    if isinstance(ring, PolynomialQuotientRing_generic):
+    if isinstance(ring, PolynomialQuotientRing_generic) and is_field(ring.base_ring()):
         common, inverse, _ = unit.lift().xgcd(ring.modulus())
         return ring(inverse // common)
     return unit if ring is ZZ else unit_inverse(unit)
@@ -106,7 +92,7 @@ def _divisibility(ring: Ring) -> Divisibility[Scalar]:
         operations = replace(
             found, combine=lambda x, y: (*kept, y, kept[0]) if x * y == y else found.combine(x, y)
         )
-    normal, size = _associates(ring, operations.quotient is not None)
+    normal, size = associates(ring)
     return Divisibility(
         operations,
         partial(_inverse, ring),
@@ -142,19 +128,26 @@ def _through_units(chain: SageChain, part: int, tools: Divisibility[Scalar]) -> 
 
 def _eliminated(layout: SageLayout, tools: Divisibility[Scalar]) -> Counts[Scalar]:
     """Return the invariant factors: through an off-diagonal of units, or else by elimination."""
-    n = layout.n
-    for part in (UPPER, LOWER) if isinstance(layout, Chain) and n else ():
+    n, parts = layout.n, strands(layout, is_surely_zero)
+    if not n:
+        return []
+    if parts[0][0] is not layout:
+        found = ((d, c * len(rows)) for x, rows in parts for d, c in _eliminated(x, tools))
+        return tools.merged([], found)
+    for part in (UPPER, LOWER) if isinstance(layout, Chain) else ():
         if not any(tools.ring.is_zero(x) or tools.size(x) for x in layout.values(part)):
             last = _through_units(layout, part, tools)  # type: ignore[arg-type]
             return tools.merged([(layout.one, n - len(last))] if n > len(last) else [], last)
-    rows = min(n, (len(layout.changes) + 1) * (layout.k + n.bit_length()))
-    require_work(rows * ROW_STEPS * len(layout.parts), "the elimination", "det() needs none")
+    rows = min(n, len(layout.values(0)) + len(list(layout.runs(0, n))) * n.bit_length())
+    require_work(rows * ROW_STEPS * len(layout.offsets), "the elimination", "det() needs none")
     eliminate = partial(Elimination(layout, tools).counts, layout.powering.watch)
-    if tools.ring.quotient and ring_of(layout).base_ring() is QQ:
-        with suppress(SizeLimitError), at_most(_SWOLLEN if n <= _FEW_ROWS else _SWOLLEN << 5):
+    ring = ring_of(layout)
+    if ring is ZZ or not (tools.ring.quotient and has_reductions(ring)):
+        return eliminate()
+    if n > tuning.SMITH_MINOR_ROWS:  # The factors may be small although the determinant is not.
+        with suppress(SizeLimitError), at_most(tuning.SMITH_SWOLLEN_BYTES):
             return eliminate()
-        return _from_minors(layout) or eliminate()
-    return eliminate()
+    return _from_minors(layout) or eliminate()
 
 
 def _to_known_precision(layout: SageLayout, tools: Divisibility[Scalar]) -> Counts[Scalar]:
@@ -180,51 +173,33 @@ def _reduced(counts: Counts[Scalar], ring: Ring, image: _Unary) -> Counts[Scalar
     return _divisibility(ring).merged([], [(image(d), count) for d, count in counts])
 
 
-def lengths(
-    layout: SageLayout, find: Callable[[SageLayout, int], Counter[int]], most: int
-) -> Counter[int]:
-    """Return the first nonempty ``find(layout, terms)``, for ever more terms up to ``most + 1``."""
-    terms = 2
-    while not (result := find(layout, min(terms, most + 1))):
-        terms *= 4
-        if layout.n > _WRITTEN_OUT:
-            require_work(terms**2 * ROW_STEPS, "a Jordan block this long", "rank() counts blocks")
-    return result
-
-
-def exponents(layout: SageLayout, f: Scalar, most: int, ignored: int = 0) -> Counter[int]:
-    """
-    Count the exponents, from 1 to ``most``, of an irreducible ``f`` in the invariant factors.
-
-    The last ``ignored`` factors are left out. Those that ``f`` does not divide count under 0.
-    """
-
-    def below(same: SageLayout, terms: int) -> Counter[int]:
-        found: Counter[int] = Counter()
-        for d, count in invariant_factors(over(same, f.parent().quotient(f**terms))):
-            found[d.lift().degree() // f.degree() if d else terms] = count
-        found[max(found)] -= ignored
-        return Counter() if found[terms] else +found
-
-    return lengths(layout, below, most)
-
-
 def _from_minors(layout: SageLayout) -> Counts[Scalar] | None:
-    """
-    Return the invariant factors over ``QQ[x]`` by way of a few minors, unless those vanish.
-
-    The product of all but the last divides each entry of the adjugate, and the determinant's
-    derivative. So it has few irreducible factors, and modulo their powers little swells.
-    """
-    det, last = det_value(layout), layout.n - 1
+    """Return the invariant factors over polynomials from a few minors, unless those vanish."""
+    det, last, polynomials = det_value(layout), layout.n - 1, ring_of(layout)
     corners = (layout.adjugate_entry(i, j) for i in (0, last) for j in (0, last))
-    if not (common := reduce(lambda x, y: x.gcd(y), corners, det.gcd(det.derivative()))):
+    common = det.gcd(det.derivative()) if det else reduce(lambda x, y: x.gcd(y), corners)
+    if not common:
         return None
     require_main_thread("factoring a polynomial")
-    counts = [(layout.one, last)] if last else []
-    for f, multiplicity in common.factor():
-        found = sorted(exponents(layout, f, multiplicity, 1).items())
-        counts = [(d * f.monic() ** m, count) for d, m, count in aligned(counts, found)]
+    factors = [f.monic() for f, _ in common.factor()]
+
+    def reduced(field: Ring, reduction: Reduction) -> tuple[SageLayout, list[Scalar]]:
+        images = PolynomialRing(field, "x")
+
+        def image(f: Scalar) -> Scalar:
+            return images(list(map(reduction, f.list())))
+
+        return layout.map(image, powering_for(images)), list(map(image, factors))
+
+    counts = [(layout.one, layout.n)]
+    if factors:
+        small, images = modulo_random_prime(polynomials.base_ring(), layout.n, reduced)
+        counts = [
+            (d and prod(map(pow, factors, map(d.valuation, images)), start=layout.one), count)
+            for d, count in invariant_factors(small)
+        ]
+    counts[-1] = counts[-1][0], counts[-1][1] - 1
+    counts = [(d, count) for d, count in counts if count]
     final = det and (det // prod(d**count for d, count in counts)).monic()
     held = counts.pop()[1] if counts and counts[-1][0] == final else 0
     return [*counts, (final, held + 1)]

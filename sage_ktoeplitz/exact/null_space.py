@@ -1,25 +1,43 @@
-"""All solutions of ``T x = 0``."""
+"""
+All solutions of ``T x = 0``, and Sage's module on them.
 
-from collections.abc import Iterable
+If one off-diagonal of an open tridiagonal matrix is all units, each row gives one more entry from
+the two before it. The kernel is then that one vector times the annihilator of the determinant. Over
+a principal ideal ring any band goes through the elimination of
+:mod:`sage_ktoeplitz.formulas.null_vectors`, and over another domain through its fractions.
+
+Sage's own echelon form takes memory quadratic in the length of the vectors over ``ZZ`` and ``QQ``,
+and needs PARI, so a few long vectors are reduced here.
+"""
+
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from itertools import accumulate
+from itertools import chain as concatenate
 from typing import Any
 
 from sage.categories.unique_factorization_domains import UniqueFactorizationDomains
 from sage.matrix.constructor import matrix
 from sage.modules.free_module import FreeModule
+from sage.rings.complex_mpfr import ComplexField
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
+from sage.rings.real_mpfr import RealField
 
 from ..compat import free_module
 from ..evaluation.estimates import require_entries, without_factor
-from ..evaluation.layouts import SageChain, component, over, ring_of
+from ..evaluation.layouts import SageLayout, component, exact_layout, over, ring_of
+from ..evaluation.values import vanishes
+from ..formulas.banded.strands import strands
 from ..formulas.minors import is_open_chain
 from ..formulas.null_vectors import Solutions, backward_vector, forward_vector
-from ..layout.layout import LOWER, UPPER
+from ..layout.layout import DIAGONAL, LOWER, UPPER
 from ..limits import require_items
 from ..rings.annihilators import embed
 from ..rings.attempts import demand, offered
+from ..rings.numbers import GUARD_BITS, is_finite_number, round_number
 from ..rings.structure import (
+    COMPLEX,
     FLOATS,
     Entries,
     Ring,
@@ -27,6 +45,8 @@ from ..rings.structure import (
     fraction_field,
     is_domain,
     is_field,
+    is_finite,
+    is_surely_zero,
     is_symbolic,
     is_zero,
     product_factors,
@@ -56,7 +76,7 @@ def echelon_rows(ring: Ring, vectors: Iterable[Entries]) -> list[Any]:
                 v = v - v[j] * u
             j += 1
         if j < len(v):
-            rows[j] = v * (v[j].sign() if ring is ZZ else ~v[j])
+            rows[j] = v if v[j] == 1 else v * (v[j].sign() if ring is ZZ else ~v[j])
     places = sorted(rows)
     for index, j in enumerate(places):
         for i in places[:index]:
@@ -72,7 +92,7 @@ _ROW_ITEMS = 8
 _CHEAPER = "is_invertible() needs no vector"
 
 
-def _require_kernel(chain: SageChain, dimension: int) -> None:
+def _require_kernel(chain: SageLayout, dimension: int) -> None:
     require_items(chain.n * dimension, "the kernel", _CHEAPER)
     require_entries(chain, chain.n * dimension, "the kernel", _CHEAPER)
 
@@ -88,7 +108,7 @@ def _primitive(ring: Ring, vector: Entries) -> list[Scalar]:
     return [demand(ring, "__call__", x / content) for x in cleared]
 
 
-def _from_fraction_field(chain: SageChain) -> list[list[Scalar]] | None:
+def _from_fraction_field(chain: SageLayout) -> list[list[Scalar]] | None:
     """Return generators of the kernel over a domain, where those over its fractions reveal them."""
     ring = ring_of(chain)
     if (field := fraction_field(ring)) is None or field is ring:
@@ -109,9 +129,71 @@ def _from_fraction_field(chain: SageChain) -> list[list[Scalar]] | None:
     return None
 
 
-def kernel_generators(chain: SageChain) -> list[list[Scalar]]:
+def _ratios(chain: SageLayout) -> list[Scalar] | None:
+    """
+    Return each entry of the kernel vector over the last one before it that is not zero.
+
+    The matrix is singular, over an exact field. It must be open and tridiagonal with no zero above
+    the diagonal, or else the result is ``None``. Where the entries grow or fall geometrically,
+    as a stationary distribution does, they have O(n) digits each, but their ratios stay short.
+    """
+    n, zero, one = chain.n, chain.zero, chain.one
+    if not is_open_chain(chain) or any(map(is_zero, chain.values(UPPER))):
+        return None
+    lower = concatenate([zero], chain.stream(LOWER, 0, n - 1))
+    rows = zip(lower, chain.stream(DIAGONAL, 0, n), chain.stream(UPPER, 0, n - 1), strict=False)
+    ratios, before, here = [one], zero, one
+    for c, a, b in rows:
+        ratios.append(ratio := -(c * before + a * here) / b)
+        before, here = (here / ratio, one) if ratio else (here, zero)
+    return ratios
+
+
+def _from_ratios(ratios: Entries) -> list[Scalar]:
+    products: Iterable[Scalar] = accumulate(ratios, lambda last, ratio: last * ratio if ratio else last)
+    return [x if ratio else ratio for x, ratio in zip(products, ratios, strict=True)]
+
+
+def rounded_kernel(layout: SageLayout) -> list[list[Scalar]]:
+    """Return the echelon basis of the kernel of floats, which are taken as exact."""
+    ring = ring_of(layout)
+    if not vanishes(layout):
+        return []
+    exact = exact_layout(layout)[0]
+    require_items(_ROW_ITEMS * layout.n, "the kernel", _CHEAPER)
+    if (ratios := _ratios(exact)) is None:
+        basis = echelon_rows(ring_of(exact), kernel_generators(exact))
+        return [[round_number(x, ring) for x in v] for v in basis]
+    # A product of n numbers loses at most log n of the bits that are added here.
+    floats = ComplexField if isinstance(ring, COMPLEX) else RealField
+    wider = floats(ring.precision() + GUARD_BITS + layout.n.bit_length())
+    vector = list(map(ring, _from_ratios(list(map(wider, ratios)))))
+    if not all(map(is_finite_number, vector)):
+        raise OverflowError(
+            f"the echelon basis of the kernel is beyond the range of {ring}; use eigenvector(0)"
+        )
+    return [vector]
+
+
+def _on_strands(
+    parts: Sequence[tuple[SageLayout, Sequence[int]]], whole: SageLayout
+) -> list[list[Scalar]]:
+    """Return the generators of each strand's kernel, on that strand's rows."""
+    g, result = sum(len(rows) for _, rows in parts), []
+    found = [(v, rows) for strand, rows in parts for v in kernel_generators(strand)]
+    require_items(whole.n * sum(len(rows) for _, rows in found), "the kernel", _CHEAPER)
+    for v, rows in found:
+        for r in rows:
+            result.append([whole.zero] * whole.n)
+            result[-1][r::g] = v
+    return result
+
+
+def kernel_generators(chain: SageLayout) -> list[list[Scalar]]:
     """Return vectors that generate the whole kernel: a basis over a principal ideal domain."""
     ring = ring_of(chain)
+    if (found := strands(chain, is_surely_zero))[0][0] is not chain:
+        return _on_strands(found, chain)
     if not chain.n or not det_killers(chain):
         return []
     if ring_of(rest := without_factor(chain)[1]) is ring:
@@ -120,6 +202,8 @@ def kernel_generators(chain: SageChain) -> list[list[Scalar]]:
     if factors := product_factors(ring):
         parts = ((i, kernel_generators(component(chain, i))) for i in range(len(factors)))
         return [[embed(ring, i, x) for x in v] for i, vectors in parts for v in vectors]
+    if ring.is_exact() and is_field(ring) and not is_finite(ring) and (ratios := _ratios(chain)):
+        return [_from_ratios(ratios)]
     for part, formula in ((UPPER, forward_vector), (LOWER, backward_vector)):
         if is_open_chain(chain) and all(known_inverse(x) is not None for x in chain.values(part)):
             negate = chain.powering.negate

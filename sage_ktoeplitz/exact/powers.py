@@ -7,7 +7,7 @@ also run on complex balls.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from operator import mul
+from operator import add, mul
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from sage.matrix.matrix_generic_dense import Matrix_generic_dense
 from sage.matrix.matrix_space import MatrixSpace
 from sage.rings.integer_ring import ZZ
 
+from .. import tuning
 from ..evaluation.layouts import S, SageLayout, over, ring_of
 from ..evaluation.series import PRODUCT_SIZE, BallSeries, Series, Truncated, series_for
 from ..evaluation.walks import (
@@ -27,13 +28,16 @@ from ..evaluation.walks import (
     shortened,
     walk_steps,
 )
+from ..formulas.banded.strands import interleaved, strands
 from ..formulas.minors import Chain
-from ..layout.products import square_and_multiply
+from ..layout.products import balanced, square_and_multiply
 from ..limits import ELEMENT_BYTES, SPARSE_COST, require, require_items, require_work
 from ..rings.numbers import is_finite_number
 from ..rings.sizes import Growth
-from ..rings.structure import NUMERIC, Ring, Scalar, is_finite
+from ..rings.structure import NUMERIC, Entries, Ring, Scalar, is_field, is_finite, is_surely_zero
+from ..rings.units import known_inverse, ring_of_fractions
 from .blocks import diagonal_blocks
+from .circulants import Circulant, is_circulant
 from .inverse import invert_determinant
 
 CHEAPER = "a lower power costs less, and so does change_ring() to a finite ring if entries grow"
@@ -140,8 +144,20 @@ def _plain(f: Scalar) -> Scalar:
     return f.value if isinstance(f, Truncated) else f
 
 
+def _as_circulant(layout: SageLayout, e: int, least: int) -> Circulant | None:
+    """Return the polynomial of a circulant, if the power has at least some number of diagonals."""
+    if abs(e) * (layout.lower + layout.upper) < least or not is_circulant(layout):
+        return None
+    if e < 0 and not is_field(ring_of(layout := over(layout, ring_of_fractions(ring_of(layout))))):
+        return None
+    _require(layout, abs(e), 0, layout.n)
+    return Circulant(layout)
+
+
 def entry(layout: SageLayout, e: int, i: int, j: int) -> Scalar:
     """Return entry ``[i, j]`` of the ``e``-th power. Idle rows cost time: cut them off first."""
+    if circulant := _as_circulant(layout, e, layout.n):
+        return circulant.power(e)[(i - j) % layout.n]
     if e < 0:
         return _inverse_term(layout, -e, lambda shifted, *_: shifted.adjugate_entry(i, j))
     series = series_for(layout, e)
@@ -197,6 +213,10 @@ def trace(layout: SageLayout, e: int) -> Scalar:
     ring = ring_of(layout)
     if not (e and layout.n):
         return ring(layout.n)
+    if (parts := strands(layout, is_surely_zero))[0][0] is not layout:
+        return balanced([ring(len(rows)) * trace(strand, e) for strand, rows in parts], add)
+    if circulant := _as_circulant(layout, e, layout.n):
+        return ring(layout.n) * circulant.power(e)[0]
     if e < 0:
         return _inverse_term(layout, -e, lambda _, f, series, d: _derivative(series, f, d))
     if isinstance(layout, Chain) and e > layout.k:  # The power may span several diagonal blocks.
@@ -211,30 +231,57 @@ def trace(layout: SageLayout, e: int) -> Scalar:
     return total
 
 
-def times(layout: SageLayout, e: int, vector: Sequence[Scalar]) -> list[Scalar]:
+def _applied(layout: SageLayout, e: int, vectors: Sequence[Entries]) -> list[list[Scalar]]:
     """
-    Return the ``e``-th power times a vector.
+    Return the ``e``-th power times some vectors.
 
     A high power is a polynomial in the matrix of degree below ``n``, which Horner's rule applies.
     """
-    n, series = layout.n, series_for(layout, abs(e))
-    size = _require(layout, abs(e), n // 2, n)
-    if e >= 0 and walk_steps(layout, e - n) <= _series_steps(layout, series, e):
-        require_walk(layout, e, size, CHEAPER)
+    if circulant := _as_circulant(layout, e, tuning.CIRCULANT_DIAGONALS):
+        return circulant.times(e, vectors)
+    n, series, columns = layout.n, series_for(layout, abs(e)), len(vectors)
+    size = _require(layout, abs(e), n // 2, n * columns)
+    if e >= 0 and walk_steps(layout, e - n, columns) <= _series_steps(layout, series, e):
+        require_walk(layout, e, size, CHEAPER, columns)
         walker = Walker(layout, e)
-        return walker.elements(walker.last(walker.array(vector)))
-    require_walk(layout, n, size, CHEAPER)
+        return list(map(walker.elements, walker.last(walker.table(vectors))))
+    require_walk(layout, n, size, CHEAPER, columns)
     require_work(_series_steps(layout, series, abs(e), size), "the power", CHEAPER)
     if e > 0:
         weights = series.listed(series.residue(e, pencil(layout, series, True).det(), n), n)
     else:
         weights, layout = _inverse_weights(layout, -e)
-    walker = Walker(layout, abs(e))
-    v, factors = walker.array(map(ring_of(layout), vector)), walker.array(weights)
-    total = walker.array([layout.zero] * n)
-    for m in reversed(range(n)):
-        total = walker.step(total, factors[m : m + 1] * v)
-    return walker.elements(total)
+    return Walker(layout, abs(e)).polynomial(
+        weights, [list(map(ring_of(layout), v)) for v in vectors]
+    )
+
+
+def times(layout: SageLayout, e: int, vector: Entries) -> list[Scalar]:
+    """Return the ``e``-th power times a vector."""
+    return interleaved(strands(layout, is_surely_zero), lambda x, v: _applied(x, e, v), vector)
+
+
+def is_one(layout: SageLayout, e: int) -> bool:
+    """
+    Return whether a positive power is the identity.
+
+    The power commutes with the matrix, so it fixes ``T v`` if it fixes ``v``. Column ``t`` ends in
+    row ``t + lower``; where that entry is a unit, that row's unit vector follows from earlier ones.
+    """
+    if is_circulant(layout):
+        return bool(Circulant(layout).power(e) == 1)
+    n, needed = layout.n, list[set[int]]()
+    require_items(n, "the power", CHEAPER)
+    for side in (sides := (layout, layout.transposed())):
+        p, last = side.lower, side.stream(-side.lower, 0, max(n - side.lower, 0))
+        ends = {*range(min(p, n)), *range(n - side.upper * side.cyclic, n)}
+        needed.append(
+            ends | {t + p for t, x in enumerate(last) if not p or known_inverse(x) is None}
+        )
+    side, places = min(zip(sides, needed, strict=True), key=lambda pair: len(pair[1]))
+    require_items(n * len(places), "the power", CHEAPER)
+    vectors = [[side.one if i == j else side.zero for i in range(n)] for j in places]
+    return _applied(side, e, vectors) == vectors
 
 
 def _inverse_weights(layout: SageLayout, e: int) -> tuple[list[Scalar], SageLayout]:

@@ -1,12 +1,15 @@
 """The rank at any size, from which of the diagonal blocks are singular."""
 
 from collections.abc import Callable
-from functools import partial
+from contextlib import suppress
+from functools import cache, partial
+from itertools import count
 from operator import methodcaller
 from random import SystemRandom
 
 from gmpy2 import is_prime
 from sage.rings import abc
+from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.finite_rings.integer_mod_ring import Zmod
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
@@ -28,21 +31,26 @@ from ..formulas.minors import Chain
 from ..formulas.null_vectors import Solutions
 from ..formulas.reducible import cut_test, has_open_way, nullity, zero_links
 from ..layout.layout import LOWER, UPPER
+from ..layout.products import X
+from ..limits import SizeLimitError
 from ..rings.principal import principal
-from ..rings.reductions import has_reductions, reduction_to
+from ..rings.reductions import Reduction, has_reductions, reduction_to
 from ..rings.structure import (
     NUMERIC,
     POLYNOMIAL_RINGS,
     Ring,
     Scalar,
     fraction_field,
+    is_finite,
     is_modular,
     is_number_ring,
     is_surely_zero,
     is_symbolic,
     is_zero,
 )
+from ..rings.threads import require_main_thread
 from . import relations
+from .circulants import Circulant, is_wide_circulant
 from .fields import require_domain, required_field
 from .relations import ModularPivoting, Pivoting
 
@@ -74,7 +82,7 @@ def _is_singular(chain: SageChain, start: int, stop: int) -> bool:
     return vanishes(block(chain, (start, stop)))
 
 
-def rank(chain: SageChain) -> int:
+def rank(chain: SageLayout) -> int:
     """Return the rank over a domain."""
     if not isinstance(chain, Chain):
         return chain.n - band_nullity(chain)
@@ -104,6 +112,23 @@ def random_prime(bits: int) -> int:
     return p
 
 
+@cache
+def _random_field(bits: int, index: int) -> Ring:
+    """Return one of a sequence of fields that is drawn once, since each takes time to make."""
+    return GF(random_prime(bits), proof=False)
+
+
+def modulo_random_prime(ring: Ring, n: int, image: Callable[[Ring, Reduction], X]) -> X:
+    """Return ``image(field, reduction)`` at a prime that suits a matrix of size ``n``."""
+    require_main_thread("building a finite field")
+    indices = count()
+    while True:
+        field = _random_field(_PRIME_BITS + n.bit_length(), next(indices))
+        if reduction := reduction_to(ring, field, SystemRandom()):
+            with suppress(ZeroDivisionError):  # The prime divides a denominator.
+                return image(field, reduction)
+
+
 def _reduction(ring: Ring, p: int) -> Callable[[Scalar], int]:
     """Return a map modulo ``p``, with random values for variables. It raises ZeroDivisionError."""
     if ring is ZZ or ring is QQ:
@@ -123,6 +148,8 @@ def _nullity_modulo(layout: SageLayout, p: int) -> int | None:
 
 def _of_strand(layout: SageLayout) -> int:
     ring = ring_of(layout)
+    if is_wide_circulant(layout):
+        return Circulant(layout).nullity()
     if is_modular(ring):
         return relations.nullity(
             layout.map(int, layout.powering), ModularPivoting(int(ring.order()))
@@ -137,11 +164,15 @@ def _of_strand(layout: SageLayout) -> int:
             while (found := _nullity_modulo(layout, random_prime(bits))) is None:
                 pass
             return found
+    elif not is_finite(ring):
+        with suppress(
+            NotImplementedError, SizeLimitError
+        ):  # It needs no division, and no test on the way.
+            if not vanishes(layout):
+                return 0
     if (field := fraction_field(ring)) is None:
         raise NotImplementedError(f"the rank of a band needs the fraction field of {ring}")
     if not (ring.is_exact() or is_symbolic(ring)):
-        if layout.det():
-            return 0
         raise NotImplementedError(
             f"cannot decide the rank over {ring}: no digit of the determinant is nonzero; use an "
             "exact ring"

@@ -1,4 +1,15 @@
-"""What the invariant factors of ``x - T`` show: the minimal polynomial and Jordan blocks."""
+"""
+What the invariant factors of ``x - T`` show: the minimal polynomial and the Jordan blocks.
+
+The minimal polynomial is the last invariant factor. That of a direct sum is the least common
+multiple of its summands'. It is the characteristic polynomial if that has no repeated root, or if
+the matrix is tridiagonal with no zero on one off-diagonal, so that each eigenspace is a line. It is
+the squarefree part if the matrix is similar to a real symmetric one.
+
+The sizes of the Jordan blocks at 0 are the exponents of ``x`` in the invariant factors. Those below
+``t`` show modulo ``x^t``, where the elements stay small at any size; so ``t`` is raised until all
+show. They are ranks of powers, and are found modulo a random prime as the rank is.
+"""
 
 from collections import Counter
 from collections.abc import Callable
@@ -9,14 +20,16 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
-from ..evaluation.layouts import SageLayout, block, exact_layout, over, ring_of
+from .. import tuning
+from ..evaluation.layouts import SageLayout, exact_layout, over, ring_of
+from ..evaluation.powering import powering_for
 from ..evaluation.series import FastSeries, series_for
-from ..evaluation.values import residues, vanishes
-from ..formulas.minors import Chain, is_open_chain
-from ..formulas.reducible import block_counts, has_open_way
-from ..layout.layout import LOWER, UPPER
-from ..limits import require_items
+from ..evaluation.values import is_long, residues, vanishes
+from ..formulas.minors import is_open_chain
+from ..formulas.reducible import has_open_way
+from ..limits import OPERATION_STEPS, ROW_STEPS, require_items, require_work
 from ..rings.numbers import round_number
+from ..rings.reductions import has_reductions
 from ..rings.structure import (
     FLOATS,
     NUMERIC,
@@ -27,11 +40,11 @@ from ..rings.structure import (
 )
 from ..rings.threads import require_main_thread
 from . import powers
-from .blocks import diagonal_blocks
-from .charpoly import charpoly, polynomial_ring
+from .blocks import diagonal_blocks, summands
+from .charpoly import charpoly, coefficients, polynomial_ring
 from .fields import in_first_field, required_field
-from .normal_forms import exponents, invariant_factors, lengths
-from .rank import rank
+from .normal_forms import invariant_factors
+from .rank import modulo_random_prime, rank
 
 _ANY_RING = "charpoly() works in any ring"
 
@@ -53,8 +66,26 @@ def _algebraic(layout: SageLayout) -> SageLayout:
     return in_first_field(layout, fields) or layout
 
 
+def _of_summand(layout: SageLayout) -> Scalar:
+    """Return the minimal polynomial over an exact field."""
+    n, series = layout.n, FastSeries(ring_of(layout))
+    unbroken = any(
+        d and not any(map(is_zero, layout.values(d))) for d in (layout.upper, -layout.lower)
+    )
+    if unbroken:  # An outer diagonal with no zero leaves an eigenvalue at most `width` blocks.
+        degree = n // (layout.lower + layout.upper)
+        require_items(degree, "the minimal polynomial", "jordan_blocks() does without it")
+    if unbroken or n <= tuning.MINPOLY_WHOLE_ROWS:
+        chi = series.make(coefficients(layout))  # type: ignore[arg-type]
+        if unbroken and is_open_chain(layout):
+            return chi
+        if not (repeated := chi.gcd(chi.derivative())).degree() or _is_symmetrizable(layout):
+            return chi // repeated
+    return invariant_factors(powers.pencil(layout, series, True))[-1][0]
+
+
 def minimal_polynomial(layout: SageLayout, var: str) -> Scalar:
-    """Return the minimal polynomial: the last invariant factor of ``x - T``."""
+    """Return the minimal polynomial."""
     ring = ring_of(layout)
     polynomials = polynomial_ring(ring, var)
     if isinstance(ring, FLOATS):
@@ -70,25 +101,8 @@ def minimal_polynomial(layout: SageLayout, var: str) -> Scalar:
             f"this minimal polynomial needs greatest common divisors, which {ring} is too inexact "
             "for; use an exact ring, or charpoly()"
         )
-    for d in layout.upper, -layout.lower:
-        if d and not any(map(_vanishes, layout.values(d))):
-            # An outer diagonal without a zero leaves an eigenvalue at most so many blocks.
-            degree = layout.n // (layout.lower + layout.upper)
-            require_items(degree, "the minimal polynomial", "jordan_blocks() does without it")
-    layout = _algebraic(over(layout, field))
-    pencils = (powers.pencil(x, FastSeries(ring_of(x)), True) for x, _ in _pieces(layout))
-    factors = (invariant_factors(shifted)[-1][0] for shifted in pencils)
+    factors = (_of_summand(part) for part, _ in summands(_algebraic(over(layout, field))))
     return polynomials(reduce(lambda f, g: f * (g // f.gcd(g)), factors).monic().list())
-
-
-def _pieces(layout: SageLayout) -> list[tuple[SageLayout, int]]:
-    """Return the summands of an open chain, between its pairs of zeros, with their counts."""
-    if not is_open_chain(layout):
-        return [(layout, 1)]
-    spans = block_counts(
-        layout, lambda t: all(_vanishes(layout.site(d, t)) for d in (UPPER, LOWER))
-    )
-    return [(block(layout, span), count) for span, count in spans]
 
 
 def _low_coefficients(layout: SageLayout, terms: int) -> list[Scalar]:
@@ -100,16 +114,47 @@ def _one_block(layout: SageLayout, terms: int) -> Counter[int]:
     """The only block is as long as the root 0 of the characteristic polynomial is multiple."""
     if terms == 2 and any(residues(layout, lambda image: _low_coefficients(image, 2)[1])):
         return Counter([1])
-    coefficients = enumerate(_low_coefficients(layout, terms))
-    return Counter(islice((m for m, c in coefficients if not _vanishes(c)), 1))
+    lowest = enumerate(
+        _low_coefficients(_without_growth(layout) if is_long(layout) else layout, terms)
+    )
+    return Counter(islice((m for m, c in lowest if not _vanishes(c)), 1))
 
 
 def _is_symmetrizable(layout: SageLayout) -> bool:
-    """Return whether a rational chain is visibly similar to a symmetric one."""
-    if not (isinstance(layout, Chain) and ring_of(layout) is QQ):
+    """Return whether a rational matrix is symmetric, or becomes so when its rows are scaled."""
+    if ring_of(layout) is not QQ:
         return False
-    links = zip(layout.values(UPPER), layout.values(LOWER), strict=True)
-    return all(b == c or (b * c > 0 and not layout.cyclic) for b, c in links)
+    reach = max(layout.lower, layout.upper)
+    square, scalable = layout.widened(reach, reach), is_open_chain(layout)
+    sides = (zip(square.values(d), square.values(-d), strict=True) for d in range(1, reach + 1))
+    return all(b == c or (scalable and b * c > 0) for side in sides for b, c in side)
+
+
+def _several_blocks(layout: SageLayout, terms: int) -> Counter[int]:
+    """Return the sizes of the Jordan blocks at 0 if all are below ``terms``, and else nothing."""
+    series = FastSeries(ring_of(layout))
+    truncated = series.polynomials.quotient(series.polynomials.gen() ** terms)
+    counts = invariant_factors(over(powers.pencil(layout, series, True), truncated))
+    if not counts[-1][0]:
+        return Counter()
+    return Counter({int(d.lift().degree()): count for d, count in counts if d.lift().degree()})
+
+
+def _lengths(layout: SageLayout, find: Callable[[SageLayout, int], Counter[int]]) -> Counter[int]:
+    """Return the first ``find(layout, terms)`` that is not empty, for ever more terms."""
+    terms = 2
+    while not (result := find(layout, min(terms, layout.n + 1))):
+        terms *= 4
+        steps = terms * min(terms * ROW_STEPS, layout.n * OPERATION_STEPS)
+        require_work(steps, "a Jordan block this long", "rank() counts blocks")
+    return result
+
+
+def _without_growth(layout: SageLayout) -> SageLayout:
+    """Return the matrix modulo a random prime, if its ring has such images."""
+    if not has_reductions(ring := ring_of(layout)):
+        return layout
+    return modulo_random_prime(ring, layout.n, lambda field, f: layout.map(f, powering_for(field)))
 
 
 def _nilpotent_blocks(layout: SageLayout, nullity: int) -> Counter[int]:
@@ -117,25 +162,20 @@ def _nilpotent_blocks(layout: SageLayout, nullity: int) -> Counter[int]:
     if not nullity or _is_symmetrizable(layout):
         return Counter({1: nullity})
     if nullity == 1:
-        parts = diagonal_blocks(layout, _vanishes) if isinstance(layout, Chain) else [(layout, 1)]
+        parts = diagonal_blocks(layout, _vanishes)
         singular = [(part, count) for part, count in parts if part is layout or vanishes(part)]
-        sizes = (c * max(lengths(x, _one_block, x.n)) for x, c in singular)
-        return Counter({sum(sizes): 1})
-    if len(pieces := _pieces(layout)) > 1:
+        return Counter([sum(c * max(_lengths(x, _one_block)) for x, c in singular)])
+    if (parts := summands(layout))[0][0] is not layout:
         total: Counter[int] = Counter()
-        for piece, count in pieces:
-            blocks = _nilpotent_blocks(piece, piece.n - rank(piece))  # type: ignore[arg-type]
+        for part, count in parts:
+            blocks = _nilpotent_blocks(part, part.n - rank(part))
             total.update({size: count * number for size, number in blocks.items()})
         return total
     if not (ring := ring_of(layout := _algebraic(layout))).is_exact():
         raise NotImplementedError(
             f"several Jordan blocks need an exact ring, such as one of polynomials, not {ring}"
         )
-    series = FastSeries(ring)
-    shifted = powers.pencil(layout, series, True)
-    found = exponents(shifted, series.polynomials.gen(), layout.n)
-    del found[0]
-    return found
+    return _lengths(_without_growth(layout), _several_blocks)
 
 
 def jordan_blocks(

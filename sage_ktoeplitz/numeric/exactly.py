@@ -7,9 +7,7 @@ from sage.rings.complex_arb import CBF
 
 from ..evaluation.certified import Certifier
 from ..evaluation.layouts import SageChain, SageLayout, exact_layout, ring_of
-from ..evaluation.values import vanishes
 from ..exact import charpoly as exact_charpoly
-from ..exact.null_space import echelon_rows, kernel_generators
 from ..exact.solve import eliminate
 from ..rings.numbers import round_ball, round_number
 from ..rings.structure import DOUBLES, Entries, Scalar
@@ -48,15 +46,6 @@ def coefficients(chain: SageChain, algorithm: str | None = None) -> list[Scalar]
 def charpoly(chain: SageChain, var: str, algorithm: str | None = None) -> Scalar:
     """Return the characteristic polynomial."""
     return exact_charpoly.polynomial_ring(ring_of(chain), var)(coefficients(chain, algorithm))
-
-
-def null_vectors(chain: SageChain) -> list[list[Scalar]]:
-    """Return the echelon basis of the kernel."""
-    if not vanishes(chain):
-        return []
-    exact = exact_layout(chain)[0]
-    basis = echelon_rows(ring_of(exact), kernel_generators(exact))
-    return [[round_number(x, ring_of(chain)) for x in v] for v in basis]
 
 
 def singular_solve(chain: SageLayout, columns: Sequence[Entries]) -> list[list[Scalar]]:

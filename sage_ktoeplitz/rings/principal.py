@@ -1,11 +1,21 @@
-"""Principal ideal rings: the operations that elimination needs, where a ring has them."""
+"""
+Principal ideal rings: the operations that elimination needs, where a ring has them.
+
+Elimination clears an entry ``y`` against a pivot ``x`` by an invertible matrix of size 2. It comes
+from Bezout's identity in a Euclidean ring and its quotients and localizations, from a generator of
+the ideal ``(x, y)`` at class number one, and from a division where the ideals form a chain: in a
+field, a valuation ring or a Galois ring.
+"""
 
 from collections.abc import Callable
 from functools import partial
 from operator import floordiv, truediv
 
+from sage.arith.misc import gcd
 from sage.categories.principal_ideal_domains import PrincipalIdealDomains
 from sage.rings import abc
+from sage.rings.finite_rings.finite_field_constructor import GF
+from sage.rings.finite_rings.integer_mod_ring import Zmod
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_univariate
 from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
@@ -22,8 +32,11 @@ from .structure import (
     is_modular,
     number_ideal,
     per_ring,
+    tracks_precision,
     zero_test,
 )
+from .threads import require_main_thread
+from .units import unit_inverse
 
 
 def _euclid(ring: Ring, x: Scalar, y: Scalar) -> Mat[Scalar]:
@@ -70,6 +83,64 @@ def _residues(ring: Ring, modulus: Scalar) -> Principal[Scalar]:
     )
 
 
+def _galois_content(x: Scalar) -> Scalar:
+    """Return the power of ``p`` of which an element of a Galois ring is a unit multiple."""
+    return gcd([x.base_ring().order(), *map(ZZ, x.lift().list())])
+
+
+def _galois_quotient(y: Scalar, x: Scalar) -> Scalar:
+    """Return some ``y / x`` in a Galois ring, where ``x`` divides ``y``."""
+    ring, content = x.parent(), _galois_content(x)
+    top, unit = (ring([ZZ(c) // content for c in z.lift().list()]) for z in (y, x))
+    return top * unit_inverse(unit)
+
+
+def _by_content(x: Scalar, y: Scalar) -> Mat[Scalar]:
+    zero, one = x.parent().zero(), x.parent().one()
+    if _galois_content(x) <= _galois_content(y):
+        return one, zero, -_galois_quotient(y, x), one
+    return zero, one, one, -_galois_quotient(x, y)
+
+
+@per_ring
+def _is_galois(ring: Ring) -> bool:
+    """Return whether this is ``Z[x] / (p^a, f)`` with ``a > 1`` and ``f`` irreducible modulo p."""
+    if not (isinstance(ring, PolynomialQuotientRing_generic) and is_modular(ring.base_ring())):
+        return False
+    p, exponent = ring.base_ring().order().perfect_power()
+    if exponent == 1 or not is_field(Zmod(p)):
+        return False
+    require_main_thread("a test for an irreducible polynomial")
+    return bool(ring.modulus().change_ring(ZZ).change_ring(GF(p, proof=False)).is_irreducible())
+
+
+def associates(ring: Ring) -> tuple[Callable[[Scalar], Scalar], Callable[[Scalar], int]]:
+    """Return the preferred associate of a nonzero element, and a size that is 0 for units alone."""
+    if ring is ZZ:
+        return abs, lambda x: x.bit_length() - 1
+    if _is_euclidean(ring):
+        return lambda x: x.monic(), lambda x: x.degree()
+    if is_modular(ring):
+        order = ring.order()
+        return lambda x: ring(order.gcd(x.lift())), lambda x: order.gcd(x.lift()) - 1
+    if _is_galois(ring):
+        return lambda x: ring(_galois_content(x)), lambda x: _galois_content(x) - 1
+    if isinstance(ring, PolynomialQuotientRing_generic):
+        common = ring.modulus().gcd
+        return lambda x: ring(common(x.lift()).monic()), lambda x: common(x.lift()).degree()
+    if isinstance(ring, LaurentPolynomialRing_univariate):
+        return (
+            lambda x: ring(x.polynomial_construction()[0].monic()),
+            lambda x: x.degree() - x.valuation(),
+        )
+    if tracks_precision(ring.one()):
+        return lambda x: ring.uniformizer() ** x.valuation(), lambda x: x.valuation()
+    return (
+        lambda x: x if unit_inverse(x) is None else ring.one(),
+        lambda x: int(unit_inverse(x) is None),
+    )
+
+
 def _combination_in_domain(ring: Ring) -> Callable[[Scalar, Scalar], Mat[Scalar]] | None:
     """Return how to combine two elements of a domain that is no field, if it is principal."""
     laurent = isinstance(ring, LaurentPolynomialRing_univariate) and is_field(ring.base_ring())
@@ -100,6 +171,9 @@ def principal(ring: Ring) -> Principal[Scalar] | None:
         return Principal(*domain, lambda x, y: (one, zero, -y * ~x, one), lambda _: zero)
     if isinstance(ring, PolynomialQuotientRing_generic) and is_field(ring.base_ring()):
         return _residues(ring, ring.modulus())
+    if _is_galois(ring):
+        modulus = ring.base_ring().order()
+        return Principal(*domain, _by_content, lambda x: ring(modulus // _galois_content(x)))
     if (ideal := number_ideal(ring)) is not None and ideal.number_field().class_number() == 1:
         return Principal(
             *domain,

@@ -9,7 +9,6 @@ from session import GF, QQ, RDF, ZZ, O, PolynomialRing, QuadraticField, Zmod, Zp
 from session import TridiagonalKToeplitz as K
 
 from sage_ktoeplitz import SizeLimitError
-from sage_ktoeplitz.exact import normal_forms
 
 POOLS = [[0, 1, -1, 2, 3], [0, 2, 4, 6, -8, 3, 9], [2, 4, 6, 12, 18], [1, -1], [0, 0, 2, 6], [0, 1]]
 
@@ -103,8 +102,7 @@ def test_bad_input():
             T.elementary_divisor_counts()
 
 
-def test_minors_of_rational_polynomials_against_dense(monkeypatch):
-    monkeypatch.setattr(normal_forms, "_SWOLLEN", 1)
+def test_minors_of_rational_polynomials_against_dense():
     x, rng = polygen(QQ), Random(2)
     for pool in [0, x, 2 * x + 2, x**2], [x, x**2 + x, -x], [x + 1, 3 * x, x**2 + 1]:
         for T, rows in random_shapes(rng, x.parent(), pool, 15, 6):
@@ -128,3 +126,17 @@ def test_algebraic_integers_are_refused_in_a_thread():
     T = K(4, 2, 6, base_ring=QuadraticField(-1).ring_of_integers())
     with ThreadPoolExecutor(1) as pool, pytest.raises(RuntimeError, match="PARI"):
         pool.submit(T.elementary_divisors).result()
+
+
+@pytest.mark.parametrize(("p", "exponent", "f"), [(2, 3, [1, 1, 1]), (3, 2, [1, 0, 1])])
+def test_galois_rings_against_the_module_over_the_integers(p, exponent, f):
+    base, rng = Zmod(p**exponent), Random(p)
+    w = base["x"].quotient(base["x"](f), "w").gen()
+    ring, pool = w.parent(), [0 * w, w, p * w, p * (w + 1), p * p * w, p + 0 * w]
+    for T, rows in random_shapes(rng, ring, pool, 16, 7):
+        # As a group, the ring modulo p^j is twice the integers modulo p^j.
+        lifted = [
+            [ZZ(c) for x in row for c in (x * unit).list()] for row in rows for unit in (1, w)
+        ]
+        expected = [ring(gcd(d, base.order())) for d in dense(ZZ, lifted).elementary_divisors()]
+        assert T.elementary_divisors() == expected[::2]

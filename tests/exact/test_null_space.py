@@ -9,6 +9,7 @@ from session import (
     GF,
     MODULAR,
     QQ,
+    RDF,
     ZZ,
     FreeModule,
     PolynomialRing,
@@ -149,3 +150,12 @@ def test_kernels_that_the_fraction_field_shows():
     assert len(found) == 4 and all(T.matrix() * v == 0 for v in found)
     assert sorted(len(v.support()) for v in found) == [1, 1, 2, 2]
     assert all(max(f.degree() for f in v) <= 1 for v in found)
+
+
+@pytest.mark.parametrize("ring", [QQ, RDF], ids=str)
+def test_the_stationary_distribution_of_a_long_queue(ring):
+    up, down, n = [1, 2, 3], [3, QQ(3) / 2, 2], 3000
+    Q = T(n, [-3, -5, -QQ(9) / 2], up, down).with_entries({(0, 0): -1, (-1, -1): -QQ(3) / 2})
+    (v,) = Q.change_ring(ring).left_kernel().basis()
+    assert v[0] == 1 and v[3 * 999] == ring((QQ(2) / 3) ** 999)
+    assert list(T(7, 0, 1, 2, base_ring=ring).right_kernel().basis()[0]) == [1, 0, -2, 0, 4, 0, -8]

@@ -79,7 +79,7 @@ def test_bad_input():
     for call in T.minpoly, lambda: T.jordan_blocks(0):
         with pytest.raises(NotImplementedError, match="integral domain"):
             call()
-    for ring in Zmod(12), RDF:
+    for ring in QQ["t"], RDF:
         with pytest.raises(NotImplementedError, match="finite field"):
             K(4, 0, 1, base_ring=ring).multiplicative_order()
     with pytest.raises(SizeLimitError, match="factor"):
@@ -108,3 +108,49 @@ def test_a_minimal_polynomial_of_huge_degree_is_refused():
 def test_positive_couplings_do_not_make_a_cycle_diagonalizable():
     T = K(3, [2, 0, 3], [1, 1, 4], 1, cyclic=True)
     assert T.jordan_blocks(0) == blocks_by_rank(T.matrix()) == [(2, 1)]
+
+
+def test_minimal_polynomials_and_blocks_of_bands():
+    rng = Random(7)
+    for index in range(60):
+        n, ring = rng.randrange(1, 14), (QQ, ZZ, GF(2))[index % 3]
+        offsets = rng.sample(range(-3, 4), rng.randint(1, 3))
+        parts = {d: [rng.choice([0, 1, 1, -1]) for _ in range(1 + index % 2)] for d in offsets}
+        T = BandedKToeplitz(n, parts, base_ring=ring, cyclic=index % 4 == 0)
+        M = T.matrix().dense_matrix().change_ring(ring.fraction_field())
+        assert T.minpoly() == M.minpoly()
+        for value in (0, 1):
+            assert T.jordan_blocks(value) == blocks_by_rank(M - value)
+
+
+def test_euclids_algorithm_does_not_swell():
+    beam = {-2: 1, -1: -4, 0: 6, 1: -4, 2: 1}
+    assert BandedKToeplitz(200, beam, cyclic=True).minpoly().degree() == 101
+    assert BandedKToeplitz(300, {0: 1, 2: 1, 3: 1}).jordan_blocks(1) == [(150, 2)]
+    # The same beam with its rows scaled: the same minimal polynomial, and no longer symmetric.
+    scaled = {-2: 1, -1: [-2, -8], 0: 6, 1: [-8, -2], 2: 1}
+    assert BandedKToeplitz(120, scaled, cyclic=True).minpoly() == (
+        BandedKToeplitz(120, beam, cyclic=True).minpoly()
+    )
+
+
+@pytest.mark.parametrize("modulus", [1, 4, 8, 9, 12, 35, 2**10 * 27, 7])
+def test_order_modulo_any_number(modulus):
+    rng, ring, tried = Random(modulus), Zmod(modulus), 0
+    while tried < 12:
+        offsets = rng.sample(range(-2, 3), rng.randint(1, 3))
+        parts = {d: [rng.randrange(-3, 7) for _ in range(rng.randint(1, 2))] for d in offsets}
+        T = BandedKToeplitz(rng.randrange(1, 9), parts, base_ring=ring, cyclic=rng.random() < 0.4)
+        if T.is_invertible():
+            order, M, tried = T.multiplicative_order(), T.matrix().dense_matrix(), tried + 1
+            assert M**order == 1 and all(M ** (order // p) != 1 for p in order.prime_divisors())
+
+
+def test_order_of_shifts_and_of_equal_blocks():
+    assert BandedKToeplitz(10**4, {1: 1}, cyclic=True).multiplicative_order() == 10**4
+    turn = BandedKToeplitz(3000, {1: [1, 1, -1]}, cyclic=True)  # Its n-th power is (-1)^1000.
+    assert turn.multiplicative_order() == 3000
+    assert BandedKToeplitz(1009, {400: -1}, cyclic=True).multiplicative_order() == 2018
+    assert K(10**18, 1, [1, 0], 0, base_ring=Zmod(72)).multiplicative_order() == 72
+    with pytest.raises(ArithmeticError, match="invertible"):
+        K(3, 2, 1, base_ring=Zmod(12)).multiplicative_order()

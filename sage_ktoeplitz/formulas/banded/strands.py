@@ -1,7 +1,7 @@
 """A band whose offsets have a common divisor ``g`` is ``g`` narrow matrices, interleaved."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from math import gcd
 from typing import Any
 
@@ -30,4 +30,18 @@ def strands(layout: L, is_zero: Callable[[Any], bool]) -> list[tuple[L, list[int
         parts = [tuple(layout.parts[d][(r + g * t) % k] for t in places) for d in offsets]
         fields = {"n": -((r - n) // g), "parts": parts, "changes": changes.get(r)}
         result.append((layout.replaced(**fields, lower=layout.lower // g), residues))
+    return result
+
+
+def interleaved(
+    parts: Sequence[tuple[L, Sequence[int]]],
+    function: Callable[[L, list[Sequence[Any]]], Iterable[Sequence[Any]]],
+    vector: Sequence[Any],
+) -> list[Any]:
+    """Return the vector of which ``function(strand, vectors)`` gives the parts on equal strands."""
+    g, result = sum(len(rows) for _, rows in parts), list(vector)
+    for strand, rows in parts:
+        images = function(strand, [result[r::g] for r in rows])
+        for r, image in zip(rows, images, strict=True):
+            result[r::g] = image
     return result
