@@ -43,6 +43,7 @@ from ..rings.structure import (
 )
 from ..rings.units import retracted
 from . import companion
+from .circulants import Circulant, is_wide_circulant
 from .rank import band_nullity as nullity
 from .relations import (
     LAZY_MODULUS,
@@ -217,6 +218,8 @@ def _within_limits(band: Band[Scalar], ring: Ring | None, cofactor: Cofactor) ->
         parts = strands(band, band.recurrences.is_zero)
         if parts[0][0] is not band:
             return _by_strands(parts, cofactor)
+    if ring is not None and not cofactor and is_wide_circulant(band):
+        return Circulant(band).det()
     if not cofactor and _prefers_companion(band, ring):
         try:
             if (value := companion.determinant(band, units=True)) is not None:

@@ -150,7 +150,9 @@ def _ratios(chain: SageLayout) -> list[Scalar] | None:
 
 
 def _from_ratios(ratios: Entries) -> list[Scalar]:
-    products: Iterable[Scalar] = accumulate(ratios, lambda last, ratio: last * ratio if ratio else last)
+    products: Iterable[Scalar] = accumulate(
+        ratios, lambda last, ratio: last * ratio if ratio else last
+    )
     return [x if ratio else ratio for x, ratio in zip(products, ratios, strict=True)]
 
 

@@ -7,6 +7,7 @@ also run on complex balls.
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from operator import add, mul
 from typing import Any
 
@@ -31,7 +32,15 @@ from ..evaluation.walks import (
 from ..formulas.banded.strands import interleaved, strands
 from ..formulas.minors import Chain
 from ..layout.products import balanced, square_and_multiply
-from ..limits import ELEMENT_BYTES, SPARSE_COST, require, require_items, require_work
+from ..limits import (
+    ELEMENT_BYTES,
+    SMALLER,
+    SPARSE_COST,
+    SizeLimitError,
+    require,
+    require_items,
+    require_work,
+)
 from ..rings.numbers import is_finite_number
 from ..rings.sizes import Growth
 from ..rings.structure import NUMERIC, Entries, Ring, Scalar, is_field, is_finite, is_surely_zero
@@ -54,6 +63,15 @@ def values(
 ) -> list[Scalar]:
     """Return the values of a formula for the ``e``-th power, in a ring that computes for itself."""
     return formula(layout)
+
+
+@contextmanager
+def _with_advice() -> Iterator[None]:
+    """Point to the exponent if values outgrow the limit, where a determinant points to the size."""
+    try:
+        yield
+    except SizeLimitError as error:
+        raise SizeLimitError(str(error).replace(SMALLER, CHEAPER)) from None
 
 
 def _require(layout: SageLayout, e: int, i: int, count: int) -> int:
@@ -154,6 +172,7 @@ def _as_circulant(layout: SageLayout, e: int, least: int) -> Circulant | None:
     return Circulant(layout)
 
 
+@_with_advice()
 def entry(layout: SageLayout, e: int, i: int, j: int) -> Scalar:
     """Return entry ``[i, j]`` of the ``e``-th power. Idle rows cost time: cut them off first."""
     if circulant := _as_circulant(layout, e, layout.n):
@@ -208,6 +227,7 @@ def _short_trace(layout: SageLayout, e: int) -> Scalar:
     return layout.zero - series.term(_derivative(series, bottom, degree), bottom, degree, e - 1)
 
 
+@_with_advice()
 def trace(layout: SageLayout, e: int) -> Scalar:
     """Return the trace of the ``e``-th power."""
     ring = ring_of(layout)
@@ -256,6 +276,7 @@ def _applied(layout: SageLayout, e: int, vectors: Sequence[Entries]) -> list[lis
     )
 
 
+@_with_advice()
 def times(layout: SageLayout, e: int, vector: Entries) -> list[Scalar]:
     """Return the ``e``-th power times a vector."""
     return interleaved(strands(layout, is_surely_zero), lambda x, v: _applied(x, e, v), vector)
@@ -353,6 +374,7 @@ def _fits_words(layout: SageLayout, e: int) -> bool:
     return bool(max(e, 1) * norm.nbits() < 63)
 
 
+@_with_advice()
 def squared(matrix: Any, e: int) -> Any:
     """Return a positive power of a dense matrix."""
     ring = matrix.base_ring()
