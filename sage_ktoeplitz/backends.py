@@ -28,8 +28,11 @@ from .exact import (
     symbolic_exponential,
 )
 from .exact.eigenspaces import Triple
+from .exact.ring_band import RingBand
 from .formulas.minors import Chain
 from .layout import entrywise
+from .layout.changes import at_bandwidths, bandwidths, narrowed
+from .layout.layout import Layout
 from .numeric import evolution, exactly, float_powers, norms, rounded
 from .numeric.banded import eigen as band_eigen
 from .numeric.banded import rounded as band_rounded
@@ -277,3 +280,11 @@ def backend_of(layout: SageLayout) -> Backend:
     """Return the backend of a layout of any bandwidth. A chain keeps its own, which is quicker."""
     backend = backend_for(ring_of(layout))
     return backend if isinstance(layout, Chain) else _FOR_BANDS[backend]
+
+
+def settled(layout: Layout[Scalar]) -> Any:
+    """Return a band without its outer zeros, in the class whose formulas suit its width."""
+    lower, upper = bandwidths(layout, structure.is_surely_zero)
+    if max(lower, upper) <= 1:
+        return at_bandwidths(narrowed(layout, 1, 1), 1, 1).recast(Chain)
+    return narrowed(layout, lower, upper).recast(RingBand)

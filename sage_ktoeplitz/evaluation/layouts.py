@@ -6,7 +6,6 @@ from typing import TypeVar
 from ..formulas.minors import Chain, Minors
 from ..formulas.reducible import Span
 from ..layout.layout import Layout
-from ..limits import require_items
 from ..rings.numbers import exact, exact_field, is_finite_number
 from ..rings.structure import NUMERIC, Ring, Scalar, product_factors
 from .powering import powering_for
@@ -41,14 +40,7 @@ def component(layout: S, index: int) -> S:
 
 def block(layout: S, span: Span) -> S:
     """Return the open layout on a span of sites."""
-    start, stop = span
-    if start < layout.n < stop and layout.n % layout.k:
-        require_items(
-            stop - start,
-            "the block across the corners",
-            "a size that the period divides needs none",
-        )
-    return layout.window(start, stop)
+    return layout.window(*span)
 
 
 def exact_layout(layout: S, *others: Scalar) -> tuple[S, list[Scalar]]:

@@ -165,7 +165,7 @@ class Factors(Generic[E]):
         return [known[i][i] for i in range(len(self.pivots))]
 
 
-_CHEAPER = "det() needs no factors"
+_CHEAPER = "is_invertible(), and for numbers slogdet(), need no factors"
 
 
 def _not_definite() -> ValueError:

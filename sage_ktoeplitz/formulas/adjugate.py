@@ -36,7 +36,7 @@ def leading_minors(chain: Chain[E]) -> list[E]:
         return list(
             minors(chain.stream(DIAGONAL, 0, n), chain.stream(COUPLING, 0, n), powering.one)
         )
-    if powering.wide and chain.k * (len(chain.changes) + 1) <= _SHORT_PATTERNS:
+    if powering.wide and chain.distinct <= _SHORT_PATTERNS:
         return [chain.minor(0, i) for i in range(n + 1)]
     return [powering.one, *(matrix[0] for matrix in powering.scan(_steps(chain), multiply))]
 

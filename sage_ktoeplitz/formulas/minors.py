@@ -3,10 +3,9 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from operator import mul
-from typing import Self, TypeGuard
+from typing import TypeGuard
 
 from ..layout.layout import DIAGONAL, LOWER, UPPER, Layout
-from ..layout.pattern import rotated
 from ..layout.products import E, Mat, balanced
 from . import adjugate
 from .period import COUPLING, Period
@@ -21,8 +20,12 @@ class Minors(Layout[E], ABC):
 
     @property
     def period(self) -> Period[E]:
-        """The period, without the changed entries."""
-        return Period(self.parts, self.powering, self.lower)
+        """The period of the first piece, without the changed entries."""
+        return Period(self)
+
+    def period_of(self, t: int) -> Period[E]:
+        """Return the period of the piece that holds a site, from that piece's own origin."""
+        return Period(self, t)
 
     @abstractmethod
     def det(self) -> E:
@@ -65,66 +68,43 @@ class Minors(Layout[E], ABC):
 class Chain(Minors[E]):
     """A layout of three diagonals, where each site is linked to the next alone."""
 
-    _couplings: Sequence[E] | None = None
-
     @property
     def links(self) -> int:
         """How many entries each off-diagonal has."""
         return self.length(UPPER)
 
-    def part(self, d: int) -> Sequence[E]:
-        if d != COUPLING:
-            return self.parts[d]
-        if self._couplings is None:
-            self._couplings = tuple(map(mul, self.parts[UPPER], self.parts[LOWER]))
-        return self._couplings
-
-    def site(self, d: int, t: int) -> E:
-        changed = self.changes.get(t)
-        if changed is None:
-            return self.part(d)[t % self.k]
-        if d == COUPLING:
-            return self.site(UPPER, t) * self.site(LOWER, t)
-        return changed[d] if d in changed else self.parts[d][t % self.k]
-
-    def reversed(self) -> Self:
-        result = super().reversed()
-        if self._couplings is not None:
-            result._couplings = rotated(self._couplings[::-1], 1 - self.n, self.k)
-        return result
-
-    def _transfers(self, start: int, stop: int) -> list[Mat[E]]:
-        transfer, pattern = self.powering.transfer, self.pattern
-        return [
-            transfer(pattern(DIAGONAL, first, length), pattern(COUPLING, first, length), length)
-            for first, length in self.runs(start, stop)
-        ]
+    def _run(self, first: int, length: int) -> Mat[E]:
+        a, d = self.pattern(DIAGONAL, first, length), self.pattern(COUPLING, first, length)
+        return self.powering.transfer(a, d, length)
 
     def transfer(self, start: int, stop: int) -> Mat[E]:
         """Return the product of the steps of a range of sites."""
-        return balanced(self._transfers(start, stop) or [self.powering.identity], multiply)
+        if start == stop:
+            return self.powering.identity
+        return self.fold(self._run, multiply, None, start, stop)
 
     def minor(self, start: int, stop: int) -> E:
         length = stop - start
         if not length:
             return self.one
-        if (self.changes or stop > self.n) and len(list(self.runs(start, stop))) > 1:
-            factors = self._transfers(start, stop)
-            half = len(factors) // 2
-            return corner(balanced(factors[:half], multiply), balanced(factors[half:], multiply))
+        if len(self.starts) > 1 or stop > self.n:
+            runs = list(self.runs(start, stop))
+            if half := sum(size for _, size in runs[: len(runs) // 2]):
+                return corner(self.transfer(start, start + half), self.transfer(start + half, stop))
         start %= self.n
         a, d = self.pattern(DIAGONAL, start, length), self.pattern(COUPLING, start, length)
         return self.powering.minor(a, d, length)
 
     def path(self, part: int, start: int, stop: int) -> E:
         """Return the product of the negated entries of one off-diagonal over a range of sites."""
-        factors = [self.powering.minus_one if (stop - start) % 2 else self.one]
-        for first, length in self.runs(start, stop):
-            values = self.pattern(part, first, length)
-            m, r = divmod(length, len(values))
-            head = [balanced(values[:r], mul)] if r else []
-            factors += [*head, self.powering.power(balanced([*head, *values[r:]], mul), m)]
-        return balanced(factors, mul)
+        if start == stop:
+            return self.one
+
+        def leaf(first: int, length: int) -> E:
+            return balanced(self.pattern(part, first, length), mul)
+
+        product = self.fold(leaf, mul, self.powering.power, start, stop)
+        return self.powering.negate(product) if (stop - start) % 2 else product
 
     def det(self) -> E:
         """Return the determinant. If cyclic it is a trace, less the two ways round."""

@@ -3,17 +3,13 @@
 from collections.abc import Sequence
 from functools import cached_property
 from operator import mul
-from typing import Generic
+from typing import Any, Generic
 
 from ..layout.changes import closed
-from ..layout.layout import DIAGONAL, LOWER, UPPER, Layout
+from ..layout.layout import COUPLING as COUPLING
+from ..layout.layout import DIAGONAL, Layout
 from ..layout.products import E, Mat, balanced
-from .powering import Powering
 from .transfer import trace
-
-#: Read like one more diagonal of a chain: the products of the entries ``[t, t+1]`` and
-#: ``[t+1, t]``. No band is wide enough for this to be an offset.
-COUPLING = 2**62
 
 
 class Period(Generic[E]):
@@ -23,18 +19,27 @@ class Period(Generic[E]):
     The Bloch matrix is for any bandwidth, and all else for three diagonals.
     """
 
-    def __init__(self, parts: Sequence[Sequence[E]], powering: Powering[E], lower: int = 1) -> None:
-        self.parts, self.powering, self.lower = parts, powering, lower
-        self.k = len(parts[0])
+    def __init__(self, layout: Layout[E], t: int = 0) -> None:
+        """Take the period of a layout's piece at a site, read from that piece's origin."""
+        self._plain = layout.repeating(layout.period_at(t), t)
+        self.powering: Any = layout.powering
+        self.lower = layout.lower
+
+    def __len__(self) -> int:
+        return self._plain.n
+
+    def diagonal(self, d: int) -> Sequence[E]:
+        """Return the period of the diagonal at an offset."""
+        return self._plain.pattern(d, 0, len(self))
 
     @cached_property
     def couplings(self) -> Sequence[E]:
         """The products of the entries that face each other across the diagonal."""
-        return tuple(map(mul, self.parts[UPPER], self.parts[LOWER]))
+        return self.diagonal(COUPLING)
 
     def transfer(self) -> Mat[E]:
         """Return the product of the period's steps."""
-        return self.powering.product(self.parts[DIAGONAL], self.couplings)
+        return self.powering.product(self.diagonal(DIAGONAL), self.couplings)
 
     def trace(self) -> E:
         """Return the trace of :meth:`transfer`, which every rotation of the period shares."""
@@ -47,9 +52,9 @@ class Period(Generic[E]):
     def forward_transfer(self) -> Mat[E]:
         """Return the paper's ``A``, which advances the last two leading minors by one period."""
         d, negate = self.couplings, self.powering.negate
-        p, q, r, s = self.powering.product(self.parts[DIAGONAL][::-1], [*d[-2::-1], d[-1]])
+        p, q, r, s = self.powering.product(self.diagonal(DIAGONAL)[::-1], [*d[-2::-1], d[-1]])
         return p, negate(q), negate(r), s
 
     def bloch(self, phase: E, inverse: E) -> Layout[E]:
         """Return the Bloch matrix: one period, closed up with a phase and its inverse."""
-        return closed(Layout(self.k, self.parts, self.powering, lower=self.lower), (phase, inverse))
+        return closed(self._plain, (phase, inverse))

@@ -40,7 +40,7 @@ def trace_slope(period: Period[E]) -> tuple[Mat[E], E]:
         p, q, r, s = map(add, multiply(left[0], right[1]), multiply(left[1], right[0]))
         return multiply(left[0], right[0]), (p, q, r, s)
 
-    sites = zip(period.parts[DIAGONAL], period.couplings, strict=True)
+    sites = zip(period.diagonal(DIAGONAL), period.couplings, strict=True)
     steps = [((a, d, minus_one, zero), (one, zero, zero, zero)) for a, d in sites]
     matrix, slope = balanced(steps, join)
     return matrix, trace(slope)

@@ -1,29 +1,32 @@
-"""Layouts that depart from their period: changed entries, corners, and other bandwidths."""
+"""Layouts from layouts: changed entries, corners, other bandwidths, joins and common runs."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import groupby, pairwise
+from math import lcm
 from typing import Any
 
-from .layout import L, Layout
+from .layout import L, Layout, Piece, Segment
+from .products import rotated
+
+
+def by_site(entries: Mapping[tuple[int, int], Any]) -> dict[int, dict[int, Any]]:
+    """Return entries that are keyed by offset and site as the changes of a layout."""
+    changes: dict[int, dict[int, Any]] = {}
+    for (d, t), value in entries.items():
+        changes.setdefault(t, {})[d] = value
+    return changes
 
 
 def with_entries(layout: L, entries: Mapping[tuple[int, int], Any]) -> L:
     """Replace some entries. Their positions count from 0 and lie in the band or its corners."""
-    n, parts, cyclic = layout.n, list(layout.parts), layout.cyclic
     placed = {}
     for position, value in entries.items():
         place = layout.locate(*position)
         assert place is not None
         placed[place] = value
-    if not cyclic and any(t + abs(d) >= n for d, t in placed):
-        cyclic, placed = True, dict.fromkeys(layout.corners(), layout.zero) | placed
-        if layout.k == n:  # Such a period had no entries for the corners, so it takes these.
-            for d in layout.offsets[1:]:
-                ends = (placed.pop((d, t)) for t in range(n - abs(d), n))
-                parts[d] = parts[d][: n - abs(d)] + tuple(ends)  # type: ignore[operator]
-    changes = {t: dict(site) for t, site in layout.changes.items()}
-    for (d, t), value in placed.items():
-        changes.setdefault(t, {})[d] = value
-    return type(layout)(n, parts, layout.powering, changes, cyclic, layout.lower)
+    if not layout.cyclic and any(t + abs(d) >= layout.n for d, t in placed):
+        return layout.overlaid(by_site(dict.fromkeys(layout.corners(), layout.zero) | placed), True)
+    return layout.overlaid(by_site(placed))
 
 
 def closed(layout: L, phases: tuple[Any, Any] | None = None) -> L:
@@ -34,10 +37,8 @@ def closed(layout: L, phases: tuple[Any, Any] | None = None) -> L:
     ``phases[1]`` below. In a matrix too small to have corners, entries that coincide add.
     """
     n, small = layout.n, layout.n <= layout.lower + layout.upper
-    if not (small or phases):
-        return layout.replaced(cyclic=True)
     entries: dict[tuple[int, int], Any] = {}
-    for d, t in layout.corners():
+    for d, t in layout.corners() if small or phases else ():
         value, position = layout.site(d, t), layout.position(d, t)
         for _ in range((t + abs(d)) // n if phases else 0):
             value = value * phases[d < 0]  # type: ignore[index]
@@ -45,25 +46,17 @@ def closed(layout: L, phases: tuple[Any, Any] | None = None) -> L:
             entries.get(position, layout.entry(*position)) + value if small else value
         )
     return with_entries(
-        layout.widened(n - 1, n - 1) if small else layout.replaced(cyclic=True), entries
+        layout.widened(n - 1, n - 1) if small else layout.overlaid({}, True), entries
     )
 
 
 def opened(layout: L) -> L:
     """Return the layout without its corners, and without any change beyond the edge."""
-    sites = (
-        (t, {d: x for d, x in site.items() if t + abs(d) < layout.n})
-        for t, site in layout.changes.items()
-    )
-    return layout.replaced(changes={t: site for t, site in sites if site}, cyclic=False)
-
-
-def simplified(layout: L, is_zero: Callable[[Any], bool]) -> L:
-    """Return the layout as an open one, unless it has a corner that is not zero."""
-    if layout.cyclic:
-        return opened(layout) if all(is_zero(layout.site(*x)) for x in layout.corners()) else layout
-    reach = max(layout.lower, layout.upper)
-    return opened(layout) if layout.cuts and layout.cuts[-1] + reach >= layout.n else layout
+    n, segments = layout.n, []
+    for (start, piece, changed), stop in zip(layout.segments, [*layout.starts[1:], n], strict=True):
+        for t in sorted({start, *(n - abs(d) for d in changed if start < n - abs(d) < stop)}):
+            segments.append(Segment(t, piece, {d: x for d, x in changed.items() if t + abs(d) < n}))
+    return layout.made_of(segments, cyclic=False)
 
 
 def at_bandwidths(layout: L, lower: int, upper: int) -> L:
@@ -93,10 +86,11 @@ def narrowed(layout: L, lower: int, upper: int) -> L:
     lower, upper = min(lower, layout.lower), min(upper, layout.upper)
     if (lower, upper) == (layout.lower, layout.upper):
         return layout
-    parts = [layout.parts[d] for d in (*range(upper + 1), *range(-lower, 0))]
-    sites = layout.changes.items()
-    kept = ((t, {d: x for d, x in site.items() if -lower <= d <= upper}) for t, site in sites)
-    return layout.replaced(parts=parts, lower=lower, changes={t: site for t, site in kept if site})
+    return layout.rebuilt(
+        lambda parts: [parts[d] for d in (*range(upper + 1), *range(-lower, 0))],
+        lambda site: {d: x for d, x in site.items() if -lower <= d <= upper},
+        lower=lower,
+    )
 
 
 def principal_block(layout: L, start: int, stop: int) -> L:
@@ -113,3 +107,47 @@ def principal_block(layout: L, start: int, stop: int) -> L:
     if held and size <= layout.lower + layout.upper:
         window = window.widened(size - 1, size - 1)
     return with_entries(window, held) if held else window
+
+
+def joined(layouts: Sequence[L]) -> L:
+    """Return open layouts one after another. An earlier one's last sites cross the seam."""
+    lower, upper = max(x.lower for x in layouts), max(x.upper for x in layouts)
+    wide = [x.widened(lower, upper) for x in layouts if x.n]
+    segments, size = [], 0
+    for layout in wide:
+        moved = {x: Piece(x.parts, x.origin + size, x.whole, x.declared) for x in layout.pieces()}
+        segments += [Segment(t + size, moved[piece], x) for t, piece, x in layout.segments]
+        size += layout.n
+    return wide[0].made_of(segments, size) if wide else layouts[0]
+
+
+#: A range of sites in which each of two layouts has one segment: its ends, and those two.
+Overlap = tuple[int, int, Segment[Any], Segment[Any]]
+
+
+def overlaps(first: L, second: L) -> Iterator[tuple[int, int, list[Overlap]]]:
+    """Cut two layouts of one size where either changes its piece: start, stop, and the overlaps."""
+    cuts = pairwise([*sorted({*first.starts, *second.starts}), first.n])
+    found = ((t, stop, first.segment_at(t), second.segment_at(t)) for t, stop in cuts)
+    for _, group in groupby(found, lambda x: (x[2].piece, x[3].piece)):
+        stretch = list(group)
+        yield stretch[0][0], stretch[-1][1], stretch
+
+
+def repeated(piece: Piece[Any], d: int, start: int, k: int) -> Sequence[Any]:
+    """Return ``k`` entries of a diagonal from a site on, in the type that the piece holds."""
+    phase = (start - piece.origin) % piece.k
+    return rotated(piece.parts[d], phase, k) if phase or k != piece.k else piece.parts[d]
+
+
+def refined(first: L, second: L) -> tuple[L, L]:
+    """Return two layouts of one size, cut into the same runs with the same periods."""
+    sides: tuple[list[Segment[Any]], ...] = [], []
+    for start, stop, stretch in overlaps(first, second):
+        k = max(min(lcm(stretch[0][2].piece.k, stretch[0][3].piece.k), stop - start), 1)
+        for i, layout in enumerate((first, second)):
+            segments = [(t, pair[i]) for t, _, *pair in stretch]
+            parts = [repeated(segments[0][1].piece, d, start, k) for d in layout.offsets]
+            # A piece for each overlap, so that equal neighbours are not merged on one side alone.
+            sides[i].extend(Segment(t, Piece(parts, start), x.changed) for t, x in segments)
+    return first.made_of(sides[0]), second.made_of(sides[1])

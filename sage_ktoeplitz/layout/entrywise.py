@@ -1,17 +1,30 @@
-"""Sums, comparisons and products of layouts, entry by entry."""
+"""
+Sums, products, comparisons and hashes of layouts, from one period of each segment.
+
+Where two layouts each repeat a period, their sum and product repeat the least common multiple. A
+row of a product reads the rows of the right factor within the band, so near a change, a seam or an
+edge it departs from that period: those few rows are multiplied out, and written as changes.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
-from itertools import cycle, islice, pairwise
 from math import lcm
 from operator import add, mul
 from typing import Any
 
-from .changes import at_bandwidths
-from .layout import DIAGONAL, Changes, L, Layout
+from .changes import Overlap, at_bandwidths, by_site, overlaps, repeated
+from .layout import DIAGONAL, L, Layout, Piece, Segment
 from .products import E, square_and_multiply
 
 SparseRows = list[dict[int, E]]
+#: An entrywise operation on two sequences of one length.
+OnSequences = Callable[[Sequence[Any], Sequence[Any]], Sequence[Any]]
+
+#: A period or a bandwidth is kept whole up to this length, even in a matrix that is smaller.
+KEPT = 4096
+#: Entry ``[i, j]`` has the weight ``_ROW^i _COLUMN^j`` modulo a prime. Their product is a primitive
+#: root, so no period that fits in memory makes it 1.
+_PRIME, _ROW, _COLUMN = 2**61 - 1, 37, 37**16
 
 
 def aligned(first: L, second: L) -> tuple[L, L]:
@@ -22,52 +35,151 @@ def aligned(first: L, second: L) -> tuple[L, L]:
     return first, second
 
 
-def combined_changes(first: L, second: L, operation: Callable[[Any, Any], Any]) -> Changes[Any]:
-    """Return the changed entries of :func:`combine`, for aligned layouts."""
-    places = {(d, t) for x in (first, second) for t, site in x.changes.items() for d in site}
-    if first.cyclic != second.cyclic:  # The open one's corners are zero, whatever its period says.
-        plain = second if first.cyclic else first
-        places.update(x for x in plain.corners() if plain.site(*x) is not plain.zero)
-    changes: dict[int, dict[int, Any]] = {}
-    for d, t in places:
-        changes.setdefault(t, {})[d] = operation(first.held(d, t), second.held(d, t))
-    return changes
+def _common_period(start: int, stop: int, stretch: list[Overlap]) -> int:
+    """Return the period of a sum or product on a stretch. A very long one is cut to the stretch."""
+    one, other = stretch[0][2].piece, stretch[0][3].piece
+    k = lcm(one.k, other.k)
+    return k if k <= max(stop - start, one.k, other.k, KEPT) else max(stop - start, 1)
 
 
-def combine(first: L, second: L, operation: Callable[[Any, Any], Any]) -> L:
+def common_sites(first: L, second: L) -> int:
+    """Return how many sites the periods of a sum or product hold together."""
+    return sum(_common_period(*stretch) for stretch in overlaps(first, second))
+
+
+def _common_piece(parts: list[Sequence[Any]], start: int, stretch: list[Overlap]) -> Piece[Any]:
+    one, other = stretch[0][2].piece, stretch[0][3].piece
+    whole = one.whole and other.whole and len(parts[0]) == lcm(one.k, other.k)
+    return Piece(parts, start, whole, lcm(one.declared, other.declared))
+
+
+def combine(
+    first: L,
+    second: L,
+    operation: Callable[[Any, Any], Any],
+    on_sequences: OnSequences | None = None,
+) -> L:
     """Apply an operation to the entries of two layouts of one size."""
     first, second = aligned(first, second)
-    k = max(min(lcm(first.k, second.k), first.n), 1)
-    parts = [
-        tuple(islice(map(operation, cycle(x), cycle(y)), k))
-        for x, y in zip(first.parts, second.parts, strict=True)
-    ]
-    changes = combined_changes(first, second, operation)
-    return first.replaced(parts=parts, changes=changes, cyclic=first.cyclic or second.cyclic)
+    if first.cyclic != second.cyclic:  # The open one's corners are zero, whatever its period says.
+        zeros = by_site(dict.fromkeys(first.corners(), first.zero))
+        first, second = (x if x.cyclic else x.overlaid(zeros, True) for x in (first, second))
+    merge = on_sequences or (lambda x, y: tuple(map(operation, x, y)))
+    segments = []
+    for start, stop, stretch in overlaps(first, second):
+        k, pieces = _common_period(start, stop, stretch), [x.piece for x in stretch[0][2:]]
+        keys = list(zip(*(map(id, piece.parts) for piece in pieces), strict=True))
+        lines = {  # Diagonals that share their periods, as zeros do, share the result.
+            key: merge(*(repeated(piece, d, start, k) for piece in pieces))
+            for key, d in dict(zip(keys, first.offsets, strict=True)).items()
+        }
+        piece = _common_piece([lines[key] for key in keys], start, stretch)
+        for low, high, one, other in stretch:
+            changed = {*one.changed, *other.changed}
+            even = all(x.piece.k == 1 or changed <= x.changed.keys() for x in (one, other))
+            for t in (low,) if even else range(low, high):
+                site = {d: operation(first.site(d, t), second.site(d, t)) for d in changed}
+                segments.append(Segment(t, piece, site))
+    return first.made_of(segments)
+
+
+def periodic_product(left: L, right: L, is_zero: Callable[[Any], bool]) -> L:
+    """Return the products of two layouts' periods, as if no change, seam or edge were near."""
+    lower, upper, zero = left.lower + right.lower, left.upper + right.upper, left.zero
+    steps = [(a, b) for a in left.occupied(is_zero) for b in right.occupied(is_zero)]
+    segments = []
+    for start, stop, stretch in overlaps(left, right):
+        k, one, other = _common_period(start, stop, stretch), *(x.piece for x in stretch[0][2:])
+        parts: list[Sequence[Any]] = [(zero,) * k] * (lower + upper + 1)
+        for a, b in steps:  # Row i has a term [i, i + a] [i + a, i + a + b] on diagonal a + b.
+            i = start - min(a + b, 0)
+            factors = repeated(one, a, i + min(a, 0), k), repeated(other, b, i + a + min(b, 0), k)
+            parts[a + b] = tuple(map(add, parts[a + b], map(mul, *factors)))
+        segments.append(Segment(start, _common_piece(parts, start, stretch), {}))
+    return left.made_of(segments, cyclic=left.cyclic or right.cyclic, lower=lower)
+
+
+def irregular_rows(left: L, right: L) -> set[int]:
+    """Return the rows of a product that meet a change, a seam or an edge."""
+    n, reach = left.n, max(left.lower + right.lower, left.upper + right.upper)
+    seamless = all(x.cyclic and x.is_periodic and not n % x.period_at(0) for x in (left, right))
+    sites = {t for x in (left, right) for t, _ in x.changed_sites()}
+    sites.update(() if seamless else (start for start, *_ in overlaps(left, right)))
+    return {(t + i) % n for t in sites for i in range(-reach, reach + 1)}
+
+
+def product(left: L, right: L, is_zero: Callable[[Any], bool]) -> L:
+    """Return a product. The size must exceed its width, which is the sum of the two widths."""
+    n, zero, result = left.n, left.zero, periodic_product(left, right, is_zero)
+    rows = {i: left.row(i) for i in irregular_rows(left, right)}
+    others = {j: right.row(j) for j in set().union(*rows.values())}
+    departures = {}
+    for i, row in rows.items():
+        actual = row_times(row, others)
+        for d in result.offsets:
+            t, x = (i + min(d, 0)) % n, actual.get((i + d) % n, zero)
+            if (result.cyclic or 0 <= i + d < n) and not is_zero(x - result.site(d, t)):
+                departures[d, t] = x
+    return result.overlaid(by_site(departures))
 
 
 def entry_pairs(first: L, second: L) -> Iterator[tuple[Any, Any]]:
     """
     Iterate over enough corresponding entries to tell whether two layouts of one size are equal.
 
-    Two periodic sequences that agree for the sum of their periods agree for good.
+    Two periodic sequences that agree for the sum of their periods agree for good (Fine and Wilf).
     """
     first, second = aligned(first, second)
-    changed = {t + step for t in (*first.changes, *second.changes) for step in (0, 1)}
+    spans = [x for *_, stretch in overlaps(first, second) for x in stretch]
     for d in first.offsets:
-        for start, stop in pairwise(sorted({0, max(first.n - abs(d), 0), first.n, *changed})):
-            for t in range(start, min(stop, start + first.k + second.k)):
-                yield first.held(d, t), second.held(d, t)
+        edge = max(first.n - abs(d), 0)
+        for start, stop, one, other in spans:
+            stop = min(stop, edge, start + one.piece.k + other.piece.k)
+            yield from zip(first.stream(d, start, stop), second.stream(d, start, stop), strict=True)
+        for t in range(edge, first.n) if first.cyclic or second.cyclic else ():
+            yield first.held(d, t), second.held(d, t)
+
+
+def fingerprint(layout: Layout[Any]) -> int:
+    """Return a weighted sum of the entries' hashes, which equal matrices of any layouts share."""
+    layout, step, zero = layout.held_alone(), _ROW * _COLUMN, hash((layout.zero,))
+
+    def weight(i: int, j: int) -> int:
+        return pow(_ROW, i % (_PRIME - 1), _PRIME) * pow(_COLUMN, j % (_PRIME - 1), _PRIME)
+
+    # A range of sites stands for its sum, and for the factor by which it moves the later weights.
+    def join(x: tuple[int, int], y: tuple[int, int]) -> tuple[int, int]:
+        return (x[0] + x[1] * y[0]) % _PRIME, x[1] * y[1] % _PRIME
+
+    def power(x: tuple[int, int], m: int) -> tuple[int, int]:
+        last = pow(x[1], m % (_PRIME - 1), _PRIME)
+        return x[0] * (last - 1) * pow(x[1] - 1, -1, _PRIME) % _PRIME, last
+
+    total, offsets = 0, layout.occupied(lambda x: hash((x,)) == zero)
+    for d in (d for d in offsets if abs(d) < layout.n):
+
+        def leaf(first: int, length: int, d: int = d) -> tuple[int, int]:
+            value = 0
+            for x in reversed(layout.pattern(d, first, length)):
+                value = (value * step + hash((x,)) - zero) % _PRIME
+            return value, pow(step, length, _PRIME)
+
+        line, _ = layout.fold(leaf, join, power, 0, layout.n - abs(d))
+        total += weight(max(-d, 0), max(d, 0)) * line
+    for d, t in layout.corners(offsets) if layout.cyclic else ():
+        total += weight(*layout.position(d, t)) * (hash((layout.site(d, t),)) - zero)
+    return total % _PRIME
 
 
 def trace(layout: Layout[E]) -> E:
     """Return the sum of the diagonal."""
-    total = layout.zero
-    for first, length in layout.runs(0, layout.n):
-        values = layout.pattern(DIAGONAL, first, length)
-        m, r = divmod(length, len(values))
-        total = reduce(add, values[:r], total + square_and_multiply(reduce(add, values), m, add))
-    return total
+    if not layout.n:
+        return layout.zero
+    return layout.fold(
+        lambda first, length: reduce(add, layout.pattern(DIAGONAL, first, length)),
+        add,
+        lambda x, m: square_and_multiply(x, m, add),
+    )
 
 
 def times_vector(layout: Layout[E], vector: Sequence[E]) -> list[E]:

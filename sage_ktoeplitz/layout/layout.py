@@ -1,19 +1,35 @@
-"""A banded matrix as plain data: one period, the entries that were changed, and the corners."""
+"""
+A banded matrix as plain data: a list of periodic segments, and one fold over them.
 
-from bisect import bisect_left
-from collections.abc import Callable, Iterator, Mapping, Sequence
+*Site* ``t`` holds one entry of each diagonal: ``[t, t + d]`` for an offset ``d >= 0``, and
+``[t - d, t]`` for ``d < 0``. A matrix is a sequence of sites, and every formula of the package is
+a product over that sequence. Where the sites repeat, the product is a power.
+
+So the sites are cut into *segments*, each of which repeats one period. A plain matrix is one
+segment, two joined matrices are two, and a changed entry is a segment of one site. A run of equal
+changes is one segment too. Code outside this folder reads segments as the *runs* of
+:meth:`Layout.runs`, or through :meth:`Layout.fold`, and so serves all of these alike.
+"""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain as concatenate
-from itertools import cycle, islice
-from typing import Any, Generic, Protocol, Self, TypeVar
+from itertools import cycle, groupby, islice
+from operator import mul
+from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 
-from .pattern import rotated
-from .products import E
+from .products import E, X, balanced, rotated
 
 #: The offsets of the three middle diagonals.
 DIAGONAL, UPPER, LOWER = 0, 1, -1
+#: Read like one more diagonal: the products of the entries ``[t, t+1]`` and ``[t+1, t]``. No band
+#: is wide enough for this to be an offset.
+COUPLING = 2**62
 
 #: For each changed site, the new entries by their offsets.
 Changes = Mapping[int, Mapping[int, E]]
+#: One period of each diagonal. The negative offsets come last, as Python's indexing has it.
+Parts = Sequence[Sequence[E]]
 
 
 class Scalars(Protocol[E]):
@@ -26,45 +42,122 @@ class Scalars(Protocol[E]):
         """Return ``-x``."""
 
 
+def once_each(function: Callable[[Any], X]) -> Callable[[Any], X]:
+    """Return a function that runs once for each object, so that what was shared stays so."""
+    found: dict[int, tuple[Any, X]] = {}
+
+    def shared(x: Any) -> X:
+        if id(x) not in found:
+            found[id(x)] = x, function(x)
+        return found[id(x)][1]
+
+    return shared
+
+
+class Piece(Generic[E]):
+    """
+    A period of ``k`` sites that starts at site ``origin``. Segments of one pattern share it.
+
+    It is ``whole`` if it is the pattern that the user gave, and so holds beyond the matrix too; one
+    that was guessed, or cut to the matrix's size, is not. ``declared`` is what ``period()`` says.
+    """
+
+    __slots__ = "couplings", "declared", "k", "origin", "parts", "whole"
+
+    def __init__(
+        self, parts: Parts[E], origin: int = 0, whole: bool = False, declared: int = 0
+    ) -> None:
+        self.parts, self.origin, self.whole = parts, origin, whole
+        self.k = len(parts[0])
+        self.declared = declared or self.k
+        self.couplings: Sequence[E] | None = None
+
+    def part(self, d: int) -> Sequence[E]:
+        """Return one period of a diagonal, or of the couplings."""
+        if d != COUPLING:
+            return self.parts[d]
+        if self.couplings is None:
+            self.couplings = tuple(map(mul, self.parts[UPPER], self.parts[LOWER]))
+        return self.couplings
+
+    def at(self, d: int, t: int) -> E:
+        """Return what a diagonal holds at any site, if the period goes on without end."""
+        return self.part(d)[(t - self.origin) % self.k]
+
+    def holding(self, parts: Parts[Any]) -> "Piece[Any]":
+        """Return the piece with other entries."""
+        return Piece(parts, self.origin, self.whole, self.declared)
+
+    def cut(self, first: int, length: int, origin: int) -> "Piece[E]":
+        """Return the period as read from a site on, cut to a length, and placed at ``origin``."""
+        k, phase = min(self.k, length), (first - self.origin) % self.k
+        parts = self.parts
+        if phase or k < self.k:
+            parts = list(map(once_each(lambda part: rotated(part, phase, k)), parts))
+        return Piece(parts, origin, self.whole and k == self.k, self.declared)
+
+
+class Segment(NamedTuple, Generic[E]):
+    """The sites from ``start`` to the next segment: a piece's, but for the ``changed`` offsets."""
+
+    start: int
+    piece: Piece[E]
+    changed: Mapping[int, E]
+
+
+def _merged(segments: Iterable[Segment[E]]) -> list[Segment[E]]:
+    """Join neighbours that hold the very same objects. Equality would mislead in inexact rings."""
+    result: list[Segment[E]] = []
+    for segment in segments:
+        old, new = result[-1].changed if result else {}, segment.changed
+        alike = len(old) == len(new) and all(old.get(d) is x for d, x in new.items())
+        if not (alike and result and result[-1].piece is segment.piece):
+            result.append(segment)
+    return result
+
+
 class Layout(Generic[E]):
     """
-    A matrix of size ``n`` whose diagonals repeat ``k`` entries, except where they were changed.
+    A matrix of size ``n`` with ``lower`` diagonals below the main one and ``upper`` above.
 
-    ``parts[d]`` is one period of the diagonal at offset ``d``; the last ``lower`` parts have the
-    negative offsets, as Python's indexing has it. *Site* ``t`` holds entry ``[t, t + d]`` of each
-    diagonal with ``d >= 0``, and ``[t - d, t]`` of the others.
-
-    In a ``cyclic`` layout those indices count modulo ``n``, which exceeds ``lower + upper`` so that
-    no two entries coincide, and a range of sites may run past the end and round again. In an open
+    In a ``cyclic`` layout indices count modulo ``n``, which exceeds ``lower + upper`` so that no
+    two entries coincide, and a range of sites may run past the end and round again. In an open
     one, what the last sites hold beyond the edge is no entry, and no result depends on it.
     """
 
     def __init__(
         self,
         n: int,
-        parts: Sequence[Sequence[E]],
+        parts: Parts[E] | Piece[E],
         powering: Scalars[E],
         changes: Changes[E] | None = None,
         cyclic: bool = False,
         lower: int = 1,
     ) -> None:
-        self.n = n
-        self.k = len(parts[0])
-        self.parts = parts
-        self.powering = powering
-        self.zero, self.one = powering.zero, powering.one
-        self.changes = changes or {}
-        self.cuts = sorted(changes) if changes else []
-        self.cyclic = cyclic
-        self.lower, self.upper = lower, len(parts) - 1 - lower
+        """Repeat one period, except where entries are changed."""
+        piece = parts if isinstance(parts, Piece) else Piece(parts)
+        self.n, self.cyclic = n, cyclic
+        self.lower, self.upper = lower, len(piece.parts) - 1 - lower
+        self.powering, self.zero, self.one = powering, powering.zero, powering.one
+        self.segments, self.starts = [Segment(0, piece, {})], [0]
         #: Data derived from the entries, which never change.
         self.cache: dict[object, Any] = {}
+        if changes:
+            self._hold(self._overlaid(changes))
+
+    def _hold(self, segments: list[Segment[E]]) -> None:
+        self.segments, self.starts = segments, [segment.start for segment in segments]
+
+    def _overlaid(self, changes: Changes[E]) -> list[Segment[E]]:
+        cuts = sorted({*self.starts, *changes, *(t + 1 for t in changes if t + 1 < self.n)})
+        under = zip(cuts, map(self.segment_at, cuts), strict=True)
+        return _merged(Segment(t, x.piece, {**x.changed, **changes.get(t, {})}) for t, x in under)
 
     # Where entries lie
 
     @property
     def offsets(self) -> tuple[int, ...]:
-        """The offsets of the diagonals, in the order of ``parts``."""
+        """The offsets of the diagonals: the main one, those above it, and those below."""
         return *range(self.upper + 1), *range(-self.lower, 0)
 
     def length(self, d: int) -> int:
@@ -86,33 +179,117 @@ class Layout(Generic[E]):
             return d + self.n, i
         return (d - self.n, j) if d - self.n >= -self.lower else None
 
-    def corners(self) -> Iterator[tuple[int, int]]:
-        """Iterate over the offsets and sites that lie beyond the edge of an open matrix."""
-        return ((d, t) for d in self.offsets for t in range(max(self.n - abs(d), 0), self.n))
+    def corners(self, offsets: Iterable[int] | None = None) -> Iterator[tuple[int, int]]:
+        """Iterate over the offsets and sites beyond the edge of an open matrix."""
+        n, offsets = self.n, self.offsets if offsets is None else offsets
+        return ((d, t) for d in offsets for t in range(max(n - abs(d), 0), n))
+
+    def occupied(self, is_zero: Callable[[E], bool]) -> list[int]:
+        """Return the main diagonal's offset, and those at which anything stored may be nonzero."""
+        blank = once_each(lambda part: all(map(is_zero, part)))
+        found = {d for *_, changed in self.segments for d, x in changed.items() if not is_zero(x)}
+        for piece in self.pieces():
+            found.update(d for d in self.offsets if not blank(piece.parts[d]))
+        return [d for d in self.offsets if not d or d in found]
+
+    # Segments, and the fold over them
+
+    def segment_at(self, t: int) -> Segment[E]:
+        """Return the segment that holds a site."""
+        return self.segments[bisect_right(self.starts, t) - 1]
+
+    def pieces(self) -> list[Piece[E]]:
+        """Return the distinct periods, in order. There is one unless matrices were joined."""
+        return list(dict.fromkeys(segment.piece for segment in self.segments))
 
     def runs(self, start: int, stop: int) -> Iterator[tuple[int, int]]:
-        """Cut a range of sites into runs ``(first, length)``. A changed site is a run alone."""
+        """Cut a range of sites at the segments, into runs ``(first, length)``."""
         if stop > self.n:
             yield from self.runs(start, self.n)
             start, stop = max(start - self.n, 0), stop - self.n
-        for cut in self.cuts[bisect_left(self.cuts, start) : bisect_left(self.cuts, stop)]:
-            if start < cut:
-                yield start, cut - start
-            yield cut, 1
-            start = cut + 1
+        starts = self.starts
+        for cut in starts[bisect_right(starts, start) : bisect_right(starts, stop - 1)]:
+            yield start, cut - start
+            start = cut
         if start < stop:
             yield start, stop - start
 
-    # Reading
+    def period_at(self, t: int) -> int:
+        """Return the period of the run that holds a site. It may exceed the run's length."""
+        return self.segment_at(t).piece.k
 
-    def part(self, d: int) -> Sequence[E]:
-        """Return one period of a diagonal, without its changes."""
-        return self.parts[d]
+    def row_runs(self, start: int, stop: int) -> Iterator[tuple[int, int, int]]:
+        """
+        Cut a range of rows into runs ``(first, length, period)`` in which whole rows repeat.
+
+        A row reads ``lower`` sites before its own. So the first rows of a segment, and the rows at
+        an edge, repeat nothing: they form runs whose period is their length.
+        """
+        seamless = self.cyclic and self.is_periodic and not self.n % self.period_at(0)
+        end, done = self.n if self.cyclic else self.n - self.upper, start
+        for first, length in self.runs(0, self.n):
+            low = max(first + (0 if seamless else self.lower), start)
+            high, k = min(first + length, end, stop), self.period_at(first)
+            if high - low > k:
+                if done < low:
+                    yield done, low - done, low - done
+                yield low, high - low, k
+                done = high
+        if done < stop:
+            yield done, stop - done, stop - done
+
+    def fold(
+        self,
+        leaf: Callable[[int, int], X],
+        join: Callable[[X, X], X],
+        power: Callable[[X, int], X] | None = None,
+        start: int = 0,
+        stop: int | None = None,
+    ) -> X:
+        """
+        Return the product, under an associative ``join``, of a nonempty range of sites.
+
+        ``leaf(first, length)`` is the product of at most one period, and ``power(x, m)`` that of
+        ``m >= 2`` copies of ``x``. Without ``power``, the leaf gets whole runs, and powers them.
+        """
+        factors = []
+        for first, length in self.runs(start, self.n if stop is None else stop):
+            if power is None or length <= (k := self.period_at(first)):
+                factors.append(leaf(first, length))
+                continue
+            m, r = divmod(length, k)
+            head = [leaf(first, r)] if r else []
+            period = balanced([*head, leaf(first + r, k - r)], join)
+            factors += [power(period, m) if m > 1 else period, *head]
+        return balanced(factors, join)
+
+    @property
+    def is_periodic(self) -> bool:
+        """Whether the matrix is one segment, with no changed entry."""
+        return len(self.segments) == 1 and not self.segments[0].changed
+
+    @property
+    def distinct(self) -> int:
+        """The number of sites in the first periods of all runs: what a fold has to read."""
+        if len(self.segments) == 1:
+            return min(self.segments[0].piece.k, self.n)
+        return sum(min(length, self.period_at(first)) for first, length in self.runs(0, self.n))
+
+    def longest_run(self) -> tuple[int, int]:
+        """Return the first site and the length of the longest run."""
+        return max(self.runs(0, self.n), key=lambda run: run[1], default=(0, 0))
+
+    # Reading
 
     def site(self, d: int, t: int) -> E:
         """Return what a diagonal holds at site ``t``."""
-        changed = self.changes.get(t)
-        return changed[d] if changed and d in changed else self.parts[d][t % self.k]
+        _, piece, changed = self.segments[bisect_right(self.starts, t) - 1]
+        if changed:
+            if d in changed:
+                return changed[d]
+            if d == COUPLING:
+                return self.site(UPPER, t) * self.site(LOWER, t)
+        return piece.part(d)[(t - piece.origin) % piece.k]
 
     def held(self, d: int, t: int) -> E:
         """Return :meth:`site` where that is an entry, and zero beyond the edge."""
@@ -127,9 +304,13 @@ class Layout(Generic[E]):
         """Return what a run repeats: its first period, or all of it if it is shorter."""
         if length == 1:
             return (self.site(d, first),)
-        if first % self.k:
-            return rotated(self.part(d), first, min(length, self.k))
-        return self.part(d)[: min(length, self.k)]
+        _, piece, changed = self.segments[bisect_right(self.starts, first) - 1]
+        count, phase = min(length, piece.k), (first - piece.origin) % piece.k
+        if changed and d in changed:
+            return (changed[d],) * count
+        if changed and d == COUPLING:
+            return tuple(map(mul, *(self.pattern(e, first, length) for e in (UPPER, LOWER))))
+        return rotated(piece.part(d), phase, count) if phase else piece.part(d)[:count]
 
     def stream(self, d: int, start: int, stop: int) -> Iterator[E]:
         """Iterate over a diagonal along a range of sites."""
@@ -141,15 +322,25 @@ class Layout(Generic[E]):
         """Return a diagonal's entries in the first period of each run: all that it has."""
         return [x for run in self.runs(0, self.length(d)) for x in self.pattern(d, *run)]
 
+    def stored_periods(self) -> list[Sequence[E]]:
+        """Return each stored sequence once. The changed entries come last, as one more."""
+        parts = {id(part): part for piece in self.pieces() for part in piece.parts}
+        return [*parts.values(), tuple(x for s in self.segments for x in s.changed.values())]
+
     def stored(self) -> list[E]:
-        """Return the period's entries and the changed ones."""
-        changed = (site.values() for site in self.changes.values())
-        return [x for part in (*self.parts, *changed) for x in part]
+        """Return the entries of the periods and the changed ones."""
+        return list(concatenate.from_iterable(self.stored_periods()))
+
+    def changed_sites(self) -> Iterator[tuple[int, Mapping[int, E]]]:
+        """Iterate over the changed sites in order, each with its new entries by offset."""
+        for (start, _, changed), stop in zip(
+            self.segments, [*self.starts[1:], self.n], strict=True
+        ):
+            yield from ((t, changed) for t in (range(start, stop) if changed else ()))
 
     def changed_entries(self) -> dict[tuple[int, int], E]:
         """Return the changed entries by position."""
-        sites = self.changes.items()
-        return {self.position(d, t): x for t, site in sites for d, x in site.items()}
+        return {self.position(d, t): x for t, site in self.changed_sites() for d, x in site.items()}
 
     def row(self, i: int) -> dict[int, E]:
         """Return the entries of a row that the shape allows, by column."""
@@ -161,106 +352,291 @@ class Layout(Generic[E]):
 
     def rows(self) -> Iterator[dict[int, E]]:
         """Iterate over the rows."""
-        return map(self.row, range(self.n))
+        n, lower, upper = self.n, self.lower, self.upper
+        low = min(lower, n)
+        high = max(n - upper, low)
+        yield from map(self.row, range(low))
+        offsets = range(-lower, upper + 1) if low < high else ()
+        lines = (self.stream(d, low + min(d, 0), high + min(d, 0)) for d in offsets)
+        for first, entries in enumerate(zip(*lines, strict=True)):
+            yield dict(enumerate(entries, first))
+        yield from map(self.row, range(high, n))
 
     # Related layouts, of the same class
 
-    def replaced(self, **fields: Any) -> Self:
-        """Return a copy with other values for some of the constructor's arguments."""
-        return type(self)(**(self.fields() | fields))
+    def made_of(
+        self,
+        segments: Iterable[Segment[Any]],
+        n: int | None = None,
+        powering: Scalars[Any] | None = None,
+        cyclic: bool | None = None,
+        lower: int | None = None,
+    ) -> Self:
+        """Return a layout of other segments. What is not given stays as it is."""
+        segments = _merged(segments)
+        result = type(self)(
+            self.n if n is None else n,
+            segments[0].piece,
+            powering or self.powering,
+            None,
+            self.cyclic if cyclic is None else cyclic,
+            self.lower if lower is None else lower,
+        )
+        result._hold(segments)
+        return result
 
-    def fields(self) -> dict[str, Any]:
-        """Return the constructor's arguments."""
-        names = "n", "parts", "powering", "changes", "cyclic", "lower"
-        return {name: getattr(self, name) for name in names}
+    def recast(self, kind: "type[L]", powering: Scalars[Any] | None = None) -> "L":
+        """Return the same matrix in another class of layouts, or with another powering."""
+        piece, powering = self.segments[0].piece, powering or self.powering
+        result = kind(self.n, piece, powering, None, self.cyclic, self.lower)
+        result._hold(self.segments)
+        return result
 
-    def unchanged(self, n: int) -> Self:
-        """Return the open matrix of some size that repeats this period and nothing else."""
-        return type(self)(n, self.parts, self.powering, None, False, self.lower)
+    def overlaid(self, changes: Changes[E], cyclic: bool | None = None) -> Self:
+        """Return the matrix with some sites changed."""
+        return self.made_of(self._overlaid(changes), cyclic=cyclic)
 
-    def pruned(self) -> Self:
-        """Return the same matrix with zero for each entry of the period that it nowhere holds."""
-        n, k = self.n, self.k
-        if not self.changes or n > k * (len(self.changes) + 1) + len(self.parts):
-            return self
-        parts = list(self.parts)
-        for d in self.offsets:
-            stop = self.length(d)
-            places = {t % k for t, site in self.changes.items() if d in site} | {*range(stop, k)}
-            for i in places:
-                if all(d in self.changes.get(t, ()) for t in range(i, stop, k)):
-                    parts[d] = part = list(parts[d]) if parts[d] is self.parts[d] else parts[d]
-                    part[i] = self.zero  # type: ignore[index]
-        same = all(x is y for x, y in zip(parts, self.parts, strict=True))
-        return self if same else self.replaced(parts=list(map(tuple, parts)))
+    def repeating(self, n: int, t: int = 0) -> Self:
+        """Return the open matrix of some size that repeats the piece at a site, unchanged."""
+        piece = self.segment_at(t).piece
+        piece = piece.cut(piece.origin, piece.k, 0) if piece.origin else piece
+        return type(self)(n, piece, self.powering, None, False, self.lower)
+
+    def rebuilt(
+        self,
+        period: Callable[[Parts[E]], Parts[Any]],
+        site: Callable[[Mapping[int, E]], Mapping[int, Any]] = dict,
+        **fields: Any,
+    ) -> Self:
+        """Apply one function to each period and another to each segment's changed entries."""
+        parts = once_each(period)
+        pieces = {piece: piece.holding(parts(piece.parts)) for piece in self.pieces()}
+        segments = (Segment(t, pieces[piece], new and site(new)) for t, piece, new in self.segments)
+        return self.made_of(segments, **fields)
 
     def map_parts(self, maps: Sequence[Callable[[E], Any]], powering: Scalars[Any]) -> Self:
         """Apply ``maps[d]`` to the diagonal at each offset ``d``."""
-        parts = [tuple(map(f, part)) for f, part in zip(maps, self.parts, strict=True)]
-        changes = {t: {d: maps[d](x) for d, x in site.items()} for t, site in self.changes.items()}
-        return type(self)(self.n, parts, powering, changes, self.cyclic, self.lower)
+        images: dict[tuple[int, int], Sequence[Any]] = {}
+
+        def image(f: Callable[[E], Any], part: Sequence[E]) -> Sequence[Any]:
+            if (key := (id(f), id(part))) not in images:
+                images[key] = tuple(map(f, part))
+            return images[key]
+
+        return self.rebuilt(
+            lambda parts: list(map(image, maps, parts)),
+            lambda site: {d: maps[d](x) for d, x in site.items()},
+            powering=powering,
+        )
 
     def map(self, function: Callable[[E], Any], powering: Scalars[Any]) -> Self:
         """Apply a function to every entry."""
-        return self.map_parts((function,) * len(self.parts), powering)
+        return self.map_parts((function,) * (self.lower + self.upper + 1), powering)
+
+    def map_periods(
+        self, function: Callable[[Sequence[E]], Any], powering: Scalars[Any] | None = None
+    ) -> Self:
+        """Apply an entrywise function of sequences to each of :meth:`stored_periods`."""
+        image = once_each(function)
+        changed = self.stored_periods()[-1]
+        images: Any = function(changed) if changed else ()
+        values = iter(images.tolist() if hasattr(images, "tolist") else images)
+        return self.rebuilt(
+            lambda parts: list(map(image, parts)),
+            lambda site: {d: next(values) for d in site},
+            powering=powering,
+        )
 
     def map_sites(self, function: Callable[..., Sequence[Any]], powering: Scalars[Any]) -> Self:
-        """Replace the entries of each site by a function of them all, in the order of ``parts``."""
-        parts, offsets = list(zip(*map(function, *self.parts), strict=True)), self.offsets
-        changes = {
-            t: dict(zip(offsets, function(*(self.site(d, t) for d in offsets)), strict=True))
-            for t in self.changes
-        }
-        return type(self)(self.n, parts, powering, changes, self.cyclic, self.lower)
+        """Replace the entries of each site by a function of them all, in the order of offsets."""
+        offsets = self.offsets
+        image = once_each(lambda parts: list(zip(*map(function, *parts), strict=True)))
+        pieces = {piece: piece.holding(image(piece.parts)) for piece in self.pieces()}
+        segments = []
+        for (t, piece, changed), stop in zip(
+            self.segments, [*self.starts[1:], self.n], strict=True
+        ):
+            if not changed:
+                segments.append(Segment(t, pieces[piece], {}))
+                continue
+            parts = image([self.pattern(d, t, stop - t) for d in offsets])
+            if len(parts[0]) == 1:
+                segments.append(Segment(t, pieces[piece], {d: parts[d][0] for d in offsets}))
+            else:  # The results vary along the run, so they are a period of their own.
+                segments.append(Segment(t, Piece(parts, t), {}))
+        return self.made_of(segments, powering=powering)
 
     def subtracted_from(self, x: E) -> Self:
         """Return ``x`` times the identity, less this matrix."""
-        others = [self.powering.negate] * (len(self.parts) - 1)
+        others = [self.powering.negate] * (self.lower + self.upper)
         return self.map_parts([lambda a: x - a, *others], self.powering)
 
     def transposed(self) -> Self:
         """Return the transpose."""
-        parts = [self.parts[0], *self.parts[:0:-1]]
-        changes = {t: {-d: x for d, x in site.items()} for t, site in self.changes.items()}
-        return type(self)(self.n, parts, self.powering, changes, self.cyclic, self.upper)
-
-    def reversed(self) -> Self:
-        """Return the matrix with the order of its rows and of its columns reversed."""
-        n, k, flipped = self.n, self.k, self.transposed()
-        parts = [rotated(flipped.parts[d][::-1], abs(d) - n, k) for d in flipped.offsets]
-        places = [(d, t) for t, site in flipped.changes.items() for d in site]
-        if self.cyclic and n % k:  # The corners do not continue the reversed period.
-            places += flipped.corners()
-        changes: dict[int, dict[int, E]] = {}
-        for d, t in places:
-            changes.setdefault((n - 1 - abs(d) - t) % n, {})[d] = flipped.site(d, t)
-        return type(self)(n, parts, self.powering, changes, self.cyclic, self.upper)
+        return self.rebuilt(
+            lambda parts: [parts[0], *parts[:0:-1]],
+            lambda site: {-d: x for d, x in site.items()},
+            lower=self.upper,
+        )
 
     def widened(self, lower: int, upper: int) -> Self:
         """Return the same matrix with diagonals of zeros added, up to these bandwidths."""
-        zeros = max(lower - self.lower, 0) + max(upper - self.upper, 0)
-        if not zeros:
+        added, split = max(lower - self.lower, 0) + max(upper - self.upper, 0), self.upper + 1
+        if not added:
             return self
-        split, lower = self.upper + 1, max(lower, self.lower)
-        parts = [*self.parts[:split], *[(self.zero,) * self.k] * zeros, *self.parts[split:]]
-        return self.replaced(parts=parts, lower=lower)
+        return self.rebuilt(
+            lambda parts: [*parts[:split], *[(self.zero,) * len(parts[0])] * added, *parts[split:]],
+            lower=max(lower, self.lower),
+        )
 
-    def window(self, start: int, stop: int) -> Self:
-        """Return the open matrix on a range of sites."""
-        n, k = self.n, self.k
-        if start >= n > 0:
-            start, stop = start - n, stop - n
-        if stop > n and n % k:
-            return self.flattened(start, stop)
-        parts = [rotated(part, start, max(min(k, stop - start), 1)) for part in self.parts]
-        firsts = (first for first, _ in self.runs(start, stop))
-        changes = {(t - start) % n: self.changes[t] for t in firsts if t in self.changes}
-        return type(self)(stop - start, parts, self.powering, changes, False, self.lower)
+    def reversed(self) -> Self:
+        """
+        Return the matrix with the order of its rows and of its columns reversed.
+
+        Site ``t`` of a diagonal ``d`` moves to ``n - 1 - |d| - t``. So each segment is mirrored,
+        and the ``|d|`` entries that then cross into its neighbour are written there as changes.
+        """
+        n, flipped = self.n, self.transposed()
+        offsets, old = flipped.offsets, flipped.segments
+        couplings = {x.piece: y.piece.couplings for x, y in zip(old, self.segments, strict=True)}
+
+        def mirrored(piece: Piece[E]) -> Piece[E]:
+            shift = piece.origin - n
+            result = Piece(
+                [rotated(piece.parts[d][::-1], abs(d) + shift, piece.k) for d in offsets]
+            )
+            if (known := couplings[piece]) is not None:  # They need not be multiplied out again.
+                result.couplings = rotated(known[::-1], 1 + shift, piece.k)
+            return result
+
+        pieces = {piece: mirrored(piece) for piece in flipped.pieces()}
+        stops = [*flipped.starts[1:], n]
+        segments = [
+            Segment(n - t, pieces[x.piece], x.changed) for x, t in zip(old, stops, strict=True)
+        ]
+        crossing: dict[int, dict[int, E]] = {}
+        for i in range(0 if self.cyclic else 1, len(old)):
+            before, after = old[i - 1], old[i]
+            alike = before.piece is after.piece and (i or not n % after.piece.k)
+            for d in {*before.changed, *after.changed} if alike else offsets:
+                for t in range(after.start - abs(d), after.start):
+                    if self.cyclic or 0 <= t < n - abs(d):
+                        crossing.setdefault((n - 1 - abs(d) - t) % n, {})[d] = flipped.site(
+                            d, t % n
+                        )
+        return flipped.made_of(segments[::-1]).overlaid(crossing)
+
+    def window(self, start: int, stop: int, kept: int = 1) -> Self:
+        """Return the open matrix on a range of sites. A period is cut to it, or to ``kept``."""
+        if start >= self.n > 0:
+            start, stop = start - self.n, stop - self.n
+        runs, size = [], 0
+        for first, length in self.runs(start, stop) if start < stop else [(start, 0)]:
+            runs.append((size, first, length, self.segment_at(first)))
+            size += length
+        segments = []
+        for (piece, _), group in groupby(runs, _continued):
+            stretch = list(group)
+            place, first, *_ = stretch[0]
+            new = piece.cut(first, max(sum(run[2] for run in stretch), kept), place)
+            segments += [Segment(t, new, x.changed if size else {}) for t, _, _, x in stretch]
+        return self.made_of(segments, size, cyclic=False)
 
     def flattened(self, start: int, stop: int) -> Self:
         """Return the open matrix on a nonempty range of sites, written out as one long period."""
         parts = [tuple(self.stream(d, start, stop)) for d in self.offsets]
         return type(self)(stop - start, parts, self.powering, None, False, self.lower)
+
+    def pruned(self) -> Self:
+        """Return :meth:`held_alone`. A periodic layout may stand for its period, and stays."""
+        return self if self.is_periodic else self.held_alone()
+
+    def held_alone(self) -> Self:
+        """Return the same matrix with zero for each entry of a period that it nowhere holds."""
+        reach = 0 if self.cyclic else max(self.lower, self.upper)
+        spans: dict[Piece[E], list[tuple[int, int, Mapping[int, E]]]] = {}
+        for (t, piece, changed), stop in zip(
+            self.segments, [*self.starts[1:], self.n], strict=True
+        ):
+            spans.setdefault(piece, []).append((t, stop, changed))
+        new = {}
+        for piece, own in spans.items():
+            if any(min(stop, self.n - reach) - t >= piece.k and not x for t, stop, x in own):
+                continue
+            parts = []
+            for d in self.offsets:
+                held = ((t, min(stop, self.length(d))) for t, stop, x in own if d not in x)
+                parts.append(_only_at(piece.parts[d], piece.origin, held, self.zero))
+            if any(x is not y for x, y in zip(parts, piece.parts, strict=True)):
+                new[piece] = Piece(parts, piece.origin, False, piece.declared)
+        segments = (Segment(t, new.get(piece, piece), x) for t, piece, x in self.segments)
+        return self.made_of(segments) if new else self
+
+    # TRANSITIONAL: one period and a table of changes.
+
+    def _flat(self) -> tuple[Piece[E], dict[int, Mapping[int, E]]]:
+        if "flat" not in self.cache:
+            base = self.segment_at(self.longest_run()[0]).piece
+            changes = dict(self.changed_sites())
+            for first, length in self.runs(0, self.n):
+                if self.segment_at(first).piece is not base:
+                    assert length < 10**4, "this code still reads one period of a joined matrix"
+                    for t in range(first, first + length):
+                        changes[t] = {d: self.site(d, t) for d in self.offsets}
+            self.cache["flat"] = base.cut(0, base.k, 0) if base.origin else base, changes
+        return self.cache["flat"]
+
+    k = property(lambda self: self._flat()[0].k)
+    parts = property(lambda self: self._flat()[0].parts)
+    changes = property(lambda self: self._flat()[1])
+    cuts = property(
+        lambda self: (
+            self.cache.setdefault("cuts", None)
+            or self.cache.update(cuts=sorted(self.changes))
+            or self.cache["cuts"]
+        )
+    )
+
+    def part(self, d: int) -> Sequence[E]:
+        return self._flat()[0].part(d)
+
+    def fields(self) -> dict[str, Any]:
+        names = "n", "parts", "powering", "changes", "cyclic", "lower"
+        return {name: getattr(self, name) for name in names}
+
+    def replaced(self, **fields: Any) -> Self:
+        fields = self.fields() | dict[str, Any](parts=self._flat()[0]) | fields
+        return type(self)(**fields)
+
+    def unchanged(self, n: int) -> Self:
+        return type(self)(n, self._flat()[0], self.powering, None, False, self.lower)
+
+    # END TRANSITIONAL
+
+
+def _continued(run: tuple[int, int, int, Segment[E]]) -> tuple[Piece[E], int]:
+    """Return what the runs of a window share while they continue one period."""
+    place, first, _, (_, piece, _) = run
+    return piece, (first - place) % piece.k
+
+
+def _only_at(part: Any, origin: int, spans: Iterable[tuple[int, int]], zero: Any) -> Any:
+    """Return a period with zero at each place that no range of sites reads."""
+    k, read = len(part), []
+    for start, stop in spans:
+        first, length = (start - origin) % k, max(stop - start, 0)
+        read += [(first, first + length), (first - k, first + length - k)]
+    done, places = 0, list[int]()
+    for start, stop in [*sorted(read), (k, k)]:
+        places += range(done, start)
+        done = max(done, stop)
+    plain = isinstance(part, tuple | list)  # An array makes a new element at each reading.
+    if all(part[i] is zero if plain else not part[i] for i in places):
+        return part
+    tail = list(part[places[0] :])
+    for i in places:
+        tail[i - places[0]] = zero
+    return (tuple(part) if plain else part)[: places[0]] + tuple(tail)
 
 
 #: Any one class of layouts.

@@ -1,7 +1,7 @@
-"""Long products under any associative operation, on anything with ``+``, ``-`` and ``*``."""
+"""Sequences: long products under any associative operation, and reading one that repeats."""
 
 from collections.abc import Callable, Sequence
-from typing import Protocol, Self, TypeVar
+from typing import Any, Protocol, Self, TypeVar
 
 
 class RingElement(Protocol):
@@ -45,4 +45,32 @@ def square_and_multiply(
             result = operation(result, x)
         if watch:
             watch(result)
+    return result
+
+
+def rotated(values: Any, start: int, length: int) -> Any:
+    """Return entries of a repeating sequence from any place, in its own type: also an array's."""
+    start %= len(values)
+    excess = start + length - len(values)
+    if excess <= 0:
+        return values[start : start + length]
+    if hasattr(values, "ravel"):
+        return values[None].repeat(1 - -excess // len(values), 0).ravel()[start : start + length]
+    while len(values) < excess:
+        values = values + values
+    return (values[start:] + values[:excess])[:length]
+
+
+def periods(values: Sequence[object]) -> set[int]:
+    """Return every shift, up to the length, that maps a sequence onto itself, in linear time."""
+    border = [0] * (len(values) + 1)  # The longest proper prefix that is also a suffix.
+    for i in range(1, len(values)):
+        length = border[i]
+        while length and values[i] != values[length]:
+            length = border[length]
+        border[i + 1] = length + 1 if values[i] == values[length] else 0
+    result, length = set(), len(values)
+    while length:
+        length = border[length]
+        result.add(len(values) - length)
     return result

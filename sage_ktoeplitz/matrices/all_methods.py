@@ -1,18 +1,21 @@
 """The methods of every structured matrix, gathered from their topics."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.structure.element import Matrix
 
-from ..evaluation.layouts import ring_of
 from ..evaluation.powering import powering_for
 from ..formulas.minors import Chain
+from ..layout.layout import LOWER, UPPER, Piece
+from ..layout.pattern import Pattern, join
 from ..limits import require_items
-from .arithmetic import ArithmeticMethods
+from .banded.space import banded_matrix
+from .base import StructuredMatrix
 from .inputs import arguments
-from .inputs.diagonals import read_three
-from .inputs.whole_matrices import read_tridiagonal
+from .inputs.whole_matrices import read_matrix
 from .methods.eigen import EigenMethods
 from .methods.entries import EntryMethods
 from .methods.invariants import InvariantMethods
@@ -21,12 +24,49 @@ from .methods.related import RelatedMethods
 from .methods.spectra import SpectrumMethods
 from .methods.systems import SystemMethods
 from .methods.waves import WaveMethods
-from .spaces import space
+from .spaces import has_three_diagonals, tridiagonal_matrix
+
+
+def joined_pattern(pieces: Any, upper: Any, lower: Any, three: bool) -> Pattern:
+    """Return the pattern of ``join()``, from its arguments."""
+    if isinstance(pieces, StructuredMatrix | Matrix | str) or not isinstance(pieces, Iterable):
+        raise TypeError("join() takes a list of matrices")
+    found = [
+        x if isinstance(x, StructuredMatrix) else banded_matrix(read_matrix(x)) for x in pieces
+    ]
+    if not found:
+        raise ValueError("join() needs at least one piece")
+    given = {"upper": upper, "lower": upper if lower is None else lower}
+    lists = {s: arguments.sequence(x, s, len(found)) for s, x in given.items() if x is not None}
+    if any(len(x) == 0 for x in lists.values()) and len(found) > 1:
+        raise ValueError("upper and lower must not be empty")
+    entries = (x for values in lists.values() for x in values)
+    ring = arguments.common_ring(entries, *(x.base_ring() for x in found))
+    last, patterns = max((i for i, x in enumerate(found) if x.nrows()), default=0), []
+    for i, piece in enumerate(found):
+        pattern = piece._over(ring)
+        if pattern.corners is not None:
+            raise ValueError(f"piece {i} has corners, and only open matrices can be joined")
+        narrow = has_three_diagonals(pattern)
+        if three and not narrow:
+            raise ValueError(f"piece {i} has more than three diagonals; use BandedKToeplitz.join()")
+        if piece.nrows() and i < last and not (pattern.is_whole or (narrow and upper is not None)):
+            advice = "give upper=, or " if narrow else ""
+            raise ValueError(
+                f"piece {i} has no pattern that gives the entries across its seam; {advice}build "
+                "it from lists that repeat, or give from_matrix() the period as period=k"
+            )
+        patterns += [pattern] * (piece.nrows() > 0 or i == last)
+    sides = {
+        UPPER if s == "upper" else LOWER: arguments.elements(ring, x, s) for s, x in lists.items()
+    }
+    return join(
+        patterns, [{d: x[i % len(x)] for d, x in sides.items()} for i in range(len(patterns) - 1)]
+    )
 
 
 class AllMethods(
     PowerMethods,
-    ArithmeticMethods,
     EntryMethods,
     RelatedMethods,
     InvariantMethods,
@@ -42,7 +82,8 @@ class AllMethods(
         """
         Return a matrix of Sage, NumPy or SciPy as a structured one, with its least period.
 
-        Corners are kept, as by :meth:`with_entries`.
+        Corners are kept, as by :meth:`with_entries`. A period that is seen under two times is a
+        guess, which calls such as :meth:`det_sequence` refuse to continue: give it as ``period``.
 
         INPUT:
 
@@ -66,10 +107,43 @@ class AllMethods(
             ...
             ValueError: entry [0, 2] = 7 lies off the three diagonals and the two corners
         """
-        chain = read_tridiagonal(M, period)
-        matrix = space(ring_of(chain), chain.n, chain.k)._plainest(chain)
-        matrix._period_is_guessed = period is None and 1 < chain.k < chain.n <= 2 * chain.k
-        return matrix
+        return tridiagonal_matrix(read_matrix(M, period, True))
+
+    @staticmethod
+    def join(pieces: Any, upper: Any = None, lower: Any = None) -> Any:
+        """
+        Return open matrices one after another along the diagonal: a domain wall, a well, a lattice.
+
+        COST: O(1) for each piece; a later call costs for each piece what it would on that piece.
+
+        NEEDS: any ring.
+
+        The earlier piece's pattern gives the entries across a seam. The result has every method but
+        those that continue one pattern, such as :meth:`det_sequence` and :meth:`bands`.
+
+        INPUT:
+
+        - ``pieces`` -- a list of matrices without corners, of any sizes; the result is over their
+          common ring
+        - ``upper``, ``lower`` -- (optional) the two entries beside the diagonal at each seam: each
+          a scalar, or a list that repeats; ``lower`` defaults to ``upper``
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz as K
+            sage: T = K.join([K(2, 1, 3), K(3, [7, 8], 5)]); T
+            [1 3 0 0 0]
+            [3 1 3 0 0]
+            [0 3 7 5 0]
+            [0 0 5 8 5]
+            [0 0 0 5 7]
+            sage: T.det() == T.matrix().det()
+            True
+            sage: n = 10^18
+            sage: K.join([K(n, 2, -1), K(n, -2, 1)], upper=0).det() == (n + 1)^2
+            True
+        """
+        return tridiagonal_matrix(joined_pattern(pieces, upper, lower, True))
 
     @staticmethod
     def universal(n: Any, k: Any) -> Any:
@@ -105,5 +179,4 @@ class AllMethods(
         require_items(3 * k * k, "the ring's generators", "use a shorter period")
         ring = PolynomialRing(ZZ, [f"{letter}{i + 1}" for letter in "abc" for i in range(k)])
         a, b, c = (ring.gens()[i * k : (i + 1) * k] for i in range(3))
-        _, parts = read_three((a, b, c), ring, n)
-        return space(ring, n, len(parts[0]))._element(Chain(n, parts, powering_for(ring)))
+        return tridiagonal_matrix(Pattern(Chain(n, Piece((a, b, c), 0, True), powering_for(ring))))

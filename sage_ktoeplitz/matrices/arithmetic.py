@@ -1,9 +1,9 @@
-"""Sums and multiples, which stay structured, and products and powers, which do not."""
+"""Sums and multiples, which stay structured, and products and powers, which do in a band."""
 
 import operator
 from collections.abc import Callable
 from functools import partial
-from math import lcm
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -11,17 +11,22 @@ from sage.categories.action import Action
 from sage.structure.element import Matrix, Vector
 
 from ..backends import backend_of
-from ..evaluation.layouts import over
+from ..evaluation.layouts import finite, over
 from ..layout import entrywise
-from ..limits import SPARSE_COST, require_items
+from ..layout.pattern import Pattern
+from ..layout.products import square_and_multiply
+from ..limits import OPERATION_STEPS, SPARSE_COST, require, require_items, require_work
 from ..numeric import matvec
-from ..numeric.packed import Array
-from ..numeric.packed_layouts import combined, converted, is_packed, scaled
-from ..rings.structure import Scalar, is_zero
+from ..numeric.arrays import combined, converted, mapped
+from ..numeric.packed import Array, unmasked
+from ..rings.structure import Scalar, is_surely_zero, is_zero
 from ..rings.units import reciprocal
 from .base import StructuredMatrix
 from .inputs import arguments
+from .inputs.arguments import LONG
+from .inputs.diagonals import require_width
 from .inputs.scalars import from_library
+from .inputs.whole_matrices import read_matrix
 from .sage_matrices import from_columns, from_rows, sage_vector
 
 _CHEAPER = "T[i, j] and the matrix's own methods stay small"
@@ -72,9 +77,27 @@ class ArithmeticMethods(StructuredMatrix):
     _keeps_products = False
 
     def _entrywise(self, other: StructuredMatrix, operation: Callable[[Any, Any], Any]) -> Any:
-        length = min(lcm(self._layout.k, other._layout.k), self._layout.n)
-        require_items(3 * length, "the common period", _CHEAPER)
-        return self._like(combined(self._layout, other._layout, operation))
+        first, second = self._pattern, other._pattern
+        require_items(
+            3 * entrywise.common_sites(first.layout, second.layout), "the common period", _CHEAPER
+        )
+        add = partial(combined, operation)
+        try:
+            total = first.combined(second, add, operation, is_surely_zero)
+        except OverflowError:  # Perhaps only beyond the entries.
+            total = self._shown().combined(other._shown(), add, operation, is_surely_zero)
+        return self._like(total)
+
+    def _entry_by_entry(self, on_arrays: Any, on_entries: Any) -> Any:
+        each = partial(mapped, on_arrays=on_arrays, on_entries=on_entries)
+        return self._like(self._through(lambda pattern: pattern.mapped(each)))
+
+    def _scaled(self, operation: Callable[[Any, Any], Any], scalar: Scalar) -> Any:
+        """Multiply or divide each entry by a scalar of the base ring."""
+        return self._entry_by_entry(
+            lambda array: operation(array, np.asarray(scalar, array.dtype)),
+            lambda x: operation(x, scalar),
+        )
 
     def _add_(self, other: StructuredMatrix) -> Any:
         return self._entrywise(other, operator.add)
@@ -83,14 +106,11 @@ class ArithmeticMethods(StructuredMatrix):
         return self._entrywise(other, operator.sub)
 
     def _neg_(self) -> Any:
-        layout = self._layout
-        if is_packed(layout):
-            return self._lmul_(-1)
-        return self._like(layout.map(layout.powering.negate, layout.powering))
+        return self._entry_by_entry(operator.neg, self._layout.powering.negate)
 
     def _lmul_(self, scalar: Scalar) -> Any:
         scalar = arguments.element(self.base_ring(), scalar, "the scalar")
-        return self._like(scaled(self._layout, operator.mul, scalar))
+        return self._scaled(operator.mul, scalar)
 
     _rmul_ = _lmul_
 
@@ -137,7 +157,7 @@ class ArithmeticMethods(StructuredMatrix):
 
     def _beside_array(self, operation: Callable[[Any, Any], Any], array: Array) -> Array:
         """Add or subtract entry by entry, as NumPy does, but without wrapping round."""
-        own = self.numpy()
+        own, array = self.numpy(), unmasked(array, "the array")
         if own.dtype.kind != "i" or array.dtype.kind not in "biu":
             return operation(own, array)
         result = operation(own.astype(object), array.astype(object))
@@ -172,14 +192,14 @@ class ArithmeticMethods(StructuredMatrix):
 
     def __rmatmul__(self, other: Any) -> Any:
         return (
-            matvec.product(self._layout, np.asarray(other).T, True).T
+            matvec.product(self._layout, other.T, True).T
             if isinstance(other, np.ndarray)
             else NotImplemented
         )
 
     def __matmul__(self, other: Any) -> Any:
         if isinstance(other, np.ndarray):
-            return matvec.product(self._layout, np.asarray(other))
+            return matvec.product(self._layout, other)
         if not isinstance(other, StructuredMatrix | Matrix | Vector):
             return NotImplemented
         return self._times(other, True)
@@ -192,5 +212,80 @@ class ArithmeticMethods(StructuredMatrix):
             reason = "it is zero" if is_zero(scalar) else f"it is not a unit of {scalar.parent()}"
             raise ZeroDivisionError(f"cannot divide by {other}: {reason}")
         if backend_of(chain).rounds:  # The reciprocal of a float is rounded, or overflows.
-            return self._like(scaled(chain, operator.truediv, scalar))
-        return self._like(over(chain, inverse.parent()))._lmul_(inverse)
+            return self._like(self._over(scalar.parent()))._scaled(operator.truediv, scalar)
+        return self._like(self._over(inverse.parent()))._lmul_(inverse)
+
+
+_NO_PRODUCT = "power_entry() and power_times() form no product"
+
+
+def _band_product(left: Pattern, right: Pattern) -> Pattern | None:
+    """Return :meth:`Pattern.times`, unless it is past a limit."""
+    layouts = left.layout, right.layout
+    require_width(sum(x.lower + x.upper for x in layouts))
+    terms = prod(len(x.occupied(is_surely_zero)) for x in layouts)
+    near = len(layouts[0].offsets) + len(layouts[1].offsets)  # The rows that a change disturbs.
+    edges = sum(len(x.layout.starts) - (x.corners == {}) for x in (left, right))
+    rows = min(entrywise.common_sites(*layouts) + near * edges, left.layout.n)
+    require_work(rows * terms * OPERATION_STEPS, "the product", _NO_PRODUCT)
+    return left.times(right, is_surely_zero)
+
+
+class BandedArithmeticMethods(ArithmeticMethods):
+    """
+    Sums, products and powers are banded again, also with a tridiagonal matrix on either side.
+
+    EXAMPLES::
+
+        sage: from sage_ktoeplitz import TridiagonalKToeplitz
+        sage: T = TridiagonalKToeplitz(6, 2, -1)
+        sage: T.banded()^2
+        [ 5 -4  1  0  0  0]
+        [-4  6 -4  1  0  0]
+        [ 1 -4  6 -4  1  0]
+        [ 0  1 -4  6 -4  1]
+        [ 0  0  1 -4  6 -4]
+        [ 0  0  0  1 -4  5]
+        sage: T * T.banded() == T.matrix()^2
+        True
+        sage: (TridiagonalKToeplitz(10^9, 2, -1).banded()^3).det() == (10^9 + 1)^3
+        True
+    """
+
+    _keeps_products = True
+
+    def _times(self, other: Any, on_left: bool) -> Any:
+        if not isinstance(other, StructuredMatrix) or other._layout.n != self._layout.n:
+            return super()._times(other, on_left)
+        ring = arguments.common_ring([], self.base_ring(), other.base_ring())
+        factors = [self, other][:: 1 if on_left else -1]
+        found = _band_product(*(x._over(ring) for x in factors))
+        if found is None:  # The entries alone may be narrower than their pattern.
+            shown = [x._shown().mapped(partial(converted, ring=ring)) for x in factors]
+            found = _band_product(*shown)
+        if found is None:
+            rows = entrywise.sparse_product(*(list(over(x._layout, ring).rows()) for x in factors))
+            found = read_matrix(from_rows(ring, rows)).declaring(whole=False)
+        product = self._like(found)
+        finite(product._layout)
+        return product
+
+    def __pow__(self, exponent: Any, modulus: None = None) -> Any:
+        if not hasattr(exponent, "__index__") or exponent < 0 or modulus is not None:
+            return super().__pow__(exponent, modulus)
+        e, layout = arguments.size(exponent, "the exponent"), self._layout
+        if not e:
+            return self.parent().one()
+        width = e * int(sum(self.bandwidths()))
+        if width >= max(2 * layout.n, LONG):  # It fills the matrix, and Sage's own is quicker.
+            require(32 * layout.n**2, "the power", _NO_PRODUCT)
+            return self._like(read_matrix(super().__pow__(e)).declaring(whole=False))
+        rows = layout.distinct + width
+        require_work(rows * width**2 * OPERATION_STEPS // 4, "the power", _NO_PRODUCT)
+        watch = layout.powering.watch(e)
+
+        def look(power: Any) -> None:
+            if watch:
+                watch(tuple(power._layout.stored()))
+
+        return square_and_multiply(self, e, operator.mul, look)

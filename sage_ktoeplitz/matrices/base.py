@@ -1,7 +1,6 @@
-"""What every structured matrix is: a layout inside a Sage element, with its shape and entries."""
+"""What every structured matrix is: a pattern inside a Sage element, with its shape and entries."""
 
-import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
 
 import numpy as np
@@ -10,14 +9,15 @@ from sage.rings.integer import Integer
 from sage.structure.element import ModuleElement
 from sage.structure.richcmp import op_EQ, op_NE
 
-from ..backends import Backend, backend_of
+from ..backends import Backend, backend_of, settled
 from ..compat import free_module
 from ..evaluation.layouts import SageLayout
 from ..layout import entrywise
-from ..layout.fingerprint import fingerprint
+from ..layout.changes import bandwidths
+from ..layout.pattern import Pattern
 from ..limits import require
-from ..numeric.packed_layouts import converted
-from ..rings.structure import Scalar, is_surely_zero
+from ..numeric.arrays import converted
+from ..rings.structure import Ring, Scalar, is_surely_zero
 from . import printing
 from .inherited import InheritedNames
 from .inputs import arguments
@@ -33,30 +33,39 @@ def _length(indices: range) -> int:
 class StructuredMatrix(InheritedNames):
     """The shape, entries and printing of a periodic matrix, with or without changed entries."""
 
-    #: Whether ``from_matrix()`` chose the period from too few repeats to be sure of it.
-    _period_is_guessed = False
-    #: For a cyclic matrix too small to have corners, a larger one with its period and phase.
-    _with_corners: Any = None
     #: What a printed matrix calls itself.
     _shape_name = "tridiagonal"
 
-    def __init__(self, parent: Any, layout: SageLayout) -> None:
+    def __init__(self, parent: Any, pattern: Pattern, layout: SageLayout) -> None:
+        """Take what was given, and the entries that the parent has derived from it."""
         ModuleElement.__init__(self, parent)
+        self._pattern = pattern
         self._layout: Any = layout
 
     @property
     def _backend(self) -> Backend:
         return backend_of(self._layout)
 
-    def _like(self, layout: SageLayout) -> Any:
-        """Return a matrix of this kind from a layout of this size, over any ring."""
-        return self._passing_on(self.parent()._around(layout))
+    def _like(self, made: Pattern | SageLayout) -> Any:
+        """Return a matrix of this kind from a pattern or a layout of this size, over any ring."""
+        return self.parent()._around(made if isinstance(made, Pattern) else Pattern.of(made))
 
-    def _passing_on(self, result: Any) -> Any:
-        """Return a matrix that was made from this one's period, with any doubt about that."""
-        if self._period_is_guessed:
-            result._period_is_guessed = True
-        return result
+    def _shown(self) -> Pattern:
+        """Return the entries alone, with nothing that the pattern holds beyond them."""
+        return Pattern.of(self._layout.held_alone()).declaring(self._pattern.period, False)
+
+    def _through(self, function: Callable[[Pattern], Pattern]) -> Pattern:
+        """Apply a function to the pattern, or to the entries if it fails on what lies beyond."""
+        try:
+            return function(self._pattern)
+        except (TypeError, ValueError, ArithmeticError):
+            return function(self._shown())
+
+    def _over(self, ring: Ring) -> Pattern:
+        """Return the pattern over a ring that the base ring converts into."""
+        if ring is self.base_ring():
+            return self._pattern
+        return self._through(lambda pattern: pattern.mapped(lambda x: converted(x, ring)))
 
     def _with_scalar(self, value: Any) -> tuple[Any, Scalar]:
         """Return the layout and a scalar, both over their common ring."""
@@ -66,21 +75,32 @@ class StructuredMatrix(InheritedNames):
     def _index(self, i: Any) -> int:
         return arguments.index(i, self._layout.n)
 
-    def _periodic_part(self, call: str) -> Any:
-        """Return the layout, if it holds the coupling between one period and the next."""
-        chain = self._layout
-        if chain.n <= chain.k and not chain.cyclic:
+    def _one_pattern(self, call: str) -> Pattern:
+        """Return the pattern, unless matrices were joined."""
+        if self._pattern.is_joined:
             raise ValueError(
-                f"{call} needs the coupling between periods, which an open matrix with n <= k "
-                "does not hold; build one with n > k, or with cyclic=True and n > 2"
+                f"{call} needs one pattern, and this matrix joins several; principal_block() gives "
+                "a piece back"
             )
-        if self._period_is_guessed:
-            warnings.warn(
-                f"{call} continues the period {chain.k}, which from_matrix() guessed from under "
-                "two repeats; give from_matrix() the period as period=k",
-                stacklevel=3,
+        return self._pattern
+
+    def _continued(self, call: str) -> Pattern:
+        """Return the pattern at its least bandwidths, if it is known how it goes on."""
+        if not self._one_pattern(call).is_whole:
+            raise ValueError(
+                f"{call} needs the coupling between periods and a whole period of every diagonal, "
+                "which this matrix was not given; build it from lists that repeat, or give "
+                "from_matrix() the period as period=k"
             )
-        return chain
+        layout, corners = self._pattern.trimmed(is_surely_zero)
+        return Pattern(
+            layout.widened(1, 1) if max(layout.lower, layout.upper) <= 1 else layout, corners
+        )
+
+    def _periodic_part(self, call: str) -> Any:
+        """Return an open, unchanged layout that holds a whole period of every diagonal."""
+        layout = self._continued(call).layout
+        return settled(layout.repeating(layout.period_at(0) + layout.lower + layout.upper))
 
     def nrows(self) -> int:
         """
@@ -140,6 +160,8 @@ class StructuredMatrix(InheritedNames):
         """
         Return the declared period ``k``, cut to the size. It need not be the least period.
 
+        Joined matrices repeat nothing, so theirs is the size.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -149,7 +171,7 @@ class StructuredMatrix(InheritedNames):
             sage: T.matrix()[:5, :5] == T.matrix()[4:, 4:]
             True
         """
-        return Integer(self._layout.k)
+        return Integer(self._pattern.period)
 
     def periodic_diagonals(self) -> tuple[tuple[Scalar, ...], ...]:
         """
@@ -166,8 +188,23 @@ class StructuredMatrix(InheritedNames):
             sage: TridiagonalKToeplitz(9, *T.periodic_diagonals()).matrix() == T.matrix()
             True
         """
-        layout = self._layout
-        return tuple(tuple(layout.parts[d][: layout.length(d)]) for d in layout.offsets)
+        pattern = self._one_pattern("periodic_diagonals()")
+        return tuple(pattern.diagonals(self._layout.length).values())
+
+    def bandwidths(self) -> tuple[Integer, Integer]:
+        """
+        Return how far the nonzero entries reach below the diagonal, and above. Corners wrap round.
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import BandedKToeplitz, TridiagonalKToeplitz
+            sage: TridiagonalKToeplitz(5, 2, 1, 0).bandwidths()
+            (0, 1)
+            sage: BandedKToeplitz(10^9, {-3: 1, 0: 2, 1: 5, 4: 0}, cyclic=True).bandwidths()
+            (3, 1)
+        """
+        lower, upper = bandwidths(self._layout, is_surely_zero)
+        return Integer(lower), Integer(upper)
 
     def __getitem__(self, key: Any) -> Any:
         """
@@ -330,7 +367,7 @@ class StructuredMatrix(InheritedNames):
     def __hash__(self) -> int:
         cache = self._layout.cache
         if "hash" not in cache:
-            cache["hash"] = hash((self._layout.n, fingerprint(self._layout)))
+            cache["hash"] = hash((self._layout.n, entrywise.fingerprint(self._layout)))
         return cache["hash"]
 
     def __bool__(self) -> bool:
@@ -341,7 +378,7 @@ class StructuredMatrix(InheritedNames):
     def _repr_(self) -> str:
         if self._layout.n < printing.LARGE:
             return str(self.matrix().str())
-        return printing.text(self._layout, self._shape_name)
+        return printing.text(self._pattern, self._layout, self._shape_name)
 
     def _latex_(self) -> str:
         if self._layout.n < printing.LARGE:

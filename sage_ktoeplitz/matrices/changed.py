@@ -1,26 +1,26 @@
-"""A periodic matrix with changed entries or corners, and its parent."""
+"""A periodic matrix with changed entries or corners, or several that are joined."""
 
 from typing import Any
 
-from sage.categories.modules import Modules
-
-from ..evaluation.layouts import SageChain
 from ..evaluation.powering import powering_for
 from ..formulas.minors import Chain
 from ..layout.changes import with_entries
+from ..layout.layout import Piece
+from ..layout.pattern import Pattern
 from ..rings.structure import Ring, Scalar, is_surely_zero
 from .all_methods import AllMethods
 from .inputs import arguments
 from .periodic import TridiagonalKToeplitz
-from .spaces import TridiagonalSpace, space
-from .storage import reads, stored
+from .spaces import ChangedKToeplitzSpace as ChangedKToeplitzSpace
+from .spaces import changed_matrix
+from .storage import pattern_data, read_data, reads, stored
 
 
 class ChangedKToeplitz(AllMethods):
     """
     A periodic matrix with some entries changed, or with corners. It has all the same methods.
 
-    Make one with ``with_entries()``, ``cyclic()`` or ``cyclic=True``.
+    Make one with ``with_entries()``, ``join()``, ``cyclic()`` or ``cyclic=True``.
 
     EXAMPLES::
 
@@ -39,9 +39,7 @@ class ChangedKToeplitz(AllMethods):
     """
 
     def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
-        chain = self._layout
-        parts, entries = tuple(map(tuple, chain.parts)), chain.changed_entries()
-        return stored("changed", chain.n, parts, self.base_ring(), entries, chain.cyclic)
+        return stored("changed", *pattern_data(self._pattern))
 
     def monomial_coefficients(self, copy: bool = True) -> dict[tuple[int, int], Scalar]:
         """
@@ -133,69 +131,19 @@ class ChangedKToeplitz(AllMethods):
     coefficients, length = TridiagonalKToeplitz.coefficients, TridiagonalKToeplitz.length
 
 
-class ChangedKToeplitzSpace(TridiagonalSpace):
-    """
-    The module of all tridiagonal matrices with corners, of size ``n`` over a commutative ring.
-
-    Each element is stored as a period and a few changes. Periodic matrices of any period coerce
-    into it, and it coerces into Sage's matrices.
-
-    INPUT:
-
-    - ``base_ring`` -- a commutative ring
-    - ``n`` -- the size
-
-    EXAMPLES::
-
-        sage: from sage_ktoeplitz import TridiagonalKToeplitz
-        sage: T = TridiagonalKToeplitz(6, [1, 2], 3)
-        sage: V = T.cyclic().parent(); V
-        Space of 6 x 6 tridiagonal matrices with changed entries and corners over Integer Ring
-        sage: T.cyclic() - T == matrix(6, 6, {(0, 5): 3, (5, 0): 3})
-        True
-        sage: TestSuite(V).run()
-    """
-
-    Element = ChangedKToeplitz
-
-    @staticmethod
-    def __classcall_private__(cls: Any, base_ring: Any, n: Any, check: bool = True) -> Any:
-        ring = arguments.commutative_ring(base_ring, arguments.flag(check, "check"))
-        return TridiagonalSpace.__classcall__(cls, ring, arguments.size(n), id(ring))
-
-    def __init__(self, base_ring: Ring, n: int, identity: int) -> None:
-        TridiagonalSpace.__init__(self, base_ring, n, None, Modules(base_ring.category()))
-
-    def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
-        return stored("changed space", self.base_ring(), self._n)
-
-    def _repr_(self) -> str:
-        return (
-            f"Space of {self._shape()} tridiagonal matrices with changed entries and corners "
-            f"over {self.base_ring()}"
-        )
-
-    def _from_layout(self, chain: SageChain) -> Any:
-        return self._changed(chain)
-
-    def _an_element_(self) -> Any:
-        x, one, n = self.base_ring().an_element(), self._powering.one, self._n
-        chain = Chain(n, ((x,), (one,), (x,)), self._powering)
-        return self._changed(with_entries(chain, {(n - 1, 0): one + x} if n else {}))
+ChangedKToeplitzSpace.Element = ChangedKToeplitz
 
 
 @reads("changed")
-def _read_changed(
-    version: int, n: int, parts: Any, ring: Ring, entries: Any, cyclic: bool = False
-) -> Any:
-    layout = Chain(n, parts, powering_for(ring), cyclic=cyclic)
+def _read_changed(version: int, *data: Any) -> Any:
+    if version > 2:
+        return changed_matrix(read_data(*data))
+    n, parts, ring, entries = data[:4]
+    k = len(parts[0])
+    cyclic = data[4] if version > 1 else n > 2 and (n - 1, 0) in entries and not n % k
+    # At one or two rows, corners were stored as changed entries, which tell no pattern.
+    piece = Piece(parts, 0, n > 2 and (cyclic or n > k))
+    layout = Chain(n, piece, powering_for(ring), cyclic=cyclic)
     if version == 1:
-        corners = n > 2 and (n - 1, 0) in entries
-        layout = layout.replaced(cyclic=corners and not n % layout.k)
         entries = {p: x for p, x in entries.items() if not is_surely_zero(x - layout.entry(*p))}
-    return space(ring, n, None)._changed(with_entries(layout, entries))
-
-
-@reads("changed space")
-def _read_changed_space(version: int, ring: Ring, n: int) -> Any:
-    return space(ring, n, None)
+    return changed_matrix(Pattern.of(with_entries(layout, entries)))

@@ -14,7 +14,7 @@ from ..formulas.tails import with_rows
 from ..layout import entrywise
 from ..layout.changes import with_entries
 from ..layout.layout import Layout
-from ..limits import require
+from ..limits import SizeLimitError, require
 from ..rings.structure import Ring, Scalar
 from . import printing
 from .inputs import arguments
@@ -221,8 +221,7 @@ class PeriodicOperator(OperatorSpectra):
         k = self._layout.k
         require(8 * k * k, "the Bloch matrix", "truncate(2*k).cyclic(phase) stays small")
         ring, phase, inverse = arguments.phase(phase, self.base_ring())
-        cell = over(self._layout.unchanged(k), ring)
-        bloch = Period(cell.parts, cell.powering, cell.lower).bloch(phase, inverse)
+        bloch = Period(over(self._layout.unchanged(k), ring)).bloch(phase, inverse)
         return from_rows(ring, list(bloch.rows()), sparse=False)
 
     def moments(self, count: Any, i: Any = 0, j: Any = None) -> list[Scalar]:
@@ -241,7 +240,12 @@ class PeriodicOperator(OperatorSpectra):
         count, layout = arguments.size(count, "count"), self._layout
         i, j = self._position((i, i if j is None else j))
         n = max(i, j) + count * len(layout.parts) + layout.k + 1  # No walk gets this far.
-        return self.truncate(n).moments(count, i, j)
+        try:
+            return self.truncate(n).moments(count, i, j)
+        except SizeLimitError as refusal:  # Its advice names methods of a finite matrix.
+            raise SizeLimitError(
+                f"{str(refusal).split(';')[0]}; a lower count costs less"
+            ) from None
 
     def moment_equation(self, var: Any = "z") -> tuple[Scalar, ...]:
         """

@@ -1,23 +1,19 @@
-"""The periodic matrix and its parent."""
+"""The periodic matrix."""
 
 from typing import TYPE_CHECKING, Any
 
-from sage.categories.modules import Modules
 from sage.misc.inherit_comparison import InheritComparisonClasscallMetaclass
-from sage.rings.integer import Integer
-from sage.sets.family import Family
 
-from ..evaluation.layouts import SageChain
 from ..formulas.minors import Chain
-from ..layout import entrywise
-from ..limits import require_items
-from ..rings.structure import Ring, Scalar, is_surely_zero
+from ..layout.pattern import Pattern
+from ..rings.structure import Scalar, is_surely_zero
 from .all_methods import AllMethods
 from .inherited import shows_constructor
 from .inputs import arguments
-from .inputs.diagonals import filled, read_three
-from .spaces import TridiagonalSpace, space
-from .storage import reads, stored
+from .inputs.diagonals import read_three
+from .spaces import TridiagonalKToeplitzSpace as TridiagonalKToeplitzSpace
+from .spaces import space, tridiagonal_matrix
+from .storage import pattern_data, read_data, reads, stored
 
 
 @shows_constructor
@@ -99,19 +95,19 @@ class TridiagonalKToeplitz(AllMethods, metaclass=InheritComparisonClasscallMetac
             raise TypeError(
                 "TridiagonalKToeplitz() needs the size, the diagonal and the upper diagonal"
             )
-        ring, parts = read_three((diagonal, upper, lower), base_ring, n, cyclic, (), period, check)
-        parent = space(ring, n, len(parts[0]))
-        chain = Chain(n, parts, parent._powering)
+        ring, piece = read_three((diagonal, upper, lower), base_ring, n, cyclic, (), period, check)
         if cyclic:
-            return parent._closed(chain)
-        return parent.element_class(parent, chain)
+            arguments.require_whole_periods(n, piece.declared)
+        parent = space(ring, n, None if cyclic else piece.declared)
+        pattern = Pattern(Chain(n, piece, parent._powering), {} if cyclic else None)
+        return parent._element(pattern.simplified(is_surely_zero))
 
     if TYPE_CHECKING:  # A call of the class goes to __classcall_private__.
 
         def __init__(self, *arguments: Any, **options: Any) -> None: ...
 
     def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
-        return stored("matrix", self._layout.n, self.periodic_diagonals(), self.base_ring())
+        return stored("matrix", *pattern_data(self._pattern))
 
     def length(self) -> int:
         """
@@ -157,141 +153,13 @@ class TridiagonalKToeplitz(AllMethods, metaclass=InheritComparisonClasscallMetac
         return [x for _, x in sorted(self.monomial_coefficients().items())]
 
 
-class TridiagonalKToeplitzSpace(TridiagonalSpace):
-    """
-    The module of tridiagonal matrices of size ``n`` and period ``k`` over a commutative ring.
-
-    Products leave it, so it is not an algebra. Scalars, smaller rings and periods that divide ``k``
-    coerce into it, and it coerces into Sage's matrices.
-
-    INPUT:
-
-    - ``base_ring`` -- a commutative ring
-    - ``n`` -- the size
-    - ``k`` -- the period, which is cut to ``n``
-
-    EXAMPLES::
-
-        sage: from sage_ktoeplitz import TridiagonalKToeplitz
-        sage: from sage_ktoeplitz import TridiagonalKToeplitzSpace
-        sage: V = TridiagonalKToeplitzSpace(QQ, 10^30, 2); V.dimension()
-        6
-        sage: TridiagonalKToeplitz(10^30, [1, 2], 1/2).parent() is V
-        True
-        sage: TestSuite(V).run()
-    """
-
-    Element = TridiagonalKToeplitz
-
-    @staticmethod
-    def __classcall_private__(cls: Any, base_ring: Any, n: Any, k: Any, check: bool = True) -> Any:
-        n, k = arguments.size(n), arguments.positive(k, "k")
-        ring = arguments.commutative_ring(base_ring, arguments.flag(check, "check"))
-        return TridiagonalSpace.__classcall__(cls, ring, n, max(min(k, n), 1), id(ring))
-
-    def __init__(self, base_ring: Ring, n: int, k: int, identity: int) -> None:
-        self._period = k
-        # Over the ring's category, not the ring: Modules(R) would test a modulus for primality.
-        category = Modules(base_ring.category()).FiniteDimensional().WithBasis()
-        TridiagonalSpace.__init__(self, base_ring, n, k, category)
-
-    def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
-        return stored("space", self.base_ring(), self._n, self._period)
-
-    def _repr_(self) -> str:
-        return (
-            f"Space of {self._shape()} tridiagonal {self._period}-Toeplitz matrices "
-            f"over {self.base_ring()}"
-        )
-
-    def _positions(self) -> list[tuple[int, int]]:
-        require_items(3 * self._period, "the basis", "dimension() needs none")
-        n = self._n
-        places = ((i + s, i + t) for i in range(self._period) for s, t in ((0, 0), (0, 1), (1, 0)))
-        return [(i, j) for i, j in places if i < n and j < n]
-
-    def _from_layout(self, chain: SageChain) -> Any:
-        n, k = self._n, self._period
-        require_items(3 * k, "the common period", "T[i, j] and == need none")
-        if n and k % chain.k == 0 and not (chain.changes or chain.cyclic):
-            parts = [filled(self.base_ring(), part, k, k) for part in chain.parts]
-            return self._plainest(Chain(n, parts, self._powering))
-        sites = [[chain.held(d, i) for d in chain.offsets] for i in range(min(k, n))]
-        result = self._plainest(
-            Chain(
-                n, list(zip(*sites, strict=True)) or list(map(tuple, self._zeros())), self._powering
-            )
-        )
-        if any(x is not y and x != y for x, y in entrywise.entry_pairs(result._layout, chain)):
-            raise ValueError(
-                f"the matrix is not tridiagonal with period {k}; where Sage itself asks for "
-                "this conversion, give it T.matrix() in place of T"
-            )
-        return result
-
-    def _zeros(self) -> list[list[Scalar]]:
-        return [[self._powering.zero] * self._period for _ in range(3)]
-
-    def _from_dict(self, coordinates: dict[tuple[int, int], Scalar], **options: Any) -> Any:
-        parts = self._zeros()
-        for key, value in coordinates.items():
-            i, j = arguments.position(key)
-            if abs(i - j) > 1 or not 0 <= min(i, j) < self._period or max(i, j) >= self._n:
-                raise KeyError(f"{key} is not a position in the first period")
-            parts[j - i][min(i, j)] = self.base_ring()(value)
-        return self._element(Chain(self._n, list(map(tuple, parts)), self._powering))
-
-    def _an_element_(self) -> Any:
-        x = self.base_ring().an_element()
-        return self._from_dict({key: (i + 1) * x for i, key in enumerate(self._positions())})
-
-    def monomial(self, position: tuple[int, int]) -> Any:
-        """
-        Return the basis element with a 1 at a position of the first period, and at its repeats.
-
-        EXAMPLES::
-
-            sage: from sage_ktoeplitz import TridiagonalKToeplitz
-            sage: V = TridiagonalKToeplitz(4, [1, 2], 3).parent()
-            sage: V.monomial((0, 1)) == matrix(4, 4, {(0, 1): 1, (2, 3): 1})
-            True
-        """
-        return self._from_dict({position: self.base_ring().one()})
-
-    def basis(self) -> Any:
-        """
-        Return the basis, keyed by the positions of the first period.
-
-        EXAMPLES::
-
-            sage: from sage_ktoeplitz import TridiagonalKToeplitz
-            sage: V = TridiagonalKToeplitz(4, 1, 1).parent()
-            sage: list(V.basis().keys())
-            [(0, 0), (0, 1), (1, 0)]
-            sage: V.basis()[0, 0] == identity_matrix(4)
-            True
-        """
-        return Family(self._positions(), self.monomial, lazy=True)
-
-    def dimension(self) -> Integer:
-        """
-        Return the number of free entries.
-
-        EXAMPLES::
-
-            sage: from sage_ktoeplitz import TridiagonalKToeplitz
-            sage: V = TridiagonalKToeplitz(4, [1, 2], 3).parent()
-            sage: V.dimension(), matrix([B.matrix().list() for B in V.basis()]).rank()
-            (6, 6)
-        """
-        return Integer(min(self._period, self._n) + 2 * min(self._period, max(self._n - 1, 0)))
+TridiagonalKToeplitzSpace.Element = TridiagonalKToeplitz
 
 
 @reads("matrix")
-def _read_matrix(version: int, n: int, parts: Any, ring: Ring) -> Any:
-    return TridiagonalKToeplitz(n, *parts, base_ring=ring, check=False)
-
-
-@reads("space")
-def _read_space(version: int, ring: Ring, n: int, k: int) -> Any:
-    return space(ring, n, k)
+def _read_matrix(version: int, *data: Any) -> Any:
+    if version > 2:
+        return tridiagonal_matrix(read_data(*data))
+    n, parts, ring = data  # The lists were cut to the matrix, so a short one tells nothing more.
+    matrix = TridiagonalKToeplitz(n, *parts, base_ring=ring, check=False)
+    return matrix._like(matrix._pattern.declaring(whole=n > matrix.period()))

@@ -1,12 +1,15 @@
 """How a matrix too large to print whole is shown: its start, its end, and its changed entries."""
 
 from collections.abc import Callable, Sequence
+from itertools import islice
 
 from sage.misc.latex import latex
+from sage.rings import abc
 from sage.rings.integer import Integer
 
 from ..evaluation.layouts import SageLayout, ring_of
-from ..rings.structure import Scalar
+from ..layout.pattern import Pattern
+from ..rings.structure import Scalar, is_surely_zero
 
 #: From this size on a matrix prints with ellipses, where Sage's own print only their size.
 LARGE = 20
@@ -19,7 +22,7 @@ _Entry = Callable[[int, int], Scalar]
 
 
 def _ends(layout: SageLayout) -> Shown:
-    first = max(layout.k, layout.lower + 2, layout.upper + 2)
+    first = max(layout.period_at(0), layout.lower + 2, layout.upper + 2)
     return [*range(min(first, 6) + 1), None, layout.n - 2, layout.n - 1]
 
 
@@ -29,7 +32,9 @@ def _cells(
     def cell(i: int | None, j: int | None) -> str:
         if i is None or j is None:
             return along if i is j else down if i is None else across
-        return str(show(entry(i, j)))
+        x = entry(i, j)  # These two rings write zero with all its decimals.
+        padded = isinstance(x.parent(), abc.RealField | abc.ComplexField)
+        return "0" if padded and is_surely_zero(x) else str(show(x))
 
     return [[cell(i, j) for j in shown] for i in shown]
 
@@ -56,13 +61,15 @@ def array(shown: Shown, entry: _Entry) -> str:
     return f"\\left(\\begin{{array}}{{{'r' * len(cells)}}}\n{body}\n\\end{{array}}\\right)"
 
 
-def text(layout: SageLayout, shape: str) -> str:
+def text(pattern: Pattern, layout: SageLayout, shape: str) -> str:
     """Return one line that says what the matrix is, above the abridged matrix."""
-    n = str(Integer(layout.n))  # Python refuses to print a very long int.
-    sites = [t for t in layout.cuts if any(t + abs(d) < layout.n for d in layout.changes[t])]
-    kind = f"{'cyclic ' * layout.cyclic}{shape} {layout.k}-Toeplitz matrix"
-    description = f"{n} x {n} {kind} over {ring_of(layout)}{changed_sites(sites)}"
-    return description + "\n" + grid(_ends(layout), layout.entry)
+    n, given = str(Integer(layout.n)), pattern.layout  # Python refuses to print a very long int.
+    sites = [t for t, _ in islice(given.changed_sites(), _LISTED + 1)]
+    kind = f"{shape} {pattern.period}-Toeplitz matrix"
+    if pattern.is_joined:
+        kind = f"{shape} matrix of {len(given.pieces())} joined pieces"
+    description = f"{n} x {n} {'cyclic ' * layout.cyclic}{kind} over {ring_of(layout)}"
+    return f"{description}{changed_sites(sites)}\n{grid(_ends(layout), layout.entry)}"
 
 
 def typeset(layout: SageLayout) -> str:

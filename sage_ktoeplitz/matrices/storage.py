@@ -8,31 +8,41 @@ stored file. Each class writes its kind with :func:`stored`, and beside that has
 ==================  ==============================================================================
 kind                data
 ==================  ==============================================================================
-``matrix``          n, (diagonal, upper, lower), base ring
-``changed``         those of ``matrix``, the changed entries, whether it is cyclic
+``matrix``          base ring, then ``Pattern.data``; a period of doubles is their type and bytes
+``changed``         the same
+``banded``          the same
 ``space``           base ring, n, k
 ``changed space``   base ring, n
 ``sequence``        (diagonal, upper, lower), base ring, the changed entries, whether cyclic
 ``sizes``           the arguments of ``SizeSet``
 ``operator``        {offset: one period}, base ring, the changed entries
-``banded``          base ring, n, one period of each diagonal, the changes by site, cyclic, lower
 ``banded space``    base ring, n
-``banded sequence`` base ring, {offset: one period}, the changed entries, whether cyclic
+``banded sequence`` base ring, {offset: one period}, the changed entries, whether cyclic, turns
 ``compact``         the matrix, the variable's name
 ``factorized``      the matrix
 ==================  ==============================================================================
 
-In version 1 ``changed`` has no last item, and lists the corners and whole changed sites, and
-``sequence`` has no last item.
+Before version 3, ``matrix`` is n, (diagonal, upper, lower) and the base ring; ``changed`` is those,
+the changed entries and whether it is cyclic; and ``banded`` is the base ring, n, one period of each
+diagonal, the changes by site, whether it is cyclic, and the lower bandwidth. In version 1
+``changed`` and ``sequence`` have no last item, and ``changed`` lists its corners.
 """
 
 from collections.abc import Callable
 from pkgutil import resolve_name
 from typing import Any
 
+import numpy as np
 from sage.misc.persist import register_unpickle_override
 
-VERSION = 2
+from ..evaluation.layouts import ring_of
+from ..evaluation.powering import powering_for
+from ..layout.layout import Layout, once_each
+from ..layout.pattern import Pattern
+from ..numeric.packed import PackedDoubles
+from ..rings.structure import Entries, Ring
+
+VERSION = 3
 
 #: Takes the version and then the data.
 Reader = Callable[..., Any]
@@ -73,6 +83,30 @@ def stored(kind: str, *data: Any) -> tuple[Any, tuple[Any, ...]]:
     return _restore, (VERSION, kind, *data)
 
 
+def _plain(entries: Entries) -> Any:
+    if isinstance(entries, PackedDoubles):
+        kind = entries.array.dtype.newbyteorder("<")
+        return {"type": kind.str, "bytes": entries.array.astype(kind, copy=False).tobytes()}
+    return tuple(entries)
+
+
+def _entries(data: Any) -> Entries:
+    if not isinstance(data, dict):
+        return data
+    array = np.frombuffer(data["bytes"], data["type"])
+    return PackedDoubles(array.astype(array.dtype.newbyteorder("=")))
+
+
+def pattern_data(pattern: Pattern) -> tuple[Any, ...]:
+    """Return the stored form of a matrix's pattern."""
+    return ring_of(pattern.layout), *pattern.data(once_each(_plain))
+
+
+def read_data(ring: Ring, *data: Any) -> Pattern:
+    """Return the pattern of :func:`pattern_data`."""
+    return Pattern.from_data(Layout, powering_for(ring), once_each(_entries), data)
+
+
 def reads(kind: str) -> Callable[[Reader], Reader]:
     """Make a function the one that rebuilds the stored objects of a kind."""
     return lambda reader: _READERS.setdefault(kind, reader)
@@ -86,7 +120,12 @@ def _restore(version: Any, kind: Any, *data: Any) -> Any:
         raise ValueError(f"this file has format {version}; upgrade sage_ktoeplitz to open it")
     if not isinstance(kind, str) or kind not in _READERS:
         raise ValueError(f"this file is damaged: format {version} has no object of kind {kind!r}")
-    return _READERS[kind](version, *data)
+    try:
+        return _READERS[kind](version, *data)
+    except (TypeError, ValueError, LookupError, AttributeError) as error:
+        raise ValueError(
+            f"this file is damaged: its {kind} does not fit format {version}"
+        ) from error
 
 
 _restore.__module__ = "sage_ktoeplitz"

@@ -1,7 +1,7 @@
 """Layouts as NumPy arrays, at any bandwidth, and arrays as Sage's vectors and matrices."""
 
 from collections.abc import Callable, Sequence
-from functools import wraps
+from functools import partial, wraps
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,10 +12,13 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.rings.real_double import RDF
 
-from ..layout.layout import Layout
-from ..rings.numbers import as_number, is_real, real_part
-from ..rings.structure import COMPLEX, FLOATS, Ring
-from .packed import Array, PackedDoubles
+from ..evaluation.layouts import S, over, ring_of
+from ..evaluation.powering import powering_for
+from ..layout import entrywise
+from ..layout.layout import Layout, once_each
+from ..rings.numbers import as_number, is_finite_number, is_real, real_part
+from ..rings.structure import COMPLEX, FLOATS, NUMERIC, Ring, Scalar
+from .packed import Array, PackedDoubles, tiled
 
 X = TypeVar("X")
 
@@ -23,17 +26,17 @@ X = TypeVar("X")
 CACHE_ROWS = 2**14
 #: A pattern is first repeated to this length, since NumPy copies short ones slowly.
 _TILE = 512
+#: A period is written out to at most this many times its length, to be compared in arrays.
+_ROWS_AN_ELEMENT = 64
 
 
 class Doubles(Layout[Any]):
-    """A layout whose parts are arrays of one type, and whose changes are Python's numbers."""
-
-    parts: Sequence[Array]
+    """A layout whose periods are arrays of one type."""
 
     @property
     def dtype(self) -> Any:
         """The arrays' type."""
-        return self.parts[0].dtype
+        return np.asarray(self.stored_periods()[0]).dtype
 
 
 class _Numbers:
@@ -85,17 +88,15 @@ def _rounded(values: Sequence[Any], ring: Ring) -> Array:
 def in_doubles(layout: Layout[Any]) -> Doubles:
     """Return the matrix rounded to doubles of one type, in arrays that are read-only."""
     ring = layout.zero.parent()
-    places = [(t, d) for t, site in layout.changes.items() for d in site]
-    lists = [*layout.parts, [layout.changes[t][d] for t, d in places]]
-    arrays = [_rounded(values, ring) for values in lists]
-    dtype = np.result_type(*arrays)
-    *parts, changed = (x.astype(dtype, copy=False) for x in arrays)
-    for part in parts:
-        part.flags.writeable = False
-    changes: dict[int, dict[int, Any]] = {}
-    for (t, d), x in zip(places, changed.tolist(), strict=True):
-        changes.setdefault(t, {})[d] = x
-    return Doubles(layout.n, parts, _Numbers(), changes, layout.cyclic, layout.lower)
+    rounded = once_each(lambda values: _rounded(values, ring))
+    dtype = np.result_type(*map(rounded, layout.stored_periods()))
+
+    def frozen(values: Sequence[Any]) -> Array:
+        array = rounded(values).astype(dtype, copy=False)
+        array.flags.writeable = False
+        return array
+
+    return layout.map_periods(frozen, _Numbers()).recast(Doubles)
 
 
 def all_finite(array: Array) -> bool:
@@ -116,19 +117,25 @@ def repeated(pattern: Array, length: int) -> Array:
 
 def diagonals(layout: Layout[Any], dtype: Any = None, copy: bool = True) -> tuple[Array, ...]:
     """
-    Return the diagonals in the order of ``layout.parts``: the main, upper and lower one of three.
+    Return the diagonals in the order of their offsets: the main, upper and lower one of three.
 
     Those of a cyclic matrix end with the corners. The arrays are new, unless ``copy`` is false.
     """
+    dtype = np.asarray(layout.stored_periods()[0][:1]).dtype if dtype is None else dtype
     result = []
     for d in layout.offsets:
-        values, length = np.asarray(layout.parts[d], dtype), layout.length(d)
-        changed = {t: site[d] for t, site in layout.changes.items() if d in site and t < length}
-        shared = not (copy or changed) and length <= len(values)
-        values = values[:length] if shared else repeated(values, length)
-        if changed:
-            values[list(changed)] = np.asarray(list(changed.values()), values.dtype)
-        result.append(values)
+        length = layout.length(d)
+        if layout.is_periodic and length > 1:
+            values = np.asarray(layout.pattern(d, 0, length), dtype)
+            result.append(repeated(values, length) if copy or len(values) < length else values)
+            continue
+        result.append(values := np.empty(length, dtype))
+        for first, size in layout.runs(0, length):
+            period = layout.pattern(d, first, size)
+            if size == 1:
+                values[first] = int(x) if isinstance(x := period[0], np.integer) else x
+            else:
+                values[first : first + size] = repeated(np.asarray(period, dtype), size)
     return tuple(result)
 
 
@@ -177,6 +184,58 @@ def banded(*parts: Array, lower: int = 1) -> tuple[Array, Array]:
     result = np.zeros((2 * width + 1, n), dtype=values.dtype)
     np.add.at(result, (width + place[rows] - place[columns], place[columns]), values)
     return result, place
+
+
+def is_packed(layout: Layout[Any]) -> bool:
+    """Return whether the layout keeps a period in an array of doubles."""
+    return any(isinstance(values, PackedDoubles) for values in layout.stored_periods())
+
+
+def _elementwise(
+    ring: Ring, on_arrays: Callable[..., Array], on_entries: Callable[..., Scalar], *lines: Any
+) -> Sequence[Scalar]:
+    """Apply a function along sequences, which stay in arrays if they are. No float may overflow."""
+    result: Sequence[Scalar]
+    if all(isinstance(line, PackedDoubles) for line in lines):
+        with np.errstate(all="ignore"):
+            result = PackedDoubles(array := on_arrays(*(line.array for line in lines)))
+        finite = all_finite(array)
+    else:
+        result = tuple(map(on_entries, *lines))
+        finite = not isinstance(ring, NUMERIC) or all(map(is_finite_number, result))
+    if not finite:
+        raise OverflowError(f"an entry overflows {ring}")
+    return result
+
+
+def mapped(layout: S, on_arrays: Callable[[Array], Array], on_entries: Callable[[Any], Any]) -> S:
+    """Apply a function into the layout's own ring, in either of two forms."""
+    return layout.map_periods(partial(_elementwise, ring_of(layout), on_arrays, on_entries))
+
+
+def converted(layout: S, ring: Ring) -> S:
+    """Return the layout over a ring that it converts into."""
+    if ring is CDF and ring_of(layout) is RDF:
+        image = partial(_elementwise, ring, lambda array: array.astype(complex), ring)
+        return layout.map_periods(image, powering_for(ring))
+    return over(layout, ring)
+
+
+def combined(operation: Callable[[Any, Any], Any], first: S, second: S) -> S:
+    """Add or subtract two layouts of one size and ring."""
+    ring = ring_of(first)
+    if is_packed(first) or is_packed(second):
+        first, second = (x.map_periods(lambda v: tiled(ring, v, len(v))) for x in (first, second))
+    along = partial(_elementwise, ring, operation, operation)
+    return entrywise.combine(first, second, lambda x, y: along((x,), (y,))[0], along)
+
+
+def equal(first: S, second: S) -> bool:
+    """Return whether two layouts of one size and ring have the same entries."""
+    alike = (first.offsets, first.cyclic) == (second.offsets, second.cyclic)
+    if alike and is_packed(first) and first.n <= _ROWS_AN_ELEMENT * first.distinct:
+        return all(map(np.array_equal, *(diagonals(in_doubles(x)) for x in (first, second))))
+    return all(x == y for x, y in entrywise.entry_pairs(first, second))
 
 
 def to_sage(array: Array) -> Any:

@@ -47,13 +47,18 @@ def _floating(x: Scalar, dtype: Any) -> Any:
     number = x.lift() if is_modular(x.parent()) else as_number(x)
     if dtype.kind == "f" and not is_real(number):
         raise TypeError(f"the entry {x} is not real, so {dtype} cannot hold it")
-    # Two doubles hold more than NumPy's widest float.
-    ball = to_ball(ball_field(128, dtype.kind == "f"), number)
-    pieces = (midpoint(part, 128) for part in parts(ball))
-    real, *imaginary = (
-        np.longdouble(float(y)) + np.longdouble(float(y - y.parent()(float(y)))) for y in pieces
-    )
-    return real + 1j * imaginary[0] if imaginary else real
+    # Rounded once, to the type's own bits, and then exact: through a double it would lose range.
+    ball, info = to_ball(ball_field(256, dtype.kind == "f"), number), np.finfo(dtype)
+    pieces = []
+    for part in parts(ball):
+        sign, mantissa, exponent = midpoint(part, info.nmant + 1).sign_mantissa_exponent()
+        shift = max(min(int(exponent), info.maxexp), 2 * info.minexp)
+        pieces.append(np.ldexp(np.longdouble(int(sign * mantissa)), shift))
+    result = np.zeros((), dtype)
+    result.real = pieces[0]
+    if pieces[1:] and dtype.kind == "c":
+        result.imag = pieces[1]
+    return result[()]
 
 
 def _cast(layout: SageLayout, dtype: Any) -> SageLayout:

@@ -3,15 +3,15 @@
 from typing import Any
 
 import numpy as np
+import scipy
 from sage.rings.integer_ring import ZZ
 from sage.structure.element import Matrix, Vector
-from scipy.sparse import csr_array
 
 from ..layout.layout import Layout
 from ..limits import require, require_items
 from ..rings.structure import DOUBLES, Ring, is_modular
 from .arrays import Doubles, by_rows, diagonals, double_type, in_doubles, kept, to_sage
-from .packed import Array
+from .packed import Array, unmasked
 
 _CHEAPER = "T[i, j] and the matrix's own methods stay small"
 _WORD = 2**63
@@ -46,7 +46,7 @@ def _compressed(layout: Layout[Any], transposed: bool) -> Any:
     columns[: layout.lower] %= max(n, 1)
     columns[max(n - layout.upper, 0) :] %= max(n, 1)
     starts = np.arange(0, n * width + 1, width, dtype=index)
-    result = csr_array((values.ravel(), columns.ravel(), starts), shape=(n, n))
+    result = scipy.sparse.csr_array((values.ravel(), columns.ravel(), starts), shape=(n, n))
     result.eliminate_zeros()
     return result
 
@@ -56,8 +56,8 @@ def _in_integers(layout: Layout[Any]) -> tuple[Doubles, int]:
     """Return integers or residues as a layout of arrays, and a bound on their moduli."""
     lifted = layout.map(int, layout.powering)
     top = max(map(abs, lifted.stored()))
-    parts = [np.array(part, np.int64 if top < _WORD else object) for part in lifted.parts]
-    return Doubles(**dict[str, Any](lifted.fields(), parts=parts)), top
+    kind = np.int64 if top < _WORD else object
+    return lifted.map_periods(lambda values: np.array(values, kind)).recast(Doubles), top
 
 
 def _is_integral(layout: Layout[Any]) -> bool:
@@ -91,7 +91,7 @@ def _integer_product(layout: Layout[Any], x: Array, transposed: bool) -> Array:
     size = max(int(x.max(initial=1)), -int(x.min(initial=0)))
     if 0 < modulus <= size < _WORD:
         x, size = x.astype(np.int64) % modulus, modulus
-    if len(layout.parts) * max(top, 1) * size < _WORD and modulus < _WORD:
+    if len(layout.offsets) * max(top, 1) * size < _WORD and modulus < _WORD:
         result = _compressed(integers, transposed) @ x.astype(np.int64, copy=False)
         return result % modulus if modulus else result
     require_items(x.size, "the product", _CHEAPER)
@@ -104,6 +104,7 @@ def _integer_product(layout: Layout[Any], x: Array, transposed: bool) -> Array:
 
 def product(layout: Layout[Any], x: Array, transposed: bool = False) -> Array:
     """Return the matrix, or its transpose, times an array of one or many columns."""
+    x = unmasked(x, "the array")
     if x.ndim not in (1, 2) or len(x) != layout.n:
         shape = x.shape[::-1] if transposed else x.shape
         raise ValueError(

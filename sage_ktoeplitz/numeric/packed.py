@@ -40,6 +40,15 @@ class PackedDoubles(Sequence[Scalar]):
         return self.array.astype(dtype or self.array.dtype, copy=bool(copy))
 
 
+def unmasked(values: Any, name: str) -> Array:
+    """Return a plain array, unless a mask hides an entry: NumPy would drop the mask in silence."""
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+        raise ValueError(f"{name} has masked entries, which have no value")
+    if isinstance(values, list | tuple) and any(isinstance(x, np.ma.MaskedArray) for x in values):
+        return np.asarray([unmasked(x, name) for x in values])
+    return np.asarray(values)
+
+
 def packed(ring: Ring, values: Any, padding: int = 0) -> PackedDoubles | None:
     """Return an array or vector of doubles, and some zeros, if the ring's doubles hold it all."""
     if ring is not RDF and ring is not CDF:
@@ -66,14 +75,16 @@ def same_bits(x: Sequence[Scalar], y: Sequence[Scalar]) -> bool:
     return np.array_equal(*(np.ascontiguousarray(z.array).view(np.int64) for z in (x, y)))
 
 
-def tiled(ring: Ring, values: Sequence[Scalar], held: int, k: int) -> PackedDoubles | None:
+def tiled(ring: Ring, values: Sequence[Scalar], held: int, k: int = 0) -> PackedDoubles | None:
     """Over doubles, repeat some elements up to ``held`` of them, and pad with zeros up to ``k``."""
     if ring is not RDF and ring is not CDF:
         return None
+    if isinstance(values, PackedDoubles) and values.ring is ring and k <= held == len(values):
+        return values
     kind = float if ring is RDF else complex
     # NumPy would first ask each of Sage's elements whether it is an array.
     period = np.asarray(list(map(kind, values)) if isinstance(values, tuple) else values, kind)
-    result = np.zeros(k, period.dtype)
+    result = np.zeros(max(k, held), period.dtype)
     result[:held] = (
         period[:held] if len(period) >= held else np.tile(period, -(-held // len(period)))[:held]
     )

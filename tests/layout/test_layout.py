@@ -8,8 +8,8 @@ from session import ZZ, matrix, vector
 
 from sage_ktoeplitz.formulas.powering import Powering
 from sage_ktoeplitz.layout import entrywise
-from sage_ktoeplitz.layout.changes import closed, principal_block, simplified, with_entries
-from sage_ktoeplitz.layout.fingerprint import fingerprint
+from sage_ktoeplitz.layout.changes import closed, principal_block, with_entries
+from sage_ktoeplitz.layout.entrywise import fingerprint
 from sage_ktoeplitz.layout.layout import Layout
 
 SCALARS = Powering(ZZ(0), ZZ(1))
@@ -46,7 +46,7 @@ def test_readings_and_related_layouts(n):
     for _ in range(60):
         (A, M), (B, N) = random_layout(rng, n), random_layout(rng, n)
         v, (start, stop) = [ZZ(i * i - 3) for i in range(n)], sorted(rng.choices(range(n + 1), k=2))
-        assert written(A) == written(A.pruned()) == written(simplified(A, operator.not_)) == M
+        assert written(A) == written(A.pruned()) == M
         assert written(A.transposed()) == M.T and written(A.reversed()) == M[::-1, ::-1]
         assert written(principal_block(A, start, stop)).list() == M[start:stop, start:stop].list()
         assert entrywise.trace(A) == M.trace()

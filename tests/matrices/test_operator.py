@@ -71,8 +71,7 @@ def test_a_wider_band():
             call()
     narrow = TridiagonalKToeplitz(9, [1, 2], 3)
     assert narrow.banded().operator() == narrow.operator()
-    with pytest.raises(ValueError, match="size 5 or more"):
-        BandedKToeplitz(4, {0: [1, 2], 3: 5}).operator()
+    assert BandedKToeplitz(2, {0: [1, 2], 3: 5}).operator()[7, 10] == 5
 
 
 @pytest.mark.parametrize("count", [10**6, 10**9])

@@ -2,22 +2,10 @@
 
 from collections.abc import Mapping
 
-from ...layout.layout import Layout
 from ...rings.structure import Scalar
 
 #: Changed entries by position. A negative index counts from the end, whatever the size.
 Anchored = Mapping[tuple[int, int], Scalar]
-
-
-def anchored(layout: Layout[Scalar]) -> dict[tuple[int, int], Scalar]:
-    """Return the changed entries, each counted from its nearer end. A corner counts from both."""
-    n, entries = layout.n, {}
-    for (i, j), x in layout.changed_entries().items():
-        if -layout.lower <= j - i <= layout.upper:
-            entries[(i, j) if i + j < n else (i - n, j - n)] = x
-        else:
-            entries[(i, j - n) if i < j else (i - n, j)] = x
-    return entries
 
 
 def placed(entries: Anchored, n: int) -> dict[tuple[int, int], Scalar]:

@@ -43,9 +43,7 @@ class Chains:
             if -n <= min(key) and max(key) < n:
                 d, site = place(key)
                 changes.setdefault(site % n, {})[d] = x
-        chain = self.plain.replaced(n=n, changes=changes, cyclic=self.cyclic)
-        chain._couplings = self.plain.part(COUPLING)  # Each size would multiply them out again.
-        return chain
+        return self.plain.repeating(n).overlaid(changes, self.cyclic)
 
     def matrix(self, n: int) -> SageChain:
         """Return the matrix of a size. At ``n <= 2`` the corners add to the entries there."""

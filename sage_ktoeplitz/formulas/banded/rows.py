@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from typing import Generic
 
 from ...layout.layout import Layout
-from ...layout.pattern import rotated
-from ...layout.products import E
+from ...layout.products import E, rotated
 
 #: The entries ``[i, i - lower]`` to ``[i, i + upper]`` of row ``i``.
 Row = Sequence[E]

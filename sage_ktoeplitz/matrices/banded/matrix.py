@@ -3,23 +3,23 @@
 from typing import TYPE_CHECKING, Any
 
 from sage.misc.inherit_comparison import InheritComparisonClasscallMetaclass
-from sage.rings.integer import Integer
 
 from ...evaluation.layouts import SageLayout
 from ...evaluation.powering import powering_for
-from ...exact.ring_band import RingBand
-from ...formulas.minors import Chain
-from ...layout.changes import bandwidths, principal_block
+from ...layout.changes import principal_block
+from ...layout.layout import Layout, Piece
+from ...layout.pattern import Pattern, bandwidths_for
 from ...rings.structure import Scalar, is_surely_zero
-from ..all_methods import AllMethods
+from ..all_methods import AllMethods, joined_pattern
+from ..arithmetic import BandedArithmeticMethods
 from ..base import StructuredMatrix
 from ..inherited import shows_constructor
 from ..inputs import arguments
-from ..inputs.diagonals import read_by_offset
-from ..storage import reads, stored
-from . import layouts
-from .arithmetic import BandedArithmeticMethods
-from .space import banded_matrix
+from ..inputs.diagonals import band_pattern, read_by_offset, require_width
+from ..inputs.whole_matrices import read_blocks, read_matrix
+from ..spaces import has_three_diagonals
+from ..storage import pattern_data, read_data, reads, stored
+from .space import BandedKToeplitzSpace, banded_matrix
 
 
 @shows_constructor
@@ -69,8 +69,6 @@ class BandedKToeplitz(
     """
 
     _shape_name = "banded"
-    #: The least size at which the matrix holds the whole pattern that it was given, if known.
-    _whole_size: int | None = None
 
     @staticmethod
     def __classcall_private__(
@@ -84,37 +82,15 @@ class BandedKToeplitz(
         check: bool = True,
     ) -> Any:
         n, cyclic = arguments.size(n), arguments.flag(cyclic, "cyclic")
-        ring, parts = read_by_offset(diagonals, base_ring, n, cyclic, period=period, check=check)
-        matrix = banded_matrix(layouts.from_parts(ring, n, parts, cyclic))
-        lower, upper, k = -min(parts), max(parts), len(parts[0])
-        matrix._whole_size = lower + upper + 1 if cyclic else k + max(lower, upper)
-        return matrix
+        given = read_by_offset(diagonals, base_ring, n, cyclic, period=period, check=check)
+        return banded_matrix(band_pattern(n, given, cyclic))
 
     if TYPE_CHECKING:  # A call of the class goes to __classcall_private__.
 
         def __init__(self, *arguments: Any, **options: Any) -> None: ...
 
     def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
-        band = self._layout
-        parts = tuple(map(tuple, band.parts))
-        return stored(
-            "banded", self.base_ring(), band.n, parts, band.changes, band.cyclic, band.lower
-        )
-
-    def _passing_on(self, result: Any) -> Any:
-        result._whole_size = self._whole_size
-        return super()._passing_on(result)
-
-    def _periodic_part(self, call: str) -> Any:
-        band, least = self._layout, self._whole_size
-        if least is None:
-            least = 0 if band.cyclic else band.k + max(band.lower, band.upper)
-        if band.n < least:
-            raise ValueError(
-                f"{call} needs a whole period of every diagonal, which a matrix of this size does "
-                f"not hold; build one of size {least} or more"
-            )
-        return super()._periodic_part(call)
+        return stored("banded", *pattern_data(self._pattern))
 
     def _minors(self, layout: SageLayout) -> list[Scalar]:
         minors, n = super()._minors(layout), layout.n
@@ -158,17 +134,15 @@ class BandedKToeplitz(
             2000000000000000000
         """
         m, cyclic = arguments.size(m, "m"), arguments.flag(cyclic, "cyclic")
-        band = layouts.from_blocks(m, (diagonal, upper, lower), base_ring, cyclic)
-        matrix, side = banded_matrix(band), band.n // m if m else 1
-        matrix._whole_size = 4 * side if cyclic else band.k + side
-        return matrix
+        return banded_matrix(read_blocks(m, (diagonal, upper, lower), base_ring, cyclic))
 
     @staticmethod
     def from_matrix(M: Any, period: Any = None) -> Any:
         """
         Return a matrix of Sage, NumPy or SciPy as a banded one, with its least period.
 
-        Entries near the corners make it cyclic, if that more than halves its width.
+        Entries near the corners make it cyclic, if that more than halves its width. A period that
+        is seen under two times is not continued by calls such as :meth:`det_sequence`.
 
         INPUT:
 
@@ -185,24 +159,34 @@ class BandedKToeplitz(
             ((2, 2), 1, True)
         """
         if isinstance(M, StructuredMatrix) and period is None:
-            return banded_matrix(M._layout)
-        matrix = banded_matrix(layouts.from_matrix(M, period))
-        twice = 2 * matrix.period() + max(matrix.bandwidths())
-        matrix._period_is_guessed = period is None and matrix.nrows() < twice
-        return matrix
+            return banded_matrix(M._pattern)
+        return banded_matrix(read_matrix(M, period))
 
-    def bandwidths(self) -> tuple[Integer, Integer]:
+    @staticmethod
+    def join(pieces: Any, upper: Any = None, lower: Any = None) -> Any:
         """
-        Return how far the nonzero entries reach below the diagonal, and above. Corners wrap round.
+        Return open matrices of any bandwidths, one after another along the diagonal.
+
+        COST: O(1) for each piece; a later call costs for each piece what it would on that piece.
+
+        NEEDS: any ring.
+
+        INPUT: as for :meth:`TridiagonalKToeplitz.join`. The earlier piece gives all entries across
+        a seam, and ``upper`` and ``lower`` replace only the two beside the diagonal.
 
         EXAMPLES::
 
             sage: from sage_ktoeplitz import BandedKToeplitz
-            sage: BandedKToeplitz(10^9, {-3: 1, 0: 2, 1: 5, 4: 0}, cyclic=True).bandwidths()
-            (3, 1)
+            sage: thin = BandedKToeplitz(2, {-2: 1, 0: 5, 2: 1})
+            sage: B = BandedKToeplitz.join([thin, 2 * thin], upper=7, lower=0); B
+            [ 5  0  1  0]
+            [ 0  5  7  1]
+            [ 1  0 10  0]
+            [ 0  1  0 10]
+            sage: B.det() == B.matrix().det()
+            True
         """
-        lower, upper = bandwidths(self._layout, is_surely_zero)
-        return Integer(lower), Integer(upper)
+        return banded_matrix(joined_pattern(pieces, upper, lower, False))
 
     def periodic_diagonals(self) -> dict[int, tuple[Scalar, ...]]:  # type: ignore[override]
         """
@@ -217,8 +201,11 @@ class BandedKToeplitz(
             sage: BandedKToeplitz(9, B.periodic_diagonals()) == B
             True
         """
-        band, (lower, upper) = self._layout, self.bandwidths()
-        return {d: tuple(band.parts[d][: band.length(d)]) for d in range(-lower, upper + 1)}
+        pattern, (lower, upper) = self._one_pattern("periodic_diagonals()"), self.bandwidths()
+        found = (Pattern.of(self._layout) if pattern.overlaps else pattern).diagonals(
+            self._layout.length
+        )
+        return {d: found[d] for d in range(-lower, upper + 1)}
 
     def with_entries(self, entries: Any) -> Any:
         """
@@ -237,11 +224,13 @@ class BandedKToeplitz(
             sage: B.bandwidths(), B.det()
             ((1, 3), 1999999999999999998)
         """
-        band, placed = self._with_changes(arguments.entry_table(entries))
-        return self._passing_on(banded_matrix(layouts.widened_to(band, placed)))
+        pattern, placed = self._with_changes(arguments.entry_table(entries))
+        lower, upper = bandwidths_for(pattern.layout, placed)
+        require_width(lower + upper)
+        return banded_matrix(pattern.with_entries(placed, lower, upper, is_surely_zero))
 
     def _require_three_diagonals(self, call: str, instead: str) -> None:
-        if not isinstance(self._layout, Chain):
+        if not has_three_diagonals(self._pattern):
             raise NotImplementedError(
                 f"{call} is a formula for three diagonals, and this matrix has more; use {instead}"
             )
@@ -276,6 +265,14 @@ class BandedKToeplitz(
         return super().compact_charpoly(var)
 
 
+BandedKToeplitzSpace.Element = BandedKToeplitz
+
+
 @reads("banded")
-def _read_banded(version: int, ring: Any, n: int, parts: Any, *rest: Any) -> Any:
-    return banded_matrix(RingBand(n, parts, powering_for(ring), *rest))
+def _read_banded(version: int, ring: Any, *data: Any) -> Any:
+    if version > 2:
+        return banded_matrix(read_data(ring, *data))
+    n, parts, changes, cyclic, lower = data
+    # A small matrix was stored without the diagonals that it does not reach, or with them added up.
+    piece = Piece(parts, 0, n >= len(parts) + (1 if cyclic else len(parts[0])))
+    return banded_matrix(Pattern.of(Layout(n, piece, powering_for(ring), changes, cyclic, lower)))

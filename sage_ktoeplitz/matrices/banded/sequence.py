@@ -3,13 +3,17 @@
 from functools import cached_property
 from typing import Any
 
+from ...backends import settled
 from ...evaluation.layouts import SageLayout
+from ...evaluation.powering import powering_for
 from ...exact.banded.sequence import recurrence
-from ...exact.sequences.anchors import placed, reach
-from ...rings.structure import Scalar
+from ...exact.ring_band import RingBand
+from ...exact.sequences.anchors import reach
+from ...layout.layout import Layout
+from ...layout.pattern import by_offsets
+from ...rings.structure import Scalar, is_surely_zero
 from ..sequences.recurrent import RecurrentSequence
 from ..storage import reads, stored
-from . import layouts
 from .space import banded_matrix
 
 #: Below this size determinants are kept, since finding the recurrence reads each many times.
@@ -37,12 +41,10 @@ class BandedDeterminantSequence(RecurrentSequence):
     _shape_name = "banded"
 
     def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
-        return stored("banded sequence", self._ring, self._parts, self._entries, self._cyclic)
+        return stored("banded sequence", self._ring, *self._family)
 
     def _layout(self, n: int) -> SageLayout:
-        parts = {d: part[: max(n, 1)] for d, part in self._parts.items()}
-        band = layouts.from_parts(self._ring, n, parts, self._cyclic)
-        return layouts.settled(layouts.widened_to(band, placed(self._entries, n)))
+        return settled(self._family.at(n, Layout, powering_for(self._ring)).matrix(is_surely_zero))
 
     @cached_property
     def _early(self) -> dict[int, Scalar]:
@@ -57,7 +59,7 @@ class BandedDeterminantSequence(RecurrentSequence):
     def _recurrence(self) -> tuple[list[Scalar], int]:
         """The coefficients, and the size from which on they hold if nothing is changed."""
         size = 4 * self._k * (max(self._parts) - min(self._parts) + 1)
-        band: Any = layouts.from_parts(self._ring, size, self._parts, True)
+        band = by_offsets(RingBand, size, self._parts, powering_for(self._ring)).overlaid({}, True)
         return recurrence(band, self._cyclic)
 
     def _annihilator(self) -> list[Scalar]:
@@ -78,7 +80,7 @@ class BandedDeterminantSequence(RecurrentSequence):
             sage: S.matrix(20).matrix().det() == S[20]
             True
         """
-        return banded_matrix(self._layout(self._size(n)))
+        return banded_matrix(self._family.at(self._size(n), Layout, powering_for(self._ring)))
 
 
 @reads("banded sequence")

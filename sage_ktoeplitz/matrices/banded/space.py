@@ -1,18 +1,23 @@
 """The parent of banded matrices, and its construction."""
 
+from math import gcd
 from typing import Any
 
 from sage.categories.algebras import Algebras
 from sage.categories.rings import Rings
 from sage.rings.integer_ring import ZZ
-from sage.structure.element import Matrix
 
-from ...evaluation.layouts import SageLayout, ring_of
-from ...rings.structure import Ring, per_ring
+from ...backends import settled
+from ...evaluation.layouts import finite, ring_of
+from ...layout.layout import Layout
+from ...layout.pattern import Pattern, by_offsets
+from ...limits import require
+from ...rings.structure import Ring, is_surely_zero, per_ring
 from ..inputs import arguments
+from ..inputs.arguments import LONG
+from ..inputs.diagonals import NARROWER
 from ..spaces import StructuredFunctor, StructuredSpace
 from ..storage import reads, stored
-from . import layouts
 
 
 class BandedKToeplitzSpace(StructuredSpace):
@@ -46,29 +51,14 @@ class BandedKToeplitzSpace(StructuredSpace):
     def __init__(self, base_ring: Ring, n: int, identity: int) -> None:
         StructuredSpace.__init__(self, base_ring, n, "banded", Algebras(base_ring.category()))
 
-    @property
-    def Element(self) -> Any:
-        """The class of the elements, whose constructor needs this one."""
-        from .matrix import BandedKToeplitz
-
-        return BandedKToeplitz
-
     def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
         return stored("banded space", self.base_ring(), self._n)
 
     def _repr_(self) -> str:
         return f"Algebra of {self._shape()} banded matrices over {self.base_ring()}"
 
-    def _around(self, layout: Any) -> Any:
-        return banded_matrix(layout)
-
-    _changed = _plainest = _around
-
-    def _read(self, matrix: Any) -> SageLayout:
-        return layouts.from_matrix(matrix) if isinstance(matrix, Matrix) else matrix._layout
-
-    def _from_layout(self, layout: SageLayout) -> Any:
-        return self._element(layouts.settled(layout))
+    def _around(self, pattern: Pattern) -> Any:
+        return banded_matrix(pattern)
 
     def _contains_shape(self, other: StructuredSpace) -> bool:
         return True
@@ -82,7 +72,7 @@ class BandedKToeplitzSpace(StructuredSpace):
     def _an_element_(self) -> Any:
         x, one = self.base_ring().an_element(), self._powering.one
         parts = {-1: (one,), 0: (x,), 2: (one + one,)}
-        return self._around(layouts.from_parts(self.base_ring(), self._n, parts, False))
+        return banded_matrix(Pattern(by_offsets(Layout, self._n, parts, self._powering, True)))
 
     def some_elements(self) -> list[Any]:
         """
@@ -117,9 +107,18 @@ def banded_space(ring: Ring, n: int) -> Any:
     return kind(ring, n, check=False)
 
 
-def banded_matrix(layout: SageLayout) -> Any:
-    """Return any layout as a banded matrix."""
-    return banded_space(ring_of(layout), layout.n)._element(layouts.settled(layout))
+def banded_matrix(pattern: Pattern) -> Any:
+    """Return any pattern as a banded matrix, unless work on it would need too much memory."""
+    pattern = pattern.simplified(is_surely_zero)
+    layout = settled(pattern.matrix(is_surely_zero))
+    if (width := layout.lower + layout.upper) > LONG:
+        # Offsets with a common divisor are narrow strands, and a circulant is a polynomial.
+        width //= gcd(*layout.occupied(is_surely_zero))
+        circulant = layout.cyclic and layout.distinct == 1
+        what = f"work on a band of {ZZ(width + 1)!s} diagonals"
+        require(8 * width * max(layout.distinct, 1 if circulant else width), what, NARROWER)
+    parent = banded_space(ring_of(layout), layout.n)
+    return parent.element_class(parent, pattern, finite(layout) if pattern.overlaps else layout)
 
 
 class BandedFunctor(StructuredFunctor):

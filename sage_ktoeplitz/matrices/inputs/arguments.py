@@ -7,26 +7,35 @@ from typing import Any
 
 import numpy as np
 from sage.modules.vector_double_dense import Vector_double_dense
+from sage.rings import abc
 from sage.rings.infinity import InfinityRing
 from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
-from sage.rings.real_double import RDF
 from sage.structure.coerce import py_scalar_to_element
 from sage.structure.element import Element, Matrix, Vector, parent
+from sage.structure.parent import Parent
 
 from ...evaluation.powering import powering_for
-from ...layout.layout import L
 from ...limits import ELEMENT_BYTES, current_limit, require, require_items
-from ...numeric.packed import PackedDoubles, packed, tiled
+from ...numeric.packed import PackedDoubles, packed, tiled, unmasked
 from ...rings.attempts import UNSUPPORTED
 from ...rings.numbers import is_finite_number, is_unimodular_float
-from ...rings.structure import FLOATS, NUMERIC, Entries, Ring, Scalar, is_symbolic
+from ...rings.structure import (
+    DOUBLES,
+    FLOATS,
+    NUMERIC,
+    Entries,
+    Ring,
+    Scalar,
+    is_symbolic,
+    per_ring,
+)
 from ...rings.units import reciprocal, unit_inverse
+from .scalars import BLOCKS, from_library
 from .scalars import common_ring as common_ring
 from .scalars import commutative_ring as commutative_ring
 from .scalars import element as element
-from .scalars import from_library
 from .scalars import is_infinity as is_infinity
 from .scalars import number as number
 
@@ -36,9 +45,7 @@ LONG = 32
 _BYTES_PER_BIT = 64
 INTEGERS = {int, Integer}
 _PYTHON = {int, float, complex}
-_REAL = {int, Integer, float}
-#: A number below this is a finite double with no further check.
-_LARGE = 1e308
+_INTEGER_PARENTS = {id(int), id(ZZ)}
 
 
 def size(n: Any, name: str = "n") -> int:
@@ -106,9 +113,21 @@ def entry_table(entries: Any) -> dict[tuple[int, int], Any]:
     return {position(key): value for key, value in entries.items()}
 
 
+def is_plain(ring: Ring) -> bool:
+    """Return whether equal elements of a ring are the same in every way, and quick to compare."""
+    return ring is ZZ or ring is QQ or isinstance(ring, (*FLOATS, abc.IntegerModRing))
+
+
 def changed_entries(ring: Ring, table: Mapping[tuple[int, int], Any]) -> dict[tuple[int, int], Any]:
     """Return an :func:`entry_table` with its values in a ring."""
-    return {(i, j): element(ring, x, f"entry [{i}, {j}]") for (i, j), x in table.items()}
+    result, seen = {}, dict[object, Scalar]()
+    for (i, j), x in table.items():
+        # Equal values become one object, so that a run of them is one segment.
+        key = (parent(x), x) if type(x) in _PYTHON or is_plain(parent(x)) else id(x)
+        if key not in seen:
+            seen[key] = element(ring, x, f"entry [{i}, {j}]")
+        result[i, j] = seen[key]
+    return result
 
 
 def sequence(values: Any, name: str, most: int | None = None) -> Sequence[Any]:
@@ -117,10 +136,10 @@ def sequence(values: Any, name: str, most: int | None = None) -> Sequence[Any]:
         return values
     if type(values) in INTEGERS:
         return (values,)
-    if np.ma.is_masked(values):
-        raise ValueError(f"{name} has masked entries, which have no value")
+    if isinstance(values, Matrix):
+        raise TypeError(f"{name} must lie in a commutative ring, but it is a matrix; {BLOCKS}")
     if isinstance(values, PackedDoubles) or (isinstance(values, np.ndarray) and values.ndim == 1):
-        return np.asarray(values) if isinstance(values, np.ndarray) else values
+        return unmasked(values, name) if isinstance(values, np.ndarray) else values
     if isinstance(values, Vector_double_dense):
         return PackedDoubles(values.numpy())
     if isinstance(values, Element):
@@ -131,8 +150,8 @@ def sequence(values: Any, name: str, most: int | None = None) -> Sequence[Any]:
         return (values,)
     if (dimensions := getattr(values, "ndim", 1)) != 1:
         if dimensions:
-            raise ValueError(f"{name} must have one dimension, not {dimensions}")
-        return (values[()],)  # type: ignore[index]
+            raise ValueError(f"{name} must have one dimension, not {dimensions}; {BLOCKS}")
+        return (unmasked(values, name)[()] if isinstance(values, np.ndarray) else values[()],)  # type: ignore[index]
     if isinstance(values, range):
         values = values[:most]
         require_items(abs((values.stop - values.start) // values.step), name, "give one period")
@@ -146,12 +165,26 @@ def sequence(values: Any, name: str, most: int | None = None) -> Sequence[Any]:
     return result
 
 
-def _coerce(ring: Ring, values: Sequence[Any], kinds: set[type]) -> bool:
-    """Return whether the values all coerce into the ring, so that only their range is in doubt."""
-    if is_symbolic(ring) or not all(kind in _PYTHON or issubclass(kind, Element) for kind in kinds):
-        return False
-    parents = {id(p): p for p in map(parent, values)}
-    return all(p is ring or ring.has_coerce_map_from(p) for p in parents.values())
+@per_ring
+def _holds_only_finite(ring: Ring) -> bool:
+    return not (isinstance(ring, NUMERIC) or is_symbolic(ring))
+
+
+def _coerced(ring: Ring, values: Sequence[Any]) -> Entries | None:
+    """Return values that all coerce into the ring. Only their parents are asked."""
+    kinds = set(map(id, map(parent, values)))
+    if kinds == {id(ring)}:
+        return tuple(values)
+    if kinds <= _INTEGER_PARENTS and _holds_only_finite(ring):
+        if len(values) > LONG and 4 * len(distinct := set(values)) < len(values):
+            return tuple(map({x: ring(x) for x in distinct}.__getitem__, values))
+        return tuple(map(ring, values))
+    parents = {id(p): p for p in map(parent, values)}.values()
+    ours = (
+        p is int or ((p in _PYTHON or isinstance(p, Parent)) and ring.has_coerce_map_from(p))
+        for p in parents
+    )
+    return tuple(map(ring, map(py_scalar_to_element, values))) if all(ours) else None
 
 
 def elements(ring: Ring, values: Sequence[Any], name: str, offset: int | None = None) -> Entries:
@@ -163,26 +196,17 @@ def elements(ring: Ring, values: Sequence[Any], name: str, offset: int | None = 
         if values.dtype.kind not in "biufcO":
             raise TypeError(f"{name} must hold numbers, not {values.dtype}")
         values = values.tolist()
-    kinds = set(map(type, values))
-    if kinds <= INTEGERS and (ring is ZZ or not isinstance(ring, NUMERIC)):
-        if ring is ZZ and int not in kinds:
-            return tuple(values)
-        if long and 4 * len(distinct := set(values)) < len(values):
-            return tuple(map({x: ring(x) for x in distinct}.__getitem__, values))
-        return tuple(map(ring, values))
-    if ring is RDF and not long and kinds <= _REAL and all(abs(x) < _LARGE for x in values):
-        return tuple(map(ring, values))
-    if long and kinds <= _PYTHON and (array := packed(ring, np.array(values))) is not None:
-        return array
-    always_fit = not (isinstance(ring, NUMERIC) or is_symbolic(ring))
-    if always_fit and all(type(x) in INTEGERS or parent(x) is ring for x in values):
-        return tuple(map(ring, values))
-    if _coerce(ring, values, kinds):
-        result = tuple(map(ring, map(py_scalar_to_element, values)))
-        array = tiled(ring, result, len(result), len(result)) if long else None
+    if long and isinstance(ring, DOUBLES) and set(map(type, values)) <= _PYTHON:
+        array = packed(ring, np.array(values))
+        if array is not None:
+            return array
+    if (result := _coerced(ring, values)) is not None:
+        if _holds_only_finite(ring):
+            return result
+        array = tiled(ring, result, len(result)) if long else None
         if array is not None and np.isfinite(array.array).all():
             return array
-        if not isinstance(ring, NUMERIC) or all(map(is_finite_number, result)):
+        if not is_symbolic(ring) and all(map(is_finite_number, result)):
             return result
 
     def converted(i: int, x: Any) -> Scalar:
@@ -206,13 +230,10 @@ def vector_entries(ring: Ring, vector: Any) -> Entries:
     return vector.list() if vector.base_ring() is ring else list(map(ring, vector))
 
 
-def whole_periods(layout: L) -> L:
-    """Return a layout that can be made cyclic."""
-    if layout.n % layout.k:
-        raise ValueError(
-            f"a cyclic matrix needs k to divide n, but {layout.k} does not divide {layout.n}"
-        )
-    return layout
+def require_whole_periods(n: int, k: int) -> None:
+    """Refuse to make a matrix cyclic in the middle of a period."""
+    if n % k:
+        raise ValueError(f"a cyclic matrix needs k to divide n, but {k} does not divide {n}")
 
 
 def precision(prec: Any, least: int = 2) -> int:

@@ -10,7 +10,7 @@ from sage.rings.real_double import RDF
 from sage.structure.element import Element, Matrix, Vector
 
 from ...numeric.arrays import all_finite
-from ...numeric.packed import Array
+from ...numeric.packed import Array, unmasked
 from ...rings.numbers import as_number
 from ...rings.structure import COMPLEX, DOUBLES, Ring
 from . import arguments
@@ -19,7 +19,7 @@ from . import arguments
 ARRAY_RINGS: dict[str, Ring] = {"b": ZZ, "i": ZZ, "u": ZZ, "f": RDF, "c": CDF}
 
 
-def _nested(values: Any) -> Any:
+def _nested(values: Any, name: str) -> Any:
     """Return Sage's vectors and matrices as lists, and its numbers as Python's."""
     if isinstance(values, Matrix | Vector):
         if isinstance(values, Vector_double_dense) or (
@@ -28,11 +28,12 @@ def _nested(values: Any) -> Any:
             return values.numpy()
         if isinstance(values, Matrix) and not values.nrows():
             return np.zeros(values.dimensions())
-        return [_nested(x) for x in values]
+        return [_nested(x, name) for x in values]
     if isinstance(values, list | tuple | range):
-        return [_nested(x) for x in values]
+        return [_nested(x, name) for x in values]
     if isinstance(values, np.ndarray):
-        return _nested(values.tolist()) if values.dtype == object and values.size else values
+        values = unmasked(values, name)
+        return _nested(values.tolist(), name) if values.dtype == object and values.size else values
     if isinstance(values, float | complex | np.number | np.bool_):
         return values
     if not isinstance(values, Element):
@@ -46,7 +47,7 @@ def _nested(values: Any) -> Any:
 def doubles(values: Any, name: str) -> Array:
     """Return a number or an array of numbers as finite doubles. It may be the array itself."""
     try:
-        array = np.asarray(_nested(values))
+        array = np.asarray(_nested(values, name))
     except TypeError as error:
         raise TypeError(f"{name} must hold real or complex numbers: {error}") from None
     if array.dtype.kind not in ARRAY_RINGS:

@@ -3,18 +3,23 @@
 import operator
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain as concatenate
-from math import lcm
-from typing import Any
+from itertools import pairwise
+from math import gcd, lcm
+from typing import Any, NamedTuple
 
 import numpy as np
 from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
+from sage.structure.element import Element
 
+from ...evaluation.powering import powering_for
+from ...layout.entrywise import KEPT
+from ...layout.layout import Layout, Piece
+from ...layout.pattern import Pattern, by_offsets, overlapping, wrapped
 from ...limits import require_items
 from ...numeric.packed import PackedDoubles, packed, same_bits, tiled
-from ...rings.structure import Entries, Ring, Scalar
+from ...rings.structure import Entries, Ring, Scalar, is_surely_zero
 from .arguments import (
-    INTEGERS,
     LONG,
     changed_entries,
     elements,
@@ -24,6 +29,17 @@ from .arguments import (
     sequence,
 )
 from .scalars import common_ring, commutative_ring
+
+NARROWER = "reorder the rows so that all entries lie nearer to the diagonal or the corners"
+
+
+class Given(NamedTuple):
+    """One period of each diagonal by its offset, with the last two fields of a ``Piece``."""
+
+    ring: Ring
+    diagonals: dict[int, Entries]
+    whole: bool
+    declared: int
 
 
 def _listed(words: Iterable[object]) -> str:
@@ -73,9 +89,21 @@ def _is_typed(values: object) -> bool:
 
 def filled(ring: Ring, values: Entries, held: int, k: int) -> Entries:
     """Repeat some entries up to ``held`` of them, and go on with zeros up to ``k``."""
+    if len(values) == held == k:
+        return values
     if k > LONG and (array := tiled(ring, values, held, k)) is not None:
         return array
     return (tuple(values) * (k // max(len(values), 1) + 1))[:held] + (ring.zero(),) * (k - held)
+
+
+def _read(values: Any, name: str, n: int | None) -> tuple[Sequence[Any], bool]:
+    """Return the entries of one diagonal, and whether they are all that was given."""
+    most = None if n is None or (isinstance(values, range) and not values[KEPT:]) else max(n, 1)
+    entries = sequence(values, name, most)
+    listed = isinstance(values, list | tuple | np.ndarray | Element) or not isinstance(
+        values, Iterable
+    )
+    return entries, listed or len(entries) != most
 
 
 def read_band(
@@ -86,48 +114,48 @@ def read_band(
     extra: Iterable[Any] = (),
     period: Any = None,
     check: Any = True,
-) -> tuple[Ring, list[Entries]]:
+) -> Given:
     """
-    Return the ring, and one period of each diagonal, from its name, offset and entries.
+    Return the period of some diagonals, from their names, offsets and entries.
 
     The main diagonal comes first. The matrix has size ``n``, or no end. ``extra`` entries help to
-    choose the ring. An entry that the matrix does not hold is zero.
+    choose the ring. If the lists repeat together, their period is kept whole, also where it is
+    longer than the matrix. Otherwise they cover their diagonals, and are zero beyond the edge.
     """
-    most = None if n is None else max(n, 1)
-    read: dict[int, Sequence[Any]] = {}  # An iterator that serves two diagonals is read once.
+    read: dict[int, tuple[Sequence[Any], bool]] = {}  # An iterator may serve two diagonals.
     for name, (_, values) in given.items():
         if id(values) not in read:
-            read[id(values)] = sequence(values, name, most)
-    lists = [read[id(values)] for _, values in given.values()]
+            read[id(values)] = _read(values, name, n)
+    lists = [read[id(values)][0] for _, values in given.values()]
+    lengths = list(map(len, lists))
     needed = None if n is None else [n if cyclic else max(n - abs(d), 0) for d, _ in given.values()]
-    k = _declared_period(list(given), list(map(len, lists)), needed, period)
+    declared = _declared_period(list(given), lengths, needed, period)
+    k = max(lengths) if period is None else positive(period, "period")
+    whole = all(x and not k % x for x in lengths) and all(x for _, x in read.values())
+    if n is not None and k != declared and (cyclic or (k > KEPT and k not in lengths[:1])):
+        whole = False
+    k = k if whole else declared
     check = check is True or flag(check, "check")
     if base_ring is None:
         samples = (x[:1] if isinstance(x, PackedDoubles) or _is_typed(x) else x for x in lists)
-        everything = [*concatenate.from_iterable(samples), *extra]
-        ring = (
-            ZZ if set(map(type, everything)) <= INTEGERS else common_ring(everything, check=check)
-        )
+        ring = common_ring([*concatenate.from_iterable(samples), *extra], check=check)
     else:
-        ring = base_ring if base_ring is ZZ else commutative_ring(base_ring, check)
-    parts = []
-    for (name, (d, _)), values, held in zip(
-        given.items(), lists, needed or [k] * len(lists), strict=True
-    ):
-        whole = k > LONG and len(values) == min(held, k)  # Then one copy of an array is enough.
-        part = (whole and packed(ring, values, k - len(values))) or elements(ring, values, name, d)
-        parts.append(
-            part if len(part) == k and (k <= held or whole) else filled(ring, part, min(held, k), k)
-        )
-    if len(parts) == 3 and same_bits(parts[1], parts[2]):
-        parts[2] = parts[1]  # A symmetric matrix then takes a third less memory.
-    return ring, parts
+        ring = commutative_ring(base_ring, check)
+    parts = {}
+    for (name, (d, _)), values, held in zip(given.items(), lists, needed or lengths, strict=True):
+        held = k if whole else min(held, k)
+        once = k > LONG and len(values) == held  # Then one copy of an array is enough.
+        array = packed(ring, values, k - held) if once else None
+        parts[d] = array or filled(ring, elements(ring, values, name, d), held, k)
+    if 1 in parts and -1 in parts and same_bits(parts[1], parts[-1]):
+        parts[-1] = parts[1]  # A symmetric matrix then takes a third less memory.
+    return Given(ring, parts, whole, declared)
 
 
 def read_by_offset(
     diagonals: Any, base_ring: Any, n: int | None, cyclic: bool = False, **options: Any
-) -> tuple[Ring, dict[int, Entries]]:
-    """Return the ring and one period of each diagonal, from a dictionary by offset."""
+) -> Given:
+    """Return :func:`read_band` of a dictionary by offset."""
     if not isinstance(diagonals, Mapping):
         raise TypeError(
             f"the diagonals must be a dictionary {{offset: entries}}, not {diagonals!r}"
@@ -138,8 +166,7 @@ def read_by_offset(
             raise TypeError(f"an offset must be an integer, not {key!r}")
         given[operator.index(key)] = values
     named = {f"diagonals[{d}]": (d, values) for d, values in given.items()}
-    ring, parts = read_band(named, base_ring, n, cyclic, **options)
-    return ring, dict(zip(given, parts, strict=True))
+    return read_band(named, base_ring, n, cyclic, **options)
 
 
 def read_three(
@@ -150,25 +177,19 @@ def read_three(
     extra: Iterable[Any] = (),
     period: Any = None,
     check: Any = True,
-) -> tuple[Ring, list[Entries]]:
-    """Return :func:`read_band` of the diagonal, upper and lower, which defaults to upper."""
+) -> tuple[Ring, Piece[Scalar]]:
+    """Return the ring and the period of the diagonal, upper and lower, which defaults to upper."""
     a, b, c = given
     c = b if c is None else c
-    plain = base_ring is not None and period is None and check is True
-    if (
-        plain
-        and type(a) is type(b) is type(c) is list
-        and 0 < len(a) == len(b) == len(c) < (n or 0) + cyclic
-    ):
+    plain = period is None and check is True and not extra and type(a) is type(b) is type(c) is list
+    if plain and 0 < len(a) == len(b) == len(c) < (n or 0) + cyclic:
         # The commonest call, where the general checks would take longer than a determinant.
-        ring = base_ring if base_ring is ZZ else commutative_ring(base_ring)
-        return ring, [
-            elements(ring, a, "diagonal", 0),
-            elements(ring, b, "upper", 1),
-            elements(ring, c, "lower", -1),
-        ]
+        ring = common_ring(a + b + c) if base_ring is None else commutative_ring(base_ring)
+        parts = elements(ring, a, "diagonal", 0), elements(ring, b, "upper", 1)
+        return ring, Piece((*parts, elements(ring, c, "lower", -1)), 0, True)
     named = {"diagonal": (0, a), "upper": (1, b), "lower": (-1, c)}
-    return read_band(named, base_ring, n, cyclic, extra, period, check)
+    ring, diagonals, *rest = read_band(named, base_ring, n, cyclic, extra, period, check)
+    return ring, Piece(tuple(diagonals.values()), 0, *rest)  # type: ignore[arg-type]
 
 
 def read_pattern(
@@ -176,5 +197,52 @@ def read_pattern(
 ) -> tuple[Ring, dict[int, Entries], dict[tuple[int, int], Scalar]]:
     """Return the ring, three diagonals by offset, and the changed entries, all for any size."""
     table = entry_table({} if entries is None else entries)
-    ring, parts = read_three(given, base_ring, None, False, table.values(), period, check)
-    return ring, dict(zip((0, 1, -1), parts, strict=True)), changed_entries(ring, table)
+    a, b, c = given
+    named = {"diagonal": (0, a), "upper": (1, b), "lower": (-1, b if c is None else c)}
+    ring, diagonals, *_ = read_band(named, base_ring, None, False, table.values(), period, check)
+    return ring, diagonals, changed_entries(ring, table)
+
+
+def cyclic_bandwidths(n: int, offsets: Iterable[int]) -> tuple[int, int]:
+    """Return the bandwidths that leave out the longest arc of offsets modulo ``n``."""
+    residues = sorted({0, n, *(d % n for d in offsets)})
+    upper, stop = max(pairwise(residues), key=lambda arc: arc[1] - arc[0])
+    return n - stop, upper
+
+
+def require_width(width: int) -> None:
+    """Refuse a band whose list of diagonals is too long, most of them zero or not."""
+    require_items(width, f"a band of {ZZ(width + 1)!s} diagonals", NARROWER)
+
+
+def band_pattern(n: int, given: Given, cyclic: bool) -> Pattern:
+    """
+    Return the pattern of any diagonals. It is not whole if they are too far out to be kept.
+
+    Those of a cyclic matrix then move to their least offsets. Those of an open one are dropped if
+    it does not reach them, and are its corners if that makes it far narrower.
+    """
+    (ring, lines, whole, declared), corners = given, dict[tuple[int, int, int], Scalar]()
+    k, lower, upper = len(lines[0]), -min(lines), max(lines)
+    if cyclic and n and overlapping(n, lower, upper) and max(lower, upper) > KEPT:
+        require_items(len(lines) * (n if n % k else k), "such offsets", "let k divide n")
+        lines = wrapped(n, n if n % k else k, list(lines), lambda d, t: given.diagonals[d][t % k])
+    elif max(lower, upper) >= max(n, KEPT):
+        lines = {d: x for d, x in lines.items() if abs(d) < max(n, 1)}
+    inside = [d for d in lines if abs(d) < n]
+    if not cyclic and n > 2 * LONG:
+        below, above = cyclic_bandwidths(n, inside)
+        if 4 * (below + above) < max(inside) - min(inside) and (
+            gcd(*inside) == 1 or below + above < LONG
+        ):
+            require_items((below + above) ** 2, "the corners", NARROWER)
+            for d in (d for d in inside if not -below <= d <= above):
+                around, size = d - n if d > 0 else d + n, n - abs(d)
+                corners |= {(around, size - t, 1): lines[d][t % k] for t in range(size)}
+            lines = {d: x for d, x in lines.items() if -below <= d <= above}
+    require_width(max(lines) - min(lines))
+    whole = whole and lines is given.diagonals
+    pattern = Pattern(by_offsets(Layout, n, lines, powering_for(ring), whole, declared))
+    if corners:
+        return pattern.with_corners(corners, is_surely_zero)
+    return Pattern(pattern.layout, {} if cyclic else None)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from sage.categories.commutative_rings import CommutativeRings
 from sage.categories.rings import Rings
+from sage.matrix.matrix_space import MatrixSpace
 from sage.rings import abc
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.infinity import InfinityRing, UnsignedInfinityRing, infinity
@@ -14,16 +15,28 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.rings.real_mpfr import RealField
 from sage.structure.coerce import py_scalar_to_element
-from sage.structure.element import Element, get_coercion_model
+from sage.structure.element import Element, get_coercion_model, parent
 from sage.structure.parent import Parent
 
 from ...compat import shifted
 from ...rings.attempts import UNSUPPORTED
 from ...rings.numbers import as_number, is_finite_number
-from ...rings.structure import NUMERIC, Ring, Scalar, claims, is_symbolic
+from ...rings.structure import (
+    COMPLEX,
+    ENCLOSURES,
+    FLOATS,
+    NUMERIC,
+    Ring,
+    Scalar,
+    claims,
+    is_symbolic,
+    per_ring,
+)
 
 #: Many rings would evaluate text, and take ``None`` for zero.
 _NEVER_ENTRIES = (str, bytes, type(None))
+#: The advice where an entry is a matrix.
+BLOCKS = "for a matrix of blocks use BandedKToeplitz.from_blocks()"
 
 
 def _from_mpmath(sign: int, mantissa: int, exponent: int, bits: int) -> Scalar:
@@ -39,6 +52,8 @@ def from_library(x: Any) -> Any:
     """Return a number of Python, NumPy, SymPy or mpmath as Sage's, and anything else as it is."""
     if isinstance(x, Element):
         return x
+    if isinstance(x, np.ma.MaskedArray) and np.ma.is_masked(x):
+        raise ValueError("a masked entry has no value")
     if isinstance(x, np.bool_):
         return ZZ(bool(x))
     if isinstance(x, np.longdouble) and np.isfinite(x):
@@ -86,16 +101,36 @@ def is_infinity(x: Any) -> bool:
 def as_element(x: Any) -> Scalar:
     """Return a finite number as an element of its own ring."""
     if not isinstance(element := from_library(x), Element):
-        raise TypeError(f"{x!r} is not an element of a ring")
+        advice = f"; {BLOCKS}" * (getattr(x, "ndim", 0) == 2)
+        raise TypeError(f"{x!r} is not an element of a ring{advice}")
     if _is_endless(element):
         raise ValueError(f"entries must be finite, not {x}")
     return element
 
 
+def _needs_no_look(kind: Any) -> bool:
+    """Return whether the values of a parent or type show their ring without being read."""
+    endless = kind is InfinityRing or kind is UnsignedInfinityRing
+    return kind is int or (isinstance(kind, Parent) and not (endless or is_symbolic(kind)))
+
+
+def _enclosing(ring: Ring, others: Iterable[Ring]) -> Ring | None:
+    """Return the balls or intervals that take floats as exact, though none coerces into them."""
+    floats = [other for other in others if other is not ring]
+    if isinstance(ring, ENCLOSURES) and all(isinstance(other, FLOATS) for other in floats):
+        imaginary = not isinstance(ring, COMPLEX) and any(isinstance(x, COMPLEX) for x in floats)
+        return ring.complex_field() if imaginary else ring
+    return None
+
+
 def common_ring(values: Iterable[Any], *rings: Ring, check: bool = True) -> Ring:
     """Return the common parent of some values and rings. The first ring is known to commute."""
-    parents = dict.fromkeys(rings)
-    parents.update(dict.fromkeys(ZZ if type(x) is int else as_element(x).parent() for x in values))
+    values = list(values)
+    parents = dict.fromkeys((*rings, *map(parent, values)))
+    if not all(map(_needs_no_look, parents)):
+        parents = dict.fromkeys((*rings, *(as_element(x).parent() for x in values)))
+    elif int in parents:
+        parents[ZZ] = parents.pop(int)
     if len(parents) > 1:
         parents.pop(ZZ, None)  # Every ring receives the integers, though not every parent says so.
     if len(parents) < 2:
@@ -104,6 +139,8 @@ def common_ring(values: Iterable[Any], *rings: Ring, check: bool = True) -> Ring
     try:
         ring = get_coercion_model().common_parent(*parents)
     except TypeError:
+        if rings and (balls := _enclosing(rings[0], parents)) is not None:
+            return balls
         names = " and ".join(map(str, parents))
         raise TypeError(f"the entries have no common ring: they lie in {names}") from None
     return ring if rings and ring is rings[0] else commutative_ring(ring, check)
@@ -131,10 +168,13 @@ def number(x: Any, name: str) -> Scalar:
     return as_number(element(common_ring([x]), x, name))
 
 
+@per_ring
 def commutative_ring(ring: Any, check: bool = True) -> Ring:
     """Return a commutative ring. Without ``check`` any ring is taken for one."""
     if not isinstance(ring, Parent) or ring not in Rings():
         raise TypeError(f"the base ring must be a Sage ring, not {ring!r}")
+    if check and isinstance(ring, MatrixSpace) and ring.nrows() > 1:
+        raise TypeError(f"the base ring must be commutative, and matrices are not; {BLOCKS}")
     if check and ring not in CommutativeRings() and not claims(ring, "is_commutative"):
         raise TypeError(
             f"the base ring must be commutative, and {ring} does not say that it is; if it is, "

@@ -5,12 +5,12 @@ from operator import itemgetter
 from typing import Any
 
 import numpy as np
-from scipy import sparse as scipy_sparse
+import scipy
 
 from ...limits import SPARSE_COST, require, require_items
 from ...numeric import matvec
 from ...numeric.export import chosen_type, coordinate_arrays
-from ...numeric.packed import Array
+from ...numeric.packed import Array, unmasked
 from ...rings.structure import Ring, Scalar, is_surely_zero
 from ..base import StructuredMatrix
 from ..inputs import arguments
@@ -75,7 +75,7 @@ class EntryMethods(StructuredMatrix):
         """
         arguments.flag(copy, "copy")
         layout = self._layout
-        require_items(SPARSE_COST * len(layout.parts) * layout.n, "the entries", _CHEAPER)
+        require_items(SPARSE_COST * len(layout.offsets) * layout.n, "the entries", _CHEAPER)
         entries = (((i, j), row[j]) for i, row in enumerate(layout.rows()) for j in sorted(row))
         if not any(map(is_surely_zero, layout.stored())):
             return dict(entries)
@@ -193,7 +193,7 @@ class EntryMethods(StructuredMatrix):
                 f"SciPy needs machine numbers, and these entries of {self.base_ring()} are not"
             )
         rows, columns, values = coordinate_arrays(self._layout, dtype)
-        result = scipy_sparse.csr_array((values, (rows, columns)), shape=(n, n))
+        result = scipy.sparse.csr_array((values, (rows, columns)), shape=(n, n))
         result.eliminate_zeros()
         return result
 
@@ -273,6 +273,11 @@ class EntryMethods(StructuredMatrix):
         return self._layout.n, self._layout.n
 
     @property
+    def ndim(self) -> int:
+        """The number of dimensions, 2, which SciPy asks of whatever has a :attr:`shape`."""
+        return 2
+
+    @property
     def dtype(self) -> Any:
         """
         NumPy's type for the entries: ``int64``, ``float64``, ``complex128`` or ``object``.
@@ -312,7 +317,7 @@ class EntryMethods(StructuredMatrix):
             sage: round(float(x[500]), 3), failed
             (0.5, 0)
         """
-        return matvec.product(self._layout, np.asarray(u))
+        return matvec.product(self._layout, u)
 
     def rmatvec(self, u: Any) -> Array:
         """
@@ -330,5 +335,5 @@ class EntryMethods(StructuredMatrix):
             True
         """
         if self.dtype.kind != "c":
-            return matvec.product(self._layout, np.asarray(u), True)
-        return matvec.product(self._layout, np.conj(u), True).conj()
+            return matvec.product(self._layout, u, True)
+        return matvec.product(self._layout, unmasked(u, "the array").conj(), True).conj()

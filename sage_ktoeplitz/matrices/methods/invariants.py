@@ -13,17 +13,16 @@ from ...evaluation.layouts import SageLayout
 from ...exact import named_algorithms, normal_forms, order, similarity
 from ...exact.named_algorithms import check_name
 from ...exact.null_space import submodule
-from ...exact.sequences.anchors import anchored
-from ...formulas.minors import Chain
 from ...layout.changes import principal_block
 from ...limits import require, require_items
-from ...rings.structure import Scalar, is_field
+from ...rings.structure import Scalar, is_field, is_surely_zero
 from ...rings.words import collector_paused
 from ..banded.sequence import BandedDeterminantSequence
 from ..base import StructuredMatrix
 from ..compact import CompactCharpoly
 from ..inputs import arguments
 from ..sequences.tridiagonal import DeterminantSequence
+from ..spaces import has_three_diagonals
 
 _RANKS = ("flint", "integer", "linbox", "m4ri", "modp", "pari", "ple")
 _KERNELS = ("default", "flint", "generic", "linbox", "linbox-noefd", "padic", "pari", "pluq")
@@ -425,17 +424,15 @@ class InvariantMethods(StructuredMatrix):
             sage: S[9] == B.matrix().det(), S.linear_recurrence()
             (True, [5, -10, 10, -5, 1])
         """
-        if self._with_corners is not None:
-            return self._with_corners.det_sequence()
-        layout = self._periodic_part("det_sequence()")
-        if layout.cyclic and layout.n % layout.k:
+        pattern = self._continued("det_sequence()")
+        n, k = pattern.layout.n, pattern.layout.period_at(0)
+        if pattern.corners is not None and n % k:
             raise ValueError(
-                f"the sizes of a cyclic family are multiples of its period {layout.k}, and "
-                f"{layout.n} is not; set the corners of a matrix of such a size"
+                f"the sizes of a cyclic family are multiples of its period {k}, and "
+                f"{n} is not; set the corners of a matrix of such a size"
             )
-        kind = DeterminantSequence if isinstance(layout, Chain) else BandedDeterminantSequence
-        parts = {d: layout.parts[d] for d in layout.offsets}
-        return kind._from_diagonals(self.base_ring(), parts, anchored(layout), layout.cyclic)
+        kind = DeterminantSequence if has_three_diagonals(pattern) else BandedDeterminantSequence
+        return kind._from_diagonals(self.base_ring(), *pattern.family(is_surely_zero))
 
     def rank(self, algorithm: str | None = None) -> Integer:
         """

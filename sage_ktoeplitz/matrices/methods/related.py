@@ -1,34 +1,39 @@
 """Other structured matrices from one: transposes, other rings, changed entries, corners, blocks."""
 
 from collections.abc import Callable
+from functools import partial
 from operator import methodcaller
 from typing import Any
 
+import numpy as np
 from sage.arith.numerical_approx import digits_to_bits
 from sage.rings.integer import Integer
 from sage.rings.real_double import RDF
 
 from ...compat import has_real_entries
-from ...evaluation.layouts import SageLayout, block
+from ...evaluation.layouts import SageLayout, block, finite
 from ...evaluation.powering import powering_for
 from ...exact.named_algorithms import check_name
 from ...formulas.banded.links import links
 from ...formulas.reducible import block_counts, cut_test, decoupled_blocks, zero_links
 from ...layout import entrywise
-from ...layout.changes import principal_block, with_entries
+from ...layout.changes import opened
+from ...layout.pattern import Pattern
 from ...limits import require
-from ...numeric.packed_layouts import conjugated, converted, equal, is_packed
+from ...numeric.arrays import equal, is_packed
 from ...rings.structure import Ring, Scalar, is_surely_zero
+from ..arithmetic import ArithmeticMethods
 from ..banded.space import banded_matrix
 from ..base import StructuredMatrix
 from ..inputs import arguments
 from ..inputs.scalars import as_element
 
 
-def _image(layout: SageLayout, function: Callable[[Scalar], Any], ring: Ring | None) -> SageLayout:
-    image = layout.map(function, layout.powering)
+def _image(pattern: Pattern, function: Callable[[Scalar], Any], ring: Ring | None) -> Pattern:
+    image = pattern.mapped(lambda x: x.map(function, x.powering))
     ring = arguments.common_ring(image.stored(), check=False) if ring is None else ring
-    return image.map(lambda x: arguments.element(ring, x, "an entry"), powering_for(ring))
+    convert = partial(arguments.element, ring, name="an entry")
+    return image.mapped(lambda x: x.map(convert, powering_for(ring)))
 
 
 def _within(first: SageLayout, second: SageLayout, tolerance: Any) -> bool:
@@ -50,22 +55,12 @@ def _key(matrix: StructuredMatrix) -> object:
     return hash(matrix)
 
 
-class RelatedMethods(StructuredMatrix):
+class RelatedMethods(ArithmeticMethods):
     """Each result is structured, and takes no time that grows with the size."""
 
     def _mapped(self, function: Callable[[Scalar], Any], ring: Ring | None = None) -> Any:
         """Apply a function that keeps zero to every entry, into a ring or the results' own."""
-        layout = self._layout
-        try:
-            image = _image(layout, function, ring)
-        except (TypeError, ValueError, ArithmeticError):
-            if layout.pruned() is layout:
-                raise
-            # The period may hold an entry with no image that the matrix does not. Go without one.
-            image = _image(
-                layout.flattened(0, layout.n).replaced(cyclic=layout.cyclic), function, ring
-            )
-        return self._like(image)
+        return self._like(self._through(lambda pattern: _image(pattern, function, ring)))
 
     def transpose(self) -> Any:
         """
@@ -80,7 +75,7 @@ class RelatedMethods(StructuredMatrix):
             sage: T.T.matrix() == T.matrix().transpose()
             True
         """
-        return self._like(self._layout.transposed())
+        return self._like(self._pattern.transposed())
 
     @property
     def T(self) -> Any:
@@ -114,7 +109,7 @@ class RelatedMethods(StructuredMatrix):
         if has_real_entries(self.base_ring()):
             return self
         if is_packed(self._layout):
-            return self._like(conjugated(self._layout))
+            return self._entry_by_entry(np.conj, methodcaller("conjugate"))
         return self._by_method("conjugate")
 
     def conjugate_transpose(self) -> Any:
@@ -202,7 +197,7 @@ class RelatedMethods(StructuredMatrix):
             prec = digits_to_bits(arguments.size(digits, "digits"))
         bits = 53 if prec is None else arguments.precision(prec, 1)
         require(
-            len(self._layout.parts) * self._layout.k * bits // 8,
+            len(self._layout.offsets) * self._layout.distinct * bits // 8,
             "the period",
             "a lower prec is smaller",
         )
@@ -302,19 +297,19 @@ class RelatedMethods(StructuredMatrix):
             raise NotImplementedError(f"the elements of {self.base_ring()} have no {name}()")
         return self._mapped(methodcaller(name, *values), self.base_ring())
 
-    def _with_changes(self, table: dict[tuple[int, int], Any]) -> tuple[Any, dict[Any, Scalar]]:
-        """Return the layout and some new entries in their common ring, with indices from 0."""
+    def _with_changes(self, table: dict[tuple[int, int], Any]) -> tuple[Pattern, dict[Any, Scalar]]:
+        """Return the pattern and some new entries in their common ring, with indices from 0."""
         ring = arguments.common_ring(table.values(), self.base_ring())
         entries = arguments.changed_entries(ring, table).items()
         placed = {(self._index(i), self._index(j)): x for (i, j), x in entries}
-        return converted(self._layout, ring), placed
+        return self._over(ring), placed
 
     def with_entries(self, entries: Any) -> Any:
         """
         Return the matrix with some entries of its three diagonals or two corners replaced.
 
         The result has all the same methods. With ``p`` changes, a call that took O(k + log n)
-        operations takes ``p + 1`` times that.
+        operations takes ``p + 1`` times that. A run of equal changes counts as one.
 
         INPUT:
 
@@ -339,7 +334,8 @@ class RelatedMethods(StructuredMatrix):
                 raise ValueError(
                     f"position ({i}, {j}) is off the three diagonals and the two corners"
                 )
-        return self._passing_on(self.parent()._changed(with_entries(*self._with_changes(table))))
+        pattern, placed = self._with_changes(table)
+        return self.parent()._changed(pattern.with_entries(placed, 1, 1, is_surely_zero))
 
     def cyclic(self, phase: Any = 1) -> Any:
         """
@@ -366,12 +362,16 @@ class RelatedMethods(StructuredMatrix):
             sage: TridiagonalKToeplitz(10^30, 2, -1).cyclic(-1).det()
             4
         """
-        if self._periodic_part("cyclic()").cyclic:
+        if self._one_pattern("cyclic()").corners is not None:
             raise ValueError("this matrix has corners already; with_entries() replaces them")
+        layout = self._continued("cyclic()").layout
+        arguments.require_whole_periods(layout.n, layout.period_at(0))
         ring, phase, inverse = arguments.phase(phase, self.base_ring())
-        layout = converted(self._layout, ring)
-        phases = None if phase is layout.one else (phase, inverse)
-        return self.parent()._closed(layout, phases)
+        phases = None if phase is powering_for(ring).one else (phase, inverse)
+        result = self.parent()._changed(self._over(ring).closed(phases, is_surely_zero))
+        if phases:
+            finite(result._layout)
+        return result
 
     def banded(self) -> Any:
         """
@@ -384,9 +384,7 @@ class RelatedMethods(StructuredMatrix):
             sage: T.banded() == T, (T.banded()^2).bandwidths()
             (True, (2, 2))
         """
-        result = self._passing_on(banded_matrix(self._layout))
-        result._with_corners = self._with_corners
-        return result
+        return banded_matrix(self._pattern)
 
     def principal_block(self, start: Any, stop: Any) -> Any:
         """
@@ -405,11 +403,10 @@ class RelatedMethods(StructuredMatrix):
             sage: TridiagonalKToeplitz(10^30, [1, 2, 3], 4).principal_block(1, -1)[0, 0]
             2
         """
-        layout = self._layout
-        start, stop = arguments.span(start, stop, layout.n)
-        if stop - start == layout.n:
+        start, stop = arguments.span(start, stop, self._layout.n)
+        if stop - start == self._layout.n:
             return self
-        return self._passing_on(self.parent()._plainest(principal_block(layout, start, stop)))
+        return self.parent()._plainest(self._pattern.block(start, stop, is_surely_zero))
 
     def diagonal_blocks(self) -> list[tuple[Any, Integer]]:
         """
@@ -436,7 +433,7 @@ class RelatedMethods(StructuredMatrix):
         counts: dict[object, list[list[Any]]] = {}
         found = []
         for span, count in block_counts(chain, is_cut, origin):
-            piece = self.parent()._plainest(block(self._layout, span))
+            piece = self.parent()._plainest(Pattern.of(opened(block(self._layout, span))))
             peers = counts.setdefault(_key(piece), [])
             if (same := next((pair for pair in peers if pair[0] == piece), None)) is None:
                 peers.append(same := [piece, 0])

@@ -7,7 +7,6 @@ from sage.rings.real_double import RDF
 
 from ...evaluation.layouts import over
 from ...formulas.minors import Chain
-from ...layout.changes import opened
 from ...numeric import plots as drawing
 from ...numeric.banded import pictures
 from ...numeric.counts.inertia import if_hermitian
@@ -17,7 +16,7 @@ from ...numeric.infinite.dispersion import BlochMatrices
 from ...numeric.infinite.half_line import transmission
 from ...numeric.spectra import plots
 from ...numeric.spectra.values import bloch, listing
-from ...rings.structure import Scalar
+from ...rings.structure import Scalar, is_surely_zero
 from ..base import StructuredMatrix
 from ..inputs import arguments
 from ..inputs.energies import one_number, read_energies, shaped
@@ -31,7 +30,8 @@ class WaveMethods(StructuredMatrix):
         """
         Return the :class:`PeriodicOperator` that begins with this matrix and repeats its period.
 
-        Every changed entry stays where it is, also at the last rows. Corners are dropped.
+        The corners and the changes in the last rows describe the end that goes away, and are
+        dropped. Every other changed entry stays where it is.
 
         EXAMPLES::
 
@@ -41,11 +41,9 @@ class WaveMethods(StructuredMatrix):
             sage: J[0, 0], J[101, 102], J.truncate(5).matrix() == T.matrix()
             (3, 2, True)
         """
-        if self._with_corners is not None:
-            return self._with_corners.operator()
-        layout = opened(self._periodic_part("operator()"))
-        parts = {d: layout.parts[d] for d in layout.offsets}
-        return PeriodicOperator._from_diagonals(parts, self.base_ring(), layout.changed_entries())
+        pattern = self._continued("operator()")
+        diagonals = pattern.family(is_surely_zero).diagonals
+        return PeriodicOperator._from_diagonals(diagonals, self.base_ring(), pattern.head())
 
     def transmission(self, energies: Any, lead: Any, coupling: Any) -> Any:
         """

@@ -1,7 +1,7 @@
 """The determinants of one pattern at every size, at any bandwidth: their values and recurrence."""
 
 import operator
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import chain, count, cycle, islice
 from typing import Any, Self
@@ -16,6 +16,7 @@ from ...evaluation.estimates import require_entries
 from ...evaluation.layouts import SageLayout
 from ...exact.sequences.anchors import Anchored
 from ...exact.sequences.recurrence import Recurrence, interleaved, predicted
+from ...layout.pattern import Corners, Family
 from ...limits import ROW_STEPS, SizeLimitError, require_items, require_work
 from ...rings.numbers import exact, round_number
 from ...rings.structure import Entries, Ring, Scalar, is_domain, is_surely_zero, is_zero
@@ -42,14 +43,18 @@ class Terms(SageObject):
 
     #: What the matrices are called.
     _shape_name: str
-    #: The positions at which a changed entry adds to any other that it meets.
-    _adding: Collection[tuple[int, int]] = ()
 
     def __init__(
-        self, ring: Ring, parts: Mapping[int, Entries], entries: Anchored, cyclic: bool
+        self,
+        ring: Ring,
+        parts: Mapping[int, Entries],
+        entries: Anchored,
+        cyclic: bool,
+        turns: Corners | None = None,
     ) -> None:
         """Take one period of each diagonal by its offset, and the changed entries, in the ring."""
         self._parts, self._entries = {d: tuple(x) for d, x in parts.items()}, dict(entries)
+        self._family = Family(self._parts, self._entries, cyclic, dict(turns or {}))
         self._ring, self._k, self._cyclic = ring, len(parts[0]), cyclic
         self._first, self._step = (self._k, self._k) if cyclic else (0, 1)
 
@@ -64,15 +69,16 @@ class Terms(SageObject):
         """Return the family with a function applied to its entries: in a ring, or in their own."""
         given = {d: list(map(function, part)) for d, part in self._parts.items()}
         table = {key: function(x) for key, x in self._entries.items()}
-        ring, parts = read_by_offset(given, ring, None, extra=table.values(), check=False)
+        ring, parts, *_ = read_by_offset(given, ring, None, extra=table.values(), check=False)
         entries = arguments.changed_entries(ring, table)
-        return self._from_diagonals(ring, parts, entries, self._cyclic)
+        turns = {key: ring(function(x)) for key, x in self._family.turns.items()}
+        return self._from_diagonals(ring, parts, entries, self._cyclic, turns)
 
     def _key(self) -> tuple[Any, ...]:
         """Return what defines the sequence. Order matters if changes at both ends can meet."""
-        keys = [key for key in self._entries if key not in self._adding]
+        keys = [key for key in self._entries if (key[0] < 0) == (key[1] < 0)]
         order = keys if len({(i < 0, j < 0) for i, j in keys}) > 1 else None
-        return self._shape_name, self._ring, self._parts, self._entries, order, self._cyclic
+        return self._shape_name, self._ring, self._family, order
 
     def __eq__(self, other: object) -> bool:
         return self._key() == other._key() if isinstance(other, Terms) else NotImplemented

@@ -12,11 +12,11 @@ from ...exact.inverse_formulas import Index, inverse_formulas
 from ...exact.sequences.anchors import reach
 from ...exact.sequences.chains import CORNERS, Chains
 from ...formulas.minors import Chain
-from ...layout.changes import simplified
+from ...layout.pattern import Pattern
 from ...rings.structure import Scalar, is_surely_zero
 from ..inputs import arguments
 from ..inputs.diagonals import read_pattern
-from ..spaces import space
+from ..spaces import tridiagonal_matrix
 from ..storage import reads, stored
 from .recurrent import RecurrentSequence
 
@@ -55,7 +55,7 @@ class DeterminantSequence(RecurrentSequence):
         [16, 45, 121, 320]
     """
 
-    _shape_name, _adding = "tridiagonal", CORNERS
+    _shape_name = "tridiagonal"
 
     def __init__(
         self,
@@ -124,9 +124,7 @@ class DeterminantSequence(RecurrentSequence):
             sage: S.matrix(3).matrix().det(), S[3]
             (-9, -9)
         """
-        chain = self._given.matrix(self._size(n))
-        chain = chain.window(0, chain.n) if chain.n < chain.k else chain
-        return space(self._ring, chain.n, None)._plainest(chain)
+        return tridiagonal_matrix(self._family.at(self._size(n), Chain, powering_for(self._ring)))
 
     def recurrence(self) -> tuple[Scalar, Scalar]:
         """
@@ -232,7 +230,11 @@ class DeterminantSequence(RecurrentSequence):
         # One size stands for all, once it shows whole periods between the changes. A cyclic family
         # of odd period has odd sizes too.
         sample = chains.at(r + self._k * (2 * reach(chains.entries) + 7))
-        if (formulas := eigenvalue_formulas(simplified(sample, is_surely_zero), n, j)) is None:
+        if (
+            formulas := eigenvalue_formulas(
+                Pattern.of(sample).simplified(is_surely_zero).uncut(), n, j
+            )
+        ) is None:
             sizes = f" at the sizes {r} modulo {self._k}" if self._k > 1 else ""
             raise ValueError(
                 f"no formula is known for the eigenvalues of this pattern{sizes}; {instead} gives "

@@ -21,7 +21,7 @@ _BITS = 256
 
 
 def _bloch_det(layout: SageChain, phase: Scalar) -> Scalar:
-    bloch = Period(layout.parts, layout.powering, layout.lower).bloch(phase, ~phase)
+    bloch = Period(layout).bloch(phase, ~phase)
     entries = {(i, j): x for i, row in enumerate(bloch.rows()) for j, x in row.items()}
     return MatrixSpace(ring_of(layout), layout.k)(entries).det()
 

@@ -13,16 +13,24 @@ from ...formulas.minors import Chain
 from ...limits import require, require_items
 from ...rings.structure import DOUBLES, Entries, Ring
 from .. import rounded
-from ..arrays import CACHE_ROWS, Doubles, all_finite, diagonals, double_type, in_doubles, kept
+from ..arrays import (
+    CACHE_ROWS,
+    Doubles,
+    all_finite,
+    converted,
+    diagonals,
+    double_type,
+    in_doubles,
+    kept,
+)
 from ..banded import rounded as banded_rounded
 from ..matvec import product
 from ..packed import Array, PackedDoubles
-from ..packed_layouts import converted
 from . import bounded, modular
 from .elimination import Factors, Survey
 from .inverses import has_few_repeats
 
-_CHEAPER = "inverse_entry() gives one entry of the inverse"
+_CHEAPER = "slogdet() and is_invertible() need no factors"
 #: Up to this size a pass through the rows in doubles costs less than one period in balls.
 _FEW_ROWS = 4000
 #: Up to this many off-diagonals, a determinant in balls costs less than one more solve.

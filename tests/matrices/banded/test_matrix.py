@@ -357,7 +357,7 @@ def test_sequences(ring):
         ),
         (lambda: B(9, BEAM).det("D1"), ValueError, "three diagonals"),
         (lambda: B(9, BEAM).transfer_matrix(), NotImplementedError, "three diagonals"),
-        (lambda: B(2, BEAM).det_sequence(), ValueError, "size 3 or more"),
+        (lambda: B(4, {0: 1, 1: [1, 2, 3], 2: [4, 5]}).bands(), ValueError, "whole period"),
         (lambda: B(10**18, {10**9: 1}), SizeLimitError, "diagonals"),
         (lambda: B(10**18, BEAM).with_entries({(0, 10**9): 1}), SizeLimitError, "nearer"),
         (
@@ -404,10 +404,10 @@ def test_a_cyclic_matrix_too_small_for_corners_keeps_its_pattern(diagonals):
         assert M.operator().truncate(4) == circulant[:4, :4]
 
 
-def test_sequences_differ_if_their_changes_meet_in_another_order():
+def test_the_order_of_changes_is_no_part_of_a_matrix():
     ends = [((0, 0), 1), ((-1, -1), 2)]
     first, second = (B(9, BEAM).with_entries(dict(x)).det_sequence() for x in (ends, ends[::-1]))
-    assert (first[1], second[1]) == (2, 1) and first != second
+    assert (first[1], second[1]) == (2, 2) and first == second
 
 
 def test_a_commutative_ring_that_does_not_say_so():
@@ -422,13 +422,13 @@ def test_a_commutative_ring_that_does_not_say_so():
     assert A.banded().det() == a * a - b * b == 2 * a * a - A.operator().moments(3)[2]
 
 
-def test_blocks_continue_only_a_pattern_that_they_hold():
+def test_few_blocks_continue_their_pattern():
     D, U, Z = matrix([[1, 2], [3, 4]]), matrix([[0, 5], [1, 0]]), matrix(2)
     longer = block_matrix([[D, U, Z], [U, D, U], [Z, U, D]])
     assert B.from_blocks(2, D, U, U).det_sequence()[6] == longer.det()
-    for short in (B.from_blocks(1, D, U, U), B.from_blocks(2, D, U, U, cyclic=True)):
-        with pytest.raises(ValueError, match="whole period"):
-            short.det_sequence()
+    assert B.from_blocks(1, D, U, U).det_sequence()[6] == longer.det()
+    circle = block_matrix([[D, U, U], [U, D, U], [U, U, D]])
+    assert B.from_blocks(2, D, U, U, cyclic=True).det_sequence()[6] == circle.det()
 
 
 def test_a_whole_matrix_is_cyclic_only_if_that_more_than_halves_its_width():
@@ -437,11 +437,10 @@ def test_a_whole_matrix_is_cyclic_only_if_that_more_than_halves_its_width():
         assert B.from_matrix(M).bandwidths() == expected and B.from_matrix(M) == M
 
 
-def test_a_period_read_from_under_two_repeats_is_doubted(recwarn):
+def test_a_period_read_from_under_two_repeats_is_not_continued():
     diagonals = {0: [1, 2, 3], 2: 1}
     B.from_matrix(B(8, diagonals).matrix()).det_sequence()
-    assert not recwarn
-    with pytest.warns(UserWarning, match="guessed"):
+    with pytest.raises(ValueError, match="period=k"):
         B.from_matrix(B(7, diagonals).matrix()).det_sequence()
 
 

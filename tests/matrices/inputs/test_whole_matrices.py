@@ -1,6 +1,5 @@
 """Reading matrices, with the least period or with a given one."""
 
-import warnings
 from random import Random
 
 import pytest
@@ -24,14 +23,12 @@ def test_the_commonest_pattern_is_taken():
     assert T.from_matrix(M, period=2).periodic_diagonals()[0] == (3, 4)
 
 
-def test_a_guessed_period_warns_where_it_is_continued():
+def test_a_guessed_period_is_refused_where_it_is_continued():
     A = T.from_matrix(T(4, [1, 2, 3, 1], 1).matrix())
     for call in (A.bands, A.T.transfer_matrix, (2 * A).det_sequence):
-        with pytest.warns(UserWarning, match="period=k"):
+        with pytest.raises(ValueError, match="period=k"):
             call()
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        assert A.det() == 1 and len(T.from_matrix(T(7, [1, 2, 3], 1).matrix()).bands()) == 3
+    assert A.det() == 1 and len(T.from_matrix(T(7, [1, 2, 3], 1).matrix()).bands()) == 3
 
 
 def test_inexact_entries_keep_their_precision():

@@ -13,7 +13,7 @@ T = TridiagonalKToeplitz
 @pytest.mark.parametrize("call", ["cyclic", "det_sequence", "bands", "transfer_matrix"])
 def test_calls_that_need_the_coupling_between_periods(call):
     with pytest.raises(ValueError, match="coupling between periods"):
-        getattr(T(3, [1, 2, 3], 1), call)()
+        getattr(T(3, [1, 2, 3], [1, 1]), call)()
 
 
 def test_cyclic_matrices_from_the_start():

@@ -94,7 +94,7 @@ def test_the_operator_of_a_matrix():
     J = PeriodicOperator([1, 2], 3, [4, 5])
     assert T.operator() == T.cyclic(-1).operator() == T.with_entries({(0, 5): 9}).operator() == J
     changed = T.with_entries({(1, 0): 0, (-1, -1): 7})
-    assert changed.operator().truncate(6).matrix() == changed.matrix()
+    assert changed.operator().truncate(6) == T.with_entries({(1, 0): 0})
     assert changed.operator()[7, 7] == 2
     with pytest.raises(ValueError, match="coupling between periods"):
-        TridiagonalKToeplitz(2, [1, 2], 3).operator()
+        TridiagonalKToeplitz(3, [1, 2, 3], [4, 5]).operator()

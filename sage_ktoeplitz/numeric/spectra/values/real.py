@@ -7,7 +7,7 @@ from scipy.linalg.lapack import dsterf
 from ....compat import shifted
 from ....evaluation.layouts import SageChain
 from ....layout.changes import with_entries
-from ....layout.pattern import periods
+from ....layout.products import periods
 from ....limits import require, require_work
 from ...arrays import banded, dense
 from ...counts.sturm import RealSpectrum, distinct_sites

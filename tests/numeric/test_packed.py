@@ -5,7 +5,7 @@ import pytest
 from helpers import T
 from session import CDF, dumps, loads
 
-from sage_ktoeplitz.numeric.packed_layouts import is_packed
+from sage_ktoeplitz.numeric.arrays import is_packed
 
 
 @pytest.mark.parametrize("cyclic", [False, True])
