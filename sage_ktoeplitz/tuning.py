@@ -13,6 +13,44 @@ constants of proofs stay with their proofs.
 # Exact arithmetic in each ring
 # -----------------------------
 
+#: Up to this many rows a minor is taken by the three-term recurrence, with no power and no cover.
+#: "small determinants, ZZ[t]"
+PLAIN_ROWS = 16
+#: A product tree multiplies at most this many rows one by one. "det, ZZ, no period"
+TREE_LEAF = 32
+#: From this index on, FLINT's power and the ladders with fewer products repay their setting up.
+#: "det, GF(1000003)", "det, ZZ"
+LONG_INDEX = 64
+#: From this index on, the ladder of two products a bit repays its division. "det, GF(2^64)"
+LADDER_INDEX = 2**16
+#: FLINT multiplies integers of these numbers of bits faster than GMP. "det, ZZ"
+FLINT_BITS = range(2**21, 2**24)
+#: At period k, the differential equation beats doubling from this many times k + 2 rows.
+#: "charpoly, ZZ"
+EQUATION_ROWS = 500
+#: Sums over a basis go step by step while that multiplies fewer pairs of terms than this many
+#: squarings would. "det, characters of B3"
+DOUBLING_SQUARES = 4
+#: From this length on, arrays of residues repay NumPy's cost for each call.
+#: "solve_right, GF(1000003)"
+ARRAY_LENGTH = 600
+#: A polynomial in one variable is dense if one in so many of its coefficients is nonzero.
+#: "charpoly, ZZ[t]"
+DENSE_GAP = 8
+#: Coordinates go into one long product, if that replaces this many products for each of them.
+#: "charpoly, QQ(zeta13)"
+PACKED_PRODUCTS = 4
+#: Up to this rank, an algebra repays the making of its multiplication table. "charpoly, ZZ[C3]"
+TABLE_RANK = 24
+#: Algebraic numbers go into one number field for at least so many products of them, and if it has
+#: at most this degree. "charpoly, AA"
+ALGEBRAIC_PRODUCTS, ALGEBRAIC_DEGREE = 256, 32
+#: From this length on, polynomials over p-adic numbers are multiplied in a cover. "charpoly, Zp(7)"
+TRACKED_LENGTH = 16
+#: Denominators are cleared if their common multiple is at most this many times the largest in size.
+#: "charpoly, QQ(t)"
+COMMON_DENOMINATOR = 12
+
 
 # Exact bands, ranks, normal forms and powers
 # -------------------------------------------

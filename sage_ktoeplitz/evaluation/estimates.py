@@ -1,6 +1,7 @@
 """The size of a matrix's minors, estimated before they are formed."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import chain as concatenate
 from math import log2
 from typing import Any
@@ -8,16 +9,27 @@ from typing import Any
 from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
+from sage.structure.element import Element
 
+from .. import tuning
 from ..formulas.minors import Chain
 from ..formulas.period import COUPLING
 from ..layout.layout import DIAGONAL
 from ..limits import ELEMENT_BYTES, ONE_ENTRY, current_limit, require
 from ..rings.attempts import attempt, offered
-from ..rings.sizes import SAMPLES, TRUSTED_BYTES, Growth, fixed_bytes, nbytes, nilpotent_doublings
-from ..rings.structure import NUMERIC, POLYNOMIAL_RINGS, Scalar, fraction_field, is_finite
+from ..rings.covers import covers_values, quick_cover
+from ..rings.sizes import TRUSTED_BYTES, Growth, fixed_bytes, nbytes, nilpotent_doublings
+from ..rings.structure import (
+    NUMERIC,
+    POLYNOMIAL_RINGS,
+    Scalar,
+    fraction_field,
+    is_finite,
+    is_symbolic,
+)
+from ..rings.units import fractions_of
 from .layouts import S, SageLayout, ring_of
-from .powering import powering_for
+from .powering import powering_for, powering_in
 from .powering.growing import WatchedPowering
 from .powering.integers import IntegerPowering
 
@@ -38,11 +50,13 @@ _LEAST_BITS = 0.6
 #: A row adds at most about this much to a minor of light entries, in a ring of few variables.
 _ROW_BYTES = 2**12
 _WORD_BITS = 64
+#: Up to this many diagonals, a determinant is quickest without division.
+_NARROW = 5
 
 
 def entry_bytes(chain: SageLayout) -> int:
     """Return the size of the largest of the first entries, and of the changed ones."""
-    entries = [x for part in chain.parts for x in part[:SAMPLES]]
+    entries = [x for part in chain.parts for x in part[:_ENTRIES]]
     for site in chain.changes.values():
         entries += site.values()
     if ring_of(chain) is ZZ:  # The same, at a speed that the smallest determinant does not feel.
@@ -128,7 +142,10 @@ def has_many_variables(layout: SageLayout) -> bool:
     return (
         layout.k + len(layout.changes) >= _MANY_VARIABLES
         and hasattr(layout.zero, "variables")
-        and (offered(ring_of(layout), "ngens") or _MANY_VARIABLES) >= _MANY_VARIABLES
+        and (
+            is_symbolic(ring := ring_of(layout))
+            or (offered(ring, "ngens") or _MANY_VARIABLES) >= _MANY_VARIABLES
+        )
     )
 
 
@@ -250,3 +267,38 @@ def factored(layout: S) -> tuple[Scalar, S] | None:
     if field is not ring and all(attempt(ring, x) is not None for x in divided.stored()):
         divided = divided.map(ring, powering_for(ring))
     return factor, divided
+
+
+def cleared(layout: S) -> tuple[S, Scalar, Callable[[Scalar, Scalar], Scalar]] | None:
+    """
+    Return a multiple of a matrix of fractions that has none, if the multiplier is small.
+
+    The multiplier follows it, and then the way to make a fraction of two elements of its ring.
+    """
+    if (fractions := fractions_of(ring_of(layout))) is None:
+        return None
+    domain, _, split, join = fractions
+    bottoms = {split(x)[1] for x in layout.stored()}
+    common, most = domain.one(), tuning.COMMON_DENOMINATOR * max(map(nbytes, bottoms))
+    for bottom in bottoms:
+        if nbytes(common := common.lcm(bottom)) > most:
+            return None
+
+    def multiple(x: Scalar) -> Scalar:
+        top, bottom = split(x)
+        return top * (common // bottom)
+
+    return layout.map(multiple, powering_for(domain)), common, join
+
+
+def in_cover(layout: SageLayout, formula: Callable[[Any], Scalar]) -> Scalar:
+    """Return a value of at most degree ``n`` in the entries, computed in their ring's cover."""
+    ring = ring_of(layout)
+    if covers_values(ring) and (layout.n > tuning.PLAIN_ROWS or is_symbolic(ring)):
+        above = quick_cover(ring, layout.stored(), layout.n)
+        # A wide band needs division, which only Sage's own rings have.
+        narrow = len(layout.offsets) <= _NARROW or is_symbolic(ring)
+        if above and (narrow or isinstance(above.zero, Element)):
+            with suppress(OverflowError):  # The ring itself may hold the value in less room.
+                return above.down(formula(layout.map(above.up, powering_in(above))))
+    return formula(layout)

@@ -6,10 +6,10 @@ from typing import TypeVar
 from ..formulas.minors import Chain, Minors
 from ..formulas.reducible import Span
 from ..layout.layout import Layout
+from ..rings.covers import common_number_field
 from ..rings.numbers import exact, exact_field, is_finite_number
 from ..rings.structure import NUMERIC, Ring, Scalar, product_factors
 from .powering import powering_for
-from .powering.symbolic import common_number_field
 
 SageLayout = Minors[Scalar]
 SageChain = Chain[Scalar]

@@ -13,9 +13,9 @@ from ..formulas.polynomials import ListPolynomial
 from ..formulas.powering import Powering
 from ..formulas.recurrences import Recurrences
 from ..rings.sizes import Growth
-from ..rings.structure import NUMERIC, Ring, Scalar, is_finite
+from ..rings.structure import NUMERIC, Ring, Scalar, has_fast_polynomials, is_finite
 from .layouts import SageLayout, ring_of
-from .powering import has_fast_polynomials, powering_for
+from .powering import powering_for
 from .powering.bounded import SquaringPowering, WordModulusPowering
 from .powering.growing import TreePowering
 from .walks import tidier

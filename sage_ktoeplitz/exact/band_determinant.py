@@ -24,7 +24,7 @@ from sage.structure.element import Element
 from ..compat import PolynomialRing_generic
 from ..evaluation.estimates import minor_bytes
 from ..evaluation.layouts import in_number_field, over
-from ..evaluation.powering import has_fast_polynomials, powering_for
+from ..evaluation.powering import powering_for
 from ..evaluation.values import DET, residues
 from ..formulas.banded.band import Band
 from ..formulas.banded.rows import Rows
@@ -36,6 +36,7 @@ from ..rings.structure import (
     Ring,
     Scalar,
     fraction_field,
+    has_fast_polynomials,
     is_field,
     is_finite,
     is_modular,

@@ -1,31 +1,39 @@
 """The characteristic polynomial: the determinant of ``x - T``, and the factors that it shows."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import accumulate, repeat
 from math import prod
 from operator import mul, neg, pos
+from typing import Any
 
-from sage.arith.functions import lcm
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
-from sage.structure.category_object import normalize_names
 from sage.structure.factorization import Factorization
 
-from ..evaluation.estimates import entry_bytes, has_many_variables, minor_bytes
-from ..evaluation.layouts import SageChain, over, ring_of
-from ..evaluation.powering import has_fast_polynomials, powering_for
+from ..evaluation.estimates import cleared, entry_bytes, has_many_variables, minor_bytes
+from ..evaluation.layouts import SageChain, SageLayout, over, ring_of
+from ..evaluation.powering import powering_for, powering_in
 from ..evaluation.powering.bounded import SquaringPowering
 from ..evaluation.powering.growing import WatchedPowering
+from ..evaluation.values import DET
 from ..formulas.banded.band import Band
 from ..formulas.minors import is_open_chain
 from ..formulas.polynomials import ListPolynomial
 from ..limits import current_limit, require
 from ..rings.attempts import demand
-from ..rings.structure import Ring, Scalar, is_finite, is_modular, is_p_adic, is_symbolic
+from ..rings.covers import Cover, cover, polynomial_ring
+from ..rings.structure import (
+    Ring,
+    Scalar,
+    has_fast_polynomials,
+    is_finite,
+    is_p_adic,
+    is_symbolic,
+)
 from ..rings.threads import require_main_thread
 from ..rings.units import unit_inverse
-from ..rings.words import fits_words
 from . import named_algorithms
 from .blocks import diagonal_blocks
 from .fields import require_domain
@@ -36,21 +44,8 @@ HIDDEN_VAR = "ktoeplitz_x"
 _CHEAPER = (
     "is_eigenvalue() needs no polynomial, and with three diagonals compact_charpoly() stays small"
 )
-#: A band's denominators are cleared up to this period. A longer one may have too many of them.
-_SHORT_PERIOD = 16
 #: Up to these sizes, light entries need no estimate: over the rationals, and over other rings.
 _RATIONAL_ROWS, _OTHER_ROWS = 2000, 200
-
-
-def polynomial_ring(ring: Ring, var: str, instead: str = "charpoly_coefficients()") -> Ring:
-    """Return the polynomials over a ring."""
-    (var,) = normalize_names(1, str(var))
-    if is_modular(ring) and not fits_words(ring):  # Sage asks whether the modulus is prime.
-        require_main_thread(f"making polynomials over {ring}")
-    try:
-        return PolynomialRing(ring, var)
-    except TypeError as error:
-        raise NotImplementedError(f"Sage has no polynomials over {ring}; use {instead}") from error
 
 
 def characteristic_chain(chain: SageChain, polynomials: Ring | None = None) -> SageChain:
@@ -96,60 +91,81 @@ def _require_polynomial(chain: SageChain) -> None:
         require(chain.n * size // 2, "the characteristic polynomial", _CHEAPER)
 
 
-def _in_polynomials(chain: SageChain, var: str, algorithm: str | None) -> Scalar:
-    """Return the characteristic polynomial, computed on Sage's own polynomials."""
-    polynomials = polynomial_ring(ring_of(chain), var)
-    if algorithm is not None:
-        return named_algorithms.det(characteristic_chain(chain, polynomials), algorithm)
-    if isinstance(chain, Band):
-        if ring_of(chain) is QQ and chain.k + len(chain.changes) <= _SHORT_PERIOD:
-            # A wide band has compiled code over the integers. A chain would only lose by this.
-            scale = lcm([x.denominator() for x in chain.stored()])
-            f = _in_polynomials(chain.map(lambda x: ZZ(scale * x), powering_for(ZZ)), var, None)
-            powers = scale.powers(chain.n + 1)
-            return polynomials(f.parent()(list(map(mul, f, powers)))) / powers[-1]
-        found = written_out(chain)
-        return polynomials(found) if found else characteristic_chain(chain, polynomials).det()
-    # The off-diagonals stay scalars, which is cheaper. Their signs matter only with corners.
-    x, link = polynomials.gen(), neg if chain.cyclic else pos
-    return chain.map_parts(
-        (lambda a: x - polynomials(a), link, link), powering_for(polynomials)
-    ).det()
+def _in_cover(
+    layout: SageLayout, formula: Callable[[Any], Any], degree: int, lead: Scalar = None
+) -> tuple[Cover, Any]:
+    """Return a cover, and in it a formula of at most some degree on ``lead x - T``."""
+    ring, lead = ring_of(layout), layout.one if lead is None else lead
+    above = cover(ring, [lead, *layout.stored()], degree, max(degree, 1) + 1)
+    x, zero, up = above.lift([layout.zero, lead]), above.zero, above.up
+
+    def negated(entry: Scalar) -> Any:
+        return zero - up(entry)
+
+    others = [negated] * (len(layout.offsets) - 1)
+    return above, formula(layout.map_parts([lambda a: x - up(a), *others], powering_in(above)))
+
+
+def _padded(above: Cover, value: Any, layout: SageLayout, degree: int) -> list[Scalar]:
+    found = above.lower(value)[: degree + 1]
+    return found + [layout.zero] * (degree + 1 - len(found))
+
+
+def _default(layout: SageLayout, lead: Scalar = None) -> list[Scalar]:
+    """Return the coefficients of ``det(lead x - T)``, where ``lead`` is 1 by default."""
+    ring, n = ring_of(layout), layout.n
+    if lead is None and (found := cleared(layout)):
+        integral, common, join = found
+        bottom = powering_for(common.parent()).power(common, n)
+        return [join(c, bottom) for c in _default(integral, common)]
+    if isinstance(layout, Band) and not is_symbolic(ring) and (written := written_out(layout)):
+        powers = accumulate(repeat(lead, n), mul, initial=layout.one)
+        return written if lead is None else list(map(mul, written, powers))
+    return _padded(*_in_cover(layout, DET, n, lead), layout, n)
 
 
 def coefficients(chain: SageChain, algorithm: str | None = None) -> list[Scalar]:
     """Return the ``n + 1`` coefficients, constant term first."""
     ring = ring_of(chain)
+    if has_fast_polynomials(ring):
+        return list(charpoly(chain, HIDDEN_VAR, algorithm).padded_list(chain.n + 1))
     _require_polynomial(chain)
-    if algorithm and (field := named_algorithms.working_ring(ring, algorithm)) is not ring:
+    if algorithm is None:
+        return _default(chain)
+    if (field := named_algorithms.working_ring(ring, algorithm)) is not ring:
         fractions = coefficients(over(chain, field), algorithm)
         return [named_algorithms.retract(ring, c) for c in fractions]
-    if has_fast_polynomials(ring) or algorithm in named_algorithms.DIVIDING:
-        return list(_in_polynomials(chain, HIDDEN_VAR, algorithm).padded_list(chain.n + 1))
-    if algorithm is None and isinstance(chain, Band) and (found := written_out(chain)):
-        return found
-    shifted = characteristic_chain(chain)
-    value = shifted.det() if algorithm is None else named_algorithms.run(shifted, algorithm)
-    return list(value.padded(chain.n + 1))
+    if algorithm in named_algorithms.DIVIDING:
+        shifted = characteristic_chain(chain, polynomial_ring(ring, HIDDEN_VAR))
+        return list(named_algorithms.det(shifted, algorithm).padded_list(chain.n + 1))
+    named = partial(named_algorithms.run, algorithm=algorithm)
+    return _padded(*_in_cover(chain, named, chain.n), chain, chain.n)
 
 
 def charpoly(chain: SageChain, var: str, algorithm: str | None = None) -> Scalar:
     """Return the characteristic polynomial."""
-    ring = ring_of(chain)
+    polynomials = polynomial_ring(ring := ring_of(chain), var)
     if not has_fast_polynomials(ring):
-        return polynomial_ring(ring, var)(coefficients(chain, algorithm))
+        return polynomials(coefficients(chain, algorithm))
     _require_polynomial(chain)
-    return _in_polynomials(chain, var, algorithm)
+    if algorithm is not None:
+        return named_algorithms.det(characteristic_chain(chain, polynomials), algorithm)
+    if isinstance(chain, Band):
+        if ring is QQ and cleared(chain):  # A wide band has compiled code over the integers.
+            return polynomials(_default(chain))
+        found = written_out(chain)
+        return polynomials(found) if found else characteristic_chain(chain, polynomials).det()
+    # The off-diagonals stay scalars, which is cheaper. Their signs matter only with corners.
+    x, link = polynomials.gen(), neg if chain.cyclic else pos
+    maps = (lambda a: x - polynomials(a), link, link)
+    return chain.map_parts(maps, powering_for(polynomials)).det()
 
 
 def period_invariants(chain: SageChain, var: str) -> tuple[Scalar, Scalar]:
     """Return the trace and determinant of one period's transfer matrix of ``x - T``."""
-    polynomials = polynomial_ring(ring := ring_of(chain), var)
-    if has_fast_polynomials(ring):
-        trace = characteristic_chain(chain, polynomials).period.trace()
-    else:
-        trace = polynomials(characteristic_chain(chain).period.trace().padded(chain.k + 1))
-    return trace, polynomials([chain.period.determinant()])
+    polynomials, k = polynomial_ring(ring_of(chain), var), chain.k
+    above, trace = _in_cover(chain, lambda shifted: shifted.period.trace(), k)
+    return polynomials(_padded(above, trace, chain, k)), polynomials([chain.period.determinant()])
 
 
 def _split(chain: SageChain, var: str) -> Iterator[Scalar]:
@@ -196,11 +212,9 @@ def _irreducible_factors(f: Scalar) -> list[tuple[Scalar, int]]:
         constants = polynomial_ring(ring.base_ring(), "x")([c.constant_coefficient() for c in f])
         return [(polynomials(list(map(ring, g))), e) for g, e in _irreducible_factors(constants)]
     if is_symbolic(ring):
-        x = ring.var(HIDDEN_VAR)
-        expression = ring.sum(c * x**i for i, c in enumerate(f))
-        found = [
-            (polynomials(g.list(x)), e) for g, e in demand(expression, "factor_list") if g.has(x)
-        ]
+        with ring.temp_var() as x:
+            factors = demand(ring.sum(c * x**i for i, c in enumerate(f)), "factor_list")
+            found = [(polynomials(g.list(x)), e) for g, e in factors if g.has(x)]
     else:
         try:
             found = list(demand(f, "factor"))

@@ -13,13 +13,13 @@ from sage.rings.real_arb import RealBallField
 from ..evaluation.certified import is_accurate
 from ..evaluation.estimates import entry_bytes
 from ..evaluation.layouts import SageChain, exact_layout, ring_of
-from ..evaluation.powering import has_fast_polynomials, powering_for
+from ..evaluation.powering import powering_for
 from ..evaluation.series import FastSeries, Series
 from ..formulas.period import COUPLING
 from ..formulas.tails import bound_state_conditions, corner_equation, head_length, with_rows
 from ..limits import require, require_work
 from ..rings.numbers import as_number, exact, midpoint, real_part, round_number, to_ball
-from ..rings.structure import FLOATS, Ring, Scalar, is_surely_zero
+from ..rings.structure import FLOATS, Ring, Scalar, has_fast_polynomials, is_surely_zero
 from .charpoly import characteristic_chain, polynomial_ring
 from .powers import pencil
 from .real_roots import real_root_balls

@@ -10,13 +10,14 @@ from functools import cached_property
 
 import numpy as np
 
+from .. import tuning
 from ..evaluation.layouts import SageLayout, ring_of
 from ..formulas.minors import Chain
 from ..layout.entrywise import times_vector
 from ..layout.layout import DIAGONAL, LOWER, UPPER
 from ..rings.structure import Entries, Scalar
 from ..rings.units import unit_inverse
-from ..rings.words import LONG, Array, Residues, Words, fits_words
+from ..rings.words import Array, Residues, Words, fits_words
 
 
 def _diagonal(words: Words, layout: SageLayout, d: int, sign: int) -> Array:
@@ -128,7 +129,11 @@ class WordChain:
 
 def in_words(layout: SageLayout) -> WordChain | None:
     """Return a long chain modulo a word in arrays, and ``None`` for any other layout."""
-    if layout.n >= LONG and isinstance(layout, Chain) and fits_words(ring := ring_of(layout)):
+    if (
+        layout.n >= tuning.ARRAY_LENGTH
+        and isinstance(layout, Chain)
+        and fits_words(ring := ring_of(layout))
+    ):
         return WordChain(Words(ring), layout)
     return None
 

@@ -15,7 +15,6 @@ from sage.structure.element import Element
 
 from ..compat import PolynomialRing_generic
 from ..evaluation.layouts import over, ring_of
-from ..evaluation.powering import has_fast_polynomials
 from ..evaluation.powering.bounded import SquaringPowering, WordModulusPowering
 from ..formulas.banded.band import Band
 from ..formulas.polynomials import ListPolynomial
@@ -29,6 +28,7 @@ from ..rings.structure import (
     Ring,
     Scalar,
     bases,
+    has_fast_polynomials,
     is_field,
     is_finite,
     is_modular,

@@ -5,13 +5,14 @@ A layout decides what to power, and its ``Powering`` decides how. Those in
 :mod:`sage_ktoeplitz.evaluation.powering` override some of these methods and return the same values.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import accumulate
 from operator import mul
 from typing import Generic
 
+from .. import tuning
 from ..layout.products import E, Mat, X, square_and_multiply
-from .transfer import corner, determinant, extend, last_minor, multiply
+from .transfer import corner, determinant, extend, last_minor, minors, multiply
 
 
 def double(u: E, v: E, t: E, d: E, bit: str) -> tuple[E, E]:
@@ -78,6 +79,10 @@ class Powering(Generic[E]):
         u, v = self.pair(p + s, determinant(period), m)
         return v - u * s, u * q, u * r, v - u * p
 
+    def couplings(self, upper: Sequence[E], lower: Sequence[E]) -> Sequence[E]:
+        """Return the products of the entries that face each other across the diagonal."""
+        return tuple(map(mul, upper, lower))
+
     def product(self, a: Sequence[E], d: Sequence[E], head: Mat[E] | None = None) -> Mat[E]:
         """Return the product of the steps of some rows, after ``head`` if that is given."""
         if head is not None:
@@ -101,7 +106,9 @@ class Powering(Generic[E]):
     def minor(self, a: Sequence[E], d: Sequence[E], length: int) -> E:
         """Return the top left entry of :meth:`transfer`, without the other three."""
         m, r = divmod(length, len(a))
-        if m == 1 or length < 8:
+        if length == len(a):
+            return self.continuant(a, d)
+        if m == 1 or length <= tuning.PLAIN_ROWS:
             return self.continuant([*a] * m + [*a[:r]], [*d] * m + [*d[:r]])
         period, head = self.period(a, d, r)
         t = period[0] + period[3]
@@ -110,3 +117,7 @@ class Powering(Generic[E]):
     def continuant(self, a: Sequence[E], d: Sequence[E]) -> E:
         """Return the determinant of some rows, with no use of a period."""
         return last_minor(a, d, self.one)
+
+    def leading_minors(self, a: Iterable[E], d: Iterable[E]) -> list[E]:
+        """Return the determinants of the first 0, 1, 2, ... of some rows."""
+        return list(minors(a, d, self.one))

@@ -10,6 +10,7 @@ from sage.rings.complex_arb import ComplexBallField
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
+from .atoms import without_decimals
 from .attempts import attempt, offered
 from .threads import require_main_thread
 
@@ -124,7 +125,8 @@ def _has_zero_coefficients(x: Any) -> bool:
     for term in _pieces(x, add_vararg):
         coefficient, rest = QQbar.one(), []
         for factor in _pieces(term, mul_vararg):
-            number = None if factor.variables() or not factor.is_exact() else attempt(QQbar, factor)
+            algebraic = not factor.variables() and attempt(factor.is_exact)
+            number = attempt(QQbar, factor) if algebraic else None
             if number is None:
                 rest.append(repr(factor))
             else:
@@ -142,8 +144,7 @@ def is_zero_expression(x: Any) -> bool:
     """
     if x.is_numeric() or x.is_symbol():
         return bool(x.is_trivial_zero())
-    if not x.is_exact() and x.expand().is_trivial_zero():  # Floats cancel as Sage rounds them.
-        return True
+    x = without_decimals(x)
     if _has_nonzero_value(x, _PRECISIONS[0], 1):
         return False
     if (expanded := x.expand()).is_trivial_zero() or simplified(x).is_trivial_zero():

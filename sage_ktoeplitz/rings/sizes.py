@@ -12,6 +12,8 @@ from sage.rings.integer import Integer
 from sage.rings.laurent_series_ring_element import LaurentSeries
 from sage.rings.number_field.number_field_element_base import NumberFieldElement_base
 from sage.rings.polynomial.laurent_polynomial import LaurentPolynomial
+from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_univariate
+from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
 from sage.rings.power_series_ring_element import PowerSeries
@@ -20,16 +22,23 @@ from sage.rings.rational import Rational
 from sage.structure.element import Element, Expression
 from sage.structure.parent import Parent
 
+from ..compat import PolynomialRing_generic
+from ..formulas.polynomials import ListPolynomial
 from ..limits import current_limit, require
 from .attempts import attempt, offered
+from .covers import Coordinates, Remainder
+from .free_algebras import finite_basis
 from .structure import (
     NUMERIC,
+    POLYNOMIAL_RINGS,
     Ring,
     Scalar,
     bases,
+    has_fast_polynomials,
     is_domain,
     is_modular,
     is_modular_or_finite_field,
+    is_number_ring,
     is_p_adic,
     per_ring,
     product_factors,
@@ -39,8 +48,9 @@ from .structure import (
 _TERM_BYTES = 16
 #: What a term costs more if it is held under a monomial or another key.
 _KEY_BYTES = 160
-#: A long polynomial is measured on this many of its coefficients.
-SAMPLES = 32
+#: A long polynomial is measured in so many windows of coefficients. Their length has many divisors,
+#: so that a polynomial in ``x^2`` or ``x^3`` is measured as it is.
+_WINDOWS, _WINDOW = 4, 12
 #: Growth is extrapolated only from values this large. Smaller ones are cheap to go on with.
 TRUSTED_BYTES = 2**13
 #: Nilpotents get the benefit of the doubt up to this size, whose square takes under a second.
@@ -49,8 +59,44 @@ _PATIENT_BYTES = 2**20
 _SETTLING = 4
 #: Sizes that grow by less than this factor at a doubling grow like a logarithm, or not at all.
 _LEAST_RATE = 1.3
-#: Laurent exponents past these could wrap round in the next products: in one variable, in several.
-_LAURENT_BOUNDS = 2**56, 2**26
+#: Exponents past these could wrap round in the next products: in one variable, and in several.
+_EXPONENT_BOUNDS = 2**56, 2**29
+
+
+def _held(x: ListPolynomial[Scalar] | Coordinates | Remainder) -> list[Scalar]:
+    """Return the elements that an element of a cover is made of."""
+    if isinstance(x, ListPolynomial):
+        return list(x.coefficients)
+    return x.parts if isinstance(x, Coordinates) else [x.polynomial]
+
+
+@per_ring
+def has_long_sums(ring: Ring) -> bool:
+    """Return whether elements are sums over an infinite basis, which multiply term by term."""
+    if has_fast_polynomials(ring) or is_number_ring(ring):
+        return False
+    base = ring.base_ring()
+    if isinstance(ring, POLYNOMIAL_RINGS):
+        return bool(
+            ring.ngens() > 1
+            or not isinstance(ring, PolynomialRing_generic | LaurentPolynomialRing_univariate)
+            or offered(ring, "is_sparse")
+            or has_long_sums(base)
+        )
+    if finite_basis(ring):
+        return has_long_sums(base)
+    return hasattr(ring.one(), "monomial_coefficients") or hasattr(ring.one(), "monomials")
+
+
+def count_terms(x: Scalar) -> int:
+    """Return how many terms a sum over a basis has, with those of its coefficients."""
+    if isinstance(x, ListPolynomial | Coordinates | Remainder):
+        return sum(map(count_terms, _held(x)))
+    if not has_long_sums(ring := x.parent()):
+        return 1
+    if has_long_sums(ring.base_ring()):
+        return sum(map(count_terms, offered(x, "coefficients") or ()))
+    return int(offered(x, "number_of_terms") or len(offered(x, "monomials") or ()))
 
 
 def nbytes(x: Scalar, depth: int = 8) -> int:
@@ -62,15 +108,18 @@ def nbytes(x: Scalar, depth: int = 8) -> int:
     depth -= 1
     if isinstance(x, tuple | list):
         return sum(nbytes(y, depth + 1) + _TERM_BYTES for y in x)
+    if isinstance(x, Polynomial) and not x.parent().is_sparse():
+        if (length := int(x.degree()) + 1) <= _WINDOWS * _WINDOW:
+            return nbytes(x.list(), depth)
+        middles = range(length // (2 * _WINDOWS), length - _WINDOW // 2, length // _WINDOWS)
+        sample = [x[i + j - _WINDOW // 2] for i in middles for j in range(_WINDOW)]
+        return nbytes(sample, depth) * length // len(sample)
+    if isinstance(x, ListPolynomial | Coordinates | Remainder):
+        return nbytes(_held(x), depth)
     if isinstance(x, Rational | FractionFieldElement):
         return nbytes(x.numerator(), depth) + nbytes(x.denominator(), depth)
     if isinstance(x, NumberFieldElement_base):
         return nbytes(x.list(), depth)
-    if isinstance(x, Polynomial) and not x.parent().is_sparse() and x.degree() > SAMPLES:
-        length = int(x.degree()) + 1
-        # An odd stride, so that a polynomial in x^2 does not look empty.
-        sample = [x[i] for i in range(length - 1, -1, -(length // SAMPLES | 1))]
-        return nbytes(sample, depth) * length // len(sample)
     if isinstance(x, Expression):
         return len(repr(x))
     if isinstance(x, Element):
@@ -81,7 +130,8 @@ def nbytes(x: Scalar, depth: int = 8) -> int:
             magnitude = abs(CBF(x)).above_abs() + 1
             return int(magnitude.log().mid()) // 5 + 8 if magnitude.is_finite() else 2**62
         if hasattr(x, "is_trivial_zero"):  # A lazy series has no end to its coefficients.
-            return sys.getsizeof(x) + len(repr(x))
+            whole = offered(x, "polynomial")
+            return nbytes([x[i] for i in range(_WINDOW)] if whole is None else whole, depth)
         if isinstance(x, PowerSeries) and ring.ngens() == 1:
             return nbytes(x.polynomial(), depth)
         if (terms := offered(x, "coefficients")) is not None:
@@ -99,14 +149,19 @@ def nbytes(x: Scalar, depth: int = 8) -> int:
 
 
 def _check_exponents(x: Scalar) -> None:
-    """Sage holds a Laurent exponent in a machine word, and lets a product wrap around."""
-    if isinstance(x, LaurentPolynomial | LaurentSeries) and x:
-        if x.parent().ngens() == 1:
-            largest, bound = abs(x.valuation()), _LAURENT_BOUNDS[0]
-        else:
-            largest, bound = max(abs(i) for key in x.exponents() for i in key), _LAURENT_BOUNDS[1]
-        if largest > bound:
-            raise OverflowError(f"an exponent of the result is past what {x.parent()} can hold")
+    """Sage holds some exponents in a machine word, and lets a product wrap around."""
+    if isinstance(x, Remainder):
+        x = x.polynomial
+    if not (isinstance(x, LaurentPolynomial | LaurentSeries | MPolynomial) and x):
+        return
+    if isinstance(x, MPolynomial):
+        wraps = x.degree() > _EXPONENT_BOUNDS[1] and "singular" in type(x).__name__
+    elif x.parent().ngens() == 1:
+        wraps = abs(x.valuation()) > _EXPONENT_BOUNDS[0]
+    else:
+        wraps = max(abs(i) for key in x.exponents() for i in key) > _EXPONENT_BOUNDS[1]
+    if wraps:
+        raise OverflowError(f"an exponent of the result is past what {x.parent()} can hold")
 
 
 def fixed_bytes(ring: Ring) -> int:
@@ -171,10 +226,23 @@ class Growth:
         looks = len(self.sizes)
         return looks > self.patience and (looks > self.doubt or self.sizes[-1] > _PATIENT_BYTES)
 
+    def _quadratic_part(self) -> float:
+        """
+        Return the part of the last size that grows fourfold, if the last three looks show one.
+
+        A polynomial has a size ``A m + B m^2``, for its terms and their digits. While the first
+        part counts, the rate is too low for a forecast. But ``size(2m) - 2 size(m)`` is free of it.
+        """
+        *_, first, second, last = [self.sizes[0]] * 2 + self.sizes
+        before, excess = second - 2 * first, last - 2 * second
+        return 2 * excess if 0 < 3 * before < excess > last / 8 else 0
+
     def forecast(self) -> int:
-        """Return the final size, if growth goes on at that rate."""
-        whole, fraction = divmod(log2(self.rate()) * max(self.remaining, 0), 1)
-        return int(self.sizes[-1] * 2**fraction) << int(whole)
+        """Return the final size, if growth goes on in the same way."""
+        remaining = max(self.remaining, 0)
+        whole, fraction = divmod(log2(self.rate()) * remaining, 1)
+        geometric = int(self.sizes[-1] * 2**fraction) << int(whole)
+        return max(geometric, int(min(self._quadratic_part(), self.sizes[-1])) << 2 * remaining)
 
     def __call__(self, value: object) -> None:
         """Look, and refuse to go on towards a value past the size limit."""

@@ -16,9 +16,12 @@ from sage.categories.integral_domains import IntegralDomains
 from sage.rings import abc
 from sage.rings.finite_rings.finite_field_base import FiniteField
 from sage.rings.integer_ring import ZZ
+from sage.rings.laurent_series_ring_element import LaurentSeries
 from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.polynomial.laurent_polynomial_ring_base import LaurentPolynomialRing_generic
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
+from sage.rings.power_series_ring_element import PowerSeries
+from sage.rings.puiseux_series_ring_element import PuiseuxSeries
 from sage.rings.quotient_ring import QuotientRing_nc
 from sage.rings.rational_field import QQ
 from sage.sets.cartesian_product import CartesianProduct
@@ -89,6 +92,21 @@ def is_modular(ring: Ring) -> bool:
 def is_modular_or_finite_field(ring: Ring) -> bool:
     """Return whether this is one of the finite rings that Sage computes in with compiled code."""
     return isinstance(ring, (abc.IntegerModRing, FiniteField))
+
+
+def has_fast_polynomials(ring: Ring) -> bool:
+    """Return whether Sage's polynomials over the ring multiply in nearly linear time."""
+    return ring is ZZ or ring is QQ or is_modular_or_finite_field(ring)
+
+
+def is_series(ring: Ring) -> bool:
+    """Return whether these are truncated series: power, Laurent or Puiseux."""
+    return isinstance(ring.zero(), PowerSeries | LaurentSeries | PuiseuxSeries)
+
+
+def is_lazy_series(ring: Ring) -> bool:
+    """Return whether these are series whose coefficients are computed when they are read."""
+    return hasattr(ring.zero(), "is_trivial_zero") and hasattr(ring.zero(), "is_nonzero")
 
 
 def is_p_adic(ring: Ring) -> bool:
@@ -221,7 +239,7 @@ def zero_test(ring: Ring) -> Callable[[Scalar], bool]:
     zero = ring.zero()
     if is_symbolic(ring):
         return is_zero_expression
-    if hasattr(zero, "is_trivial_zero") and hasattr(zero, "is_nonzero"):
+    if is_lazy_series(ring):
         return _is_zero_lazy
 
     def undecided(x: Scalar) -> bool:

@@ -1,13 +1,20 @@
 """Division, where Sage's own answers cannot be trusted: units, reciprocals and exact quotients."""
 
+from collections.abc import Callable
 from itertools import combinations
-from operator import floordiv
+from math import prod
+from operator import floordiv, truediv
+from typing import NamedTuple
 
+from sage.categories.function_fields import FunctionFields
 from sage.categories.unique_factorization_domains import UniqueFactorizationDomains
 from sage.rings import abc
+from sage.rings.fraction_field import FractionField_generic
+from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.laurent_polynomial_ring_base import LaurentPolynomialRing_generic
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 from sage.rings.quotient_ring import QuotientRing_nc
+from sage.rings.rational_field import QQ
 
 from ..compat import terms
 from .attempts import attempt, demand, offered
@@ -24,13 +31,16 @@ from .structure import (
     Ring,
     Scalar,
     fraction_field,
+    has_fast_polynomials,
     is_boolean,
     is_domain,
     is_field,
     is_integer_valued,
     is_modular,
+    is_number_ring,
     is_zero,
     number_ideal,
+    per_ring,
     product_factors,
 )
 from .threads import require_main_thread
@@ -195,3 +205,48 @@ def retracted(ring: Ring, x: Scalar) -> Scalar | None:
         raise NotImplementedError(
             f"cannot decide whether a fraction lies in {ring} ({error})"
         ) from error
+
+
+class Fractions(NamedTuple):
+    """A ring whose elements are fractions over a domain with greatest common divisors."""
+
+    domain: Ring
+    #: Whether every denominator occurs. Then each operation of Sage's takes such a divisor.
+    is_field: bool
+    split: Callable[[Scalar], tuple[Scalar, Scalar]]
+    join: Callable[[Scalar, Scalar], Scalar]
+
+
+@per_ring
+def fractions_of(ring: Ring) -> Fractions | None:
+    """Describe the rationals, rational functions or Laurent polynomials as fractions."""
+
+    def split(x: Scalar) -> tuple[Scalar, Scalar]:
+        return x.numerator(), x.denominator()
+
+    if ring is QQ:
+        return Fractions(ZZ, True, split, truediv)
+    if isinstance(ring, LaurentPolynomialRing_generic):
+        domain = ring.polynomial_ring()
+    elif isinstance(ring, FractionField_generic):
+        domain = ring.ring()
+    elif ring in FunctionFields() and ring.base_field() is ring:
+        domain = ring.one().numerator().parent()
+    else:
+        return None
+    base = domain.base_ring()
+    known = base is ZZ or (is_field(base) and (has_fast_polynomials(base) or is_number_ring(base)))
+    if not (known and isinstance(domain, POLYNOMIAL_RINGS)):
+        return None
+    if not isinstance(ring, LaurentPolynomialRing_generic):
+        field = domain.fraction_field()
+        return Fractions(domain, True, split, lambda top, bottom: ring(field(top, bottom)))
+
+    def shifted(x: Scalar) -> tuple[Scalar, Scalar]:
+        exponents = (e if hasattr(e, "__len__") else [e] for e in x.exponents())
+        lowest = map(min, zip(*exponents, strict=True))
+        powers = (v ** -min(e, 0) for v, e in zip(domain.gens(), lowest, strict=False))
+        bottom = prod(powers, start=domain.one())
+        return domain(x * ring(bottom)), bottom
+
+    return Fractions(domain, False, shifted, lambda top, bottom: ring(top) * ring(bottom) ** -1)

@@ -10,12 +10,11 @@ import numpy as np
 from sage.modules.free_module import FreeModule
 from sage.rings.integer import Integer
 
+from .. import tuning
 from .structure import Entries, Ring, Scalar, is_modular
 
 Array = Any
 
-#: From this length on, arrays repay NumPy's cost for each call.
-LONG = 600
 #: Below this modulus, the difference of two products and one more residue fit a signed word.
 _HALF_WORD = 3 * 10**9
 #: Below this one, so do the remainders of two products by quotients that doubles have estimated.
@@ -61,7 +60,7 @@ class Residues(Sequence[Scalar]):
 
 def entries_of(vector: Any) -> Entries:
     """Return the entries of Sage's vector: if long and modulo a word, with no object for each."""
-    if len(vector) < LONG or not fits_words(ring := vector.base_ring()):
+    if len(vector) < tuning.ARRAY_LENGTH or not fits_words(ring := vector.base_ring()):
         return vector.list()
     return Residues(ring, Words(ring).array(vector))
 
@@ -70,7 +69,9 @@ def from_integers(ring: Ring, values: Any) -> Residues | None:
     """Return a long list or array of integers modulo a word, and ``None`` for anything else."""
     if isinstance(values, np.ndarray) and values.ndim == 1 and fits_words(ring):
         values = values.tolist()
-    if not (isinstance(values, list | tuple) and len(values) >= LONG and fits_words(ring)):
+    if not (
+        isinstance(values, list | tuple) and len(values) >= tuning.ARRAY_LENGTH and fits_words(ring)
+    ):
         return None
     if not set(map(type, values)) <= {int, Integer}:
         return None
@@ -120,6 +121,27 @@ class Words:
             product = self.product(x[piece], y[piece])
             result[piece] = self.reduce(product if plus is None else product + plus[piece])
         return result
+
+    def transfer(self, a: Array, d: Array) -> list[int]:
+        """Return the product of the steps ``[[a_i, d_i], [-1, 0]]``, a level of its tree a time."""
+
+        def joined(left: Sequence[Array], right: Sequence[Array]) -> list[Array]:
+            sums = ((i, j) for i in (0, 2) for j in (0, 1))
+            # Two products can be subtracted within a word, but not added.
+            negated = [self.modulus - x for x in right[2:]]
+            return [
+                self.reduce(self.product(left[i], right[j]) - self.product(left[i + 1], negated[j]))
+                for i, j in sums
+            ]
+
+        level = [a, d, self.full(len(a), self.modulus - 1), self.full(len(a), 0)]
+        while (count := len(level[0])) > 1:
+            if count % 2:
+                level = [
+                    np.append(x, self.full(1, y)) for x, y in zip(level, (1, 0, 0, 1), strict=True)
+                ]
+            level = joined([x[::2] for x in level], [x[1::2] for x in level])
+        return [int(x[0]) for x in level]
 
     def recurrence(self, start: int, a: Array, d: Array = None, f: Array = None) -> Array:
         """

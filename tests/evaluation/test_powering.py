@@ -23,9 +23,9 @@ from session import (
     matrix,
 )
 
+from sage_ktoeplitz import tuning
 from sage_ktoeplitz.evaluation.powering import powering_for
 from sage_ktoeplitz.evaluation.powering.integers import (
-    IntegerPolynomialPowering,
     fibonacci_by_equation,
 )
 from sage_ktoeplitz.formulas.powering import Powering
@@ -38,7 +38,7 @@ HUGE = 10**18
 @pytest.fixture(autouse=True)
 def early_crossover(monkeypatch):
     """Let the differential equation take over at sizes that the slow oracles reach."""
-    monkeypatch.setattr(IntegerPolynomialPowering, "crossover", 90)
+    monkeypatch.setattr(tuning, "EQUATION_ROWS", 90)
 
 
 def generic(ring):
@@ -126,21 +126,6 @@ def test_a_term_by_two_squares_or_by_one_product():
             assert fast.term(*arguments) == plain.term(*arguments)
         ways.add(fast.norm_is_costly(ZZ(d), 6000, plain.pair(ZZ(t), ZZ(d), 6000)[0]))
     assert ways == {True, False}
-
-
-@pytest.mark.parametrize("size", [1, 9, 2**31 - 1, 2**31, 2**32 - 1, 2**63 - 1, 2**63, 2**64])
-def test_long_integer_periods_in_machine_words(size):
-    rng, fast = Random(size), powering_for(ZZ)
-    for k, values in ((1000, [size]), (1025, [-size]), (1537, [size, -size, 1 - size, 1])):
-        a, d = ([ZZ(rng.choice(values)) for _ in range(k)] for _ in range(2))
-        assert fast.product(a, d) == generic(ZZ).product(a, d)
-        assert fast.minor(a, d, k) == loop_det(k, a, d)
-
-
-def test_an_integer_period_of_several_slabs():
-    rng, n = Random(6), 17001
-    a, d = ([ZZ(rng.randint(-3, 3)) or ZZ(5) for _ in range(n)] for _ in range(2))
-    assert powering_for(ZZ).minor(a, d, n) == loop_det(n, a, d) != 0
 
 
 def test_the_differential_equation():

@@ -16,8 +16,7 @@ from session import (
     prod,
 )
 
-from sage_ktoeplitz import BandedKToeplitz
-from sage_ktoeplitz.evaluation.powering.integers import IntegerPolynomialPowering
+from sage_ktoeplitz import BandedKToeplitz, tuning
 
 T = TridiagonalKToeplitz
 FLOATS = ("RR", "RealField(200)", "RDF", "CDF")
@@ -32,7 +31,7 @@ def test_a_variable_of_the_base_ring_is_not_confused_with_the_polynomials():
 @pytest.fixture(autouse=True)
 def early_crossover(monkeypatch):
     """Let the differential equation take over at sizes that the slow oracles reach."""
-    monkeypatch.setattr(IntegerPolynomialPowering, "crossover", 90)
+    monkeypatch.setattr(tuning, "EQUATION_ROWS", 90)
 
 
 @pytest.mark.parametrize(

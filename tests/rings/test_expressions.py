@@ -1,12 +1,13 @@
 """Symbolic entries: zeros that are proved, denied with a value, or left undecided."""
 
 from importlib import import_module
+from random import Random
 
 import numpy as np
 import pytest
-from helpers import needs
+from helpers import needs, random_shapes
 from sage.rings.complex_arb import ComplexBallField
-from session import CDF, QQ, TridiagonalKToeplitz
+from session import CDF, QQ, BandedKToeplitz, TridiagonalKToeplitz
 
 from sage_ktoeplitz.rings.structure import is_zero
 
@@ -81,3 +82,62 @@ def test_constants_are_numbers():
     ):
         found = K(3, SR(text), 1).eigenvalue(1, prec=100)
         assert abs(found - ball.real().mid()) < QQ(2) ** -98
+
+
+def value_at(z, **point):
+    return complex(CDF(z.subs({SR.var(name): y for name, y in point.items()})))
+
+
+ENTRIES = [
+    "x", "1/x", "sqrt(x)", "x^(-3/2)", "y + 1", "y - 2*x", "sqrt(2)*y", "sqrt(3/2)", "I", "0", "1",
+    "2 + 3*I*x", "exp(I*y)", "exp(-I*y)", "0.3*x", "y + 0.25", "1/(x + y)", "sqrt(x + 1)", "pi",
+    "2^(1/3)", "x^70", "(-8)^(1/3)", "sin(x + 1)", "x^y", "(0.5 + 0.1*I)*y",
+]  # fmt: skip
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_values_in_atoms_agree_with_numbers(seed):
+    rng = Random(seed)
+    values = list(map(SR, rng.sample(ENTRIES, 4)))
+    matrices = [T for T, _ in random_shapes(rng, SR, values, 4, 7)][1:]
+    matrices.append(BandedKToeplitz(6, dict(zip((-2, 0, 1, 2), values, strict=True))))
+    for T in matrices:
+        A = np.array([[value_at(z, x=-0.97, y=0.4) for z in row] for row in T.matrix()])
+        got = [T.det(), T.leading_minors()[-1], *T.charpoly_coefficients()]
+        expected = [np.linalg.det(A)] * 2 + list(np.poly(A)[::-1])
+        assert [value_at(z, x=-0.97, y=0.4) for z in got] == pytest.approx(expected, 1e-7, 1e-7)
+
+
+def test_coefficients_can_be_read_beside_radicals():
+    y = SR.var("y")
+    det = K(4, SR("2*sqrt(2)*sqrt(3/2)*y"), y).det()
+    assert det.coefficient(y, 4) == det.expand().coefficient(y, 4) == 109
+
+
+def test_results_do_not_swell():
+    u, w = SR.var("u w")
+    f = K(20, u, w).charpoly()
+    assert len(str(f)) == len(str(f.map_coefficients(lambda c: c.expand())))
+    det = K(16, [u + i for i in range(16)], 1).det()
+    assert len(det.operands()) <= 17 and det(u=1) == K(16, list(range(1, 17)), 1).matrix().det()
+    roots = K(40, u, [SR(m).sqrt() for m in range(1, 40)]).det()
+    assert roots == K(40, QQ["u"].gen(), list(range(1, 40)), 1).det()
+
+
+def test_decimals_are_rounded_once():
+    x, tenth = SR.var("x"), SR(0.1)
+    assert K(7, 2 * tenth * x, -tenth * x, cyclic=True).det().is_trivial_zero()
+    assert str(K(2, x, SR("0.5")).det()) == "x^2 - 0.250000000000000"
+
+
+def test_powers_of_a_symbol_at_any_size():
+    x, n = SR.var("x"), 10**18
+    assert (K(n, x, 0).det() - x**n).is_trivial_zero()
+    assert (K(n, 2 * x, x).det() - (n + 1) * x**n).is_trivial_zero()
+    assert (K(n, 0, x).det() - x**n).is_trivial_zero()
+    assert K(n, 2, x, 1 / x).det() == n + 1
+
+
+def test_no_name_clashes_in_factoring():
+    factors = K(3, SR.var("ktoeplitz_x"), 1).fcp()
+    assert sum(f.degree() * e for f, e in factors) == 3

@@ -37,3 +37,10 @@ def test_growth_is_seen_in_every_kind_of_element():
     for entry in entries:
         with pytest.raises(OverflowError, match="size limit"):
             T(HUGE, entry, 1).det()
+
+
+def test_singulars_exponents_do_not_wrap():
+    x = ZZ["x, y"].gen()
+    assert T(10**8, x, 0).det().degree() == 10**8
+    with pytest.raises(OverflowError, match="exponent"):
+        T(2**32 + 3, x, 0).det()

@@ -1,22 +1,23 @@
 """Powering where elements keep their size: finite rings, p-adic numbers and series."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cache, partial
 
 from sage.rings.integer import Integer
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
+from ... import tuning
 from ...formulas.powering import Powering
 from ...formulas.transfer import multiply
 from ...layout.products import Mat, square_and_multiply
+from ...limits import SizeLimitError, at_most
+from ...rings.attempts import offered
 from ...rings.sizes import Growth
 from ...rings.structure import Scalar
 from ...rings.threads import has_pari
-from .growing import WatchedPowering
-
-#: From this index on FLINT's power repays the making of its polynomials.
-_FLINT_INDEX = 64
-#: From this index on the shorter ladder repays its division.
-_LADDER_INDEX = 2**16
+from ...rings.words import Residues, Words
+from .growing import TreePowering, WatchedPowering
 
 
 class WordModulusPowering(Powering[Scalar]):
@@ -34,7 +35,7 @@ class WordModulusPowering(Powering[Scalar]):
         return x ** Integer(exponent)
 
     def pair(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar]:
-        if m < _FLINT_INDEX or (residue := self.residue([d, -t, self.one], m)) is None:
+        if m < tuning.LONG_INDEX or (residue := self.residue([d, -t, self.one], m)) is None:
             return super().pair(t, d, m)
         u, w = residue[1], residue[0]
         return u, t * u + w
@@ -42,6 +43,25 @@ class WordModulusPowering(Powering[Scalar]):
     def term(self, t: Scalar, d: Scalar, m: int, x0: Scalar, x1: Scalar) -> Scalar:
         u, v = self.pair(t, d, m)
         return u * (x1 - t * x0) + v * x0
+
+    def couplings(self, upper: Sequence[Scalar], lower: Sequence[Scalar]) -> Sequence[Scalar]:
+        if not isinstance(upper, Residues):
+            return super().couplings(upper, lower)
+        words = Words(upper.ring)
+        return Residues(upper.ring, words.times(upper.array, words.array(lower)))
+
+    def product(
+        self, a: Sequence[Scalar], d: Sequence[Scalar], head: Mat[Scalar] | None = None
+    ) -> Mat[Scalar]:
+        if len(a) < tuning.ARRAY_LENGTH:
+            return super().product(a, d, head)
+        words = Words(ring := self.zero.parent())
+        p, q, r, s = map(ring, words.transfer(words.array(a), words.array(d)))
+        return (p, q, r, s) if head is None else multiply(head, (p, q, r, s))
+
+    def continuant(self, a: Sequence[Scalar], d: Sequence[Scalar]) -> Scalar:
+        long = isinstance(a, Residues) and len(a) == len(d) >= tuning.ARRAY_LENGTH
+        return self.product(a, d)[0] if long else super().continuant(a, d)
 
 
 class FiniteFieldPowering(Powering[Scalar]):
@@ -52,7 +72,7 @@ class FiniteFieldPowering(Powering[Scalar]):
     """
 
     def pair(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar]:
-        if m < _LADDER_INDEX:
+        if m < tuning.LADDER_INDEX:
             return super().pair(t, d, m)
         two, square = self.one + self.one, t * t
         discriminant = square - two * two * d
@@ -77,10 +97,15 @@ class FiniteFieldPowering(Powering[Scalar]):
 _HIGHEST_ORDER = 2**60
 #: A power up to this one is cheap to keep whole, with no truncation.
 _SHORT = 64
+#: A power of a polynomial among the lazy series is written out up to this size.
+_WHOLE_BYTES = 2**19
 
 
 class SquaringPowering(WatchedPowering):
     """Square the transfer matrix itself: the form in ``U_m`` cancels, and loses digits."""
+
+    def foresee(self, t: Scalar, d: Scalar, m: int) -> None:
+        """The exact ``U_m`` says nothing of the size of a truncated power, which is watched."""
 
     def tidy(self, x: Scalar) -> Scalar:
         """Return a product in the form that a long power goes on with."""
@@ -110,6 +135,10 @@ class SquaringPowering(WatchedPowering):
         return self.transfer(a, d, length)[0]
 
 
+class TrackedPowering(SquaringPowering, TreePowering):
+    """For polynomials over such a ring, whose long products are quick."""
+
+
 class SeriesPowering(SquaringPowering):
     """Sage never truncates an exact series, so a long power applies the ring's precision."""
 
@@ -129,3 +158,46 @@ class SeriesPowering(SquaringPowering):
             valuation = min(valuation, self._HIGHEST_VALUATION)
         precision = valuation + ring.default_prec()
         return x.add_bigoh(precision) if x.degree() >= precision else x
+
+
+class LazyPowering(WatchedPowering):
+    """
+    A long power of a lazy series is taken modulo ``z^N``, with ``N`` doubled as more is read.
+
+    Sage would multiply polynomials out at once, and take exponential time to print anything else.
+    """
+
+    def _series(
+        self, formula: Callable[..., Sequence[Scalar]], m: int, *entries: Scalar
+    ) -> Sequence[Scalar]:
+        """Return the values of a formula, which is given a powering and the entries."""
+        ring, plain = self.zero.parent(), WatchedPowering(self.zero, self.one)
+        long = m > tuning.PLAIN_ROWS and offered(ring, "ngens") == 1
+        if not (long and all(x.truncate(0).is_trivial_zero() for x in entries)):
+            return formula(plain, *entries)
+        if all(offered(x, "polynomial") is not None for x in entries):
+            with suppress(SizeLimitError), at_most(_WHOLE_BYTES):  # This can be compared with zero.
+                return formula(plain, *entries)
+        polynomials = PolynomialRing(ring.base_ring(), "z")
+
+        @cache
+        def modulo(bits: int) -> list[list[Scalar]]:
+            jets = polynomials.quotient(polynomials.gen() ** (1 << bits))
+            images = (jets([x[i] for i in range(1 << bits)]) for x in entries)
+            return [y.list() for y in formula(WatchedPowering(jets.zero(), jets.one()), *images)]
+
+        def coefficient(which: int, i: int) -> Scalar:
+            return modulo(max(int(i).bit_length(), first))[which][i]
+
+        first = 3  # Eight terms are what Sage prints.
+        return [ring(partial(coefficient, j), valuation=0) for j in range(len(modulo(first)))]
+
+    def foresee(self, t: Scalar, d: Scalar, m: int) -> None:
+        self.pair(t, d, m)
+
+    def power(self, x: Scalar, exponent: int) -> Scalar:
+        return self._series(lambda powering, y: [powering.power(y, exponent)], exponent, x)[0]
+
+    def pair(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar]:
+        u, v = self._series(lambda powering, *x: powering.pair(*x, m), m, t, d)
+        return u, v

@@ -1,16 +1,23 @@
-"""Powering in rings whose elements grow."""
+"""
+Powering in rings whose elements grow.
+
+Three things matter there. A result may be too large to exist, so its growth is watched. Where long
+elements multiply in nearly linear time, factors of equal size are cheapest, so rows are multiplied
+as a balanced tree and powers by doubling. Where they multiply term by term, as sums over a basis
+do, a long factor should meet only short ones, so the plain recurrence wins.
+"""
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 from sage.structure.element import Element
 
-from ...formulas.polynomials import ListPolynomial
+from ... import tuning
 from ...formulas.powering import Powering, double
 from ...formulas.transfer import multiply
 from ...layout.products import Mat, balanced
 from ...limits import SizeLimitError, current_limit
-from ...rings.sizes import TRUSTED_BYTES, Growth, nbytes, nilpotent_doublings
+from ...rings.sizes import TRUSTED_BYTES, Growth, count_terms, nbytes, nilpotent_doublings
 from ...rings.structure import Scalar, is_surely_zero
 from ...rings.units import reciprocal, retracted
 
@@ -38,8 +45,8 @@ class WatchedPowering(Powering[Scalar]):
 
     def growth(self, doublings: int) -> Growth:
         """Return a forecast for a value whose index will be doubled so many times."""
-        zero = self.zero.zero if isinstance(self.zero, ListPolynomial) else self.zero
-        return Growth(doublings, doubt=nilpotent_doublings(zero.parent()))
+        scalar = isinstance(self.zero, Element)  # Polynomials in a cover grow in any case.
+        return Growth(doublings, doubt=nilpotent_doublings(self.zero.parent()) if scalar else 0)
 
     def watch(self, exponent: int) -> Callable[[object], None] | None:
         return self.growth(exponent.bit_length() - 1)
@@ -82,8 +89,10 @@ class WatchedPowering(Powering[Scalar]):
 class TreePowering(Powering[Scalar]):
     """Multiply the steps of a long period as a balanced tree."""
 
-    #: At most this many rows are multiplied one by one.
-    leaf = 64
+    @property
+    def leaf(self) -> int:
+        """At most this many rows are multiplied one by one."""
+        return tuning.TREE_LEAF
 
     def _leaves(self, a: Sequence[Scalar], d: Sequence[Scalar]) -> list[Mat[Scalar]]:
         """Cut the rows into equal stretches, as many as a power of two, and multiply each."""
@@ -108,7 +117,39 @@ class TreePowering(Powering[Scalar]):
         return balanced([(p, q, zero, zero), *middle, (r, zero, s, zero)], multiply)[0]
 
 
-class NormPowering(TreePowering, WatchedPowering):
+class GrowingPowering(TreePowering, WatchedPowering):
+    """The powering of a ring that is known only to be infinite."""
+
+
+class SumPowering(WatchedPowering):
+    """
+    For sums over a basis, whose products take the product of their numbers of terms.
+
+    From ``U_h`` with ``N`` terms, doubling multiplies about ``3 N^2`` pairs of terms. The ``h``
+    steps of the recurrence multiply about ``h N`` for each term of ``t`` and ``d``.
+    """
+
+    def pair(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar]:
+        if not m:
+            return self.zero, self.one
+        u, v, h, growth = self.one, t, 1, self.growth(m.bit_length() - 1)
+        step = count_terms(t) + count_terms(d)
+        for bit in bin(m)[3:]:
+            if h * step < tuning.DOUBLING_SQUARES * count_terms(v):
+                for _ in range(h + int(bit)):
+                    u, v = v, t * v - d * u
+            else:
+                u, v = double(u, v, t, d, bit)
+            h += h + int(bit)
+            growth((u, v))
+        return u, v
+
+    def plain_term(self, t: Scalar, d: Scalar, m: int, x0: Scalar, x1: Scalar) -> Scalar:
+        u, v = self.pair(t, d, max(m - 1, 0))
+        return v * x1 - u * (d * x0) if m else x0
+
+
+class NormPowering(GrowingPowering):
     """
     Trade large products for exact divisions by ``t``.
 
@@ -117,12 +158,13 @@ class NormPowering(TreePowering, WatchedPowering):
     only one product.
     """
 
-    #: Below this index the extra small operations cost more than they save.
-    worthwhile = 64
-
     def __init__(self, zero: Scalar, one: Scalar) -> None:
         super().__init__(zero, one)
         self._unwatched = Powering(zero, one)  # For use after foresee().
+
+    def worthwhile(self) -> int:
+        """Return the index below which the extra small operations cost more than they save."""
+        return tuning.LONG_INDEX
 
     def divides_exactly(self, t: Scalar) -> bool:
         """Return whether ``//`` undoes multiplication by ``t``."""
@@ -143,7 +185,7 @@ class NormPowering(TreePowering, WatchedPowering):
     def _doubled(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar, Callable[[], Scalar]]:
         """Return ``U_m``, ``U_m+1`` and the way to ``d^m``, once their size has been foreseen."""
         # Past a word only values that barely grow are allowed, and there is nothing to save.
-        if not (self.worthwhile <= m < 2**64 and self.divides_exactly(t)):
+        if not (self.worthwhile() <= m < 2**64 and self.divides_exactly(t)):
             return *self._unwatched.pair(t, d, m), lambda: self._unwatched.power(d, m)
         u, v, half_norm = self._doubled(t, d, m >> 1)
         uu, vv, norm = self.square(u), self.square(v), half_norm()

@@ -1,28 +1,31 @@
-"""Powering in the integers and in polynomials in one variable."""
+"""
+Powering in the integers, in polynomials in one variable, and in their fractions.
+
+Here the last few products take most of the time, so each class saves some of those, or knows the
+size of the result without forming it.
+"""
 
 from collections.abc import Sequence
 from itertools import count
 from math import log2
 from operator import floordiv, mul
-from typing import Any
 
 import numpy as np
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
+from ... import tuning
 from ...formulas.powering import Powering
 from ...formulas.transfer import multiply
-from ...layout.products import Mat
+from ...layout.products import Mat, balanced
 from ...limits import current_limit, require
 from ...rings.sizes import fixed_bytes, nbytes
-from ...rings.structure import Scalar, is_finite
-from ...rings.units import is_nilpotent
-from .growing import NormPowering, TreePowering, WatchedPowering
+from ...rings.structure import Ring, Scalar, is_finite
+from ...rings.units import Fractions, is_nilpotent
+from .growing import NormPowering, WatchedPowering
 
-#: FLINT multiplies integers of these sizes faster than GMP, and Sage reaches it through
-#: polynomials. It takes twice the memory, which for larger ones matters more.
-_FLINT_BITS = range(2**21, 2**24)
+#: Sage reaches FLINT's product of integers through polynomials.
 _FLINT = PolynomialRing(ZZ, "x")
 #: Below this size, stripping factors of two costs more than it saves.
 _SPLIT_BITS = 2**12
@@ -30,10 +33,6 @@ _SPLIT_BITS = 2**12
 _COSTLY_NORM = 0.7
 #: The leading bits of ``t`` and of the root of ``d`` from which the larger root is estimated.
 _LEADING_BITS = 256
-#: From this length on, NumPy repays the conversion of a period.
-_VECTOR_ROWS = 1000
-#: It gets at most this many rows at once, which bounds its temporaries.
-_SLAB_ROWS = 2**13
 
 
 def _power_bytes(bits: float, exponent: int) -> int:
@@ -44,7 +43,7 @@ class IntegerPowering(NormPowering):
     """Sizes are known in advance, from the larger root of ``x^2 - t x + d``."""
 
     def times(self, x: Scalar, y: Scalar) -> Scalar:
-        if int(min(x.bit_length(), y.bit_length())) not in _FLINT_BITS:
+        if int(min(x.bit_length(), y.bit_length())) not in tuning.FLINT_BITS:
             return x * y
         return (_FLINT(x) * _FLINT(y))[0]
 
@@ -53,7 +52,7 @@ class IntegerPowering(NormPowering):
             return x * x
         zeros = x.trailing_zero_bits()  # A power of an even number is in good part zeros.
         x >>= zeros
-        if int(x.bit_length()) not in _FLINT_BITS:
+        if int(x.bit_length()) not in tuning.FLINT_BITS:
             return x * x << 2 * zeros
         constant = _FLINT(x)
         return (constant * constant)[0] << 2 * zeros
@@ -62,26 +61,6 @@ class IntegerPowering(NormPowering):
         if u.bit_length() < _SPLIT_BITS or not d:
             return False
         return bool(h * log2(abs(int(d.odd_part()))) > _COSTLY_NORM * u.bit_length())
-
-    def _leaves(self, a: Sequence[Scalar], d: Sequence[Scalar]) -> list[Mat[Scalar]]:
-        """Take the tree's lowest levels side by side, in machine words for as long as they fit."""
-        if len(a) < _VECTOR_ROWS:
-            return super()._leaves(a, d)
-        if len(a) > _SLAB_ROWS:
-            half = len(a) // 2
-            return self._leaves(a[:half], d[:half]) + self._leaves(a[half:], d[half:])
-        try:
-            x, y = (np.fromiter(map(int, part), np.int64, len(part)) for part in (a, d))
-        except OverflowError:
-            return super()._leaves(a, d)
-        level: Any = np.array([x, y, np.full_like(x, -1), np.zeros_like(x)])
-        while level.shape[1] * self.leaf > len(a):
-            if level.dtype != object and not -(2**31) < level.min() <= level.max() < 2**31:
-                level = level.astype(object)
-            if level.shape[1] % 2:
-                level = np.column_stack([level, [1, 0, 0, 1]])
-            level = np.array(multiply(level[:, ::2], level[:, 1::2]))
-        return [(ZZ(p), ZZ(q), ZZ(r), ZZ(s)) for p, q, r, s in level.T.tolist()]
 
     def foresee(self, t: Scalar, d: Scalar, m: int) -> None:
         if m * (t.bit_length() + d.bit_length()) > current_limit():
@@ -102,44 +81,85 @@ class IntegerPowering(NormPowering):
         return x**exponent
 
 
-_INTEGERS = IntegerPowering(ZZ.zero(), ZZ.one())
+class FractionPowering(WatchedPowering):
+    """
+    Clear denominators once, so that only the last step takes a greatest common divisor.
 
+    ``U_m(q t, q^2 d)`` is ``q^(m-1) U_m(t, d)``. And if row ``i`` of the matrix is multiplied by
+    ``w_i``, then ``a_i`` is, and ``d_i`` by ``w_i w_i+1``, and a minor by the ``w`` of its rows.
+    """
 
-def _integral(t: Scalar, d: Scalar) -> tuple[Scalar, Scalar, Scalar]:
-    """Return the integers ``q t`` and ``q^2 d``, and a small such ``q``."""
-    q = t.denominator()
-    rest = (d * q * q).denominator()
-    q *= rest.isqrt() if rest.is_square() else rest
-    return ZZ(q * t), ZZ(q * q * d), q
+    def __init__(self, ring: Ring, fractions: Fractions, inner: WatchedPowering) -> None:
+        super().__init__(ring.zero(), ring.one())
+        self._inner, self._split, self._join = inner, fractions.split, fractions.join
 
+    def _times(self, multiple: Scalar, x: Scalar) -> Scalar:
+        """Return a fraction times a multiple of its denominator."""
+        top, bottom = self._split(x)
+        return top * (multiple // bottom)
 
-class RationalPowering(TreePowering, WatchedPowering):
-    """Clear denominators once, so that only the last step takes a greatest common divisor."""
+    def _integral(self, t: Scalar, d: Scalar) -> tuple[Scalar, Scalar, Scalar]:
+        """Return ``q t`` and ``q^2 d`` in the domain, and a small such ``q``."""
+        q, bottom = self._split(t)[1], self._split(d)[1]
+        rest = bottom // bottom.gcd(q * q)
+        q *= rest.isqrt() if rest.parent() is ZZ and rest.is_square() else rest
+        return self._times(q, t), self._times(q * q, d), q
+
+    def _foreseen(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar, Scalar]:
+        t, d, q = self._integral(t, d)
+        self._inner.foresee(t, d, m)
+        self._inner.foresee(q, self._inner.zero, m)
+        return t, d, q
 
     def foresee(self, t: Scalar, d: Scalar, m: int) -> None:
-        *integers, q = _integral(t, d)
-        _INTEGERS.foresee(integers[0], integers[1], m)
-        require(_power_bytes(log2(int(q)), m))
+        self._foreseen(t, d, m)
 
     def power(self, x: Scalar, exponent: int) -> Scalar:
-        if abs(x) == 1 or not x:
-            return QQ(_INTEGERS.power(x.numerator(), exponent))
+        if x.parent() is not QQ or abs(x) in (0, 1):
+            return super().power(x, exponent)
         require(_power_bytes(log2(int(abs(x.numerator()) * x.denominator())), exponent))
-        return x**exponent
+        return x**exponent  # It takes no greatest common divisor.
 
     def pair(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar]:
-        self.foresee(t, d, m)
-        t, d, q = _integral(t, d)
-        u, v = _INTEGERS.pair(t, d, m)
-        scale = _INTEGERS.power(q, m)
-        return u * q / scale, v / scale
+        t, d, q = self._foreseen(t, d, m)
+        (u, v), scale = self._inner.pair(t, d, m), self._inner.power(q, m)
+        return self._join(u * q, scale), self._join(v, scale)
 
     def plain_term(self, t: Scalar, d: Scalar, m: int, x0: Scalar, x1: Scalar) -> Scalar:
-        self.foresee(t, d, m)
-        t, d, q = _integral(t, d)
-        scale = x0.denominator().lcm(x1.denominator())
-        numerator = _INTEGERS.plain_term(t, d, m, ZZ(scale * x0), ZZ(scale * q * x1))
-        return numerator / (scale * _INTEGERS.power(q, m))
+        t, d, q = self._foreseen(t, d, m)
+        scale = self._split(x0)[1].lcm(self._split(x1)[1])
+        top = self._inner.plain_term(t, d, m, self._times(scale, x0), self._times(scale * q, x1))
+        return self._join(top, scale * self._inner.power(q, m))
+
+    def _rows(self, a: Sequence[Scalar], d: Sequence[Scalar]) -> list[list[Scalar]]:
+        """Return ``a`` and ``d`` once each row is multiplied by some ``w``, and those ``w``."""
+        one, diagonal, couplings, weights = self._inner.one, [], [], []
+        for (x, w), (y, bottom) in zip(map(self._split, a), map(self._split, d), strict=True):
+            if bottom == one:
+                y *= w
+            else:
+                factor, common = bottom // (shared := bottom.gcd(w)), w // shared
+                x, y, w = x * factor, y * common, w * factor
+            diagonal.append(x)
+            couplings.append(y)
+            weights.append(w)
+        return [diagonal, list(map(mul, couplings, [*weights[1:], one])), weights]
+
+    def product(
+        self, a: Sequence[Scalar], d: Sequence[Scalar], head: Mat[Scalar] | None = None
+    ) -> Mat[Scalar]:
+        if len(a) <= tuning.PLAIN_ROWS:
+            return super().product(a, d, head)
+        a, d, (first, *others) = self._rows(a, d)
+        (p, q, r, s), rest, join = self._inner.product(a, d), balanced(others, mul), self._join
+        found = join(p, first * rest), join(q, first * rest), join(r, rest), join(s, rest)
+        return found if head is None else multiply(head, found)
+
+    def continuant(self, a: Sequence[Scalar], d: Sequence[Scalar]) -> Scalar:
+        if len(a) < 2 or (self.zero.parent() is QQ and len(a) <= tuning.PLAIN_ROWS):
+            return super().continuant(a, d)
+        a, d, weights = self._rows(a, [*d[: len(a) - 1], self.zero])
+        return self._join(self._inner.continuant(a, d), balanced(weights, mul))
 
 
 #: FLINT multiplies by a polynomial of up to this many terms in linear time.
@@ -153,8 +173,9 @@ _UNEQUAL, _MOST_PIECES = 40, 10
 class PolynomialPowering(NormPowering):
     """Division by ``t`` is exact when its leading coefficient is a unit."""
 
-    #: Polynomials grow large sooner than integers.
-    worthwhile = 16
+    def worthwhile(self) -> int:
+        """Polynomials grow large sooner than integers."""
+        return tuning.PLAIN_ROWS
 
     def divides_exactly(self, t: Scalar) -> bool:
         return bool(t) and bool(t.leading_coefficient().is_unit())
@@ -197,9 +218,6 @@ def fibonacci_by_equation(t: Scalar, d: Scalar, m: int) -> Scalar:
 class IntegerPolynomialPowering(PolynomialPowering):
     """For a short period, get each coefficient of ``U_m`` from a differential equation."""
 
-    #: At period k the equation beats doubling from about this many times k + 2 rows.
-    crossover = 500
-
     def divides_exactly(self, t: Scalar) -> bool:
         return bool(t)
 
@@ -216,7 +234,9 @@ class IntegerPolynomialPowering(PolynomialPowering):
 
     def _has_equation(self, t: Scalar, d: Scalar, m: int) -> bool:
         k = t.degree()
-        return bool(k > 0 and m * k > self.crossover * (k + 2) and t.is_monic() and d.is_constant())
+        # A coefficient takes 3 k products, so a long period is better off with FLINT's.
+        pays = 0 < k * k < m and m * k > tuning.EQUATION_ROWS * (k + 2)
+        return bool(pays and t.is_monic() and d.is_constant())
 
     def _by_equation(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar]:
         """Return ``U_m`` and ``V_m = 2 U_m+1 - t U_m``, whose derivative is ``m t' U_m``."""
