@@ -116,6 +116,13 @@ def _pieces(x: Any, operation: Any) -> list[Any]:
     return list(x.operands()) if x.operator() is operation else [x]
 
 
+def varying_factors(x: Any) -> list[Any]:
+    """Return the factors of an expression that hold a variable."""
+    from sage.symbolic.operators import mul_vararg
+
+    return [y for y in _pieces(x, mul_vararg) if y.variables()]
+
+
 def _has_zero_coefficients(x: Any) -> bool:
     """Return whether the algebraic coefficients of like terms of an expanded sum all cancel."""
     from sage.symbolic.operators import add_vararg, mul_vararg

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from math import prod
 
 from sage.rings import abc
 from sage.rings.integer_ring import ZZ
@@ -12,6 +13,7 @@ from ...formulas.powering import Powering
 from ...formulas.transfer import multiply
 from ...layout.products import Mat
 from ...rings.covers import Coordinates, Cover, Remainder, Tracked, cover
+from ...rings.expressions import varying_factors
 from ...rings.sizes import has_long_sums
 from ...rings.structure import (
     Ring,
@@ -79,9 +81,10 @@ class SymbolicPowering(CoveredPowering):
         if m and t.is_trivial_zero():
             value = self.power(-d, m // 2)
             return (value, self.zero) if m % 2 else (self.zero, value)
-        if m and t.variables() and not (ratio := d / t**2).variables():
-            (u, v), scale = super().pair(self.one, ratio, m), self.power(t, m - 1)
-            return scale * u, scale * t * v
+        unit = prod(varying_factors(t), start=self.one)
+        if m and t.variables() and not (ratio := d / unit**2).variables():
+            (u, v), scale = super().pair(t / unit, ratio, m), self.power(unit, m - 1)
+            return scale * u, scale * unit * v
         return super().pair(t, d, m)
 
     def product(
