@@ -98,3 +98,12 @@ DENSE_PRODUCT_GAIN = 16
 
 # Chains without end, and pictures
 # --------------------------------
+
+#: Up to this many energies are quicker in balls than in discs. Row "Green's function of a lead".
+FEW_ENERGIES = 4
+#: Up to a period and this many changed rows, a polynomial's roots find bound states quicker than
+#: counts do. Row "bound states, impurity at row n".
+SHORT_HEAD = 32
+#: Past this many rows that no period shortens, a picture takes counts and not all eigenvalues. Row
+#: "plot_spectrum".
+MOST_DRAWN_ROWS = 12000

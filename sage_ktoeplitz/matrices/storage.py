@@ -15,7 +15,7 @@ kind                data
 ``changed space``   base ring, n
 ``sequence``        (diagonal, upper, lower), base ring, the changed entries, whether cyclic
 ``sizes``           the arguments of ``SizeSet``
-``operator``        {offset: one period}, base ring, the changed entries
+``operator``        {offset: one period}, base ring, the changed entries, whether two-sided
 ``banded space``    base ring, n
 ``banded sequence`` base ring, {offset: one period}, the changed entries, whether cyclic, turns
 ``compact``         the matrix, the variable's name
@@ -70,6 +70,7 @@ _MOVED = {
     "matrices.methods.images:ImageMethods": _METHODS,
     "matrices.methods.inverses:InverseMethods": _METHODS,
     "matrices.methods.normal_forms:NormalFormMethods": _METHODS,
+    "matrices.methods.operator_spectra:OperatorSpectra": "matrices.operator:PeriodicOperator",
     "matrices.methods.related:RelatedMethods": _METHODS,
     "matrices.methods.singular:SingularMethods": _METHODS,
     "matrices.methods.solving:SolvingMethods": _METHODS,

@@ -13,7 +13,7 @@ def test_entries_and_truncation():
     assert [[J[i, j] for j in range(4)] for i in range(4)] == rows
     for n in range(5):
         assert J.truncate(n).matrix() == matrix(rows)[:n, :n]
-    assert J[0, J._layout.n - 1] == 0 and J[10**20 + 2, 10**20 + 1] == 5
+    assert J[0, 9] == 0 and J[10**20 + 2, 10**20 + 1] == 5
     with pytest.raises(IndexError, match="no end"):
         J[-1, 0]
     with pytest.raises(TypeError, match="pair"):
@@ -84,3 +84,25 @@ def test_a_refusal_of_moments_names_no_method_of_a_finite_matrix(count):
 def test_the_moments_of_a_wide_band_count_the_longest_walks():
     band = BandedKToeplitz(40, {-3: 1, 0: 1, 3: 2})
     assert band.operator().moments(12) == [(band.matrix() ** e)[0, 0] for e in range(12)]
+
+
+def test_two_sides():
+    K = PeriodicOperator([1, 2, 3], 4, [5, 6, 7], entries={(-2, -3): 9}, two_sided=True)
+    assert [K[-1, -1], K[-2, -3], K[-5, -6], K[0, -1], K[-1, 1]] == [3, 9, 5, 7, 0]
+    copy, half = loads(dumps(K)), PeriodicOperator([1, 2, 3], 4, [5, 6, 7])
+    assert copy == K and hash(copy) == hash(K) and copy[-2, -3] == 9
+    assert half != PeriodicOperator([1, 2, 3], 4, [5, 6, 7], two_sided=True) != K
+    assert K.truncate(7) == half.truncate(7) and K.bands() == half.bands()
+    assert "Two-sided" in repr(K) and "site -3" in repr(K) and r"\vdots" in latex(K)
+    with pytest.raises(ValueError, match="two_sided"):
+        K.truncate(3).transmission(0, K, 1)
+    with pytest.raises(TypeError, match="two_sided"):
+        PeriodicOperator(0, 1, two_sided="yes")
+
+
+def test_change_ring():
+    K = PeriodicOperator([1, 8], 3, entries={(-1, -1): 9}, two_sided=True).change_ring(GF(7))
+    assert K.base_ring() is GF(7)
+    assert K == PeriodicOperator(1, GF(7)(3), entries={(-1, -1): 2}, two_sided=True)
+    with pytest.raises(OverflowError):
+        PeriodicOperator(0, 10**400).change_ring(R=RDF)

@@ -2,20 +2,14 @@
 
 from typing import Any
 
+import numpy as np
 from sage.rings.complex_double import CDF
 from sage.rings.real_double import RDF
 
-from ...evaluation.layouts import over
-from ...formulas.minors import Chain
-from ...numeric import plots as drawing
-from ...numeric.banded import pictures
-from ...numeric.counts.inertia import if_hermitian
+from ...numeric import plots
 from ...numeric.counts.spectrum import NotCountable
-from ...numeric.counts.sturm import if_countable
-from ...numeric.infinite.dispersion import BlochMatrices
-from ...numeric.infinite.half_line import transmission
-from ...numeric.spectra import plots
-from ...numeric.spectra.values import bloch, listing
+from ...numeric.infinite.dispersion import has_loops, real_bands
+from ...numeric.infinite.weyl import transmission
 from ...rings.structure import Scalar, is_surely_zero
 from ..base import StructuredMatrix
 from ..inputs import arguments
@@ -29,6 +23,10 @@ class WaveMethods(StructuredMatrix):
     def operator(self) -> PeriodicOperator:
         """
         Return the :class:`PeriodicOperator` that begins with this matrix and repeats its period.
+
+        COST: O(k).
+
+        NEEDS: one pattern; any ring.
 
         The corners and the changes in the last rows describe the end that goes away, and are
         dropped. Every other changed entry stays where it is.
@@ -49,15 +47,18 @@ class WaveMethods(StructuredMatrix):
         """
         Return Landauer's transmission from the first row to the last, between two leads.
 
-        It is zero outside the lead's bands and at their edges. The result is in doubles, and costs
-        O(k + log n) operations an energy. Its error is about ``n`` roundings, or the effect of
-        rounding the entries where that is more.
+        COST: O(k + log n) an energy.
+
+        NEEDS: real or complex numbers.
+
+        It is zero outside either lead's bands and at their edges. The result is in doubles. Its
+        error is about ``n`` roundings, or the effect of rounding the entries where that is more.
 
         INPUT:
 
         - ``energies`` -- a real number, or an array of them
-        - ``lead`` -- a :class:`PeriodicOperator` with a real spectrum; one copy is joined at its
-          row 0 to each end of this matrix
+        - ``lead`` -- a :class:`PeriodicOperator` with a real spectrum, or a pair ``(left, right)``
+          of them; each is joined at its row 0 to an end of this matrix
         - ``coupling`` -- the entry that joins them; its conjugate faces it
 
         EXAMPLES:
@@ -68,20 +69,32 @@ class WaveMethods(StructuredMatrix):
             sage: T = TridiagonalKToeplitz(1001, 0, -1).with_entries({(500, 500): 1})
             sage: T.transmission([0, 1, 3], PeriodicOperator(0, -1), -1)
             array([0.8 , 0.75, 0.  ])
+
+        A step of the potential, from 0 to 1::
+
+            sage: leads = PeriodicOperator(0, -1), PeriodicOperator(1, -1)
+            sage: TridiagonalKToeplitz(10, 0, -1).transmission(0, leads, -1)  # abs tol 1e-14
+            0.9282032302755092
         """
-        if not isinstance(lead, PeriodicOperator):
+        leads = lead if isinstance(lead, tuple | list) else (lead, lead)
+        if len(leads) != 2 or not all(isinstance(J, PeriodicOperator) for J in leads):
             raise TypeError(
-                f"the lead must be a PeriodicOperator, such as T.operator(), not {lead!r}"
+                "the lead must be a PeriodicOperator, such as T.operator(), or a pair of them, "
+                f"not {lead!r}"
             )
         if not self._layout.n:
             raise ValueError("a matrix with no rows has no ends to join the leads to")
-        lead._real_chain("the lead of transmission()", whole=True)
+        tails = [J._as_lead() for J in leads]
         points, joint = read_energies(energies, "energies", True), one_number(coupling, "coupling")
-        return shaped(transmission(self._layout, points, lead._half_line, joint), RDF)
+        return shaped(transmission(self._layout, points, tails, joint), RDF)
 
     def bands(self) -> list[tuple[Scalar, Scalar]]:
         """
         Return the ``k`` bands of the infinite periodic chain, as sorted pairs of doubles.
+
+        COST: O(k^2); O(k^3) for a wider band.
+
+        NEEDS: one pattern, with a real spectrum.
 
         Bands that touch are not merged. Changed entries do not enter. For a cyclic matrix that is
         not Hermitian these are still the bands of the open chain, which its own spectrum does not
@@ -103,19 +116,41 @@ class WaveMethods(StructuredMatrix):
             sage: all(-2.25 < x < 4 for x in B.matrix().change_ring(RDF).eigenvalues())
             True
         """
-        layout = self._periodic_part("bands()")
-        edges = bloch.bands(layout) if isinstance(layout, Chain) else BlochMatrices(layout).bands()
-        return [(RDF(low), RDF(high)) for low, high in edges]
+        self._continued("bands()")
+        return self.operator().bands()
+
+    def _countable(self) -> Any:
+        """Return the spectrum if it can be counted, with any wide entries at their midpoints."""
+        try:
+            return self._spectrum().centre[0]
+        except NotCountable:
+            return None
+
+    def _drawn_eigenvalues(self, spectrum: Any) -> Any:
+        """Return the eigenvalues or, of a long matrix with a real spectrum, enough to show it."""
+        if spectrum is None:
+            return np.array(list(map(complex, self.change_ring(CDF).eigenvalues())), dtype=complex)
+        return self._levels(spectrum)[:, 1]
+
+    def _levels(self, spectrum: Any) -> Any:
+        return plots.real_levels(self._layout, spectrum, lambda x: self._like(x).eigvalsh())
 
     def plot_spectrum(self, **options: Any) -> Any:
         """
         Plot the eigenvalues against their index, with the bands shaded and gap states marked.
 
-        This is quick at any size. A spectrum that cannot be counted is drawn in the complex plane.
+        COST: O(k^2) for a real spectrum; else that of eigenvalues().
+
+        NEEDS: real or complex numbers.
+
+        A spectrum that cannot be counted is drawn in the complex plane. So is that of a chain with
+        the skin effect, so that it can be added to ``operator().plot_bands()``. Gaps that are too
+        narrow to see are not shown.
 
         INPUT:
 
-        - ``**options`` -- passed on to :meth:`~sage.plot.graphics.Graphics.show`
+        - ``**options`` -- those of :meth:`~sage.plot.graphics.Graphics.show`, and the style of the
+          dots or curves, such as ``color``, ``alpha``, ``size``, ``thickness`` and ``legend_label``
 
         EXAMPLES::
 
@@ -133,18 +168,20 @@ class WaveMethods(StructuredMatrix):
             sage: abs(max(B.plot_spectrum()[0].ydata) - max(B.matrix().eigenvalues())) < 1e-13
             True
         """
-        if not isinstance(self._layout, Chain):
-            if hermitian := if_hermitian(self._layout):
-                return pictures.real_spectrum(hermitian.centre[0], options)
-            return drawing.complex_spectrum(self.change_ring(CDF).eigenvalues(), options)
-        chain = self._layout
-        if (spectrum := if_countable(chain)) is None:
-            return drawing.complex_spectrum(listing.eigenvalues(over(chain, CDF)), options)
-        return plots.real_spectrum(spectrum.midpoints, options)
+        picture, spectrum = plots.Picture(options), self._countable()
+        patterns = list(plots.patterns(self._layout))
+        if spectrum is None or any(map(has_loops, patterns)):
+            return plots.complex_spectrum(picture, self._drawn_eigenvalues(spectrum))
+        bands = [edges for edges in map(real_bands, patterns) if edges is not None]
+        return plots.real_spectrum(picture, self._levels(spectrum), bands, self._layout.n)
 
     def plot_eigenvector(self, i: Any, **options: Any) -> Any:
         """
         Plot an eigenvector against the site: that of :meth:`eigenpair` if the spectrum is real.
+
+        COST: O(n) for a real spectrum; else that of eigenvalues().
+
+        NEEDS: real or complex numbers.
 
         A complex vector is shown by its moduli, on a logarithmic scale unless ``scale='linear'``.
         So is a real one with ``scale='semilogy'``, on which a decay is a straight line.
@@ -153,7 +190,8 @@ class WaveMethods(StructuredMatrix):
 
         - ``i`` -- the eigenvalue's index; in a complex spectrum, its place in :meth:`eigenvalues`
           over ``CDF``
-        - ``**options`` -- passed on to :meth:`~sage.plot.graphics.Graphics.show`
+        - ``**options`` -- those of :meth:`~sage.plot.graphics.Graphics.show`, and the style of the
+          dots or curves, such as ``color``, ``alpha``, ``size``, ``thickness`` and ``legend_label``
 
         EXAMPLES::
 
@@ -164,11 +202,13 @@ class WaveMethods(StructuredMatrix):
             sage: (T.matrix() * v).norm() < 1e-15
             True
         """
-        index = arguments.index(i, self._layout.n, "eigenvalue index")
+        index, picture = (
+            arguments.index(i, self._layout.n, "eigenvalue index"),
+            plots.Picture(options),
+        )
         try:
-            spectrum = self._spectrum()
+            T = self if self._spectrum().sharp else self.change_ring(CDF)
         except NotCountable:
             T = self.change_ring(CDF)
-            return drawing.mode(T.eigenvector(T.eigenvalues()[index]), options)
-        T = self if spectrum.sharp else self.change_ring(CDF)
-        return drawing.mode(T._eigenpair(index, 53)[1], options)
+            return plots.mode(picture, T.eigenvector(T.eigenvalues()[index]))
+        return plots.mode(picture, T.eigenpair(index)[1])

@@ -8,10 +8,11 @@ from scipy.optimize import minimize_scalar
 
 from ...compat import shifted
 from ...evaluation.layouts import SageLayout
+from ...formulas.tails import Operator
 from ...limits import require, require_work
 from ..arrays import dense, diagonals, in_doubles
 from ..counts.inertia import BandSpectrum
-from ..infinite.dispersion import BlochMatrices
+from ..infinite.dispersion import BlochMatrices, in_floats
 from ..packed import Array
 from ..scaling import ldexp, unscale
 from ..spectra.doubles.graded import by_levels, hermitian_values
@@ -73,7 +74,8 @@ def eigvalsh(spectrum: BandSpectrum, start: int, stop: int) -> Array:
         require(16 * n, "the eigenvalues", _CHEAPER)
         require_work(n * k * k, "these eigenvalues", "select=(start, stop) gives a few")
         angles = np.linspace(0, 2 * np.pi, n // k, endpoint=False)
-        return np.sort(BlochMatrices(layout).dispersion(angles), axis=None)[start:stop]
+        period = Operator({d: layout.pattern(d, 0, k) for d in layout.offsets}, layout.powering, {})
+        return np.sort(BlochMatrices(in_floats(period)).dispersion(angles), axis=None)[start:stop]
     return unscale(_scaled_eigenvalues(spectrum, start, stop), spectrum.exponent)
 
 

@@ -1,15 +1,26 @@
-"""Arrays of doubles with a bound on their rounding errors, under the names of Sage's balls."""
+"""
+Evaluate a function of the energy to double precision, as a limit where it is singular.
+
+A formula is written once, for Sage's complex balls and for *discs*: arrays of doubles with a
+running bound on their rounding errors, which is ball arithmetic at the speed of NumPy. All energies
+are first tried at once in discs. Those left in doubt climb three rungs of the ladder in balls.
+Where balls fail too, the formula reads 0/0 or has a pole. It is then taken at two points so near
+that they move no bit of a double: they agree on a limit, or show that there is none.
+"""
 
 from cmath import isnan
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import islice
 from math import nan
 from typing import Any, NamedTuple
 
 import numpy as np
 from sage.rings.complex_arb import ComplexBallField
 
+from ... import tuning
 from ...evaluation.certified import Certifier
+from ...evaluation.ladder import precisions
 from ...evaluation.layouts import SageChain, at_midpoints, ring_of
 from ...evaluation.powering.growing import TreePowering
 from ...formulas.transfer import multiply
@@ -19,8 +30,9 @@ from ...rings.numbers import midpoint, parts, to_ball
 from ...rings.structure import Scalar
 from ..packed import Array
 
-#: What one operation may lose, relative to its result, and by underflow.
-_ROUNDING, _UNDERFLOW = 2.0**-52, 2.0**-1020
+#: What one operation may lose, relative to its result, and by underflow. A complex product loses
+#: up to the square root of 5 roundings.
+_ROUNDING, _UNDERFLOW = 2.25 * 2.0**-53, 2.0**-1020
 
 
 class Discs:
@@ -129,11 +141,9 @@ def either_sign(x: Any) -> Any:
 #: A function of a chain and an energy, both in discs or both in complex balls.
 Formula = Callable[[SageChain, Any], Any]
 
-#: A disc is accepted with this relative radius, times the period: its true error is smaller by a
-#: factor of about 20 at period 1 and 500 at period 100.
+#: A disc is accepted with this relative radius, times the distinct sites: its true error is
+#: smaller by a factor of about 20 at period 1 and 500 at period 100.
 _TOLERANCE = 2.0**-38
-#: Up to this many energies are quicker in balls, where every bit is right.
-_FEW = 4
 #: Discs are worked on in pieces of about this many sites times energies, to bound the memory.
 _PIECE = 2**18
 #: The steps of work that one site costs, at one energy, in discs and in balls.
@@ -193,10 +203,12 @@ class Evaluator:
         if not certifier.sharp:
             certifier = Certifier(at_midpoints(certifier.balls(ring_of(chain).precision() + 16)))
         self.certifier = certifier
-        self.sites = (chain.k + chain.n.bit_length()) * (len(chain.changes) + 1)
+        #: About how many steps one transfer matrix takes.
+        self.sites = chain.distinct + sum(n.bit_length() for _, n in chain.runs(0, chain.n))
 
     @cached_property
-    def _discs(self) -> SageChain:
+    def discs(self) -> SageChain:
+        """The layout in discs."""
         kind = float if self.certifier.real else complex
         return self.certifier.balls(64).map(lambda x: Discs(np.array(kind(x))), DiscPowering())
 
@@ -205,7 +217,7 @@ class Evaluator:
         z = energies.doubles.ravel()
         require_work(len(z) * self.sites * _DISC_STEPS, quantity.name, "ask for fewer energies")
         result, size = np.full(len(z), nan, dtype=complex), max(_PIECE // self.sites, 64)
-        for start in range(0, len(z) if len(z) > _FEW else 0, size):
+        for start in range(0, len(z) if len(z) > tuning.FEW_ENERGIES else 0, size):
             result[start : start + size] = self._in_discs(quantity, z[start : start + size])
         return self.completed(result, quantity, energies)
 
@@ -220,8 +232,8 @@ class Evaluator:
 
     def _in_discs(self, quantity: Quantity, z: Array) -> Array:
         with np.errstate(all="ignore"):
-            value = quantity.formula(self._discs, Discs(z))
-            tolerance = _TOLERANCE * min(self._discs.k, 100)
+            value = quantity.formula(self.discs, Discs(z))
+            tolerance = _TOLERANCE * min(self.discs.distinct, 100)
             settled = value.radius < tolerance * (value.size + quantity.unit)
             centre = np.where(value.size > value.radius, value.centre, 0)
             if not (self.certifier.real or np.iscomplexobj(z)):
@@ -232,12 +244,10 @@ class Evaluator:
     def _enclose(self, quantity: Quantity, z: Scalar, approach: int | None) -> Scalar | None:
         """Return an accurate ball at ``z``, or at ``2^-approach`` from it, if one is found."""
         first = self.certifier.precision(53)
-        if approach is None:
-            precisions = [first, 4 * first, 16 * first]
-        else:
+        if approach is not None:
             approach += 2 * self.certifier.chain.n.bit_length()
-            precisions = [(approach + first + self.sites) * factor for factor in (1, 2, 4)]
-        for precision in precisions:
+            first += approach + self.sites
+        for precision in islice(precisions(first, quantity.name, self.sites), 3):
             field = ComplexBallField(precision)
             point = to_ball(field, z)
             if approach is not None:

@@ -1,19 +1,36 @@
-"""The eigenvalues and eigenvectors of the Bloch matrix as its angle varies, at any bandwidth."""
+"""
+The eigenvalues and eigenvectors of the Bloch matrix as its angle varies, at any bandwidth.
+
+Cut the operator into blocks of one period, with ``B_s`` at ``s`` blocks from the diagonal. By
+Floquet's theorem the solutions that gain a factor ``w`` in each period are the eigenvectors of the
+Bloch matrix ``B(w) = sum B_s w^s``. The dispersion is its spectrum on the circle ``|w| = 1``.
+
+LAPACK's errors are in proportion to the largest row, which would hide the low bands of a period
+with a wall in it. So the rows are sorted into *levels* by their orders of magnitude. The
+eigenvalues of one level are the largest ones of the inverse of ``B`` less a shift of that order.
+"""
 
 from collections.abc import Callable
+from functools import cached_property
 from itertools import pairwise
-from math import inf, pi, tau
+from math import inf, pi, prod, tau
+from typing import Any
 
 import numpy as np
+import scipy
 
 from ...evaluation.certified import Certifier
-from ...evaluation.layouts import SageChain
+from ...exact.continued_fractions import SageOperator
 from ...layout.layout import DIAGONAL, LOWER, UPPER
 from ...limits import require, require_work
+from ...rings.structure import Scalar
+from ..arrays import banded
+from ..counts.sturm import if_countable
 from ..packed import Array
 from ..scaling import ldexp, unscale
-from ..spectra.doubles.balancing import least_norm
-from ..spectra.doubles.graded import band_levels, by_levels, general_values, hermitian_values
+
+#: One period of each diagonal by its offset, in complex floats whose exponents have no bound.
+Diagonals = dict[int, list[Scalar]]
 
 #: Bloch matrices are stacked up to this many entries at a time.
 _STACK = 2**20
@@ -27,45 +44,111 @@ _LEVELS = 5
 _OVERLAP = 0.9
 #: and its phase is settled to this error, times the norm over the gap.
 _PHASE_ERROR = 2.0**-48
+#: A level serves the eigenvalues within this many binades of it, which lose as many bits.
+_REACH = 8
+#: Beyond the eigenvalues of the rows that a level bounds, and no round number.
+_SHIFT = -1.3183
+#: Past this period, the edges of the bands are not found level by level, in O(k^3) operations.
+_MOST_DENSE = 1024
+
+
+def in_floats(J: SageOperator) -> Diagonals:
+    """Return the period of an operator, to more bits than doubles hold."""
+    balls = Certifier(J.tail).balls(128, False)
+    return {d: [x.mid() for x in balls.stream(d, 0, J.k)] for d in J.diagonals}
+
+
+def centred(period: Diagonals) -> Diagonals:
+    """Take the first entry from the diagonal, which no eigenvector notices."""
+    return period | {DIAGONAL: [a - period[DIAGONAL][0].real() for a in period[DIAGONAL]]}
+
+
+def symmetrized(period: Diagonals, real: bool) -> Diagonals:
+    """Return the symmetric chain with the same minors. If ``real``, no coupling is below 0."""
+    couplings = (b * c for b, c in zip(period[UPPER], period[LOWER], strict=True))
+    links = [(abs(d) if real else d).sqrt() for d in couplings]
+    return period | {UPPER: links, LOWER: links}
+
+
+def _least_norm(b: Array, c: Array) -> tuple[Array, Array]:
+    """
+    Return the links of the similar cycle of least norm, where all have one ``|b|^2 - |c|^2``.
+
+    A similarity keeps each ``b c`` and the product of all ``b``. The work is in logarithms,
+    and bisection finds the common difference.
+    """
+    with np.errstate(divide="ignore"):
+        upper, lower = np.log(np.abs(b)), np.log(np.abs(c))
+    if upper.sum() < lower.sum():
+        return _least_norm(c, b)[::-1]
+    if not b.all():
+        return b, c
+    coupling = upper + lower
+    low, high = -1500.0 * len(b), 1500.0
+    for _ in range(100):
+        excess = (low + high) / 2  # Half of that common difference.
+        sizes = np.logaddexp(excess, np.logaddexp(2 * excess, 2 * coupling) / 2) / 2
+        low, high = (excess, high) if sizes.sum() < upper.sum() else (low, excess)
+    sizes += (upper - sizes).mean()
+    root = np.exp((sizes - upper) / 2)  # The factor itself could overflow.
+    return b * root * root, c / root / root
+
+
+def _levels(sums: Array) -> list[int]:
+    """Return descending exponents, from 0, that bound the row sums of each order of magnitude."""
+    levels, binades = [0], np.unique(np.maximum(np.frexp(sums[sums > 0])[1], -1015))
+    for binade in binades[::-1].tolist():
+        if binade < levels[-1] - _REACH - 4:
+            levels.append(binade)
+    return levels
+
+
+def _by_size(values: Array) -> Array:
+    return np.take_along_axis(values, np.argsort(np.abs(values)), -1)
+
+
+def in_blocks(diagonals: dict[int, Array]) -> Array:
+    """Return the blocks ``B_s`` from ``-r`` to ``r``, where a row reaches across ``r`` periods."""
+    k = len(diagonals[DIAGONAL])
+    reach, sites = -(-max(map(abs, diagonals)) // k), np.arange(k)
+    require(16 * (2 * reach + 1) * k * k, "the Bloch matrix", "truncate(n) stays small")
+    blocks = np.zeros((2 * reach + 1, k, k), dtype=complex)
+    for d, values in diagonals.items():
+        turns, others = np.divmod(sites + abs(d), k)
+        blocks[(reach + turns, sites, others) if d >= 0 else (reach - turns, others, sites)] = (
+            values
+        )
+    return blocks
 
 
 class BlochMatrices:
-    """
-    The Bloch matrices of a period in doubles, scaled by ``2^-exponent`` to a norm of about 1.
+    """The Bloch matrices of a period in doubles, divided by ``2^exponent`` to entries below 1."""
 
-    If ``centred``, a constant is taken from the diagonal first, which no eigenvector notices.
-    """
-
-    def __init__(self, layout: SageChain, centred: bool = False) -> None:
-        self.k = k = layout.k
-        balls = Certifier(layout.unchanged(k)).balls(128, False)
-        if centred:
-            centre = balls.one.parent()(balls.site(DIAGONAL, 0).real().mid())
-            diagonal = [a - centre for a in balls.parts[DIAGONAL]]
-            balls = balls.replaced(parts=[diagonal, *balls.parts[1:]])
-        largest = max(abs(x).upper() for x in balls.stored())
+    def __init__(self, period: Diagonals) -> None:
+        self.k = k = len(period[DIAGONAL])
+        largest = max(abs(x) for part in period.values() for x in part)
         self.exponent = int(largest.log2().floor()) + 1 if largest else 0
-        scale = balls.one.parent()(2) ** -self.exponent
-        parts = [np.array([complex(x * scale) for x in part]) for part in balls.parts]
-        found = dict(zip(layout.offsets, parts, strict=True))
+        scale = largest.parent()(2) ** -self.exponent
+        found = {d: np.array([complex(x * scale) for x in part]) for d, part in period.items()}
         self.hermitian = all((x.conj() == found.get(-d, 0)).all() for d, x in found.items())
-        if not self.hermitian and layout.lower == layout.upper == 1 and k > 1:
-            found[UPPER], found[LOWER] = least_norm(found[UPPER], found[LOWER])
+        if len(found) == 3 and k > 1 and (np.abs(found[UPPER]) != np.abs(found[LOWER])).any():
+            found[UPPER], found[LOWER] = _least_norm(found[UPPER], found[LOWER])
+        self.diagonals = found
         #: The most periods that a row reaches across.
-        self.reach = reach = -(-max(layout.lower, layout.upper, 1) // k)
-        require(16 * (2 * reach + 1) * k * k, "the Bloch matrix", "truncate(n) stays small")
-        self._blocks = np.zeros((2 * reach + 1, k, k), dtype=complex)
-        sites = np.arange(k)
-        for d, values in found.items():
-            turns, others = np.divmod(sites + abs(d), k)
-            place = (reach + turns, sites, others) if d >= 0 else (reach - turns, others, sites)
-            self._blocks[place] = values
-        sizes = np.abs(self._blocks).sum(0)
-        self._levels = band_levels(np.maximum(sizes.sum(0), sizes.sum(1)))
+        self.reach = -(-max(map(abs, period)) // k)
+        sizes = {d: np.abs(x) for d, x in found.items()}
+        rows = sum(np.roll(x, max(-d, 0)) for d, x in sizes.items())
+        columns = sum(np.roll(x, max(d, 0)) for d, x in sizes.items())
+        self._levels = _levels(np.maximum(rows, columns))
+
+    @cached_property
+    def blocks(self) -> Array:
+        """The blocks, as :func:`in_blocks` gives them."""
+        return in_blocks(self.diagonals)
 
     def _solved(self, angles: Array, solve: Callable[[Array], Array]) -> Array:
         """Apply a function to stacks of the matrices at a flat array of angles."""
-        k, blocks = self.k, self._blocks.reshape(len(self._blocks), -1)
+        k, blocks = self.k, self.blocks.reshape(len(self.blocks), -1)
         require(16 * len(angles) * k, "the dispersion", "ask for fewer angles")
         require_work(len(angles) * k**3, "the Bloch eigenvalues", "ask for fewer angles")
         pieces, size = [], max(_STACK // k**2, 1)
@@ -76,14 +159,27 @@ class BlochMatrices:
             pieces.append(solve((powers @ blocks).reshape(-1, k, k)))
         return np.concatenate(pieces)
 
+    def _eigenvalues(self, stack: Array) -> Array:
+        """Return the eigenvalues of a stack of matrices, each accurate at its own level."""
+        solve: Any = np.linalg.eigvalsh if self.hermitian else np.linalg.eigvals
+        upper, pending = 0, self._levels[:0:-1]
+        values = last = _by_size(solve(stack)) if pending else solve(stack)
+        while pending:
+            level = pending[-1]
+            inverses = solve(np.linalg.inv(ldexp(stack, -level) - _SHIFT * np.eye(self.k)))
+            with np.errstate(all="ignore"):
+                small = _by_size(np.nan_to_num(_SHIFT + 1 / inverses, nan=inf))
+                taken = np.abs(small) < -_SHIFT * 2.0 ** min((upper - level) // 2, _REACH)
+                # A link makes eigenvalues of sizes that no row has, such as b^2 / a.
+                if upper - level > 2 * _REACH and (np.abs(last[~taken]) < 2.0**-_REACH).any():
+                    pending.append((upper + level) // 2)
+                    continue
+                values = np.where(taken, ldexp(small, level), values)
+            upper, last = pending.pop(), small
+        return values
+
     def _energies(self, angles: Array) -> Array:
-        if len(self._levels) > 1:
-            solve = hermitian_values if self.hermitian else general_values
-            graded = lambda x: by_levels(lambda e: ldexp(x, -e), self._levels, solve)[0]  # noqa: E731
-            return np.sort(self._solved(angles, graded))
-        if self.hermitian:
-            return self._solved(angles, np.linalg.eigvalsh)
-        return np.sort(self._solved(angles, np.linalg.eigvals))
+        return np.sort(self._solved(angles, self._eigenvalues))
 
     def dispersion(self, angles: Array) -> Array:
         """Return the sorted eigenvalues at each angle, along one more axis."""
@@ -119,6 +215,22 @@ class BlochMatrices:
             angles[active], values[active] = trials[found.argmin(0), count], found.min(0)
             active = active[np.ptp(found, axis=0) > noise / 8]
         return columns, angles, values
+
+    def edges(self) -> Array:
+        """
+        Return :meth:`bands` for three diagonals with links of at least 0.
+
+        Their ends are the eigenvalues at the phases 1 and -1. A long period is a cycle, which
+        folds into five diagonals.
+        """
+        if self.k < 3 or (len(self._levels) > 1 and self.k <= _MOST_DENSE):
+            values = self._energies(np.array([0, pi]))
+        else:
+            require_work(self.k**2, "the bands", "eigenvalue_count() stays quick")
+            a, b = self.diagonals[DIAGONAL].real, self.diagonals[UPPER].real
+            cycles = (banded(a, e, e)[0][:3] for e in (b, np.append(b[:-1], -b[-1])))
+            values = list(map(scipy.linalg.eigvals_banded, cycles))
+        return unscale(np.sort(values, axis=None).reshape(-1, 2), self.exponent)
 
     def bands(self) -> Array:
         """Return the least and the greatest value of each eigenvalue, as rows."""
@@ -191,3 +303,26 @@ def _areas(vectors: Array) -> tuple[Array, Array]:
         previous = table[0]
         table = [x + (x - y) / (4**order - 1) for x, y in pairwise(table)]
     return table[0], np.abs(table[0] - previous)
+
+
+def real_bands(J: SageOperator) -> Array | None:
+    """Return the ``k`` bands of long open sections as rows ``(low, high)``, if they are real."""
+    if J.tridiagonal:
+        is_real = if_countable(J.tail)
+        return BlochMatrices(symmetrized(in_floats(J), True)).edges() if is_real else None
+    matrices = BlochMatrices(in_floats(J))
+    return matrices.bands() if matrices.hermitian else None
+
+
+def has_loops(J: SageOperator) -> bool:
+    """
+    Return whether the dispersion must be taken as complex.
+
+    A chain with real bands is similar to a Hermitian one, by a bounded similarity, if the upper
+    and the lower entries of a period have products of equal modulus, here to within rounding.
+    """
+    period = in_floats(J)
+    if not J.tridiagonal:
+        return not BlochMatrices(period).hermitian
+    up, down = (abs(prod(period[d])) for d in (UPPER, LOWER))
+    return not if_countable(J.tail) or bool(abs(up - down) > (up + down) * J.k / 2**48)

@@ -148,7 +148,8 @@ def test_pictures(tmp_path):
         np.linalg.eigvalsh(np.diag([3] + [0] * 79) + np.diag(([1, 2] * 40)[:-1], -1))[-1],
     )
     picture.save(str(tmp_path / "bands.png"))
-    (curve,) = PeriodicOperator(0, 1.5, 0.5).plot_bands()
+    curve, arcs = PeriodicOperator(0, 1.5, 0.5).plot_bands()
+    assert np.isclose(max(arcs.xdata), 3**0.5) and not any(arcs.ydata)
     assert np.allclose((np.array(curve.xdata) / 2) ** 2 + np.array(curve.ydata) ** 2, 1)
 
 

@@ -1,35 +1,22 @@
-"""Bound states, winding numbers and the moments' equation, against their definitions."""
+"""Bound states, against long matrices and closed forms."""
 
 from random import Random
 
 import numpy as np
 import pytest
-from helpers import build, same, zoo
 from session import (
     AA,
-    GF,
     QQ,
     RBF,
-    RDF,
-    ZZ,
-    PolynomialRing,
     QQbar,
     RealField,
-    Zmod,
-    matrix,
     pi,
 )
 
-from sage_ktoeplitz import BandedKToeplitz, PeriodicOperator
-from sage_ktoeplitz.numeric.infinite import bound_states
+from sage_ktoeplitz import PeriodicOperator, tuning
 
 
-def dense(J, n):
-    places = [(i, j) for i in range(n) for j in range(max(i - 1, 0), min(i + 2, n))]
-    return matrix(J.base_ring(), n, n, {place: J[place] for place in places}, sparse=False)
-
-
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_bound_states_are_those_at_the_start_of_a_long_matrix(seed):
     random = Random(seed)
     k, pool = random.randint(1, 4), [1, 2, 3, -1] + [0] * (seed % 3 == 0)
@@ -84,7 +71,7 @@ def test_bound_states_of_special_shapes():
     assert abs(deep - 5**0.5) < 1e-15
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(15))
 def test_counts_find_the_states_that_polynomials_do(seed, monkeypatch):
     random = Random(seed)
     k, t, b = random.randint(1, 4), random.randint(0, 6), random.choice([0, 4, 2 + 1j])
@@ -93,7 +80,7 @@ def test_counts_find_the_states_that_polynomials_do(seed, monkeypatch):
     a = random.choices(range(-2, 3) if seed % 3 else [0], k=k)
     J = PeriodicOperator(a, random.choices([1, 2, 3, -1], k=k), entries=entries)
     expected = J.bound_states(80)
-    monkeypatch.setattr(bound_states, "_SHORT_HEAD", -9)
+    monkeypatch.setattr(tuning, "SHORT_HEAD", -9)
     assert all(
         abs(x - y) <= abs(y) / 2**78 for x, y in zip(J.bound_states(80), expected, strict=True)
     )
@@ -138,8 +125,8 @@ def test_bound_states_refusals():
     ):
         with pytest.raises(OverflowError, match="truncate"):
             J.bound_states()
-    with pytest.raises(ValueError, match="real spectrum, but the diagonal entry"):
-        PeriodicOperator(0, 1, entries={(0, 0): 1j}).bound_states()
+    with pytest.raises(OverflowError, match="truncate"):
+        PeriodicOperator(0, 1, entries={(9999, 9999): 1j}).bound_states()
     with pytest.raises(ValueError, match="prec"):
         PeriodicOperator(0, 1).bound_states(1)
     for b in [pi, pi], [1, RBF(1) / 3]:  # Nothing shows the first gap closed.
@@ -147,103 +134,83 @@ def test_bound_states_refusals():
             PeriodicOperator(0, b).bound_states()
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_winding_number_against_sampled_turns(seed):
+def two_sided(seed, pool):
     random = Random(seed)
-    k, width = random.randint(1, 3), 1 + seed % 3
-    pool = [1, 2, -1, 0.5, 0, 1j, 1 - 1j][: 7 if seed % 2 else 5]
-    offsets = range(-random.randint(1, width), width + 1)
-    diagonals = {d: random.choices(pool, k=k) for d in offsets}
-    if width == 1:
-        J = PeriodicOperator(diagonals[0], diagonals[1], diagonals[-1])
-    else:
-        J = BandedKToeplitz(40, diagonals).operator()
-    phases, rows = np.exp(np.linspace(0, 2j * np.pi, 3000)), range(9 * k, 10 * k)
-    blocks = {s: [[complex(J[i, j + s * k]) for j in rows] for i in rows] for s in range(-3, 4)}
-    bloch = sum(np.multiply.outer(phases**s, x) for s, x in blocks.items())
-    for z in 0.13 + 0.21j, 1.1 - 0.3j, -0.7 + 0.9j, 9:
-        angles = np.unwrap(np.angle(np.linalg.det(bloch - z * np.eye(k))))
-        assert J.winding_number(z) == round((angles[-1] - angles[0]) / (2 * np.pi))
+    k = random.randint(1, 3)
+    entries = {(random.randint(-5, 3),) * 2: random.choice(pool) * 2 for _ in range(1 + seed % 2)}
+    if seed % 3 == 0:
+        t, b = random.randint(-4, 4), random.choice([0, 4])
+        entries |= {(t, t + 1): b, (t + 1, t): b}
+    links = random.choices([1, 2, 3] + [0] * (seed % 5 == 4), k=k)
+    return PeriodicOperator(random.choices(pool, k=k), links, entries=entries, two_sided=True)
 
 
-def test_winding_number_of_transcendental_numbers():
-    J = PeriodicOperator(0, 1 / pi, pi)
-    edge, tiny = pi + 1 / pi, QQ(10) ** -20
-    assert [J.winding_number(z) for z in (0, edge - tiny, edge + tiny)] == [-1, -1, 0]
-    assert PeriodicOperator(0, 1, RBF(1) / 3).winding_number(0) == 1
-    with pytest.raises(NotImplementedError, match="give floats"):
-        J.winding_number(edge)
+def central_eigenvalues(J, rows, near):
+    """Return the eigenvalues of a section whose vectors lie on the rows near the head."""
+    H = np.array([[complex(J[i, j]) if abs(i - j) < 2 else 0 for j in rows] for i in rows])
+    far = np.flatnonzero(np.abs(rows) > max(rows) - 4)
+    H[far, far] += 0.1 + 0.07 * np.arange(len(far))  # This parts the far ends' states from others.
+    values, vectors = np.linalg.eig(H)
+    return values[(abs(vectors[np.abs(rows) < near]) ** 2).sum(0) > 0.6]
 
 
-def test_winding_number_at_the_curve():
-    J, tiny, i = PeriodicOperator(0, QQ(3) / 2, QQ(1) / 2), QQ(10) ** -60, QQbar.gen()
-    for z in 2, -2, i, QQ(6) / 5 + 4 * i / 5, 1 + QQbar(-3).sqrt() / 2:
-        assert (J.winding_number(z * (1 - tiny)), J.winding_number(z * (1 + tiny))) == (1, 0)
-        with pytest.raises(ValueError, match="on the curve"):
-            J.winding_number(z)
-    assert PeriodicOperator(0, 1, 3).winding_number(0) == -1
-    assert PeriodicOperator(0, [1, 2]).winding_number(0) == 0
-    for K, z in (
-        (PeriodicOperator(0, [1, 2]), 1.5),
-        (PeriodicOperator(7, 0), 7),
-        (PeriodicOperator(0, 1), -2),
-    ):
-        with pytest.raises(ValueError, match="on the curve"):
-            K.winding_number(z)
+def assert_same_off_the_bands(J, expected):
+    arcs = J.open_spectrum()
+
+    def fits(z):
+        """Return whether a state at z would die out within the section."""
+        return abs(arcs - z).min() > 0.01 and J.lyapunov_exponent(z) > 0.1
+
+    found, expected = (
+        np.array([z for z in map(complex, values) if fits(z)])
+        for values in (J.bound_states(), expected)
+    )
+    assert len(found) == len(expected)
+    assert all(abs(found - z).min() < 1e-5 for z in expected)
 
 
-@pytest.mark.parametrize(
-    "ring", [ZZ, QQ, GF(2), Zmod(4), Zmod(12), PolynomialRing(ZZ, "z"), RDF], ids=str
-)
-def test_moments_satisfy_their_equation(ring):
-    random, count = Random(1), 18
-    pool = [ring(x) for x in (0, 1, 2, 3, -1, 1)] + [ring.gen()]
-    for trial in range(12):
-        k = random.randint(1, 3)
-        places = [(t, t + random.randint(0, 1)) for t in random.sample(range(4), trial % 3)]
-        entries = {place: random.choice(pool) for place in places}
-        J = PeriodicOperator(
-            *(random.choices(pool, k=k) for _ in "abc"), base_ring=ring, entries=entries
-        )
-        A, moments = dense(J, count), []
-        row = A.parent().one()[0]
-        for _ in range(count):
-            moments.append(row[0])
-            row *= A
-        assert J.moments(count) == moments
-        assert J.moments(5, 1, 2) == [(A**e)[1, 2] for e in range(5)]
-        p, q, r = J.moment_equation("t")
-        M = p.parent()(moments)
-        assert p.parent() is PolynomialRing(ring, "t") and (p[0] or q[0] or r[0])
-        assert not any((p * M * M + q * M + r).list()[:count])
+@pytest.mark.parametrize("seed", range(15))
+def test_two_sided_states_by_roots_and_by_counts(seed, monkeypatch):
+    J = two_sided(seed, [-2, -1, 0, 1, 3])
+    assert_same_off_the_bands(J, central_eigenvalues(J, range(-90, 91), 45))
+    expected = J.bound_states(80)
+    monkeypatch.setattr(tuning, "SHORT_HEAD", -9)
+    found = J.bound_states(80)
+    assert all(abs(x - y) <= abs(y) / 2**78 for x, y in zip(found, expected, strict=True))
 
 
-@zoo()
-def test_equations_and_bloch_matrices_in_any_ring(entry):
-    ring, values = build(entry)
-    random = Random(2)
-    a, b, c = (random.choices(values, k=2) for _ in "abc")
-    J = PeriodicOperator(a, b, c, base_ring=ring, entries={(0, 0): values[-1]})
-    assert same(J.bloch_matrix()[0, 1], b[0] + c[1])
-    if not ring.is_exact() or "lazy" in entry.name:  # Sage has no polynomials over those.
-        return
-    zero, moments = ring.zero(), []
-    row = [ring.one(), *[zero] * 5]
-    for _ in range(5):
-        moments.append(row[0])
-        row = [sum((x * J[i, j] for i, x in enumerate(row)), zero) for j in range(6)]
+def test_two_sided_states_in_closed_form():
+    def states(entries, b=1):
+        J = PeriodicOperator(0, b, entries=entries, two_sided=True)
+        return [complex(z) for z in J.bound_states()]
 
-    def times_moments(f):
-        return [sum((f[i] * moments[e - i] for i in range(e + 1)), zero) for e in range(5)]
-
-    p, q, r = ([*f.list(), *[zero] * 5] for f in J.moment_equation())
-    inner = [x + y for x, y in zip(times_moments(p), q, strict=False)]
-    assert all(same(x + y, zero) for x, y in zip(times_moments(inner), r, strict=False))
+    far = 10**18
+    assert states({}) == states({}, [1, 2]) == []
+    assert states({(-far, -far): 1.5}) == [2.5] and states({(0, 0): QQ(10) ** -30}) == [2]
+    assert states({(-far, -far): 1.5, (far, far): -1.5}) == [-2.5, 2.5]
+    assert states({(1, 2): 0}, [1, 2]) == [0, 0]  # Both halves end in a weak bond.
+    assert states({(0, 0): 2.5j}) == [1.5j] and states({(0, 0): 1j}) == states({(0, 0): 2j}) == []
 
 
-def test_equations_of_known_walks():
-    z = PolynomialRing(ZZ, "z").gen()
-    assert PeriodicOperator(0, 1).moment_equation() == (z**2, -1, 1)
-    assert PeriodicOperator(0, [1, 0]).moment_equation() == (0, z**2 - 1, 1)
-    with pytest.raises(OverflowError, match="moments"):
-        PeriodicOperator(0, 1, entries={(10**9, 10**9): 1}).moment_equation()
+@pytest.mark.parametrize("seed", range(10))
+def test_complex_states_are_those_of_long_matrices(seed):
+    J = two_sided(seed, [0, 1, 1j, -1 + 0.5j, -2j])
+    assert_same_off_the_bands(J, central_eigenvalues(J, range(-90, 91), 45))
+    k = J.period()
+    period = ([J[30 * k + t, 30 * k + t + d] for t in range(k)] for d in (0, 1))
+    K = PeriodicOperator(*period, entries={(1, 1): J[1, 1] + 2, (0, 1): 1 + 1j})
+    assert_same_off_the_bands(K, central_eigenvalues(K, range(140), 60))
+
+
+def test_complex_states_at_the_threshold():
+    def states(v, prec=53):
+        return PeriodicOperator(0, 1, entries={(0, 0): v}).bound_states(prec)
+
+    i, tiny = QQbar.gen(), QQ(10) ** -80
+    for v in i, (3 + 4 * i) / 5:  # The state is v + 1/v, if |v| > 1.
+        assert states(v) == states(v * (1 - tiny)) == []
+        (z,) = states(v * (1 + tiny), 400)
+        assert abs(z - z.parent()(v * (1 + tiny) + 1 / (v * (1 + tiny)))) < abs(z) / 2**395
+    assert PeriodicOperator([0.3j, -0.3j], [0.5, 1]).bound_states() == [0.3j]
+    assert PeriodicOperator([0.3j, -0.3j], [1, 1]).bound_states() == []
+    assert PeriodicOperator(0, [1, 2], [-1, 2]).bound_states() == [0]

@@ -98,3 +98,18 @@ def test_the_operator_of_a_matrix():
     assert changed.operator()[7, 7] == 2
     with pytest.raises(ValueError, match="coupling between periods"):
         TridiagonalKToeplitz(3, [1, 2, 3], [4, 5]).operator()
+
+
+def test_two_different_leads():
+    leads, x = (LEAD, PeriodicOperator(1, -1)), np.linspace(-2.5, 3.5, 13)
+    left, right = (np.sqrt(np.maximum(4 - (x - v) ** 2, 0)) for v in (0, 1))
+    step = 4 * left * right / (1 + (left + right) ** 2)
+    for n in 1, 7, 10**18:
+        T = TridiagonalKToeplitz(n, 0, -1)
+        assert np.allclose(T.transmission(x, leads, -1), step, rtol=1e-9, atol=0)
+    T = TridiagonalKToeplitz(6, [0, 1, 0.5], [1, 2, 0.7])
+    A = 0.3 * np.eye(6) - T.numpy() - np.diag([free_surface(0.3), 0, 0, 0, 0, free_surface(-0.7)])
+    expected = (3.91 * 3.51) ** 0.5 * abs(np.linalg.inv(A)[-1, 0]) ** 2
+    assert np.isclose(float(T.transmission(0.3, leads, 1)), expected)
+    with pytest.raises(TypeError, match="pair"):
+        T.transmission(0, [LEAD] * 3, 1)

@@ -205,3 +205,29 @@ def test_entries_that_stay_finite_at_a_resonant_edge():
     assert (J.green(1, 1, 0), J.green(1, 1, 3)) == (-1, 0)
     with pytest.raises(ZeroDivisionError, match="resonant"):
         J.green(1, 2, 4)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_two_sided_green_is_the_middle_of_a_dense_inverse(seed):
+    random, rows = Random(seed), range(-100, 101)
+    pool = [1, 0.5, -1, 0.7j, 0][: 3 + seed // 2]
+    period = (random.choices(pool, k=1 + seed % 3) for _ in "abc")
+    J = PeriodicOperator(*period, entries={(-4, -4): 2, (1, 0): 3} if seed else {}, two_sided=True)
+    H = np.array([[complex(J[i, j]) for j in rows] for i in rows])
+    z = np.array([0.3 + 2.5j, -1 - 2.4j, 6, -7, 3 + 1j])
+    inverses = np.linalg.inv(z[:, None, None] * np.eye(len(H)) - H)
+    for i, j in (0, 0), (-9, -9), (-7, 3), (8, -1), (12, 13):
+        expected = inverses[:, 100 + i, 100 + j]
+        assert np.allclose(J.green(z, i, j), expected, rtol=1e-10, atol=1e-30)
+        assert np.isclose(complex(J.green(z[0], i, j)), expected[0], rtol=1e-10, atol=1e-30)
+
+
+def test_two_sided_green_in_the_bands_and_at_poles():
+    J, x = PeriodicOperator([0, 1, -1], [1, 2, 1], two_sided=True), np.linspace(-3.3, 3.3, 40)
+    local = sum(-J.green(x, i).imag for i in (-1, 0, 10**18)) / (3 * np.pi)
+    assert np.allclose(local, J.density_of_states(x), rtol=1e-10, atol=0)
+    assert PeriodicOperator([0, 0], 1, two_sided=True).green(0, -7) == -0.5j
+    impurity = PeriodicOperator(0, 1, entries={(-3, -3): 1.5}, two_sided=True)
+    for K, z, i in (impurity, 2.5, -3), (impurity, 2.5, 10**6):
+        with pytest.raises(ZeroDivisionError, match="pole"):
+            K.green(z, i)
