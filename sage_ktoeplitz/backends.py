@@ -33,13 +33,12 @@ from .formulas.minors import Chain
 from .layout import entrywise
 from .layout.changes import at_bandwidths, bandwidths, narrowed
 from .layout.layout import Layout
-from .numeric import evolution, exactly, float_powers, norms, rounded
+from .numeric import evolution, float_powers, norms, rounded
 from .numeric.banded import eigen as band_eigen
-from .numeric.banded import rounded as band_rounded
 from .numeric.spectra import pencil as float_pencil
 from .numeric.spectra.values import listing
 from .numeric.spectra.vectors import by_value as float_vectors
-from .numeric.systems import inverses, linear
+from .numeric.systems import linear
 from .rings import structure
 from .rings.structure import Entries, Ring, Scalar, per_ring
 from .rings.threads import require_main_thread
@@ -74,7 +73,7 @@ class Backend:
     inverse_entry: Callable[[_T, int, int], Scalar]
     named_inverse_entry: Callable[[_T, int, int, str], Scalar]
     inverse_column: Callable[[_T, int], Entries]
-    inverse_diagonal: Callable[[_T], Entries]
+    inverse_diagonal: Callable[[_T, int], Entries]
     times: Callable[[_T, Entries], Entries]
     solve: Callable[[_T, Sequence[Entries], bool], tuple[Ring, Sequence[Entries]]]
     null_vectors: Callable[[_T], list[list[Scalar]]]
@@ -119,7 +118,7 @@ EXACT = Backend(
     inverse_entry=inverse.inverse_entry,
     named_inverse_entry=named_algorithms.inverse_entry,
     inverse_column=inverse.inverse_column,
-    inverse_diagonal=inverse.inverse_diagonal,
+    inverse_diagonal=partial(inverse.any_diagonal, band=RingBand),
     times=modular.times,
     solve=solve.solve,
     null_vectors=null_space.kernel_generators,
@@ -148,6 +147,7 @@ BALLS = replace(
     leading_minors=rounded.leading_minors,
     fcp=listing.factorization,
     is_invertible=rounded.is_invertible,
+    adjugate_entry=rounded.adjugate_entry,
     adjugate=rounded.adjugate_matrix,
     inverse=rounded.inverse_matrix,
     inverse_entry=rounded.inverse_entry,
@@ -166,12 +166,14 @@ BALLS = replace(
 FLOATS = replace(
     BALLS,
     rounds=True,
+    is_invertible=linear.is_invertible,
+    solve=linear.solve,
     power_diagonals=float_powers.diagonals,
     dense_power=float_powers.dense,
-    named_det=partial(exactly.on_exact_values, named_algorithms.det),
-    charpoly=exactly.charpoly,
-    charpoly_coefficients=exactly.coefficients,
-    named_inverse_entry=partial(exactly.on_exact_values, named_algorithms.inverse_entry),
+    named_det=partial(rounded.on_exact_values, named_algorithms.det),
+    charpoly=rounded.charpoly,
+    charpoly_coefficients=rounded.coefficients,
+    named_inverse_entry=partial(rounded.on_exact_values, named_algorithms.inverse_entry),
     null_vectors=null_space.rounded_kernel,
     is_eigenvalue=float_vectors.is_eigenvalue,
     eigenvector=float_vectors.eigenvector,
@@ -187,16 +189,7 @@ FLOATS = replace(
 DOUBLES = replace(
     FLOATS,
     trace=norms.trace,
-    det=partial(rounded.det, shortcut=inverses.det_ball),
-    slogdet=partial(rounded.slogdet, shortcut=inverses.det_ball),
-    leading_minors=inverses.leading_minors,
-    is_invertible=linear.is_invertible,
-    inverse=inverses.inverse_matrix,
-    inverse_entry=inverses.inverse_entry,
-    inverse_column=inverses.inverse_column,
-    inverse_diagonal=inverses.inverse_diagonal,
     times=linear.times,
-    solve=linear.solve,
     power_times=float_powers.double_times,
     dense_power=float_powers.double_dense,
     exp=evolution.double_matrix,
@@ -212,7 +205,7 @@ def _no_named_algorithm(layout: Any, *arguments: Any) -> NoReturn:
 
 def _rank_in_balls(layout: Any) -> int:
     """Entries that have widths may still show that the rank is full."""
-    return int(layout.n if band_rounded.is_invertible(layout) else rank.rank(layout))
+    return int(layout.n if rounded.is_invertible(layout) else rank.rank(layout))
 
 
 def _banded(backend: Backend, **slots: Any) -> Backend:
@@ -220,18 +213,8 @@ def _banded(backend: Backend, **slots: Any) -> Backend:
     return replace(backend, **{**named, **slots})
 
 
-#: Determinants and inverses by elimination in balls.
 _IN_BALLS: dict[str, Any] = {
-    "det": band_rounded.det,
-    "slogdet": band_rounded.slogdet,
     "fcp": band_eigen.factorization,
-    "is_invertible": band_rounded.is_invertible,
-    "adjugate_entry": band_rounded.adjugate_entry,
-    "adjugate": band_rounded.adjugate_matrix,
-    "inverse": band_rounded.inverse_matrix,
-    "inverse_entry": band_rounded.inverse_entry,
-    "inverse_column": band_rounded.inverse_column,
-    "inverse_diagonal": band_rounded.inverse_diagonal,
     "eigenvalues": band_eigen.listed,
 }
 _IN_FLOATS: dict[str, Any] = _IN_BALLS | {
@@ -245,10 +228,10 @@ _IN_FLOATS: dict[str, Any] = _IN_BALLS | {
     "pencil_eigenvectors": band_eigen.triples,
 }
 
-_EXACT_BAND = _banded(EXACT, slogdet=band_rounded.slogdet)
-_BALLS_BAND = _banded(BALLS, **_IN_BALLS, solve=band_rounded.solve, rank=_rank_in_balls)
-_FLOATS_BAND = _banded(FLOATS, **_IN_FLOATS, solve=band_rounded.solve)
-_DOUBLES_BAND = _banded(DOUBLES, **_IN_FLOATS | {"is_invertible": DOUBLES.is_invertible})
+_EXACT_BAND = _banded(EXACT)
+_BALLS_BAND = _banded(BALLS, **_IN_BALLS, rank=_rank_in_balls)
+_FLOATS_BAND = _banded(FLOATS, **_IN_FLOATS)
+_DOUBLES_BAND = _banded(DOUBLES, **_IN_FLOATS)
 _FOR_BANDS = {
     EXACT: _EXACT_BAND,
     BALLS: _BALLS_BAND,

@@ -77,6 +77,34 @@ CIRCULANT_DIAGONALS = 2**7
 # Values, solutions and inverses in floats
 # ----------------------------------------
 
+#: Below this many rows or different entries, balls cost less than the hundreds of calls of NumPy
+#: that bound the errors in arrays. Row "inverse_column, no period".
+FEW_BALLS = 24
+#: Up to this size, a chain's determinant is quicker in exact integers than in balls. Row "det of
+#: small matrices in a loop".
+ROWS_IN_INTEGERS = 48
+#: A different entry costs balls as much as this many rows cost arrays. Row "slogdet, no period".
+ROWS_A_BALL = 64
+#: For one value, periods are not written out to more rows than this. Row "slogdet, no period".
+ROWS_WRITTEN = 2**22
+#: Up to this size, residues of all rows cost less than a period in balls. Row "is_invertible".
+ROWS_MODULO_A_PRIME = 4000
+#: Up to this many off-diagonals, a singular band's cofactor is quicker in balls than exactly. Row
+#: "banded slogdet, two ulps".
+COFACTORS_IN_BALLS_WIDTH = 8
+#: Up to this size, exact coefficients come sooner than a bound that would refuse them. Row
+#: "charpoly".
+FEW_COEFFICIENTS = 200
+#: What a call of NumPy costs, in operations on an entry. Row "green, 2000 energies".
+GREEN_CALL = 500
+#: A run of fewer periods than this is walked, and not powered. Row "green, 2000 energies".
+GREEN_PERIODS_WALKED = 8
+#: Past this size, a band of short period is quicker in balls, which power it. Row "banded green".
+GREEN_ROWS_ELIMINATED = 10**6
+#: Up to this many energies, a pass along the sites for each beats a loop through the sites for all:
+#: in an open chain, and in a long cycle. Row "green, 2000 energies, diagonal".
+GREEN_ENERGIES_BY_LAPACK, GREEN_ENERGIES_ROUND_A_CYCLE = 62, 4
+
 
 # Counts, singular values and the exponential
 # -------------------------------------------

@@ -7,6 +7,7 @@ import numpy as np
 from sage.modules.free_module_element import vector
 from sage.rings.rational_field import QQ
 from sage.rings.real_double import RDF
+from sage.rings.real_mpfr import RealField
 from scipy.linalg import cholesky_banded, solve_banded
 from scipy.sparse import diags_array
 from scipy.sparse.linalg import norm, splu
@@ -39,6 +40,16 @@ def _weakly_disordered(n: int, entries: Any) -> Any:
 def _time_step(n: int, entries: Any) -> Any:
     """Return ``1 + 5 i H`` for a random potential, as Crank and Nicolson's method solves it."""
     return np.array([1 + 5j * _disordered(2)(n, entries)[0], *np.full((2, n), -5j)])
+
+
+def _poisson(n: int, entries: Any) -> Any:
+    return np.array([[2.0], [-1.0], [-1.0]])
+
+
+def _parabola(x: Any, unrefined: Any) -> bool:
+    """Compare with the true solution of Poisson's equation, of which the peer has six digits."""
+    i = np.arange(1.0, len(unrefined) + 1)
+    return _close(x, i * i[::-1] / 2)
 
 
 def _right(n: int) -> Any:
@@ -200,6 +211,7 @@ def _solves() -> list[Row]:
     solve, peer = _fresh("solve_right", _right), _solve_banded(_right, 0.4)
     superlu = _by_sparse("splu", lambda m, x: splu(m.tocsc()).solve(x), cyclic=True)
     cyclic, again = _fresh("solve_right", _right, cyclic=True), _again(lambda T: T.factorized())
+    ones, unrefined = _fresh("solve_right", np.ones), _solve_banded(np.ones, 0.1)
     five = "solve_banded", _five_theirs, 0.5
     corrected, weak = ("solve_banded, Sherman-Morrison", _sherman_morrison, 0.4), _weakly_disordered
     return [
@@ -212,6 +224,8 @@ def _solves() -> list[Row]:
         _row("solve_right(array), cyclic, indefinite", 10**5, _disordered(0), cyclic, superlu),
         _row("solve_right(array), cyclic", 10**5, _disordered(4), cyclic, superlu),
         _row("solve_right(array), five diagonals", 10**6, _periodic, _five_ours, five),
+        _row("solve_right(array), Poisson, refined", 10**6, _poisson, ones, unrefined, _parabola),
+        _row("factorized().solve, indefinite", 10**6, weak, again, _solve_banded(_right, 1.2)),
         _row("factorized().solve, again", 10**6, _disordered(4), again, _solve_banded(_right, 1.2)),
     ]
 
@@ -245,6 +259,8 @@ def _green() -> list[Row]:
 def _two_ulps() -> list[Row]:
     n, source, column = 10**5, _disordered(0), _solve_banded(_middle, 0.02)
 
+    solved = _solve_banded(_right, None)
+
     def same_logarithm(found: Any, _: Any) -> bool:
         pivots = splu(_sparse(n, source(n, None)).tocsc()).U.diagonal()
         return _close(found[1:], np.log(abs(pivots)).sum())
@@ -266,8 +282,75 @@ def _two_ulps() -> list[Row]:
             column,
             lambda x, y: _close([x[n // 2]], y[n // 2]),
         ),
+        _row(
+            "inverse_diagonal(1), no period",
+            n,
+            source,
+            _fresh("inverse_diagonal", lambda n: 1),
+            column,
+            lambda x, y: _close([x[n // 2 - 1]], y[n // 2 - 1]),
+        ),
+        _row("is_invertible", 4000, source, _fresh("is_invertible"), solved, lambda x, y: x),
         _row("slogdet, no period", n, source, _fresh("slogdet"), column, same_logarithm),
     ]
+
+
+def _in_floats(bits: int) -> Row:
+    """Return the row of a solve over Sage's floats, beside Thomas' algorithm on them."""
+
+    def data(n: int, ring: Any) -> list[Any]:
+        return [list(map(ring, x.tolist())) for x in (*_disordered(4)(n, None), _right(n))]
+
+    def package(n: int, ring: Any, entries: Any) -> Call:
+        *parts, right = data(n, ring)
+        right = vector(ring, right)
+        return lambda: TridiagonalKToeplitz(n, *parts).solve_right(right)
+
+    def thomas(n: int, ring: Any, entries: Any) -> Call:
+        a, b, c, right = data(n, ring)
+
+        def call() -> Any:
+            pivots, x = a[:], right[:]
+            for i in range(1, n):
+                factor = c[i - 1] / pivots[i - 1]
+                pivots[i] -= factor * b[i - 1]
+                x[i] -= factor * x[i - 1]
+            x[-1] /= pivots[-1]
+            for i in reversed(range(n - 1)):
+                x[i] = (x[i] - b[i] * x[i + 1]) / pivots[i]
+            return vector(ring, x)
+
+        return call
+
+    def same(x: Any, y: Any) -> bool:
+        return bool((x - y).norm() < 2.0 ** (16 - bits))
+
+    peers = {"Thomas' loop": (thomas, 0.3)}
+    return Row("solve_right, no period", RealField(bits), 5000, package, peers, DEFINITE, same)
+
+
+def _small_determinants() -> Row:
+    """Return the row of 2000 matrices that are each built and asked once, beside the recurrence."""
+    periods = np.random.default_rng(0).uniform(1, 2, (2000, 3, 3)).tolist()
+
+    def by_hand(n: int, a: Any, b: Any, c: Any) -> Any:
+        before, minor = RDF.zero(), RDF.one()
+        for i in range(n):
+            before, minor = minor, a[i % 3] * minor - b[i % 3 - 1] * c[i % 3 - 1] * before
+        return minor
+
+    def side(det: Callable[..., Any]) -> Maker:
+        def make(n: int, ring: Any, entries: Any) -> Call:
+            given = [[list(map(ring, part)) for part in parts] for parts in periods]
+            return lambda: np.array([det(n, *parts) for parts in given], float)
+
+        return make
+
+    package, peers = (
+        side(lambda *x: TridiagonalKToeplitz(*x).det()),
+        {"recurrence": (side(by_hand), 0.06)},
+    )
+    return Row("det of small matrices in a loop", RDF, 10, package, peers, DEFINITE, _close)
 
 
 def _factors() -> list[Row]:
@@ -313,4 +396,13 @@ def _factors() -> list[Row]:
     ]
 
 
-ROWS = [*_solves(), *_products(), *_green(), *_two_ulps(), *_factors()]
+ROWS = [
+    *_solves(),
+    *_products(),
+    *_green(),
+    *_two_ulps(),
+    _in_floats(53),
+    _in_floats(200),
+    _small_determinants(),
+    *_factors(),
+]

@@ -112,6 +112,20 @@ ROWS = [
         _on_storage(SMOOTHER, lambda band: solveh_banded(band, np.eye(band.shape[1])).diagonal()),
     ),
     _row(
+        "inverse_diagonal(2), two ulps",
+        4000,
+        _ours(SMOOTHER, lambda B: B.inverse_diagonal(2)),
+        "solveh_banded",
+        _on_storage(SMOOTHER, lambda band: solveh_banded(band, np.eye(band.shape[1])).diagonal(2)),
+    ),
+    _row(
+        "green",
+        10**5,
+        _ours(SKEW, lambda B: -B.green(0, 0)),
+        "splu",
+        _on_matrix(SKEW, lambda A: splu(A, "NATURAL").solve(np.eye(1, A.shape[0])[0])[0], False),
+    ),
+    _row(
         "singular_values",
         1500,
         _ours(SKEW, lambda B: B.singular_values()),

@@ -1,8 +1,17 @@
-"""Evaluate a formula on a chain of numbers to any accuracy: in balls, then exactly."""
+"""
+Evaluate a formula on a matrix of numbers to any accuracy: in balls, then exactly.
+
+Balls settle most values at once, and one that cancels by chance a few rungs up the ladder. They
+never settle a true zero, nor a value whose dominant term vanishes, such as a minor that decays
+like the smaller eigenvalue of the transfer matrix. Floats are rationals, so those are evaluated
+exactly: in full if that is small, and otherwise as a sum of powers that are left unevaluated.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from copy import copy
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from sage.rings.complex_arb import ComplexBallField
@@ -13,16 +22,17 @@ from ..rings.numbers import as_number, ball_field, is_real, to_ball
 from ..rings.sizes import nbytes
 from ..rings.structure import ENCLOSURES, NUMERIC, Scalar
 from .expansions import expanded
+from .ladder import Unsettled, precisions
 from .layouts import exact_layout
 from .powering import powering_for
 
 #: A function of a chain and some numbers that uses only ring operations and the chain's powering.
 Formula = Callable[..., Sequence[Scalar]]
 
-#: Past this many bits, a value that balls have not settled is reported as undecided.
-_MOST_BITS = 2**18
 #: Up to this size, exact values are computed in full rather than expanded.
 _PLAIN_BYTES = 2**17
+#: Up to this many bits, a rung of balls costs less than an expansion of many different entries.
+_CHEAP_BITS = 2**13
 
 
 def undecided(ball: Scalar, what: str) -> NotImplementedError:
@@ -74,16 +84,23 @@ class Certifier:
         return formula(chain, *(to_ball(field, x) for x in numbers))
 
     def _exactly(
-        self, formula: Formula, numbers: Sequence[Scalar], count: int
-    ) -> Callable[[int], list[Scalar]]:
-        """Evaluate exactly, and return the function that encloses the values at a precision."""
+        self, formula: Formula, numbers: Sequence[Scalar], count: int, precision: int
+    ) -> Callable[[int], list[Scalar]] | None:
+        """
+        Evaluate exactly, and return the function that encloses the values at a precision.
+
+        ``None`` says that balls are still the cheaper way at this precision. A cancellation by
+        chance seldom takes more bits than the different entries have together.
+        """
         chain, numbers = exact_layout(self.chain, *numbers)
-        size = chain.n * max(map(nbytes, [*chain.stored(), *numbers]))
-        if count > 2:
-            require(count * size)
-        if size <= _PLAIN_BYTES or count > 2:
+        entry = max(map(nbytes, [*chain.stored(), *numbers]))
+        if count > 1:
+            require(count * chain.n * entry)
+        if chain.n * entry <= _PLAIN_BYTES or count > 1:
             values = [x or 0 for x in formula(chain, *numbers)]  # A lazy zero has a wide ball.
             return lambda precision: [ComplexBallField(precision)(x) for x in values]
+        if precision < min(8 * entry * chain.distinct, _CHEAP_BITS):
+            return None
         if not isinstance(chain, Chain):
             raise NotImplementedError("only three diagonals have expansions")
         chain, powering = expanded(chain, chain.zero.parent())
@@ -96,27 +113,24 @@ class Certifier:
         """
         Yield ever tighter balls around the formula's values, starting at about ``bits`` bits.
 
-        Balls never settle a true zero, nor a value whose dominant term vanishes, so exact
-        arithmetic takes over after two tries. ``linear`` marks a formula with O(n) or more values.
+        They end with the ladder, or at once if the entries have widths of their own. ``linear``
+        marks a formula with O(n) or more values.
         """
-        precision = self.precision(bits)
-        yield (values := self.evaluate(formula, precision, *numbers))
-        if not self.sharp:
-            return
-        yield self.evaluate(formula, 4 * precision, *numbers)
-        count, enclose = len(values) + 2 if linear else 1, None
-        try:
-            enclose = self._exactly(formula, numbers, count)
-        except (SizeLimitError, NotImplementedError):
-            precision *= 16
-        real, last = self.real and all(map(is_real, numbers)), max(_MOST_BITS, 4 * precision)
-        while precision <= last:
-            if enclose:
-                yield [x.real() if real else x for x in enclose(precision)]
-            else:
-                require(count * precision // 8, "the enclosures")
-                yield self.evaluate(formula, precision, *numbers)
-            precision *= 4
+        first, real = self.precision(bits), self.real and all(map(is_real, numbers))
+        yield (values := self.evaluate(formula, first, *numbers))
+        count, enclose, has_exact = len(values) if linear else 1, None, True
+        rungs = precisions(first, "a certified value", self.chain.distinct + count, count)
+        with suppress(Unsettled):
+            for rung, precision in enumerate(islice(rungs, 1, None) if self.sharp else ()):
+                if rung and has_exact and not enclose:
+                    try:
+                        enclose = self._exactly(formula, numbers, count, precision)
+                    except (SizeLimitError, NotImplementedError):
+                        has_exact = False
+                if enclose:
+                    yield [x.real() if real else x for x in enclose(precision)]
+                else:
+                    yield self.evaluate(formula, precision, *numbers)
 
     def enclose(
         self, formula: Callable[..., Scalar], bits: int, what: str, *numbers: Scalar

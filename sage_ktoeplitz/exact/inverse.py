@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from operator import methodcaller
+from functools import partial
+from operator import methodcaller, mul
 
 from sage.matrix.matrix_space import MatrixSpace
 from sage.rings.integer_ring import ZZ
@@ -14,6 +15,7 @@ from ..evaluation.values import DET, adjugate_at, adjugate_value, det_value, sin
 from ..formulas import adjugate
 from ..formulas.minors import is_open_chain
 from ..layout.layout import LOWER, UPPER
+from ..layout.products import balanced
 from ..limits import SizeLimitError
 from ..rings.annihilators import annihilator
 from ..rings.structure import Entries, Scalar, is_modular, is_vague, is_zero
@@ -81,6 +83,50 @@ def inverse_diagonal(chain: SageLayout) -> Entries:
     if (arrays := in_words(chain)) is None:
         return _over_det(chain, methodcaller("adjugate_diagonal"))
     return arrays.residues(arrays.adjugate_diagonal(), invert_determinant(arrays.det()))
+
+
+def _sheared(layout: SageLayout, d: int, parity: int, band: type[SageLayout]) -> SageLayout:
+    """Subtract column ``i`` from column ``i + d``, wherever ``i // d`` has this parity."""
+    n, zero, rows = layout.n, layout.zero, list(layout.rows())
+    for row in rows:
+        for i, x in list(row.items()):
+            if i // d % 2 == parity and i + d < n:
+                row[i + d] = row.get(i + d, zero) - x
+    offsets = *range(layout.upper + d + 1), *range(-layout.lower, 0)
+    places = ([layout.position(e, t) for t in range(n)] for e in offsets)
+    parts = [tuple(rows[i].get(j, zero) for i, j in line) for line in places]
+    return band(n, parts, layout.powering, cyclic=layout.cyclic, lower=layout.lower)
+
+
+def _adjugate_below(layout: SageLayout, d: int, band: type[SageLayout]) -> list[Scalar]:
+    """
+    Return the entries ``[i + d, i]`` of the adjugate, for ``d > 0``.
+
+    In an open chain each is a path times two minors. In a band, subtracting column ``i`` from
+    column ``i + d`` adds row ``i + d`` of the adjugate to row ``i``, and so shows the entry on the
+    diagonal. That can be done at once for half of all ``i``, and leaves a band.
+    """
+    count = layout.n - d
+    if is_open_chain(layout):
+        lead, trail = adjugate.leading_minors(layout), adjugate.trailing_minors(layout)
+        weights = adjugate.negated(layout, LOWER)
+        return [
+            lead[i] * balanced(weights[i : i + d], mul) * trail[i + d + 1] for i in range(count)
+        ]
+    if d > max(layout.lower, layout.upper) or count <= layout.lower + layout.upper:
+        return [adjugate_value(layout, i + d, i) for i in range(count)]
+    main = layout.adjugate_diagonal()
+    sums = [_sheared(layout, d, parity, band).adjugate_diagonal() for parity in (0, 1)]
+    return [sums[i // d % 2][i] - main[i] for i in range(count)]
+
+
+def any_diagonal(layout: SageLayout, offset: int, band: type[SageLayout]) -> Entries:
+    """Return the diagonal of the inverse at an offset. ``band`` is the class of wider layouts."""
+    if not offset:
+        return inverse_diagonal(layout)
+    require_vector(layout)
+    below = layout.transposed() if offset > 0 else layout
+    return _over_det(below, partial(_adjugate_below, d=abs(offset), band=band))
 
 
 def _by_row_operations(chain: SageChain, scale: Scalar) -> Scalar:

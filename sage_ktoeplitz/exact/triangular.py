@@ -177,7 +177,7 @@ def _rows_over_field(layout: SageLayout, what: str) -> tuple[Ring, Rows]:
     ring = ring_of(layout)
     if (field := ring if isinstance(ring, NUMERIC) else fraction_field(ring)) is None:
         raise TypeError(f"base ring of the matrix needs a field of fractions, not {ring}")
-    count = layout.n * len(layout.parts) * (2 if layout.cyclic else 1)
+    count = layout.n * len(layout.offsets) * (2 if layout.cyclic else 1)
     require_items(4 * count, what, _CHEAPER)
     require_entries(layout, layout.n, what, _CHEAPER, True)
     rows = over(layout, field).rows()

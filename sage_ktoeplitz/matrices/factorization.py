@@ -4,7 +4,6 @@ from functools import cached_property
 from typing import Any
 
 from sage.rings.complex_double import CDF
-from sage.rings.rational_field import QQ
 from sage.rings.real_double import RDF
 from sage.structure.sage_object import SageObject
 
@@ -31,14 +30,9 @@ class FactorizedMatrix(SageObject):
     """
 
     def __init__(self, matrix: StructuredMatrix) -> None:
-        self._matrix, layout = matrix, matrix._layout
-        if not layout.n:
-            return
-        # Rounding may make a singular matrix of fractions invertible.
-        rounds = matrix.base_ring() is QQ and not linear.survey(layout).dominant
-        if (rounds and not matrix.is_invertible()) or not linear.is_solvable(layout):
+        self._matrix = matrix
+        if matrix._layout.n and not linear.keep_factors(matrix._layout):
             raise singular()
-        linear.factors(layout)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return stored("factorized", self._matrix)
@@ -72,8 +66,7 @@ class FactorizedMatrix(SageObject):
         """
         matrix = self._transposed if arguments.flag(transpose, "transpose") else self._matrix
         right = arrays.right_side(b, matrix._layout.n)
-        solution = linear.solve_array(matrix._layout, right)
-        return matrix.solve_right(right).numpy() if solution is None else solution
+        return linear.solve_doubles(matrix._layout, right)
 
     __call__ = solve
 
@@ -81,7 +74,8 @@ class FactorizedMatrix(SageObject):
         """
         Return the determinant's sign and the logarithm of its modulus, from the pivots, in O(n).
 
-        They are those of a matrix within rounding of this one. ``T.slogdet()`` is certified.
+        They are those of a matrix within rounding of this one. Where that could cost half of the
+        digits, they are ``T.slogdet()``, which is certified.
 
         EXAMPLES::
 
@@ -92,7 +86,7 @@ class FactorizedMatrix(SageObject):
             (-6765, -6765)
         """
         layout = self._matrix._layout
-        if not layout.n or (found := linear.factors(layout).slogdet()) is None:
+        if not layout.n or (found := linear.slogdet(layout)) is None:
             return self._matrix.slogdet()
         return (CDF if isinstance(found[0], complex) else RDF)(found[0]), RDF(found[1])
 

@@ -3,14 +3,19 @@ Error-free transformations on arrays, and numbers of about 104 bits made from pa
 
 The transformations are Knuth's sum and Dekker's product. A product is exact for factors below
 2^995 whose product is zero or above 2^-960. They need no fused multiply-add and no ``longdouble``.
+:class:`Wide` adds an exponent of any size, and a proved bound on each number's error.
 """
 
-from typing import TypeAlias
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
 
 import numpy as np
 
+from ..rings.numbers import ball_field
+from ..rings.structure import Scalar
 from .packed import Array
-from .scaling import joined
+from .scaling import joined, ldexp, magnitude, scaled
 
 #: A number as an unevaluated sum: its rounded value, and the rest.
 Pair: TypeAlias = tuple[Array, Array]
@@ -81,3 +86,139 @@ def divide(x: Pair, y: Pair) -> Pair:
     quotient = x[0] / y[0]
     high, low = two_product(quotient, y[0])
     return _renormalized(quotient, (((x[0] - high) - low) + (x[1] - quotient * y[1])) / y[0])
+
+
+#: With this relative error, rounding leaves a number well within one unit in the last place.
+PROVED = 2.0**-56
+#: The exponent that a zero counts as having, where the larger of two is wanted.
+_LOWEST = -(2**60)
+
+
+def _compounded(radius: Array) -> Array:
+    """Bound ``1 / (1 - radius) - 1``, and with it ``exp(radius) - 1``."""
+    return np.where(radius < 0.5, radius * (1 + 2 * radius), np.inf)
+
+
+@dataclass(frozen=True)
+class Wide:
+    """
+    The numbers ``(high + low) 2^exponent (1 + delta)`` for some ``|delta| <= radius``.
+
+    ``high`` is zero or of order one, so no operation overflows. A zero with a finite radius is
+    exact, and an infinite or NaN radius says that nothing is known. Callers silence NumPy's
+    warnings.
+    """
+
+    high: Array
+    low: Array
+    exponent: Array
+    radius: Array
+
+    @staticmethod
+    def of(high: Array, low: Array = 0.0, exponent: Array = 0, radius: Array = 0.0) -> "Wide":
+        """Return some doubles, or pairs of them, with ``high`` brought between 1/2 and 1."""
+        shift = np.frexp(magnitude(high))[1]
+        unit = scaled(high, -shift)
+        rest = scaled(low, -shift) if np.ndim(low) else np.zeros_like(unit)
+        return Wide(unit, rest, shift.astype(np.int64) + exponent, np.zeros(unit.shape) + radius)
+
+    @staticmethod
+    def joined(*pieces: "Wide") -> "Wide":
+        """Return several arrays, end to end."""
+        return Wide(*map(np.concatenate, zip(*(x.fields for x in pieces), strict=True)))
+
+    @property
+    def fields(self) -> Sequence[Array]:
+        """The constructor's arguments."""
+        return self.high, self.low, self.exponent, self.radius
+
+    @property
+    def pair(self) -> Pair:
+        """The mantissas."""
+        return self.high, self.low
+
+    def __getitem__(self, key: Any) -> "Wide":
+        return Wide(*(x[key] for x in self.fields))
+
+    def __neg__(self) -> "Wide":
+        return Wide(-self.high, -self.low, self.exponent, self.radius)
+
+    def __mul__(self, other: "Wide") -> "Wide":
+        radius = self.radius + other.radius * (1 + self.radius) + PAIR_ERROR
+        return Wide(*multiply(self.pair, other.pair), self.exponent + other.exponent, radius)
+
+    def __truediv__(self, other: "Wide") -> "Wide":
+        theirs = np.where(other.high == 0, np.inf, _compounded(other.radius))
+        radius = self.radius + theirs * (1 + self.radius) + PAIR_ERROR
+        return Wide(*divide(self.pair, other.pair), self.exponent - other.exponent, radius)
+
+    def __add__(self, other: "Wide") -> "Wide":
+        exponents = [np.where(x.high == 0, _LOWEST, x.exponent) for x in (self, other)]
+        common, terms, error = np.maximum(*exponents), [], 0.0
+        for x, exponent in zip((self, other), exponents, strict=True):
+            factor = ldexp(1.0, exponent - common)
+            terms.append((x.high * factor, x.low * factor))
+            # The second summand stands for a term that has underflowed.
+            error = error + np.abs(x.high) * (factor + 2.0**-900) * (x.radius + PAIR_ERROR)
+        high, low = add(*terms)
+        radius = np.where(error == 0, 0.0, error / np.abs(high))
+        return Wide.of(high, low, np.where(high == 0, 0, common), radius)
+
+    def __sub__(self, other: "Wide") -> "Wide":
+        return self + -other
+
+    def products(self) -> "Wide":
+        """
+        Return the products of the first 0, 1, 2, ... numbers.
+
+        NumPy multiplies in doubles. Each step's relative error is then found exactly, and the
+        running sum of those corrects the products.
+        """
+        zero = self.high == 0
+        high = np.where(zero, 1.0, self.high)
+        drift = np.rint(np.cumsum(np.log2(np.abs(high))))
+        factor = np.ldexp(1.0, -np.diff(drift, prepend=0.0).astype(np.int32))
+        high, low = high * factor, self.low * factor
+        rounded = np.concatenate([[1.0], np.cumprod(high)])
+        before, after = rounded[:-1], rounded[1:]
+        product, error = two_product(before, high)
+        sums = np.cumsum(((product - after) + (error + before * low)) / after)
+        size = np.abs(sums)
+        radius = np.cumsum(self.radius + PAIR_ERROR + 2.0**-50 * size) + size * size * size
+        high, low = two_sum(after, after * (sums + sums * sums / 2))
+        if zero.any():
+            high[zero.argmax() :] = low[zero.argmax() :] = 0
+        exponent = np.cumsum(self.exponent) + drift.astype(np.int64)
+        return Wide.joined(ONE, Wide(high, low, exponent, _compounded(radius)))
+
+    def rounded(self) -> Array | None:
+        """Return the nearest doubles, which may be infinite, or ``None`` if one is in doubt."""
+        if not (self.radius <= PROVED).all():
+            largest = ldexp(np.abs(self.high) * (1 + self.radius), self.exponent)
+            if not ((self.radius <= PROVED) | (largest == 0)).all():
+                return None
+        return ldexp(without_noise(self.high, self.radius), self.exponent)
+
+    def ball(self) -> Scalar:
+        """Return the only number of the array as a ball."""
+        high, low, exponent, radius = (x.item() for x in self.fields)
+        field = ball_field(128, True)
+        error = abs(high) * radius * 2 if radius < 1 else float("inf")
+
+        def part(x: float, y: float) -> Scalar:
+            return (field(x) + field(y)).add_error(error) * field(2) ** exponent
+
+        if isinstance(high, complex):
+            return ball_field(128, False)(part(high.real, low.real), part(high.imag, low.imag))
+        return part(high, low)
+
+
+ZERO, ONE = Wide.of(np.zeros(1)), Wide.of(np.ones(1))
+
+
+def without_noise(x: Array, radius: Array) -> Array:
+    """Return complex numbers with zero for a part that is within their relative error of zero."""
+    if not np.iscomplexobj(x):
+        return x
+    noise = magnitude(x) * np.minimum(radius, PROVED)
+    return joined(*(np.where(np.abs(part) < noise, 0.0, part) for part in (x.real, x.imag)))

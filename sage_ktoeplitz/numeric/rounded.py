@@ -1,30 +1,78 @@
-"""Determinants, inverses and solutions to the last place, or as enclosures, by minors in balls."""
+"""
+Determinants, minors and the inverse of real or complex numbers: to the last place, or enclosed.
+
+Every value takes the same way. The matrix is split into its strands. Three diagonals of doubles are
+tried in arrays, with a running bound on their errors. What that leaves in doubt is evaluated in
+balls, at rising precisions, until each ball fixes a float. A *kernel* yields those balls: minors
+for three diagonals, and elimination for more, whose minors would cost exponentially in the width.
+
+No ball shrinks to an exact zero. So a value whose ball holds zero is computed modulo a large random
+prime, where one that is not zero vanishes with a chance below ``2^-128``.
+
+More precision does not help entries that have widths of their own, and elimination multiplies those
+by a power of ``n``. But let ``M`` be the midpoints, ``E`` the distance from them, and ``s`` the
+least singular value of ``M``. Then ``|E| / (s - |E|)`` bounds the relative change of a solution in
+norm, and that of each of the ``n`` singular values, whose product is the determinant's modulus.
+
+Characteristic polynomials are found exactly, since floats are rationals, and are then rounded.
+"""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import cache, cached_property, partial
 from inspect import currentframe
-from itertools import chain as concatenate
+from math import frexp, gcd, prod
 from operator import methodcaller
+from typing import Any, NamedTuple
 
+import numpy as np
 from sage.matrix.matrix_space import MatrixSpace
+from sage.rings.complex_arb import CBF
 from sage.rings.complex_double import CDF
 from sage.rings.real_arb import RBF
 from sage.rings.real_double import RDF
 from sage.rings.real_mpfr import RR
 
+from .. import tuning
 from ..evaluation.certified import Certifier, Formula, is_accurate, undecided
-from ..evaluation.estimates import require_entries, require_vector
-from ..evaluation.layouts import SageLayout, ring_of
-from ..evaluation.values import DET, adjugate_at, enclose, rounded_value, singular, vanishes
-from ..rings.numbers import GUARD_BITS, round_ball, underflows
-from ..rings.structure import COMPLEX, ENCLOSURES, NUMERIC, Entries, Ring, Scalar
-from .exactly import singular_solve
-
-#: Returns a ball around a determinant at less cost, or ``None``.
-Shortcut = Callable[[SageLayout], Scalar | None]
+from ..evaluation.estimates import require_vector
+from ..evaluation.layouts import SageChain, SageLayout, exact_layout, ring_of
+from ..evaluation.values import singular
+from ..exact import charpoly as exact_charpoly
+from ..exact.rank import band_nullity
+from ..exact.solve import eliminate
+from ..formulas.banded.strands import strands
+from ..formulas.minors import Chain
+from ..formulas.powering import Powering
+from ..rings.numbers import GUARD_BITS, parts, round_ball, round_number, to_ball, underflows
+from ..rings.structure import (
+    COMPLEX,
+    DOUBLES,
+    ENCLOSURES,
+    FLOATS,
+    NUMERIC,
+    Entries,
+    Ring,
+    Scalar,
+    is_surely_zero,
+)
+from ..rings.words import collector_paused
+from .arrays import Doubles, double_type, in_doubles, kept, to_sage
+from .counts.inertia import BandSpectrum, dilation, norm_bound
+from .double_double import PROVED, Wide, without_noise
+from .packed import Array, PackedDoubles
+from .scaling import magnitude
+from .systems import fronts, running_errors
+from .systems.fronts import BandCertifier, Front, Reading
 
 #: Beside the largest value, one this many bits smaller is beyond the whole range of doubles.
 _NEGLIGIBLE_BITS = 2200
+#: Wide entries may lose this many bits, beyond those of ``n``, before a bound is tried as well.
+_TOLERATED = 16
+#: The least double that has all its bits.
+_NORMAL = 2.0**-1022
+_INTEGERS: Powering[Any] = Powering(0, 1)
 
 
 def warn(message: str) -> None:
@@ -35,161 +83,662 @@ def warn(message: str) -> None:
     warnings.warn(message, RuntimeWarning, stacklevel=level)
 
 
-def round_det(ball: Scalar, ring: Ring) -> Scalar:
-    """Return a ball around a determinant in a ring, with a warning if it underflows."""
-    if underflows(ball, ring):
+# The questions
+
+
+class _Question(NamedTuple):
+    """Some entries: a formula gives them of the adjugate, and a reading of the inverse."""
+
+    formula: Formula | None
+    reading: Reading
+    size: int
+    #: How far from the diagonal the reading looks into the fronts.
+    reach: int = 0
+
+
+def _read_column(root: Front, j: int, wanted: range | None = None) -> list[Scalar]:
+    return fronts.solve(root, [root.det.parent().one()], j, wanted)
+
+
+def _entry(i: int, j: int) -> _Question:
+    reading = partial(_read_column, j=j, wanted=range(i, i + 1))
+    return _Question(lambda layout: [layout.adjugate_entry(i, j)], reading, 1)
+
+
+def _transposed_whole(n: int) -> _Question:
+    return _Question(
+        lambda layout: [x for row in layout.transposed().adjugate_rows(layout.one) for x in row],
+        lambda root: [x for j in range(n) for x in _read_column(root, j)],
+        n * n,
+    )
+
+
+def _diagonal(layout: SageLayout, offset: int) -> _Question:
+    count, i, j = layout.n - abs(offset), max(-offset, 0), max(offset, 0)
+    if abs(offset) <= max(layout.lower, layout.upper):
+        formula = None if offset else methodcaller("adjugate_diagonal")
+        return _Question(formula, partial(fronts.inverse_diagonal, offset=offset), count, i + j)
+    return _Question(
+        None, lambda root: [_entry(i + t, j + t).reading(root)[0] for t in range(count)], count
+    )
+
+
+# The kernels
+
+Balls = Sequence[Scalar]
+
+
+def _narrower(x: Scalar, y: Scalar) -> Scalar:
+    return x if abs(x - x).above_abs() < abs(y - y).above_abs() else y
+
+
+class _Perturbation(NamedTuple):
+    """The midpoints of a matrix, and how far the widths of its entries can move its inverse."""
+
+    middle: "_ByElimination"
+    #: Bounds the norm of the midpoints' inverse.
+    gain: Scalar
+    #: Bounds the change of a solution, over its norm; and that of ``log det``, over ``n``.
+    change: Scalar
+
+
+class _ByElimination:
+    """The kernel for any width. It yields ever tighter balls, and ends if none can be tighter."""
+
+    def __init__(self, layout: SageLayout) -> None:
+        self.layout = layout
+
+    @cached_property
+    def band(self) -> BandCertifier:
+        """The eliminations."""
+        return BandCertifier(self.layout)
+
+    @cached_property
+    def certifier(self) -> Certifier:
+        """The balls in which a formula is evaluated."""
+        return self.band
+
+    def _is_tight(self, ball: Scalar) -> bool:
+        """Return whether a ball has kept so many of wide entries' bits that no bound would gain."""
+        bits = ring_of(self.layout).precision() - self.layout.n.bit_length()
+        return is_accurate(ball, max(bits - _TOLERATED, 2))
+
+    @cached_property
+    def _perturbation(self) -> _Perturbation | None:
+        """The bounds for wide entries, unless the matrix may be singular for all that they show."""
+        middle, distance = self.band.midpoints()
+        floor = int(distance.log2().floor()) if distance else None
+        least = RBF(BandSpectrum(dilation(middle)).eigenvalue(middle.n, 5, floor)) * 7 / 8
+        if not least > 2 * (error := RBF(distance)):
+            return None
+        return _Perturbation(_ByElimination(middle), ~least, error / (least - error))
+
+    def _wide_det(self, bits: int) -> Scalar:
+        band, n = self.band, self.layout.n
+        precision = next(band.precisions(band.precision(bits)))
+        root = next(band.roots(precision, record=False), None)
+        if root and self._is_tight(root.det):
+            return root.det
+        ball = band.balls(precision).zero.add_error(RBF(norm_bound(band)) ** n)
+        if bounds := self._perturbation:
+            middle = _tightest(bounds.middle.dets(bits), bits)
+            ball = _narrower(middle.add_error(abs(middle) * ((n * bounds.change).exp() - 1)), ball)
+        return _narrower(root.det, ball) if root else ball
+
+    def dets(self, bits: int) -> Iterator[Scalar]:
+        """Yield balls around the determinant, from about ``bits`` right on."""
+        band = self.band
+        if not band.sharp:
+            yield self._wide_det(bits)
+            return
+        for precision in band.precisions(band.precision(bits)):
+            root = None
+            for root in band.roots(precision, record=False):
+                yield root.det
+            if not root and band.singular:
+                yield band.balls(precision).zero
+                return
+
+    def is_invertible(self) -> bool:
+        """Return whether the determinant is not zero."""
+        band = self.band
+        if any(band.roots(next(band.precisions(band.precision(53))), record=False)):
+            return True
+        if band.singular is not None:
+            return not band.singular
+        return not _decided(_tightest(self.dets(2), 2)).is_zero()
+
+    def _eliminations(self, question: _Question, bits: int, numbers: Balls) -> Iterator[Balls]:
+        band, products = self.band, 3 * len(self.layout.offsets) * question.size
+        for precision in band.precisions(2 * band.precision(bits), products):
+            root = None
+            for root in band.roots(precision, *numbers, reach=question.reach):
+                with collector_paused(field := root.det.parent()):
+                    balls = question.reading(root, *(to_ball(field, x) for x in numbers))
+                yield balls
+            if not band.sharp:
+                return
+            if not root and band.singular:
+                raise singular()
+
+    def _wide_inverse(self, question: _Question, bits: int, numbers: Balls) -> Balls:
+        direct = next(self._eliminations(question, bits, numbers), None)
+        if direct is not None and all(map(self._is_tight, direct)):
+            return direct
+        if not (bounds := self._perturbation):
+            if direct is None:
+                raise NotImplementedError(
+                    "cannot decide whether the determinant is zero: the entries are too wide; use "
+                    "more precise ones"
+                )
+            return direct
+        middle = bounds.middle
+        attempts = middle.inverse(question, bits, numbers)
+        balls = _settled(middle, question, attempts, ring_of(self.layout), numbers)
+        norm = RBF(sum(abs(x) ** 2 for x in balls)).above_abs().sqrt() if numbers else bounds.gain
+        balls = [x.add_error(bounds.change * norm) for x in balls]
+        return balls if direct is None else list(map(_narrower, direct, balls))
+
+    def inverse(self, question: _Question, bits: int, numbers: Balls = ()) -> Iterator[Balls]:
+        """Yield balls around entries of the inverse or, given ``numbers``, of a solution."""
+        if self.band.sharp:
+            return self._eliminations(question, bits, numbers)
+        return iter([self._wide_inverse(question, bits, numbers)])
+
+    def _by_formula(self, question: _Question, bits: int, numbers: Balls = ()) -> Iterator[Balls]:
+        assert question.formula
+        return self.certifier.enclosures(question.formula, bits, *numbers, linear=True)
+
+    def adjugate(self, question: _Question, ring: Ring) -> Balls:
+        """Return settled balls around entries of the adjugate."""
+        bits = ring.precision() + GUARD_BITS
+        det = _tightest(self.dets(bits + GUARD_BITS), bits + GUARD_BITS)
+        if not det.contains_zero():
+            attempts = ([det * x for x in balls] for balls in self.inverse(question, bits))
+            return _settled(self, question, attempts, ring)
+        if det.is_zero() and band_nullity(self.band.exact or self.layout) > 1:
+            return [det] * question.size
+        exact, width = self.band.exact, self.layout.lower + self.layout.upper
+        if exact and question.formula and width > tuning.COFACTORS_IN_BALLS_WIDTH:
+            return [to_ball(det.parent(), x) for x in question.formula(exact)]
+        return _settled(None, question, self._by_formula(question, bits), ring)
+
+
+class _ByMinors(_ByElimination):
+    """The kernel for three diagonals, where an entry of the adjugate is a path times minors."""
+
+    @cached_property
+    def certifier(self) -> Certifier:
+        return Certifier(self.layout)
+
+    def dets(self, bits: int) -> Iterator[Scalar]:
+        return (ball for (ball,) in self.certifier.enclosures(lambda chain: [chain.det()], bits))
+
+    def is_invertible(self) -> bool:
+        return not _decided(_tightest(self.dets(2), 2)).is_zero()
+
+    def inverse(self, question: _Question, bits: int, numbers: Balls = ()) -> Iterator[Balls]:
+        if question.formula is None:
+            return super().inverse(question, bits, numbers)
+        if (det := _decided(_tightest(self.dets(bits + GUARD_BITS), bits + GUARD_BITS))).is_zero():
+            raise singular()
+        scale = ~det
+        return ([scale * x for x in balls] for balls in self._by_formula(question, bits, numbers))
+
+    def adjugate(self, question: _Question, ring: Ring) -> Balls:
+        attempts = self._by_formula(question, ring.precision() + GUARD_BITS)
+        return _settled(None, question, attempts, ring)
+
+
+def _kernel(layout: SageLayout) -> _ByElimination:
+    return _ByMinors(layout) if isinstance(layout, Chain) else _ByElimination(layout)
+
+
+# Settling and rounding
+
+
+def _tightest(balls: Iterable[Scalar], bits: int) -> Scalar:
+    """Return the first ball that is exactly zero or has some bits right, or else the last."""
+    for ball in balls:
+        if is_accurate(ball, bits):
+            break
+    return ball
+
+
+def _decided(det: Scalar) -> Scalar:
+    if det.contains_zero() and not det.is_zero():
+        raise undecided(det, "whether the determinant is zero")
+    return det
+
+
+def _distinct(balls: Balls) -> Iterable[Scalar]:
+    """Return each object once: equal stretches share their balls."""
+    return dict(zip(map(id, balls), balls, strict=True)).values()
+
+
+def _settled(
+    kernel: _ByElimination | None,
+    question: _Question,
+    attempts: Iterable[Balls],
+    ring: Ring,
+    numbers: Balls = (),
+) -> Balls:
+    """
+    Return the first balls that each fix a float of the ring, or are negligible beside the rest.
+
+    The kernel of an invertible matrix finds the exact zeros. For a ring of enclosures any ball is
+    an answer, so one more attempt is all that is made.
+    """
+    bits, encloses = ring.precision() + GUARD_BITS, isinstance(ring, ENCLOSURES)
+
+    def loose_among(balls: Balls) -> list[Scalar]:
+        return [x for x in _distinct(balls) if not (is_accurate(x, bits) or underflows(x, ring))]
+
+    images: Balls | None = None
+    for attempt, balls in enumerate(attempts):
+        loose = loose_among(balls)
+        if attempt and kernel and images is None and any(x.contains_zero() for x in loose):
+            images = kernel.band.residues(question.reading, *numbers, reach=question.reach) or []
+        if images:
+            zero = balls[0].parent().zero()
+            balls = [x if image else zero for x, image in zip(balls, images, strict=True)]
+            loose = loose_among(balls)
+        if not loose or (encloses and attempt):
+            return balls
+        if sum(map(abs, loose)) * (len(balls) << bits + _NEGLIGIBLE_BITS) < sum(map(abs, balls)):
+            return balls
+    if encloses:
+        return balls
+    raise undecided(loose[0], "an entry")
+
+
+def _array(ring: Ring, shape: Any, values: Iterable[Scalar] | None = None) -> Array:
+    """Return some elements, or zeros, in an array: of doubles if they are such, else of objects."""
+    kind = double_type(ring) if isinstance(ring, DOUBLES) else object
+    if values is None:
+        return np.full(shape, ring.zero(), kind)
+    return np.fromiter(values if kind is object else map(kind, values), kind).reshape(shape)
+
+
+def _entries(array: Array) -> Entries:
+    return array.tolist() if array.dtype == object else PackedDoubles(array)
+
+
+def _matrix(ring: Ring, array: Array) -> Scalar:
+    if array.dtype == object:
+        return MatrixSpace(ring, len(array))(array.ravel().tolist())
+    return to_sage(array)
+
+
+def _rounded(balls: Balls, ring: Ring) -> Array:
+    what = "the entry" if len(balls) == 1 else "an entry"
+    values = {id(x): round_ball(x, ring, what) for x in _distinct(balls)}
+    return _array(ring, -1, map(values.__getitem__, map(id, balls)))
+
+
+def _in_balls(kernel: _ByElimination, question: _Question, ring: Ring, *numbers: Scalar) -> Array:
+    """Return entries of the inverse or, given ``numbers``, of a solution."""
+    attempts = kernel.inverse(question, ring.precision() + GUARD_BITS, numbers)
+    return _rounded(_settled(kernel, question, attempts, ring, numbers), ring)
+
+
+# Strands, and the attempt in arrays
+
+
+@kept
+def _several_strands(layout: SageLayout) -> list[tuple[SageLayout, list[int]]] | None:
+    if gcd(*layout.occupied(is_surely_zero)) == 1:
+        return None
+    if len(found := strands(layout, is_surely_zero)) == len(found[0][1]) == 1:
+        return None
+    return [(x.recast(Chain) if x.lower == x.upper == 1 else x, rows) for x, rows in found]
+
+
+def split(layout: SageLayout) -> tuple[int, list[tuple[SageLayout, list[int]]]]:
+    """Return the step ``g`` between a strand's rows, and the distinct strands with their first."""
+    found = (max(layout.lower, layout.upper) > 1 and _several_strands(layout)) or [(layout, [0])]
+    return sum(len(rows) for _, rows in found), found
+
+
+@kept
+def exact_doubles(layout: SageLayout) -> Doubles | None:
+    """Return a matrix of floats in doubles, if those hold its entries exactly."""
+    ring = ring_of(layout)
+    if not isinstance(ring, DOUBLES):
+        if not isinstance(ring, FLOATS) or ring.precision() > 53:
+            return None
+        low, high = RR(_NORMAL), RR(1 / _NORMAL)
+        if not all(low <= abs(y) <= high for x in layout.stored() for y in parts(x) if y):
+            return None
+    return in_doubles(layout)
+
+
+def has_few_repeats(layout: SageLayout) -> bool:
+    """Return whether powering the periods saves less, on a single value, than arrays do."""
+    distinct = layout.distinct
+    return layout.n <= min(tuning.ROWS_A_BALL * distinct, max(tuning.ROWS_WRITTEN, 2 * distinct))
+
+
+def _by_arrays(function: Callable[..., Any], layout: SageLayout, count: int, *rest: int) -> Any:
+    """Return what a function of ``running_errors`` finds, if it beats balls on ``count`` values."""
+    if not isinstance(layout, Chain) or count < tuning.FEW_BALLS or layout.n <= 3:
+        return None
+    doubles = exact_doubles(layout)
+    return None if doubles is None else function(doubles, *rest)
+
+
+def _sites(layout: SageLayout) -> int:
+    """Return the count for :func:`_by_arrays` of a single value."""
+    return layout.distinct if has_few_repeats(layout) else 0
+
+
+def _proved(values: Wide | None, ring: Ring, what: str = "an entry") -> Array | None:
+    """Return the nearest floats, if the bounds prove all. One beyond the range raises an error."""
+    if values is None:
+        return None
+    with np.errstate(all="ignore"):
+        if not isinstance(ring, DOUBLES):
+            if not (values.radius <= PROVED).all():
+                return None
+            pairs = without_noise(values.high, values.radius) + 0.0, values.exponent
+            two = ring(2)
+            products = (ring(x) * two**e for x, e in zip(*(y.tolist() for y in pairs), strict=True))
+            return _array(ring, -1, products)
+        if (array := values.rounded()) is None:
+            return None
+    for i in np.flatnonzero(~np.isfinite(array)).tolist():
+        array[i] = round_ball(values[i : i + 1].ball(), ring, what)
+    return array.astype(double_type(ring), copy=False) + 0.0  # The sum turns -0.0 into 0.0.
+
+
+# Determinants and minors
+
+
+def _strand_dets(layout: SageLayout, bits: int) -> Iterator[Scalar]:
+    value = _by_arrays(running_errors.det, layout, _sites(layout))
+    if value is not None and value.radius[0] <= PROVED:
+        yield value.ball()
+    yield from _kernel(layout).dets(bits)
+
+
+def _dets(layout: SageLayout, bits: int) -> Iterator[Scalar]:
+    """Yield ever tighter balls around the determinant: the product of those of the strands."""
+    step, pieces = split(layout)
+    if step == 1:
+        return _strand_dets(layout, bits)
+    counts = [len(rows) for _, rows in pieces]
+    attempts = zip(*(_strand_dets(x, bits + step.bit_length()) for x, _ in pieces), strict=False)
+    return (prod(map(pow, balls, counts)) for balls in attempts)
+
+
+def det_ball(layout: SageLayout, bits: int) -> Scalar:
+    """Return a ball that is exactly zero or has ``bits`` right; for wide entries, the best one."""
+    ball = _tightest(_dets(layout, bits), bits)
+    if not (is_accurate(ball, bits) or isinstance(ring_of(layout), ENCLOSURES)):
+        raise undecided(ball, "the determinant")
+    return ball
+
+
+def _small_det(layout: SageLayout) -> Scalar | None:
+    """Return the determinant of a few rows of real doubles, as integers over a power of 2."""
+    if not (ring_of(layout) is RDF or ring_of(layout) is RR) or layout.n > tuning.ROWS_IN_INTEGERS:
+        return None
+    sizes = [abs(float(x)) for x in layout.stored() if x]
+    if (least := min(sizes, default=1.0)) < _NORMAL:
+        return None
+    with suppress(OverflowError):
+        scale = 1 << max(53 - frexp(least)[1], 0)
+        factor = float(scale)
+        numerator = layout.map(lambda x: int(float(x) * factor), _INTEGERS).det()
+        if abs(value := numerator / scale**layout.n) >= _NORMAL or not numerator:
+            return ring_of(layout)(value)
+    return None
+
+
+def det(layout: SageLayout) -> Scalar:
+    """Return the determinant, with a warning if it underflows."""
+    if isinstance(layout, Chain) and (value := _small_det(layout)) is not None:
+        return value
+    ring = ring_of(layout)
+    if underflows(ball := det_ball(layout, ring.precision() + GUARD_BITS), ring):
         warn(f"the determinant is not zero, but underflows in {ring}; use slogdet()")
     return round_ball(ball, ring, "the determinant", "use slogdet()")
 
 
-def det(layout: SageLayout, shortcut: Shortcut = lambda _: None) -> Scalar:
-    """Return the determinant."""
-    if (ball := shortcut(layout)) is None:
-        ball = enclose(Certifier(layout), DET, ring_of(layout), "the determinant")
-    return round_det(ball, ring_of(layout))
+def is_invertible(layout: SageLayout) -> bool:
+    """Return whether the determinant is not zero."""
+    return all(_kernel(strand).is_invertible() for strand, _ in split(layout)[1])
 
 
-def sign_field(certifier: Certifier, ring: Ring) -> Ring:
-    """Return where a determinant's sign lies: in its own ring, or in doubles if that is exact."""
-    return ring if isinstance(ring, NUMERIC) else RDF if certifier.real else CDF
+def _has_modulus_one(layout: SageLayout) -> bool:
+    """Return whether the determinant times its conjugate is 1, modulo a large random prime."""
+    band = BandCertifier(layout)
+    images = [band.residues(lambda root: [root.det], conjugate=x) for x in (False, True)]
+    return bool(images[0] and images[1] and images[0][0] * images[1][0] == 1)
 
 
-def sign_and_logarithm(
-    ball: Scalar, ring: Ring, sharp: bool, modulus_one: bool = False
-) -> tuple[Scalar, Scalar] | None:
-    """
-    Return the sign and logarithm of a ball, unless a tighter one is needed and can be had.
-
-    No ball shows that a logarithm is exactly zero, so ``modulus_one`` may say so.
-    """
-    real = ring.zero().real().parent() if isinstance(ring, COMPLEX) else ring
-    if ball.is_zero():
-        return ring.zero(), real(RR("-inf"))
-    logarithm = RBF.zero() if modulus_one else abs(ball).log()
-    settled = is_accurate(logarithm, ring.precision() + GUARD_BITS) or underflows(logarithm, real)
-    if ball.contains_zero() or (sharp and not settled):
-        return None
+def slogdet(layout: SageLayout) -> tuple[Scalar, Scalar]:
+    """Return the determinant's sign or phase, and the logarithm of its absolute value."""
+    if not isinstance(ring := ring_of(layout), NUMERIC):
+        ring = RDF if Certifier(layout).real else CDF
+    real, bits = ring.zero().real().parent(), ring.precision() + GUARD_BITS
+    has_modulus_one = cache(partial(_has_modulus_one, layout))
+    for attempt, ball in enumerate(_dets(layout, bits)):
+        if ball.is_zero():
+            return ring.zero(), real(RR("-inf"))
+        logarithm = abs(ball).log()
+        if attempt and logarithm.contains_zero() and is_accurate(ball, bits) and has_modulus_one():
+            logarithm = RBF.zero()
+        settled = is_accurate(logarithm, bits) or underflows(logarithm, real)
+        if settled and is_accurate(ball, bits):
+            break
+    else:
+        if ball.contains_zero() or not isinstance(ring, ENCLOSURES):
+            raise undecided(ball, "the logarithm of the determinant")
     is_complex = isinstance(ball.parent(), COMPLEX)
     sign = ball / abs(ball) if is_complex else ball.parent()(1 if ball > 0 else -1)
     return round_ball(sign, ring), round_ball(logarithm, real, "the logarithm")
 
 
-def slogdet(layout: SageLayout, shortcut: Shortcut = lambda _: None) -> tuple[Scalar, Scalar]:
-    """Return the determinant's sign or phase, and the logarithm of its absolute value."""
-    ring = ring_of(layout)
-    if (ball := shortcut(layout)) is not None and (found := sign_and_logarithm(ball, ring, True)):
-        return found
-    ring = sign_field(certifier := Certifier(layout), ring)
-    for (ball,) in certifier.enclosures(lambda x: [x.det()], ring.precision() + GUARD_BITS):
-        if found := sign_and_logarithm(ball, ring, certifier.sharp):
-            return found
-    raise undecided(ball, "the logarithm of the determinant")
-
-
-def is_invertible(layout: SageLayout) -> bool:
-    """Return whether the determinant is not zero."""
-    return not vanishes(layout)
-
-
-def leading_minors(chain: SageLayout) -> list[Scalar]:
+def leading_minors(layout: SageLayout) -> Entries:
     """Return the minors of the open matrix on the first 0 to ``n`` sites."""
-    ring = ring_of(chain)
-    certifier, bits = Certifier(chain), ring.precision() + GUARD_BITS
+    ring, values = ring_of(layout), _by_arrays(running_errors.leading_minors, layout, layout.n)
+    if (found := _proved(values, ring, "a minor")) is not None:
+        return _entries(found)
+    certifier, bits = Certifier(layout), ring.precision() + GUARD_BITS
     balls = certifier.evaluate(methodcaller("leading_minors"), 2 * certifier.precision(bits))
-    return [
-        round_ball(ball, ring, "a minor")
-        if is_accurate(ball, bits) or not certifier.sharp
-        else rounded_value(chain.window(0, i), DET, "a minor")
-        for i, ball in enumerate(balls)
-    ]
+    tight = (
+        det_ball(layout.window(0, i), bits) if certifier.sharp and not is_accurate(x, bits) else x
+        for i, x in enumerate(balls)
+    )
+    return [round_ball(ball, ring, "a minor") for ball in tight]
 
 
-def _nonzero_det_ball(certifier: Certifier, ring: Ring) -> Scalar:
-    """Return a ball around the determinant that can be divided by."""
-    ball = enclose(certifier, DET, ring, "the determinant")
-    if ball.is_zero():
-        raise singular()
-    if ball.contains_zero():
-        raise undecided(ball, "whether the determinant is zero")
-    return ball
+# The inverse and the adjugate. Given a ``ring``, the entries may be any numbers.
 
 
-def inverse_entry(layout: SageLayout, i: int, j: int) -> Scalar:
-    """Return an entry of the inverse."""
-    ring, certifier = ring_of(layout), Certifier(layout)
-    bottom = _nonzero_det_ball(certifier, ring)
-    top = enclose(certifier, adjugate_at(i, j), ring, "the entry")
-    return round_ball(top / bottom, ring, "the entry")
+def _single_entry(layout: SageLayout, i: int, j: int, ring: Ring) -> Array:
+    """Return an entry in balls. From the second on, a long period shares one elimination."""
+    if _ByElimination not in layout.cache:
+        layout.cache[_ByElimination] = _kernel(layout)
+    kernel, question = layout.cache[_ByElimination], _entry(i, j)
+    if _single_entry in layout.cache and kernel.certifier.sharp:
+        question = question._replace(formula=None)
+    elif _sites(layout) >= tuning.FEW_BALLS:
+        layout.cache[_single_entry] = True
+    return _in_balls(kernel, question, ring)
 
 
-def are_negligible(some: Sequence[Scalar], balls: Sequence[Scalar], bits: int) -> bool:
-    """Return whether some of the balls together lie ``bits`` below the mean modulus of all."""
-    return bool(sum(map(abs, some)) * (len(balls) << bits) < sum(map(abs, balls)))
+def _strand_entry(layout: SageLayout, i: int, j: int, ring: Ring) -> Array:
+    values = _by_arrays(running_errors.inverse_entries, layout, _sites(layout), i, j, 1)
+    if (found := _proved(values, ring, "the entry")) is None and layout.cyclic:
+        column = _by_arrays(running_errors.inverse_column, layout, _sites(layout), j)
+        found = _proved(column and column[i : i + 1], ring, "the entry")
+    return _single_entry(layout, i, j, ring) if found is None else found
 
 
-def _rounded(layout: SageLayout, formula: Formula, divide: bool, *numbers: Scalar) -> list[Scalar]:
-    """
-    Return a formula's values in an inexact ring, over the determinant if ``divide``.
+def _strand_column(layout: SageLayout, j: int, ring: Ring) -> Array:
+    found = _proved(_by_arrays(running_errors.inverse_column, layout, layout.n, j), ring)
+    question = _Question(methodcaller("adjugate_column", j), partial(_read_column, j=j), layout.n)
+    return _in_balls(_kernel(layout), question, ring) if found is None else found
 
-    Each is correct to the last place, unless it is below 2^-2200 of the largest. Such a one is
-    most likely a zero, which only exact arithmetic could prove.
-    """
-    ring, certifier = ring_of(layout), Certifier(layout)
-    scale = ~_nonzero_det_ball(certifier, ring) if divide else 1
-    bits = ring.precision() + GUARD_BITS
-    for attempt, balls in enumerate(certifier.enclosures(formula, bits, *numbers, linear=True)):
-        if isinstance(ring, ENCLOSURES) or all(is_accurate(x, bits) for x in balls):
-            break
-        if attempt == 1:
-            precision = 2 * certifier.precision(bits) + _NEGLIGIBLE_BITS
-            balls = certifier.evaluate(formula, precision, *numbers)
-        loose = [x for x in balls if not is_accurate(x, bits)]
-        if not loose or are_negligible(loose, balls, bits + _NEGLIGIBLE_BITS):
-            break
+
+def _strand_diagonal(layout: SageLayout, offset: int, ring: Ring) -> Array:
+    if offset:
+        start = max(-offset, 0), max(offset, 0), layout.n - abs(offset)
+        values = _by_arrays(running_errors.inverse_entries, layout, layout.n, *start)
     else:
-        raise undecided(loose[0], "an entry")
-    return [round_ball(scale * x, ring) for x in balls]
+        values = _by_arrays(running_errors.inverse_diagonal, layout, layout.n)
+    found = _proved(values, ring)
+    return _in_balls(_kernel(layout), _diagonal(layout, offset), ring) if found is None else found
 
 
-def inverse_column(chain: SageLayout, j: int) -> Entries:
+def circulant_period(layout: SageLayout) -> int:
+    """Return a shift of the rows and columns, round the corners, that leaves the matrix alone."""
+    period = layout.period_at(0) if layout.cyclic and layout.is_periodic else layout.n
+    return layout.n if not period or layout.n % period else period
+
+
+def _strand_inverse(layout: SageLayout, ring: Ring) -> Array:
+    n, period = layout.n, circulant_period(layout)
+    found = _by_arrays(running_errors.inverse, layout, n * n // 4)
+    few = n < tuning.FEW_BALLS
+    if not found and period == n and (few or not _by_arrays(running_errors.det, layout, n)):
+        return _in_balls(_kernel(layout), _transposed_whole(n), ring).reshape(n, n).T
+    array, doubtful = found or (_array(ring, (n, n)), np.ones((n, n), bool))
+    if found and not isinstance(ring, DOUBLES):
+        doubtful |= magnitude(array) < _NORMAL
+        array = _array(ring, (n, n), map(ring, array.ravel().tolist()))
+    column = cache(partial(_strand_column, layout, ring=ring))
+    for j in np.flatnonzero(doubtful.any(axis=0)).tolist():
+        rows = np.flatnonzero(doubtful[:, j]).tolist()
+        if period == n and len(rows) * tuning.ROWS_A_BALL < n:
+            array[rows, j] = [_single_entry(layout, i, j, ring)[0] for i in rows]
+        else:
+            array[:, j] = np.roll(column(j % period), j - j % period)
+    return array
+
+
+def _strand_of(layout: SageLayout, i: int, j: int) -> tuple[int, SageLayout | None]:
+    """Return the step, and the strand that holds a place if one does. No other may be singular."""
+    (step, pieces), found = split(layout), None
+    for strand, rows in pieces:
+        if (i - j) % step == 0 and i % step in rows:
+            found = strand
+        elif not kept(is_invertible)(strand):
+            raise singular()
+    return step, found
+
+
+def inverse_entry(layout: SageLayout, i: int, j: int, ring: Ring | None = None) -> Scalar:
+    """Return an entry of the inverse."""
+    ring, (step, strand) = ring or ring_of(layout), _strand_of(layout, i, j)
+    return _entries(_strand_entry(strand, i // step, j // step, ring))[0] if strand else ring.zero()
+
+
+def inverse_column(layout: SageLayout, j: int) -> Entries:
     """Return a column of the inverse."""
-    require_vector(chain)
-    return _rounded(chain, methodcaller("adjugate_column", j), True)
+    require_vector(layout)
+    ring, (step, strand) = ring_of(layout), _strand_of(layout, j, j)
+    assert strand
+    result = _array(ring, layout.n)
+    result[j % step :: step] = _strand_column(strand, j // step, ring)
+    return _entries(result)
 
 
-def inverse_diagonal(chain: SageLayout) -> Entries:
-    """Return the diagonal of the inverse."""
-    require_vector(chain)
-    return _rounded(chain, methodcaller("adjugate_diagonal"), True)
+def inverse_diagonal(layout: SageLayout, offset: int = 0, ring: Ring | None = None) -> Entries:
+    """Return a diagonal of the inverse."""
+    require_vector(layout)
+    ring, (step, pieces) = ring or ring_of(layout), split(layout)
+    result = _array(ring, max(layout.n - abs(offset), 0))
+    for strand, rows in pieces:
+        if offset % step == 0 and abs(offset) // step < strand.n:
+            values = _strand_diagonal(strand, offset // step, ring)
+            for first in rows:
+                result[first::step] = values
+        elif not is_invertible(strand):
+            raise singular()
+    return _entries(result)
 
 
-def _all_entries(chain: SageLayout) -> list[Scalar]:
-    return list(concatenate.from_iterable(chain.adjugate_rows(chain.one)))
-
-
-def adjugate_matrix(chain: SageLayout) -> Scalar:
-    """Return the adjugate as a dense matrix."""
-    return MatrixSpace(ring_of(chain), chain.n)(_rounded(chain, _all_entries, False))
-
-
-def inverse_matrix(chain: SageLayout) -> Scalar:
+def inverse_matrix(layout: SageLayout) -> Scalar:
     """Return the inverse as a dense matrix."""
-    return MatrixSpace(ring_of(chain), chain.n)(_rounded(chain, _all_entries, True))
+    ring, (step, pieces) = ring_of(layout), split(layout)
+    if step == 1:
+        return _matrix(ring, _strand_inverse(layout, ring))
+    result = _array(ring, (layout.n, layout.n))
+    for strand, rows in pieces:
+        values = _strand_inverse(strand, ring)
+        for first in rows:
+            result[first::step, first::step] = values
+    return _matrix(ring, result)
 
 
 def solve(
-    chain: SageLayout, columns: Sequence[Entries], extend: bool
+    layout: SageLayout, columns: Sequence[Entries], extend: bool = True, ring: Ring | None = None
 ) -> tuple[Ring, Sequence[Entries]]:
-    """Return the matrix's ring, and in it one solution for each right-hand side."""
-    require_entries(
-        chain,
-        chain.n * len(columns),
-        "the solution",
-        "inverse_entry() gives one entry of the inverse",
-        True,
-    )
-    if vanishes(chain):
-        return ring_of(chain), singular_solve(chain, columns)
-    return ring_of(chain), [
-        _rounded(chain, lambda c, *v: c.adjugate_times(v), True, *v) for v in columns
-    ]
+    """Return the ring, and in it one solution for each right-hand side."""
+    ring, (step, pieces) = ring or ring_of(layout), split(layout)
+    if not is_invertible(layout):
+        solutions = (eliminate(*exact_layout(layout, *column)) for column in columns)
+        return ring, [[round_number(x, ring) for x in solution] for solution in solutions]
+    result = _array(ring, (len(columns), layout.n))
+    for strand, rows in pieces:
+        kernel = _kernel(strand)
+        question = _Question(
+            lambda chain, *v: chain.adjugate_times(v),
+            lambda root, *v: fronts.solve(root, v),
+            strand.n,
+        )
+        for solution, column in zip(result, map(list, columns), strict=True):
+            for first in rows:
+                solution[first::step] = _in_balls(kernel, question, ring, *column[first::step])
+    return ring, list(map(_entries, result))
+
+
+def adjugate_entry(layout: SageLayout, i: int, j: int) -> Scalar:
+    """Return an entry of the adjugate."""
+    ring = ring_of(layout)
+    return round_ball(_kernel(layout).adjugate(_entry(i, j), ring)[0], ring, "the entry")
+
+
+def adjugate_matrix(layout: SageLayout) -> Scalar:
+    """Return the adjugate as a dense matrix."""
+    ring, n = ring_of(layout), layout.n
+    balls = _kernel(layout).adjugate(_transposed_whole(n), ring)
+    return _matrix(ring, _rounded(balls, ring).reshape(n, n).T)
+
+
+# By exact arithmetic
+
+
+def on_exact_values(
+    algorithm: Callable[..., Scalar], layout: SageLayout, *arguments: Any
+) -> Scalar:
+    """Return one value of an exact algorithm."""
+    return round_number(algorithm(exact_layout(layout)[0], *arguments), ring_of(layout))
+
+
+def _check_range(layout: SageLayout) -> None:
+    """Refuse early if a value on the unit circle shows that some coefficient overflows."""
+    if layout.n <= tuning.FEW_COEFFICIENTS or not isinstance(ring := ring_of(layout), DOUBLES):
+        return
+    certifier = Certifier(layout)
+    for point in (1, -1, 1j):
+        balls = certifier.balls(certifier.precision(ring.precision()), real=False)
+        value = balls.subtracted_from(balls.zero.parent()(CBF(point))).det()
+        least = (value.below_abs() / (2 * layout.n + 2)).below_abs()
+        advice = "compact_charpoly() evaluates it, and a ball field such as RBF holds it"
+        round_ball(least, ring, "a lower bound on the largest coefficient", advice)
+
+
+def coefficients(layout: SageChain, algorithm: str | None = None) -> list[Scalar]:
+    """Return the coefficients of the characteristic polynomial."""
+    _check_range(layout)
+    exact = exact_charpoly.coefficients(exact_layout(layout)[0], algorithm)
+    return [round_number(c, ring_of(layout)) for c in exact]
+
+
+def charpoly(layout: SageChain, var: str, algorithm: str | None = None) -> Scalar:
+    """Return the characteristic polynomial."""
+    return exact_charpoly.polynomial_ring(ring_of(layout), var)(coefficients(layout, algorithm))

@@ -1,16 +1,32 @@
 """Real or complex arrays times powers of two, which keep numbers in range and round nothing."""
 
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
 from .packed import Array
 
+P = ParamSpec("P")
+X = TypeVar("X")
+
 #: Exponents beyond this give zero or infinity in doubles, whatever the mantissa.
 _FAR = 4000
 #: The product of this many numbers of order one is within the range of doubles.
 _RUN = 512
+
+
+def quiet(function: Callable[P, X]) -> Callable[P, X]:
+    """Run a function that judges its own results with NumPy's warnings and traps off."""
+
+    @wraps(function)
+    def quietly(*arguments: P.args, **options: P.kwargs) -> X:
+        with np.errstate(all="ignore"):
+            return function(*arguments, **options)
+
+    return quietly
 
 
 def joined(real: Array, imaginary: Array) -> Array:

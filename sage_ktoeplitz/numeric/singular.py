@@ -12,8 +12,9 @@ from ..evaluation.layouts import SageLayout
 from ..formulas.minors import Chain
 from ..limits import require_items, require_work
 from ..rings.structure import Scalar
+from . import rounded
 from .arrays import in_doubles
-from .banded import lapack, rounded
+from .banded import lapack
 from .banded.storage import Storage
 from .counts.inertia import BandSpectrum, dilation, if_hermitian
 from .counts.sturm import if_countable

@@ -1,16 +1,19 @@
 """Linear systems: the adjugate, the inverse, solutions, factors and the Green's function."""
 
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 from sage.matrix.matrix_space import MatrixSpace
 from sage.rings.cc import CC
+from sage.rings.complex_arb import CBF
 from sage.rings.complex_double import CDF
 from sage.rings.real_double import RDF
 from sage.rings.real_mpfr import RR
 from sage.structure.element import Matrix, Vector
 
-from ...backends import backend_of
+from ...backends import backend_for, backend_of
 from ...evaluation.estimates import require_entries
 from ...evaluation.layouts import SageLayout, over
 from ...exact import triangular
@@ -18,14 +21,15 @@ from ...exact.named_algorithms import check_name
 from ...exact.triangular import Rows
 from ...limits import ONE_ENTRY, require, require_items
 from ...numeric.arrays import double_type, to_sage
-from ...numeric.packed import Array
+from ...numeric.packed import Array, PackedDoubles
 from ...numeric.systems import green, linear
-from ...rings.structure import Ring, Scalar
+from ...rings.numbers import to_ball
+from ...rings.structure import ENCLOSURES, Entries, Ring, Scalar
 from ...rings.units import ring_of_fractions
 from ...rings.words import collector_paused, entries_of, from_integers
 from ..base import StructuredMatrix
 from ..factorization import FactorizedMatrix
-from ..inputs import arguments, arrays
+from ..inputs import arguments, arrays, scalars
 from ..sage_matrices import from_columns, from_rows, sage_vector
 
 #: The algorithms that Sage's matrices take over some ring. Here each stands for the default.
@@ -36,32 +40,24 @@ def _require_inverse(layout: SageLayout) -> None:
     require_entries(layout, layout.n**2, "the inverse", ONE_ENTRY, True)
 
 
-#: Within this factor of 1, doubles neither underflow nor overflow in a step of elimination.
-_MODERATE = 2.0**300
-
-
-def _is_moderate(layout: SageLayout) -> bool:
-    return all(not x or _MODERATE**-1 < abs(x) < _MODERATE for x in layout.stored())
-
-
 def _in_doubles(matrix: StructuredMatrix, right: Any) -> Any:
-    """Solve with no object for each entry, if the solution is over doubles and LAPACK finds it."""
+    """Solve with no object for each entry, if the solution is over doubles."""
     own = right.base_ring() if isinstance(right, Vector | Matrix) else None
     if isinstance(right, list | tuple) and set(map(type, right)) in ({float}, {complex}):
         right = np.array(right)
-    if isinstance(right, np.ndarray):
+    if isinstance(right, np.ndarray) and np.can_cast(right.dtype, complex):
         own = arrays.ARRAY_RINGS.get(right.dtype.kind)
     ring = None if own is None else arguments.common_ring([], matrix.base_ring(), own)
     # Decimals typed at the prompt lie in RR, which differs from doubles only in its range.
     wide = own in (RDF, CDF) and ring in (RR, CC)
-    if ring not in (RDF, CDF) and not (wide and _is_moderate(matrix._layout)):
+    if ring not in (RDF, CDF) and not wide:
         return None
     if not isinstance(right, np.ndarray):
         size = right.degree() if isinstance(right, Vector) else right.nrows() * right.ncols()
         require(8 * size, "the solution", ONE_ENTRY)
     array = arrays.right_side(right, matrix._layout.n)
-    solution = linear.solve_array(matrix._layout, array)
-    if solution is None or (wide and not _MODERATE**-1 < np.abs(solution).min(initial=1)):
+    solution = (linear.solve_in_range if wide else linear.solve_doubles)(matrix._layout, array)
+    if solution is None:
         return None
     result = to_sage(solution.astype(double_type(ring), copy=False))
     return result.change_ring(ring) if wide else result
@@ -103,14 +99,37 @@ def _solve(matrix: StructuredMatrix, right: Any, extend: bool) -> Any:
         else arguments.elements(ring, v.list(), "the right-hand side")
         for v in ([right] if is_vector else right.columns())
     ]
-    chain = over(chain, ring)
-    if chain.n and columns:
-        ring, solutions = backend_of(chain).solve(chain, columns, extend)
-    else:
+    solutions: Sequence[Entries]
+    if not (chain.n and columns):
         ring, solutions = ring_of_fractions(ring) if extend else ring, columns
+    elif backend_for(ring).rounds:  # Exact entries are not rounded before the solve.
+        ring, solutions = linear.solve(chain, columns, ring=ring)
+    else:
+        chain = over(chain, ring)
+        ring, solutions = backend_of(chain).solve(chain, columns, extend)
     if is_vector:
         return sage_vector(ring, solutions[0])
     return from_columns(ring, chain.n, solutions)
+
+
+def _unrounded(z: Any, shape: tuple[int, ...], t: int) -> Scalar:
+    """Return number ``t`` of some energies as it was given, or a ball's midpoint."""
+    for index in np.unravel_index(t, shape):
+        z = z[int(index)]
+    if isinstance(z, np.ndarray):
+        z = z[()]
+    if isinstance(z, float | complex):
+        return RDF(z) if isinstance(z, float) else CDF(z)
+    number = scalars.number(z, "z")
+    return to_ball(CBF, number).mid() if isinstance(number.parent(), ENCLOSURES) else number
+
+
+def _lower_triangular(layout: SageLayout, lines: list[PackedDoubles]) -> SageLayout:
+    """Return a layout of the same class with the diagonals at the offsets 0, -1, -2 and so on."""
+    above = [PackedDoubles(np.zeros_like(lines[0].array))] * (layout.upper == 1)  # As in a chain.
+    return type(layout)(
+        layout.n, [lines[0], *above, *lines[:0:-1]], layout.powering, lower=layout.lower
+    )
 
 
 def _frozen(ring: Ring, rows: Rows) -> Any:
@@ -124,7 +143,11 @@ class SystemMethods(StructuredMatrix):
 
     def adjugate_entry(self, i: Any, j: Any) -> Scalar:
         """
-        Return one entry of the adjugate. Any ring; O(k + log n) operations and no division.
+        Return one entry of the adjugate, with no division.
+
+        COST: O(k + log n).
+
+        NEEDS: any ring.
 
         EXAMPLES::
 
@@ -139,7 +162,11 @@ class SystemMethods(StructuredMatrix):
 
     def adjugate(self) -> Any:
         """
-        Return the adjugate as a dense matrix. Any ring; O(n^2) operations and no division.
+        Return the adjugate as a dense matrix, with no division.
+
+        COST: O(n^2).
+
+        NEEDS: any ring.
 
         EXAMPLES::
 
@@ -158,7 +185,11 @@ class SystemMethods(StructuredMatrix):
 
     def is_invertible(self) -> bool:
         """
-        Return whether the determinant is a unit of the base ring. O(k + log n).
+        Return whether the determinant is a unit of the base ring.
+
+        COST: O(k + log n).
+
+        NEEDS: a ring that can tell its units.
 
         Over number fields and their orders this forms no determinant too large to exist.
 
@@ -177,7 +208,11 @@ class SystemMethods(StructuredMatrix):
 
     def inverse_entry(self, i: Any, j: Any, algorithm: str | None = None) -> Scalar:
         """
-        Return one entry of :meth:`inverse`, in O(k + log n) operations and one division.
+        Return one entry of :meth:`inverse`, with one division.
+
+        COST: O(k + log n); in floats, later entries share the first one's work.
+
+        NEEDS: a domain, or a determinant that is a unit.
 
         INPUT:
 
@@ -204,7 +239,11 @@ class SystemMethods(StructuredMatrix):
 
     def inverse(self, algorithm: str | None = None, check_invertible: bool = True) -> Any:
         """
-        Return the inverse as a dense matrix, in O(n^2) operations. ``~T`` is the same.
+        Return the inverse as a dense matrix. ``~T`` is the same.
+
+        COST: O(n^2).
+
+        NEEDS: a domain, or a determinant that is a unit.
 
         Over a domain it lies in the fraction field. Elsewhere the determinant must be a unit.
 
@@ -239,6 +278,10 @@ class SystemMethods(StructuredMatrix):
         """
         Return the inverse over the base ring itself, where the determinant must be a unit.
 
+        COST: O(n^2).
+
+        NEEDS: a determinant that is a unit.
+
         INPUT:
 
         - ``algorithm`` -- (optional) Sage's ``'df'``, which changes nothing
@@ -265,7 +308,11 @@ class SystemMethods(StructuredMatrix):
 
     def inverse_column(self, j: Any) -> Any:
         """
-        Return one column of the inverse, in O(n) operations.
+        Return one column of the inverse.
+
+        COST: O(n).
+
+        NEEDS: a domain, or a determinant that is a unit.
 
         EXAMPLES::
 
@@ -279,7 +326,11 @@ class SystemMethods(StructuredMatrix):
 
     def inverse_row(self, i: Any) -> Any:
         """
-        Return one row of the inverse, in O(n) operations.
+        Return one row of the inverse.
+
+        COST: O(n).
+
+        NEEDS: a domain, or a determinant that is a unit.
 
         EXAMPLES::
 
@@ -290,9 +341,17 @@ class SystemMethods(StructuredMatrix):
         """
         return self.transpose().inverse_column(i)
 
-    def inverse_diagonal(self) -> list[Scalar]:
+    def inverse_diagonal(self, offset: Any = 0) -> list[Scalar]:
         """
-        Return the diagonal of the inverse as a list, in O(n) operations.
+        Return the entries ``[i, i + offset]`` of the inverse as a list.
+
+        COST: O(n) within the band.
+
+        NEEDS: a domain, or a determinant that is a unit.
+
+        INPUT:
+
+        - ``offset`` -- integer (default: 0); positive above the main diagonal
 
         EXAMPLES::
 
@@ -300,17 +359,24 @@ class SystemMethods(StructuredMatrix):
             sage: T = TridiagonalKToeplitz(4, 2, -1)
             sage: T.inverse_diagonal(), T.matrix().inverse().diagonal()
             ([4/5, 6/5, 6/5, 4/5], [4/5, 6/5, 6/5, 4/5])
+            sage: T.inverse_diagonal(1), T.inverse_diagonal(-3)
+            ([3/5, 4/5, 3/5], [1/5])
+            sage: TridiagonalKToeplitz(10^5, 2, -1, base_ring=RDF).inverse_diagonal(1)[-1]
+            0.999980000199998
         """
+        offset = arguments.integer(offset, "offset")
         with collector_paused(self.base_ring()):
-            return list(self._backend.inverse_diagonal(self._layout))
+            return list(self._backend.inverse_diagonal(self._layout, offset))
 
     def solve_right(self, B: Any, check: bool = True, extend: bool = True) -> Any:
         """
-        Return a solution of ``T X = B``, in O(n) operations for each column.
+        Return a solution of ``T X = B``.
 
-        An invertible matrix needs nothing more of its ring. A singular one needs a field or
-        another principal ideal ring, such as the integers modulo ``N``. Doubles are solved
-        stably by LAPACK, and the matrix keeps its factors from the second call on.
+        COST: O(n) for each column.
+
+        NEEDS: any ring; a principal ideal ring if the matrix is singular.
+
+        In floats it is checked, and has at least half of its bits right against its largest entry.
 
         INPUT:
 
@@ -342,6 +408,10 @@ class SystemMethods(StructuredMatrix):
         """
         Return a solution of ``X T = B``, as :meth:`solve_right` does on the other side.
 
+        COST: O(n) for each row.
+
+        NEEDS: any ring; a principal ideal ring if the matrix is singular.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -358,7 +428,12 @@ class SystemMethods(StructuredMatrix):
         """
         Factor the matrix in double precision, to solve for arrays again and again.
 
-        Real or complex entries, which may be exact. A singular matrix raises ``ZeroDivisionError``.
+        COST: O(n).
+
+        NEEDS: real or complex numbers.
+
+        Exact entries count as they are, and each solution is as accurate as :meth:`solve_right`'s.
+        A singular matrix raises ``ZeroDivisionError``.
 
         EXAMPLES::
 
@@ -377,6 +452,10 @@ class SystemMethods(StructuredMatrix):
     def cholesky(self, extended: bool = False) -> Any:
         """
         Return the lower triangular `L` with `L L^* = T`, for a positive definite matrix.
+
+        COST: O(n).
+
+        NEEDS: a Hermitian, positive definite matrix.
 
         As in Sage, exact entries give a factor over the fraction field if that holds the square
         roots, and otherwise over the algebraic numbers.
@@ -407,13 +486,17 @@ class SystemMethods(StructuredMatrix):
             )
         if not self.is_hermitian():
             raise ValueError("matrix is not Hermitian")
-        if (factor := linear.banded_factor(self._layout)) is not None:
-            return self._like(factor)
+        if (lines := linear.cholesky_lines(self._layout)) is not None:
+            return self._like(_lower_triangular(self._layout, lines))
         return _frozen(*triangular.cholesky(self._layout))
 
     def LU(self, pivot: str | None = None, format: str = "plu") -> Any:
         """
-        Return `P`, `L` and `U` with `T = P L U`, as Sage does. An exact domain, or doubles.
+        Return `P`, `L` and `U` with `T = P L U`, as Sage does.
+
+        COST: O(n).
+
+        NEEDS: an exact domain, or doubles.
 
         The factors are Sage's own matrices, sparse if they are exact or large. To solve in
         doubles, :meth:`factorized` is far quicker.
@@ -449,8 +532,11 @@ class SystemMethods(StructuredMatrix):
         """
         Return entry ``[i, j]`` of `(z - T)^{-1}` in double precision, or its whole diagonal.
 
-        Real or complex entries. An entry takes O(k + log n) operations for each energy, far
-        quicker ones for three diagonals than for more. The diagonal takes O(n).
+        COST: O(k + log n) for an entry at each energy, and O(n) for the diagonal.
+
+        NEEDS: real or complex numbers.
+
+        Each value is checked, and has at least half of its bits right, however small it is.
 
         INPUT:
 
@@ -476,10 +562,13 @@ class SystemMethods(StructuredMatrix):
             [1.0, 0.8660254037844386]
         """
         energies = arrays.doubles(z, "z")
+        given = partial(_unrounded, z, energies.shape)
         if i is None and j is not None:
             raise ValueError("a column j needs a row i; green(z) gives the whole diagonal")
         if i is None:
-            rows = green.diagonal(self._layout, energies.ravel())
+            rows = green.diagonal(self._layout, energies.ravel(), given)
             return rows.reshape(*energies.shape, self._layout.n)
         place = self._index(i), self._index(i if j is None else j)
-        return green.entry(self._layout, energies.ravel(), *place).reshape(energies.shape)[()]
+        return green.entry(self._layout, energies.ravel(), given, *place).reshape(energies.shape)[
+            ()
+        ]

@@ -15,6 +15,7 @@ from ...rings.numbers import exact_field
 from ...rings.structure import COMPLEX, DOUBLES, ENCLOSURES, Entries, Scalar
 from ..counts.inertia import if_hermitian, norm_exponent
 from ..eigen.roots import Gaussian
+from ..rounded import det_ball
 from ..spectra.pencil import dense_triples, suits_lapack
 from ..spectra.values.listing import (
     EXACT_SIZE,
@@ -40,7 +41,6 @@ from ..spectra.vectors.by_value import (
 from ..systems.fronts import BandCertifier
 from . import lapack
 from .modes import hermitian_modes, null_modes
-from .rounded import det_ball
 from .storage import DOUBLE_RANGE
 
 #: Up to this size, a number that no eigenvalue is near is also looked for among LAPACK's.
@@ -128,7 +128,7 @@ def is_eigenvalue(layout: SageLayout, value: Scalar) -> bool:
     field = ComplexField(4 * radius.precision())
 
     def height(x: Scalar) -> Scalar:
-        det = det_ball(BandCertifier(over(layout, field).subtracted_from(field(x))), 12)
+        det = det_ball(over(layout, field).subtracted_from(field(x)), 12)
         return None if det.is_zero() else abs(det).log()
 
     if has_root_near(height, value, radius):

@@ -7,6 +7,7 @@ from sage.rings.complex_mpfr import ComplexField
 from sage.rings.real_mpfr import RealField
 
 from ...compat import shifted
+from ...evaluation.ladder import require_rung
 from ...evaluation.layouts import SageLayout, ring_of
 from ...layout.entrywise import times_vector
 from ...limits import require_items
@@ -17,7 +18,7 @@ from ..counts.inertia import BandSpectrum, norm_exponent
 from ..spectra.values.real import DEPTH
 from ..spectra.vectors.adjugate import isolate, normalized, orthogonal_part
 from ..systems import fronts
-from ..systems.fronts import BandCertifier, factored, require_ball_work
+from ..systems.fronts import BandCertifier, factored
 
 Vector = list[Scalar]
 
@@ -58,7 +59,7 @@ def _solver(certifier: BandCertifier, x: Scalar, bits: int) -> Callable[[Vector]
 
 def _starts(n: int, count: int) -> list[Vector]:
     require_items(_LISTS * n + count * n, "the eigenvectors", _CHEAPER)
-    require_ball_work(2 * n * count * count, 0)
+    require_rung(0, "the eigenvectors", 2 * n * count * count)
     random, field = Random(0), RealField(53)
     return [[field(random.uniform(-1, 1)) for _ in range(n)] for _ in range(count)]
 

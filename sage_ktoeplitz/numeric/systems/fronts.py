@@ -5,11 +5,20 @@ Site ``t`` owns the entries ``[t, t + d]`` and ``[t + d, t]``. Once the unknowns
 of sites touches are eliminated, there remains a small Schur complement on the stretch's two ends:
 its *front*. Neighbouring fronts add up to a longer one, and equal stretches share theirs, so whole
 periods double. Each entry passes through O(log n) fronts, and so balls widen only like a power of
-``n``. A pivot that is zero, uncertain or small is left in the front for a later join.
+``n``. This is the multifrontal method (Duff and Reid) on a balanced tree.
+
+A pivot that is zero, uncertain or small is left in the front for a later join. Taking it would
+make large entries that cancel later, and exponentially large ones if a mode lives on an end of the
+stretch. A *rule* chooses among the rows and columns that are ``ready``, which no other site
+touches. It returns the steps ``(place, source)`` to take: none if it sees no pivot, or only a small
+one that ``may_wait``.
+
+A solution goes up the tree with the right-hand side and comes down with the unknowns. The entries
+of the inverse near its diagonal come down it too, by Takahashi's recurrence.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property, partial
 from itertools import combinations, product
 from operator import mul
 from typing import NamedTuple
@@ -17,18 +26,18 @@ from typing import NamedTuple
 from sage.rings.finite_rings.integer_mod_ring import Zmod
 from sage.rings.integer_ring import ZZ
 from sage.rings.qqbar import QQbar
-from sage.rings.rational_field import QQ
 from sage.rings.real_mpfr import RR
 
 from ...evaluation.certified import Certifier
+from ...evaluation.ladder import precisions
 from ...evaluation.layouts import SageLayout, at_midpoints, exact_layout, ring_of
 from ...exact.rank import band_nullity as nullity
 from ...exact.rank import random_prime
 from ...formulas.powering import Powering
 from ...layout.layout import Layout
 from ...layout.products import balanced
-from ...limits import SizeLimitError, require_work
-from ...rings.numbers import is_real
+from ...limits import SizeLimitError
+from ...rings.numbers import exact, exact_field, is_real
 from ...rings.structure import COMPLEX, ENCLOSURES, Scalar
 
 Block = list[list[Scalar]]
@@ -101,27 +110,24 @@ class Front:
         return Step(place, source, reciprocal, column, row)
 
 
-def _reaches(layout: Layout[Scalar]) -> list[int]:
-    """Return, for each place in the period, how far back a site may lie that touches it."""
-    n, k, result = layout.n, layout.k, [0] * layout.k
-    for d in layout.offsets:
-        sites = [t for t, x in enumerate(layout.parts[d]) if not x.is_zero()]
-        sites += [t for t, changed in layout.changes.items() if d in changed]
-        touched = [t + abs(d) for t in sites]
-        if layout.cyclic:
-            touched += [j for j in range(abs(d)) if not layout.site(d, n + j - abs(d)).is_zero()]
-        for j in touched:
-            result[j % k] = max(result[j % k], abs(d))
-    return result
+def _exposed(layout: Layout[Scalar], start: int) -> set[int]:
+    """Return the unknowns that the sites before ``start`` touch, counted from ``start``."""
+    return {
+        abs(d) - back
+        for d in layout.offsets
+        for back in range(1, (abs(d) if layout.cyclic else min(abs(d), start)) + 1)
+        if not layout.site(d, (start - back) % layout.n).is_zero()
+    }
 
 
 def steps_estimate(layout: Layout[Scalar]) -> int:
     """Return about how many multiplications an :class:`Elimination` takes."""
     width = max(layout.lower, layout.upper, 1)
-    front = max(sum(_reaches(layout)) * 2 // layout.k, 2) if layout.k >= width else width
-    front, stretches = min(front, width), len(layout.changes) + 1
-    unit, joins = layout.k + max(width, _LEAF), (layout.n // stretches).bit_length()
-    sites = min(layout.n, (2 * unit + 2 * front * joins) * stretches)
+    front = min(max(2 * len(_exposed(layout, layout.n // 2)), 2), width) if layout.n else 0
+    sites = sum(
+        min(length, 2 * (layout.period_at(first) + max(width, _LEAF) + front * length.bit_length()))
+        for first, length in layout.runs(0, layout.n)
+    )
     return sites * (min(3 * front, layout.n) + _LEAF) ** 2
 
 
@@ -130,7 +136,8 @@ class Elimination:
     The elimination of a whole matrix. The unknowns left in ``root`` are those with no pivot.
 
     With ``hermitian``, the pivots must be symmetric, and their signs are counted. With ``record``,
-    the fronts keep what substitution needs.
+    the fronts keep what substitution needs. Each leaf holds the unknowns up to ``reach`` past its
+    end, even if zeros would spare it them.
     """
 
     def __init__(
@@ -139,31 +146,34 @@ class Elimination:
         pivoting: Pivoting,
         hermitian: bool = False,
         record: bool = False,
+        reach: int = 0,
     ) -> None:
-        self.layout, self.pivoting = layout, pivoting
+        self.layout, self.pivoting, self.reach = layout, pivoting, reach
         self.hermitian, self.record = hermitian, record
         self._symmetric = hermitian and not isinstance(layout.zero.parent(), COMPLEX)
-        self._reaches = _reaches(layout)
-        self._leaf_length = max(_LEAF, (max(layout.lower, layout.upper) + 1) // 2)
-        #: Whole periods that fill a leaf. ``_doubles[j]`` is the front of ``2^j`` such units.
-        self._unit = -(-self._leaf_length // layout.k) * layout.k
-        self._doubles: list[Front] = []
+        self._width = max(layout.lower, layout.upper)
+        self._leaf_length = max(_LEAF, (self._width + 1) // 2)
+        self._exposed = cache(partial(_exposed, layout))
         self.root = self._close(balanced(self._pieces(), self._join) if layout.n else None)
 
     # The tree of stretches
 
     def _pieces(self) -> list[Front]:
-        """Return fronts that cover the matrix: doubled units, and leaves in between."""
-        unit, pieces, done = self._unit, list[Front](), 0
+        """
+        Return fronts that cover the matrix: powers of two of whole periods, and leaves in between.
+
+        The periods begin a bandwidth into their run, so that each has equal sites before it.
+        """
+        pieces, done = list[Front](), 0
         for first, length in self.layout.runs(0, self.layout.n):
-            start = -(-first // unit) * unit
+            period, start = self.layout.period_at(first), first + self._width
+            unit = -(-self._leaf_length // period) * period
             if (units := (first + length - start) // unit) > 1:
+                doubles = [balanced(self._leaves(start, start + unit), self._join)]
+                while len(doubles) < units.bit_length():
+                    doubles.append(self._join(doubles[-1], doubles[-1]))
                 pieces += self._leaves(done, start)
-                if not self._doubles:
-                    self._doubles.append(balanced(self._leaves(start, start + unit), self._join))
-                while len(self._doubles) < units.bit_length():
-                    self._doubles.append(self._join(self._doubles[-1], self._doubles[-1]))
-                pieces += [front for j, front in enumerate(self._doubles) if units >> j & 1]
+                pieces += [front for j, front in enumerate(doubles) if units >> j & 1]
                 done = start + units * unit
         return pieces + self._leaves(done, self.layout.n)
 
@@ -179,7 +189,7 @@ class Elimination:
             for t in range(length)
             if not (x := layout.site(d, start + t)).is_zero()
         ]
-        unknowns = sorted({*range(length), *(max(i, j) for i, j, _ in entries)})
+        unknowns = sorted({*range(length + self.reach), *(max(i, j) for i, j, _ in entries)})
         front = Front(start, length, unknowns, layout.zero)
         place = {unknown: i for i, unknown in enumerate(unknowns)}
         for i, j, x in entries:
@@ -222,9 +232,11 @@ class Elimination:
 
     def _reduce(self, front: Front, last: bool = False) -> Front:
         """Eliminate what no other site touches, as far as there are pivots."""
-        reach, k = self._reaches, self.layout.k
+        exposed = self._exposed(front.start)
         inner = {
-            j for j in front.unknowns if last or reach[(front.start + j) % k] <= j < front.length
+            j
+            for j in front.unknowns
+            if last or (self.reach <= j < front.length and j not in exposed)
         }
         outer = len(front.unknowns) - len(inner)
         while ready := [i for i, j in enumerate(front.unknowns) if j in inner]:
@@ -369,15 +381,15 @@ def _extend_inverse(front: Front, inverse: list[list[Scalar]], zero: Scalar) -> 
                 other[place], other[source] = other[source], other[place]
 
 
-def inverse_diagonal(root: Front) -> list[Scalar]:
+def inverse_diagonal(root: Front, offset: int = 0) -> list[Scalar]:
     """
-    Return the diagonal of the inverse.
+    Return a diagonal of the inverse, whose offset is within the elimination's reach.
 
     Far from ends and changes, equal stretches often see nearly the same surroundings. In balls,
     the result for a slightly widened input then encloses them all, and is computed once.
     """
     field, result = root.det.parent(), list[Scalar]()
-    zero = field.zero()
+    zero, down, right = field.zero(), max(-offset, 0), max(offset, 0)
     slack = field(2) ** -(field.precision() * 5 // 8) if isinstance(field, ENCLOSURES) else None
     seen: dict[Front, tuple[list[Scalar], int]] = {}
 
@@ -395,7 +407,7 @@ def inverse_diagonal(root: Front) -> list[Scalar]:
             seen[front] = [x for row in inverse for x in row], len(result)
         _extend_inverse(front, inverse, zero)
         if not front.parts:
-            result.extend(inverse[t][t] for t in range(front.length))
+            result.extend(inverse[t + down][t + right] for t in range(front.length))
         for part, _, places in front.parts:
             block = [
                 [zero if i is None or j is None else inverse[i][j] for j in places] for i in places
@@ -403,7 +415,7 @@ def inverse_diagonal(root: Front) -> list[Scalar]:
             descend(part, block)
 
     descend(root, [])
-    return result
+    return result[: root.length - abs(offset)]
 
 
 #: Reads values from a complete elimination and some numbers of its field.
@@ -411,46 +423,40 @@ Reading = Callable[..., Sequence[Scalar]]
 
 #: The most bits that are set aside at first for each doubling.
 _LOSS = 24
-#: Past this many bits, what balls have not settled is reported as undecided.
-_MOST_BITS = 2**17
-#: What a multiplication and an addition of balls count as in the work limit, up to ``_CHEAP_BITS``.
-_BALL_STEPS = 2**9
-_CHEAP_BITS = 2**10
 #: A value that is not zero vanishes modulo a random prime of this many bits, beyond those of ``n``,
 #: with a chance below 2^-128.
 _PRIME_BITS = 200
 
 
 def eliminated(
-    balls: SageLayout, rule: Pivoting, hermitian: bool = False, record: bool = False
+    balls: SageLayout, rule: Pivoting, hermitian: bool = False, record: bool = False, reach: int = 0
 ) -> Front | None:
     """Return the last front of a matrix of balls, unless the elimination stopped before it."""
     try:
-        return Elimination(balls, rule, hermitian, record).root
+        return Elimination(balls, rule, hermitian, record, reach).root
     except Undecided:
         return None
 
 
+def _rules(layout: SageLayout) -> list[Pivoting]:
+    """Return two rules, first the one that suits the shape."""
+    return [complete, principal] if layout.cyclic else [principal, complete]
+
+
 def factored(balls: SageLayout, record: bool = True) -> Iterator[Front]:
-    """Yield the complete eliminations under two rules, first the one that suits the shape."""
-    rules = [principal, complete]
-    for rule in reversed(rules) if balls.cyclic else rules:
+    """Yield the complete eliminations under two rules."""
+    for rule in _rules(balls):
         if (root := eliminated(balls, rule, record=record)) and not root.unknowns:
             yield root
 
 
-def require_ball_work(products: int, precision: int) -> None:
-    """Refuse a number of multiplications of balls, if they would take too long."""
-    cost = int(_BALL_STEPS * max(precision / _CHEAP_BITS, 1) ** 1.5)
-    require_work(
-        products * cost,
-        f"a certified result in balls of {precision} bits",
-        "a narrower band or a shorter period costs less",
-    )
-
-
 class BandCertifier(Certifier):
-    """A band of real or complex numbers."""
+    """A band of real or complex numbers. It keeps its eliminations, for the next question."""
+
+    def __init__(self, layout: SageLayout) -> None:
+        super().__init__(layout)
+        self._eliminated = cache(eliminated)
+        self._images: dict[tuple[int, bool], Front] = {}
 
     @cached_property
     def products(self) -> int:
@@ -464,55 +470,61 @@ class BandCertifier(Certifier):
 
     def precisions(self, first: int, products: int = 0) -> Iterator[int]:
         """Yield rising precisions, for an elimination and some further products at each."""
-        precision, last = first, max(_MOST_BITS, 9 * first)
-        while precision <= last:
-            require_ball_work(self.products + products, precision)
-            yield precision
-            precision *= 3
+        return precisions(first, "the result of elimination", self.products + products)
 
-    def roots(self, precision: int, *numbers: Scalar, record: bool = True) -> Iterator[Front]:
-        """Yield complete eliminations, in balls that hold the numbers too."""
-        return factored(self.balls(precision, all(map(is_real, numbers))), record)
+    def roots(
+        self, precision: int, *numbers: Scalar, record: bool = True, reach: int = 0
+    ) -> Iterator[Front]:
+        """Yield complete eliminations under two rules, in balls that hold the numbers too."""
+        balls = self.balls(precision, all(map(is_real, numbers)))
+        roots = (self._eliminated(balls, rule, False, record, reach) for rule in _rules(balls))
+        return (root for root in roots if root and not root.unknowns)
 
     def midpoints(self) -> tuple[SageLayout, Scalar]:
         """Return the floats at the middle of the entries, and a bound on the distance's norm."""
         balls = self.balls(ring_of(self.chain).precision() + 16)
         widest = max(x.rad() for x in balls.stored())
-        return at_midpoints(balls), RR(widest * (len(balls.parts) + 1))
+        return at_midpoints(balls), RR(widest * (len(balls.offsets) + 1))
+
+    @cached_property
+    def exact(self) -> SageLayout | None:
+        """The exact values of the entries, if they have such and those fit."""
+        try:
+            return exact_layout(self.chain)[0]
+        except (NotImplementedError, SizeLimitError):
+            return None
 
     @cached_property
     def singular(self) -> bool | None:
         """Whether the determinant is zero, or ``None`` if the entries have no exact values."""
-        try:
-            exact = exact_layout(self.chain)[0]
-        except (NotImplementedError, SizeLimitError):
-            return None
-        return nullity(exact) > 0
+        return None if self.exact is None else nullity(self.exact) > 0
 
-    def residues(self, reading: Reading, *numbers: Scalar) -> list[Sequence[Scalar]] | None:
-        """
-        Return the values for an invertible matrix modulo a large random prime, if it has an image.
-
-        They come twice: as they are, and for the complex conjugate.
-        """
-        try:
-            layout, exact = exact_layout(self.chain, *numbers)
-        except (NotImplementedError, SizeLimitError):
-            return None
-        if ring_of(layout) is QQbar:
-            return None
+    @cached_property
+    def _imaginary_unit(self) -> Scalar:
+        """A square root of -1 modulo a large random prime."""
         p = i = 3
         while i * i % p != p - 1:
-            p = random_prime(_PRIME_BITS + layout.n.bit_length())
+            p = random_prime(_PRIME_BITS + self.chain.n.bit_length())
             i = pow(3, p // 4, p)
-        field, powering = Zmod(ZZ(p)), Powering(Zmod(ZZ(p)).zero(), Zmod(ZZ(p)).one())
+        return Zmod(ZZ(p))(i)
 
-        def values(unit: Scalar) -> Sequence[Scalar]:
-            def image(x: Scalar) -> Scalar:
-                return field(x.real()) + unit * field(x.imag())
+    def residues(
+        self, reading: Reading, *numbers: Scalar, reach: int = 0, conjugate: bool = False
+    ) -> Sequence[Scalar] | None:
+        """Return values for an invertible matrix, or its conjugate, modulo a large random prime."""
+        try:
+            given = list(map(exact, numbers))
+        except (NotImplementedError, SizeLimitError):
+            return None
+        if self.exact is None or exact_field([self.exact.zero, *given]) is QQbar:
+            return None
+        unit = -self._imaginary_unit if conjugate else self._imaginary_unit
+        field = unit.parent()
 
-            root = Elimination(layout.map(image, powering), nonzero, record=True).root
-            return reading(root, *map(image, exact))
+        def image(x: Scalar) -> Scalar:
+            return field(x.real()) + unit * field(x.imag())
 
-        first = values(field(i))
-        return [first, first if ring_of(layout) is QQ else values(-field(i))]
+        if (reach, conjugate) not in self._images:
+            layout = self.exact.map(image, Powering(field.zero(), field.one()))
+            self._images[reach, conjugate] = Elimination(layout, nonzero, False, True, reach).root
+        return reading(self._images[reach, conjugate], *map(image, given))

@@ -1,144 +1,368 @@
 """
 The Green's function ``(z - T)^-1`` in doubles: one entry or the diagonal, at many energies.
 
-Each quick method marks with NaN the energies at which it is in doubt. Those are found in balls.
+For three diagonals an entry is a path times two minors, over the determinant. The minors come from
+transfer matrices, for all energies at once, and whole periods are powered. Otherwise LAPACK solves
+for a column at each energy. The diagonal is ``1 / (z - a - left - right)``, with the Schur
+complements of the sites on either side: numbers for an open chain, and square blocks for the rest.
+
+Each way gives the exact result for entries that rounding has moved by about half an ulp. To check
+it, it is run again with the entries moved by several: the diagonal and ``z`` inwards, and the rest
+outwards, so that the moves do not cancel. A value is accepted if the two runs agree to 27 bits.
+That alone would miss an eigenvalue within rounding of ``z`` whose mode lies far from the entry,
+since both runs lose that mode alike. But then the determinant has no right digit, so the two
+determinants must agree roughly too. In the whole diagonal such a mode shows by itself.
+
+One case needs no check. Let an open chain have couplings ``b c >= 0``, and let ``Im z`` lie ``eta``
+from the imaginary parts of the diagonal. The chain is similar to a symmetric one, whose column
+``i`` of ``G`` has ``eta |G_i|^2 <= |G_ii|``. So a change ``E`` moves ``G_ii`` by at most
+``|E| / eta`` of itself, and an entry ``d`` places away is a product of ``d + 1`` such numbers.
+
+Energies that stay in doubt go to ``numeric/rounded.py``, with ``z - T`` formed exactly.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
+import scipy
 from sage.rings.complex_double import CDF
 from sage.rings.real_double import RDF
-from scipy.linalg import get_blas_funcs
 
+from ... import tuning
 from ...evaluation.certified import Certifier
-from ...evaluation.layouts import SageLayout
-from ...formulas.minors import Chain
+from ...evaluation.layouts import SageLayout, exact_layout
 from ...layout.layout import DIAGONAL, LOWER, UPPER
 from ...layout.products import square_and_multiply
 from ...limits import require, require_work
-from ...rings.numbers import GUARD_BITS, round_ball
-from ..arrays import Doubles, all_finite, coordinates, diagonals, folded_places, in_doubles, kept
+from ...rings.numbers import to_ball
+from ...rings.structure import Ring, Scalar
+from .. import rounded
+from ..arrays import Doubles, coordinates, diagonals, folded_places, in_doubles, kept, repeated
+from ..double_double import two_sum
 from ..packed import Array
-from ..scaling import ldexp, magnitude, scaled, scaled_product
-from . import bounded, modular, stretches
-from .elimination import Factors, Survey
-from .linear import has_definite_part, in_balls, over_doubles
-from .pivots import TINY, rounded_pivots
+from ..scaling import ldexp, magnitude, quiet, scaled, scaled_product
+from .linear import factored, is_settled, is_tridiagonal, over_doubles, precise_residual
+from .running_errors import TINY, diagonal_of_inverse, rounded_pivots
 
-#: An entry this many times the reciprocal of a hop may stand for a pole.
-_POLE = 2.0**36
-#: An entry below this, in the same units, may be the reciprocal of a number that overflowed.
-_LOST = 2.0**-1000
-#: Eliminating blocks without exchanges may lose this factor, or it is given up.
-_GROWTH = 2.0**18
-#: What one call of NumPy costs, in operations on an entry.
-_CALL = 500
-#: Past this size, a band with a short period is quicker in balls, which power it.
-_LONG_BAND = 10**6
-#: Up to this many energies, arrays along a cyclic matrix beat a loop through its sites.
-_FEW_ENERGIES = 4
+#: The relative moves of the second run: 4 ulps for the first entry of a period, and on average.
+_MOVES = (4 + 8 * np.sin(np.arange(1009.0) ** 2)) * 2.0**-52
+#: The two runs must agree to this part of each value, and the determinants' logarithms to this.
+_AGREEMENT, _SAME_DETERMINANT = 2.0**-27, 1 / 4
+#: Where ``|E| / eta`` is at most this many times the rounding, no check is needed.
+_BENIGN = 2.0**20
+#: A sum or a block's elimination that loses more than this factor is given up. The two runs could
+#: round it alike, as it is no small change of the entries.
+_GROWTH = 2.0**16
+#: In units of a hop, a number below this may have underflowed, or be 1 over an overflow.
+_LOST = 2.0**-900
+#: Exponents are doubles, and count exactly along at most this many sites.
+_LONGEST = 2**40
 #: Energies are taken in batches of about this many entries.
 _BATCH = 2**22
+#: Entries with no exact value, such as pi, are enclosed to this many bits.
+_CONSTANT_BITS = 1024
+_FEWER = "fewer energies take less"
+
+#: ``x 2^e`` as the pair ``(x, e)``.
+Scaled: TypeAlias = tuple[Array, Array]
+#: Self-energies, shaped like ``z``, that add to T's first and last diagonal entry.
+Ends: TypeAlias = tuple[Array, Array] | None
+#: Returns the entries to use for some of the diagonal at an offset.
+Move: TypeAlias = Callable[[Array, int], Array]
+#: The values at each energy, and the logarithm of the determinant's modulus, less any constant.
+Attempt: TypeAlias = tuple[Array, Array]
 
 
-def _shifted(layout: Doubles, z: complex) -> Doubles:
-    """Return ``z - T``."""
-    dtype = np.result_type(layout.dtype, type(z))
-    parts = [np.subtract(0 if d else z, x, dtype=dtype) for d, x in enumerate(layout.parts)]
-    for part in parts:
-        part.flags.writeable = False  # Elimination overwrites the arrays that it may.
-    changes = {
-        t: {d: -x if d else z - x for d, x in site.items()} for t, site in layout.changes.items()
-    }
-    return layout.replaced(parts=parts, changes=changes)
+# The check
 
 
-def _by_elimination(layout: Doubles, z: complex, i: int, j: int) -> complex:
-    """Solve for column ``j``. It may be small even at a pole, if the mode vanishes at ``j``."""
-    with np.errstate(all="ignore"):
-        survey = Survey.of(shifted := _shifted(layout, z))
-        factors = Factors(shifted, survey, once=True)
-        column = factors.solve(np.eye(layout.n, 1, -j))
-        if column is None or not magnitude(column).max() * 2.0 ** unit(layout) < _POLE:
-            return np.nan
-    open_chain = layout.lower == layout.upper == 1 and not layout.cyclic
-    if (
-        survey.dominant
-        or has_definite_part(shifted)
-        or (open_chain and stretches.rough_dets(*diagonals(shifted, copy=False), inner=False)[0])
-        or factors.passes_probe()
-    ):
-        return column[i, 0]
-    return column[i, 0] if modular.is_invertible(shifted) else np.nan
+def _unmoved(values: Array, d: int) -> Array:
+    return values
 
 
-def _pole(z: complex) -> ZeroDivisionError:
-    return ZeroDivisionError(f"z - T is singular: z = {z} is an eigenvalue")
+def _moved(values: Array, d: int) -> Array:
+    return values + values * repeated(_MOVES if d else -_MOVES, len(values))
 
 
-def _of_shifted(function: Callable[..., Any], layout: SageLayout, z: complex, *place: int) -> Any:
-    """Return a function of ``z - T``, whose entries are rounded to doubles."""
-    image = over_doubles(layout, type(z))
-    try:
-        return function(image.subtracted_from(image.zero.parent()(z)), *place)
-    except ZeroDivisionError:
-        raise _pole(z) from None
+def _values(layout: Doubles, d: int) -> Array:
+    """Return one period of each run of a diagonal."""
+    return np.concatenate([layout.pattern(d, *run) for run in layout.runs(0, layout.n)])
 
 
-def _by_balls(certifier: Certifier, z: complex, i: int, j: int) -> Any:
-    ring = RDF if certifier.real and isinstance(z, float) else CDF
-    det, top = (
-        certifier.enclose(formula, 53 + GUARD_BITS, "the Green's function", ring(z))
-        for formula in (
-            lambda layout, x: layout.subtracted_from(x).det(),
-            lambda layout, x: layout.subtracted_from(x).adjugate_entry(i, j),
-        )
+def _needs_no_check(layout: Doubles, z: Array, distance: int) -> Array:
+    """Return where the energies lie so far off the spectrum that rounding does no harm."""
+    if is_tridiagonal(layout) and not layout.cyclic:
+        a, b, c = (scaled(_values(layout, d), -_unit(layout)) for d in layout.offsets)
+        e, z = b * c, scaled(z, -_unit(layout))
+        if (np.abs(e.imag) <= 2.0**-52 * e.real).all():
+            eta = np.maximum(z.imag - a.imag.max(), a.imag.min() - z.imag)
+            norm = np.abs(z) + np.abs(a).max() + 2 * np.sqrt(e.real.max())
+            return eta * _BENIGN > norm * (distance + 1)
+    return np.zeros(len(z), bool)
+
+
+def _checked(attempt: Callable[[Array, Move], Attempt], z: Array, sure: bool) -> Array:
+    """Return an attempt's values, with NaN at the energies where a second run disagrees."""
+    values, det = attempt(z, _unmoved)
+    sound = np.isfinite(values)
+    if not sure:
+        others, other_det = attempt(z * (1 - _MOVES[0]), _moved)
+        sound &= magnitude(others - values) <= _AGREEMENT * magnitude(values) + 2.0**-1070
+        sound &= np.abs(det - other_det) < _SAME_DETERMINANT
+    values[~sound.reshape(len(z), -1).all(axis=1)] = np.nan
+    return values
+
+
+# An entry, by transfer matrices
+
+
+def _times(x: Scaled, y: Scaled) -> Scaled:
+    product = x[0] * y[0]
+    shift = np.frexp(magnitude(product))[1]
+    return scaled(product, -shift), x[1] + y[1] + shift
+
+
+def _sum(terms: Sequence[Scaled]) -> Scaled:
+    common = np.max(np.broadcast_arrays(*(np.where(x == 0, -(2.0**60), e) for x, e in terms)), 0)
+    return sum(ldexp(x, e - common) for x, e in terms), common
+
+
+def _product(values: Array) -> Scaled:
+    """Return the product of a nonempty array, which may be beyond the range of doubles."""
+    product, exponent = scaled_product(values)
+    return product, float(exponent)
+
+
+@kept
+def _unit(layout: Doubles) -> int:
+    """Return the exponent of a typical hop, or failing that of a typical entry."""
+    sizes = [magnitude(_values(layout, d)) for d in layout.offsets]
+    hops = np.sqrt(sizes[min(layout.upper, 1)]) * np.sqrt(sizes[-min(layout.lower, 1)])
+    for some in (hops, np.concatenate(sizes)):
+        if some.any():
+            return int(np.frexp(np.median(some[some > 0]))[1])
+    return 0
+
+
+@dataclass
+class _State:
+    """Pairs of neighbouring minors, over ``2^exponent``. The last axis runs over the energies."""
+
+    p: Array
+    q: Array
+    exponent: Array
+    #: The exponent without the norms of the powers: what the pair has grown or cancelled by itself.
+    own: Array = 0.0
+
+    def rescaled(self, least: Array = _LOST) -> "_State":
+        top = np.maximum(magnitude(self.p), magnitude(self.q)).max(axis=0)
+        shift = np.frexp(top)[1]
+        factor = np.where(top > least, np.ldexp(1.0, -shift), np.nan)
+        return _State(self.p * factor, self.q * factor, self.exponent + shift, self.own + shift)
+
+
+class _Walk:
+    """The steps of ``z - T``, in units of a typical hop, with ``ends`` added to T's two ends."""
+
+    def __init__(self, layout: Doubles, z: Array, ends: Ends, move: Move) -> None:
+        self.layout, self.unit, self.move = layout, _unit(layout), move
+        self.z = scaled(z.astype(np.result_type(z, layout.dtype, *ends or ())), -self.unit)
+        self.ends: dict[int, Array] = {}
+        for site, extra in zip((0, layout.n - 1), ends or (), strict=False):
+            self.ends[site] = self.ends.get(site, 0) + scaled(np.asarray(extra), -self.unit)
+
+    def start(self, pairs: int) -> _State:
+        """Return the pair (1, 0), or both that and (0, 1)."""
+        p, q = np.eye(2, pairs, dtype=self.z.dtype)[:, :, None] * np.ones(len(self.z))
+        return _State(p, q, np.zeros(len(self.z)))
+
+    def _pattern(self, d: int, first: int, length: int, step: int = 1) -> Array:
+        """Return the first period of a run, read from its left end or from its right."""
+        values = np.asarray(self.layout.pattern(d, first, length), self.layout.dtype)
+        if length == 1 and not self.layout.held(d, first):
+            return np.zeros_like(values)
+        values = scaled(self.move(values, d), -self.unit)
+        return values if step > 0 else np.roll(values, -(length % len(values)))[::-1]
+
+    def _runs(self, start: int, stop: int) -> list[tuple[int, int]]:
+        """Return the layout's runs, with the first and the last site apart."""
+        n = self.layout.n
+        cuts = sorted({start, stop} | {t for t in (1, n - 1, n, n + 1) if start < t < stop})
+        return [run for span in pairwise(cuts) for run in self.layout.runs(*span)]
+
+    def path(self, d: int, start: int, stop: int) -> Scaled:
+        """Return the product of an off-diagonal of T over a range of sites."""
+        result: Scaled = (1.0, 0.0)
+        for first, length in self._runs(start, stop):
+            values = self._pattern(d, first, length)
+            m, r = divmod(length, len(values))
+            result = _times(result, square_and_multiply(_product(values), m, _times))
+            result = _times(result, _product(values[:r])) if r else result
+        return result
+
+    def advance(self, state: _State, start: int, stop: int, step: int = 1) -> _State:
+        """Multiply rows by the steps of some sites, or with ``step = -1`` multiply columns."""
+        for first, length in self._runs(start, stop)[::step]:
+            a, b, c = (self._pattern(d, first, length, step) for d in (DIAGONAL, UPPER, LOWER))
+            z, e = self.z - self.ends.get(first, 0), b * c
+            m, r = divmod(length, len(a))
+            if m < tuning.GREEN_PERIODS_WALKED:
+                state = _walked(state, z, np.tile(a, m), np.tile(e, m), step)
+            else:
+                state = _powered(state, _walked(self.start(2), z, a, e, step), _product(e), m)
+            state = _walked(state, z, a[:r], e[:r], step)
+        return state
+
+
+def _walked(state: _State, z: Array, a: Array, e: Array, step: int) -> _State:
+    if not len(a):
+        return state
+    growth = 2 + np.abs(z).max() + np.abs(a).max() + np.abs(e).max()
+    stride = int(np.clip(np.nan_to_num(900 / np.log2(growth)), 1, 48))  # It cannot overflow.
+    shape, z = state.p.shape, np.tile(z, len(state.p))
+    add_multiple = scipy.linalg.get_blas_funcs("axpy", [z])
+    for first in range(0, len(a), stride):
+        p, q, weights = state.p.ravel(), state.q.ravel(), (-e[first : first + stride]).tolist()
+        # A row's second entry carries the coupling, which is put off until it is used.
+        *weights, last = [-1.0, *weights] if step > 0 else [*weights, -1.0]
+        for x, y in zip(a[first : first + stride].tolist(), weights, strict=True):
+            following = z - x
+            following *= p
+            p, q = add_multiple(q, following, a=y), p
+        state = replace(state, p=p.reshape(shape), q=(q * -last).reshape(shape)).rescaled()
+    return state
+
+
+def _powered(state: _State, period: _State, det: Scaled, m: int) -> _State:
+    """
+    Apply the ``m``-th power of one period's matrix.
+
+    That is half its trace plus a matrix ``N`` whose square is a scalar. Its powers ``u + v N``
+    multiply as complex numbers do, without the cancellation that squaring suffers at a band edge.
+    """
+    (p0, p1), (q0, q1) = period.p, period.q
+    half, h, det = (p0 + q1) / 2, (p0 - q1) / 2, ldexp(det[0], det[1] - 2 * period.exponent)
+    by_entries = magnitude(h * h) + magnitude(p1 * q0) < magnitude(half * half) + magnitude(det)
+    root = np.sqrt(np.abs(det))  # The difference of squares is then exact at a simple band edge.
+    by_trace = (half - root) * (half + root) + (root * root - det)
+    square = np.where(by_entries, h * h + p1 * q0, by_trace)
+    u, v, exponent = half, np.ones_like(half), period.exponent
+    for bit in bin(m)[3:]:
+        u, v, exponent = u * u + square * (v * v), 2 * (u * v), 2 * exponent
+        if bit == "1":
+            u, v, exponent = half * u + square * v, u + half * v, exponent + period.exponent
+        power = _State(u[None], v[None], exponent).rescaled()
+        u, v, exponent = power.p[0], power.q[0], power.exponent
+    p, q = state.p, state.q
+    x, y = v * (h * p + p1 * q), v * (q0 * p - h * q)
+    norm = np.abs(u) + np.abs(v) * np.abs([h, p1, q0]).max(axis=0)
+    own = state.own - np.log2(norm)
+    return _State(u * p + x, u * q + y, state.exponent + exponent, own).rescaled(norm / _GROWTH)
+
+
+def _open_entry(walk: _Walk, low: int, high: int, direct: int) -> Attempt:
+    """Only the sites between row and column keep an exponent: those of the rest cancel."""
+    lead = walk.advance(walk.start(1), 0, low)
+    trail = walk.advance(walk.start(1), high + 1, walk.layout.n, -1)
+    lead.exponent = np.zeros(len(walk.z))
+    before = walk.advance(lead, low, high)
+    through = walk.advance(before, high, high + 1)
+    det = (through.p * trail.p - through.q * trail.q)[0]
+    path, exponent = walk.path(direct, low, high)
+    value = ldexp(path * lead.p[0] * trail.p[0] / det, exponent - through.exponent - walk.unit)
+    return value, np.log2(np.abs(det)) + through.own + trail.own
+
+
+def _cyclic_entry(walk: _Walk, low: int, high: int, direct: int) -> Attempt:
+    n = walk.layout.n
+    outer = walk.advance(walk.start(2), high + 1, n + low)
+    whole, inner = walk.advance(outer, low, low + 1), walk.start(2)
+    if low < high:
+        inner = walk.advance(inner, low + 1, high)
+    there = walk.advance(inner, high, high + 1) if low < high else inner
+    trace = sum(
+        x[0] * y + x[1] * w
+        for x, y, w in ((whole.p, there.p[0], there.q[0]), (whole.q, there.p[1], there.q[1]))
     )
-    if det.is_zero():
-        raise _pole(z)
-    return round_ball(top / det, ring, "the entry", "inverse_entry() over CBF has no such limit")
+    near, far = (
+        {d: walk.path(d, *span) for d in (UPPER, LOWER)} for span in ((low, high), (high, n + low))
+    )
+    loops = [_times(near[d], far[d]) for d in near]
+    size = whole.exponent + there.exponent
+    det, exponent = _sum([(trace, size), *((-x, e) for x, e in loops)])
+    det = np.where(magnitude(ldexp(det, np.minimum(exponent - size, 0))) * _GROWTH < 1, np.nan, det)
+    terms = [_times(near[direct], (outer.p[0], outer.exponent))]
+    if low < high:
+        terms.append(_times(far[-direct], (inner.p[0], inner.exponent)))
+    top, scale = _sum(terms)
+    return ldexp(top / det, scale - exponent - walk.unit), np.log2(np.abs(det)) + exponent
 
 
-def _entries(layout: Doubles, z: Array, i: int, j: int) -> Array:
-    """Walk and power for all energies at once, or eliminate for each, whichever costs less."""
-    n, k = layout.n, layout.k
-    walked = min(n, (len(layout.changes) + 3) * (FEW_PERIODS * k + 8 * n.bit_length()))
-    walking, eliminating = walked * (_CALL + len(z)), len(z) * (8 * n + 40 * _CALL)
+def _by_transfer(layout: Doubles, i: int, j: int, ends: Ends, z: Array, move: Move) -> Attempt:
+    way = _cyclic_entry if layout.cyclic else _open_entry
+    return way(_Walk(layout, z, ends, move), min(i, j), max(i, j), UPPER if i <= j else LOWER)
+
+
+# An entry, by elimination
+
+
+def _by_elimination(layout: Doubles, i: int, j: int, ends: Ends, z: Array, move: Move) -> Attempt:
+    """Solve for column ``j`` until each equation holds, which exchanges of rows may spoil."""
+    dtype, parts = np.result_type(z, layout.dtype, *ends or ()), diagonals(layout, copy=False)
+    main, *others = (-move(parts[d], d).astype(dtype) for d in layout.offsets)
+    values, dets = np.full(len(z), np.nan, dtype), np.zeros(len(z))
+    unit = np.eye(1, layout.n, j, dtype)
+    for t, energy in enumerate(z):
+        diagonal = main + energy
+        for site, extra in zip((0, -1), ends or (), strict=False):
+            diagonal[site] -= np.broadcast_to(extra, z.shape)[t]
+        if factors := factored(layout, shifted := (diagonal, *others)):
+            x = factors.solve(unit.T.copy()).T
+            if not (settled := is_settled(layout, shifted, unit, x)):
+                x += factors.solve(precise_residual(layout, shifted, unit, x).T).T
+            if settled or is_settled(layout, shifted, unit, x):
+                values[t], dets[t] = x[0, i], np.log2(np.abs(factors.pivots())).sum()
+    return values, dets
+
+
+@quiet
+def green_entry(layout: Doubles, z: Array, i: int, j: int, ends: Ends = None) -> Array:
+    """
+    Return entry ``[i, j]`` of ``(z - T)^-1`` for a flat, nonempty array ``z``: NaN where in doubt.
+
+    It walks and powers for all energies at once, or eliminates for each, whichever costs less.
+    """
+    n, call, few = layout.n, tuning.GREEN_CALL, tuning.GREEN_PERIODS_WALKED
+    runs = [(layout.period_at(first), length) for first, length in layout.runs(0, n)]
+    walked = sum(min(length, 3 * (few * k + 8 * length.bit_length())) for k, length in runs)
+    walking, eliminating = walked * (call + len(z)), len(z) * (8 * n + 40 * call)
+    unknown = np.full(len(z), np.nan, np.result_type(z, layout.dtype, *ends or ()))
     if layout.lower == layout.upper == 1 and walking < eliminating:
-        require_work(walking, "the Green's function", "fewer energies take less")
-        return green_entry(layout, z, i, j)
-    if n > max(_LONG_BAND, _CALL * (k + len(layout.changes))):
-        return np.full(len(z), np.nan)
-    cheaper = "fewer energies take less"
-    require(32 * n * len(layout.parts), "the factors", cheaper)
-    require_work(eliminating * len(layout.parts), "the Green's function", cheaper)
-    return np.array([_by_elimination(layout, x, i, j) for x in z.tolist()])
+        if (n if layout.cyclic else abs(i - j)) > _LONGEST:
+            return unknown
+        require_work(walking, "the Green's function", _FEWER)
+        stepwise = not ends and all(length < few * k for k, length in runs)
+        sure = stepwise and _needs_no_check(layout, z, abs(i - j)).all()
+        return _checked(partial(_by_transfer, layout, i, j, ends), z, sure)
+    if n > max(tuning.GREEN_ROWS_ELIMINATED, call * layout.distinct):
+        return unknown
+    require(32 * n * len(layout.offsets), "the factors", _FEWER)
+    require_work(eliminating * len(layout.offsets), "the Green's function", _FEWER)
+    return _checked(partial(_by_elimination, layout, i, j, ends), z, False)
 
 
-def entry(layout: SageLayout, z: Array, i: int, j: int) -> Array:
-    """Return entry ``[i, j]`` for a flat array of energies."""
-    doubles = in_doubles(layout)
-    result = np.empty(len(z), np.result_type(z, doubles.dtype))
-    for first in range(0, len(z), size := _BATCH >> 9):
-        result[first : first + size] = _entries(doubles, z[first : first + size], i, j)
-    doubtful = np.flatnonzero(~np.isfinite(result))
-    if len(doubtful) and isinstance(layout, Chain):
-        certifier = Certifier(layout)
-        result[doubtful] = [_by_balls(certifier, x, i, j) for x in z[doubtful].tolist()]
-    else:
-        for t in doubtful:
-            result[t] = _of_shifted(in_balls(layout).inverse_entry, layout, z[t].item(), i, j)
-    return result
+# The diagonal, by Schur complements
 
 
 def _open_diagonal(parts: tuple[Array, ...], z: Array) -> Array:
     """Return ``1 / (z - a - left - right)``, with what the sites on either side contribute."""
     a, e = parts[0], parts[1] * parts[2]
-    if len(z) * 8 < _CALL:
+    if len(z) <= tuning.GREEN_ENERGIES_BY_LAPACK:
         rows = []
         for x in (y - a for y in z.astype(np.result_type(z, a))):
             couplings = e.astype(x.dtype)
@@ -183,269 +407,119 @@ def _block_diagonal(layout: Doubles, parts: tuple[Array, ...], z: Array) -> Arra
     return np.where(growth[:, None] < _GROWTH, result[:, place], np.nan)
 
 
-def _certified_diagonal(layout: SageLayout, z: complex) -> Array:
-    if isinstance(layout, Chain) and layout.n > 3:
-        with np.errstate(all="ignore"):
-            values = bounded.inverse_diagonal(_shifted(in_doubles(layout), z))
-            if values and (array := values.rounded()) is not None and all_finite(array):
-                return array
-    entries = _of_shifted(in_balls(layout).inverse_diagonal, layout, z)
-    return np.asarray(entries, np.result_type(in_doubles(layout).dtype, type(z)))
+def _cyclic_diagonal(parts: tuple[Array, ...], z: complex) -> Array:
+    """Return the diagonal at one energy by minors, in arrays along the sites."""
+    dtype = np.result_type(parts[0], type(z))
+    shifted = tuple(np.subtract(0 if d else z, x, dtype=dtype) for d, x in enumerate(parts))
+    values = diagonal_of_inverse(shifted)
+    found = None if values is None else values.rounded()
+    return shifted[0] * np.nan if found is None else found
 
 
-def diagonal(layout: SageLayout, z: Array) -> Array:
-    """Return a row with the whole diagonal for each of a flat array of energies."""
-    n, k, doubles = layout.n, layout.k, in_doubles(layout)
-    dtype = np.result_type(z, doubles.dtype)
-    require(dtype.itemsize * n * max(len(z), 1), "the diagonals", "green(z, i) gives one entry")
-    result = np.empty((n, len(z)), dtype).T
-    if not result.size:
-        return result
-    narrow = layout.lower == layout.upper == 1
-    if narrow and layout.cyclic and not layout.changes and not n % k and k * k <= n:
-        period = np.column_stack([entry(layout, z, i, i) for i in range(k)])
-        return np.tile(period, n // k)
-    if narrow and layout.cyclic and n >= _CALL and len(z) <= _FEW_ENERGIES:
-        return np.array([_certified_diagonal(layout, x) for x in z.tolist()])
-    shift, simple = unit(doubles), narrow and not layout.cyclic
-    size = max(_BATCH // (n * (1 if simple else len(layout.parts) ** 2)), 1)
-    doubtful: list[int] = []
-    with np.errstate(all="ignore"):
-        parts = tuple(scaled(part, -shift) for part in diagonals(doubles, copy=False))
-        # Rounding hides a pole behind a pivot that is about an ulp of the hops beside it.
-        hops = [np.sqrt(magnitude(parts[1] * parts[2]))] if simple else map(magnitude, parts[1:])
-        largest = max((x.max(initial=1) for x in hops), default=1)
-        limit = _POLE / largest if shift > -980 else 0  # Past that the result may overflow.
-        for first in range(0, len(z), size):
-            batch = scaled(z[first : first + size], -shift)
-            found = (
-                _open_diagonal(parts, batch) if simple else _block_diagonal(doubles, parts, batch)
-            )
-            moduli = np.abs(found)
-            sound = (moduli.min(axis=1) > _LOST) & (moduli.max(axis=1) < limit)
-            doubtful += (first + np.flatnonzero(~sound)).tolist()
-            np.multiply(found, np.ldexp(1.0, -shift), out=result[first : first + size])
-    for t in doubtful:
-        result[t] = _certified_diagonal(layout, z[t].item())
-    return result
+def _by_complements(layout: Doubles, z: Array, move: Move) -> Attempt:
+    unit, parts = _unit(layout), diagonals(layout, copy=False)
+    parts, z = tuple(scaled(move(parts[d], d), -unit) for d in layout.offsets), scaled(z, -unit)
+    if is_tridiagonal(layout) and not layout.cyclic:
+        found = _open_diagonal(parts, z)
+    elif is_tridiagonal(layout) and len(z) <= tuning.GREEN_ENERGIES_ROUND_A_CYCLE < layout.n >> 7:
+        found = np.array([_cyclic_diagonal(parts, x) for x in z.tolist()])
+    else:
+        found = _block_diagonal(layout, parts, z)
+    found[~(np.abs(found).min(axis=1) > _LOST)] = np.nan
+    found *= np.ldexp(1.0, -unit)
+    return found, np.zeros((len(z), 1))
 
 
-#: A run of fewer periods than this is walked, and not powered.
-FEW_PERIODS = 8
-#: A power that cancels to this fraction of its terms has met a state that decays: an edge state.
-_CANCELLED = 2.0**-14
-#: A determinant that cancels to this fraction of its terms may be zero.
-_NEAR_ZERO = 2.0**-26
-#: After this many squarings half the digits of a phase are gone, so it must have ceased to matter.
-_SQUARINGS = 26
-#: Exponents are doubles, and count exactly along at most this many sites.
-_LONGEST = 2**40
+# The drivers. ``given(t)`` is energy ``t`` before it was rounded to a double.
 
-#: ``x 2^e`` as the pair ``(x, e)``.
-Scaled = tuple[Array, Array]
-
-
-def _times(x: Scaled, y: Scaled) -> Scaled:
-    product = x[0] * y[0]
-    shift = np.frexp(magnitude(product))[1]
-    return scaled(product, -shift), x[1] + y[1] + shift
-
-
-def _sum(terms: Sequence[Scaled]) -> Scaled:
-    common = np.max(np.broadcast_arrays(*(np.where(x == 0, -(2.0**60), e) for x, e in terms)), 0)
-    return sum(ldexp(x, e - common) for x, e in terms), common
-
-
-def _product(values: Array) -> Scaled:
-    """Return the product of a nonempty array, which may be beyond the range of doubles."""
-    product, exponent = scaled_product(values)
-    return product, float(exponent)
+Given: TypeAlias = Callable[[int], Scalar]
 
 
 @kept
-def unit(layout: Doubles) -> int:
-    """Return the exponent of a typical hop, or failing that of a typical entry."""
-    parts = [magnitude(part) for part in layout.parts]
-    hops = np.sqrt(parts[min(layout.upper, 1)]) * np.sqrt(parts[-min(layout.lower, 1)])
-    for sizes in (hops, np.concatenate(parts)):
-        if sizes.any():
-            return int(np.frexp(np.median(sizes[sizes > 0]))[1])
-    return 0
+def _exact(layout: SageLayout) -> SageLayout:
+    return exact_layout(layout)[0]
 
 
-@dataclass
-class _State:
-    """Pairs of neighbouring minors, over ``2^exponent``. The last axis runs over the energies."""
-
-    p: Array
-    q: Array
-    exponent: Array
-
-    def rescaled(self, least: Array = 2.0**-900) -> "_State":
-        top = np.maximum(magnitude(self.p), magnitude(self.q)).max(axis=0)
-        shift = np.frexp(top)[1]
-        factor = np.where(top > least, np.ldexp(1.0, -shift), np.nan)
-        return _State(self.p * factor, self.q * factor, self.exponent + shift)
-
-
-class _Walk:
-    """The steps of ``z - T``, in units of a typical hop, with ``ends`` added to T's two ends."""
-
-    def __init__(self, layout: Doubles, z: Array, ends: tuple[Array, Array] | None) -> None:
-        self.layout, self.unit = layout, unit(layout)
-        self.z = scaled(z.astype(np.result_type(z, layout.dtype, *ends or ())), -self.unit)
-        self.ends: dict[int, Array] = {}
-        for site, extra in zip((0, layout.n - 1), ends or (), strict=False):
-            self.ends[site] = self.ends.get(site, 0) + scaled(np.asarray(extra), -self.unit)
-
-    def start(self, pairs: int) -> _State:
-        """Return the pair (1, 0), or both that and (0, 1)."""
-        p, q = np.eye(2, pairs, dtype=self.z.dtype)[:, :, None] * np.ones(len(self.z))
-        return _State(p, q, np.zeros(len(self.z)))
-
-    def _pattern(self, d: int, first: int, length: int, step: int = 1) -> Array:
-        """Return the first period of a run, read from its left end or from its right."""
-        layout = self.layout
-        if length == 1:
-            return scaled(np.array([layout.held(d, first)]), -self.unit)
-        origin = (first if step > 0 else first + length - 1) % layout.k
-        sites = (origin + step * np.arange(min(length, layout.k))) % layout.k
-        return scaled(layout.parts[d][sites], -self.unit)
-
-    def _runs(self, start: int, stop: int) -> list[tuple[int, int]]:
-        """Return the layout's runs, with the first and the last site apart."""
-        n = self.layout.n
-        cuts = sorted({start, stop} | {t for t in (1, n - 1, n, n + 1) if start < t < stop})
-        return [run for span in pairwise(cuts) for run in self.layout.runs(*span)]
-
-    def path(self, d: int, start: int, stop: int) -> Scaled:
-        """Return the product of an off-diagonal of T over a range of sites."""
-        result: Scaled = (1.0, 0.0)
-        for first, length in self._runs(start, stop):
-            values = self._pattern(d, first, length)
-            m, r = divmod(length, len(values))
-            result = _times(result, square_and_multiply(_product(values), m, _times))
-            result = _times(result, _product(values[:r])) if r else result
-        return result
-
-    def advance(self, state: _State, start: int, stop: int, step: int = 1) -> _State:
-        """Multiply rows by the steps of some sites, or with ``step = -1`` multiply columns."""
-        for first, length in self._runs(start, stop)[::step]:
-            a, b, c = (self._pattern(d, first, length, step) for d in (DIAGONAL, UPPER, LOWER))
-            z, e = self.z - self.ends.get(first, 0), b * c
-            m, r = divmod(length, len(a))
-            if m < FEW_PERIODS:
-                state = _walked(state, z, np.tile(a, m), np.tile(e, m), step)
-            else:
-                state = _powered(state, _walked(self.start(2), z, a, e, step), _product(e), m)
-            state = _walked(state, z, a[:r], e[:r], step)
-        return state
+def _shifted(layout: SageLayout, z: Scalar) -> SageLayout:
+    """Return ``z - T`` with no rounding: in doubles if they hold it, so that arrays may serve."""
+    if z.parent() in (RDF, CDF) and (doubles := rounded.exact_doubles(layout)):
+        energy = float(z) if z.parent() is RDF else complex(z)
+        with np.errstate(all="ignore"):
+            rests = two_sum(energy, -_values(doubles, DIAGONAL))[1]
+        if not rests.any():
+            image = over_doubles(layout, type(energy))
+            return image.subtracted_from(image.zero.parent()(z))
+    try:
+        image, (z,) = exact_layout(_exact(layout), z)
+    except NotImplementedError:
+        image = Certifier(layout).balls(_CONSTANT_BITS, real=False)
+        z = to_ball(image.zero.parent(), z)
+    return image.subtracted_from(z)
 
 
-def _walked(state: _State, z: Array, a: Array, e: Array, step: int) -> _State:
-    if not len(a):
-        return state
-    growth = 2 + np.abs(z).max() + np.abs(a).max() + np.abs(e).max()
-    stride = int(np.clip(np.nan_to_num(900 / np.log2(growth)), 1, 48))  # It cannot overflow.
-    shape, z = state.p.shape, np.tile(z, len(state.p))
-    add_multiple = get_blas_funcs("axpy", [z])
-    for first in range(0, len(a), stride):
-        p, q, weights = state.p.ravel(), state.q.ravel(), (-e[first : first + stride]).tolist()
-        # A row's second entry carries the coupling, which is put off until it is used.
-        *weights, last = [-1.0, *weights] if step > 0 else [*weights, -1.0]
-        for x, y in zip(a[first : first + stride].tolist(), weights, strict=True):
-            following = z - x
-            following *= p
-            p, q = add_multiple(q, following, a=y), p
-        state = _State(p.reshape(shape), (q * -last).reshape(shape), state.exponent).rescaled()
-    return state
+@contextmanager
+def _naming_poles(z: Array) -> Iterator[None]:
+    try:
+        yield
+    except ZeroDivisionError:
+        raise ZeroDivisionError(f"z - T is singular: z = {z} is an eigenvalue") from None
 
 
-def _powered(state: _State, period: _State, det: Scaled, m: int) -> _State:
-    """
-    Apply the ``m``-th power of one period's matrix.
-
-    That is half its trace plus a matrix ``N`` whose square is a scalar. Its powers ``u + v N``
-    multiply as complex numbers do, without the cancellation that squaring suffers at a band edge.
-    """
-    (p0, p1), (q0, q1) = period.p, period.q
-    half, h, det = (p0 + q1) / 2, (p0 - q1) / 2, ldexp(det[0], det[1] - 2 * period.exponent)
-    by_entries = magnitude(h * h) + magnitude(p1 * q0) < magnitude(half * half) + magnitude(det)
-    root = np.sqrt(np.abs(det))  # The difference of squares is then exact at a simple band edge.
-    by_trace = (half - root) * (half + root) + (root * root - det)
-    square = np.where(by_entries, h * h + p1 * q0, by_trace)
-    u, v, exponent = half, np.ones_like(half), period.exponent
-    for count, bit in enumerate(bin(m)[3:]):
-        if count == _SQUARINGS:
-            x, y = u * u, square * v * v
-            u = np.where(np.abs(x - y) <= _NEAR_ZERO * np.abs(x), u, np.nan)
-        u, v, exponent = u * u + square * (v * v), 2 * (u * v), 2 * exponent
-        if bit == "1":
-            u, v, exponent = half * u + square * v, u + half * v, exponent + period.exponent
-        power = _State(u[None], v[None], exponent).rescaled()
-        u, v, exponent = power.p[0], power.q[0], power.exponent
-    p, q = state.p, state.q
-    x, y = v * (h * p + p1 * q), v * (q0 * p - h * q)
-    terms = magnitude(u) + magnitude(v) * np.max([magnitude(t) for t in (h, p1, q0)], axis=0)
-    return _State(u * p + x, u * q + y, state.exponent + exponent).rescaled(_CANCELLED * terms)
+def _ring_for(result: Array) -> Ring:
+    return CDF if result.dtype.kind == "c" else RDF
 
 
-def _away_from_poles(det: Array, exponent: Array) -> Array:
-    """Return ``det``, with NaN where it cancelled. Its terms are of order ``2^-exponent``, or 1."""
-    return np.where(magnitude(ldexp(det, np.minimum(exponent, 0))) < _NEAR_ZERO, np.nan, det)
+def _strand_entry(layout: SageLayout, z: Array, given: Given, i: int, j: int) -> Array:
+    doubles = in_doubles(layout)
+    result = np.empty(len(z), np.result_type(z, doubles.dtype))
+    for first in range(0, len(z), size := _BATCH >> 9):
+        result[first : first + size] = green_entry(doubles, z[first : first + size], i, j)
+    for t in np.flatnonzero(np.isnan(result)).tolist():
+        with _naming_poles(z[t]):
+            result[t] = rounded.inverse_entry(_shifted(layout, given(t)), i, j, _ring_for(result))
+    return result
 
 
-def _open_entry(walk: _Walk, low: int, high: int, direct: int) -> Array:
-    """Only the sites between row and column keep an exponent: those of the rest cancel."""
-    lead = walk.advance(walk.start(1), 0, low)
-    trail = walk.advance(walk.start(1), high + 1, walk.layout.n, -1)
-    lead.exponent = np.zeros(len(walk.z))
-    before = walk.advance(lead, low, high)
-    through = walk.advance(before, high, high + 1)
-    det = (through.p * trail.p - through.q * trail.q)[0]
-    det = _away_from_poles(det, through.exponent - before.exponent)
-    path, exponent = walk.path(direct, low, high)
-    return ldexp(path * lead.p[0] * trail.p[0] / det, exponent - through.exponent)
+def entry(layout: SageLayout, z: Array, given: Given, i: int, j: int) -> Array:
+    """Return entry ``[i, j]`` for a flat array of energies."""
+    step, pieces = rounded.split(layout)
+    result = np.zeros(len(z), np.result_type(z, in_doubles(layout).dtype))
+    for strand, rows in pieces:
+        if (i - j) % step == 0 and i % step in rows:
+            result[:] = _strand_entry(strand, z, given, i // step, j // step)
+        else:
+            _strand_entry(strand, z, given, 0, 0)  # Its eigenvalues are poles too.
+    return result
 
 
-def _cyclic_entry(walk: _Walk, low: int, high: int, direct: int) -> Array:
-    n = walk.layout.n
-    outer = walk.advance(walk.start(2), high + 1, n + low)
-    whole, inner = walk.advance(outer, low, low + 1), walk.start(2)
-    if low < high:
-        inner = walk.advance(inner, low + 1, high)
-    there = walk.advance(inner, high, high + 1) if low < high else inner
-    trace = sum(
-        x[0] * y + x[1] * w
-        for x, y, w in ((whole.p, there.p[0], there.q[0]), (whole.q, there.p[1], there.q[1]))
-    )
-    near, far = (
-        {d: walk.path(d, *span) for d in (UPPER, LOWER)} for span in ((low, high), (high, n + low))
-    )
-    loops = [_times(near[d], far[d]) for d in near]
-    size = whole.exponent + there.exponent
-    det, exponent = _sum([(trace, size), *((-x, e) for x, e in loops)])
-    det = _away_from_poles(det, exponent - size)
-    terms = [_times(near[direct], (outer.p[0], outer.exponent))]
-    if low < high:
-        terms.append(_times(far[-direct], (inner.p[0], inner.exponent)))
-    top, scale = _sum(terms)
-    return ldexp(top / det, scale - exponent)
-
-
-def green_entry(
-    layout: Doubles, z: Array, i: int, j: int, ends: tuple[Array, Array] | None = None
-) -> Array:
-    """
-    Return entry ``[i, j]`` of ``(z - T)^-1`` for a flat, nonempty array ``z``: NaN where in doubt.
-
-    ``ends`` are self-energies, shaped like ``z``, that add to T's first and last diagonal entry.
-    """
-    low, high = min(i, j), max(i, j)
+def _strand_diagonal(layout: SageLayout, z: Array, given: Given) -> Array:
+    n, doubles, period = layout.n, in_doubles(layout), rounded.circulant_period(layout)
+    if is_tridiagonal(layout) and period * period <= n:
+        columns = [_strand_entry(layout, z, given, i, i) for i in range(period)]
+        return np.tile(np.column_stack(columns), n // period)
+    result = np.empty((n, len(z)), np.result_type(z, doubles.dtype)).T
+    simple = is_tridiagonal(layout) and not layout.cyclic
+    size = max(_BATCH // (n * (1 if simple else len(layout.offsets) ** 2)), 1)
     with np.errstate(all="ignore"):
-        walk = _Walk(layout, z, ends)
-        if (layout.n if layout.cyclic else high - low) > _LONGEST:
-            return walk.z * np.nan
-        entry = _cyclic_entry if layout.cyclic else _open_entry
-        result = scaled(entry(walk, low, high, UPPER if i <= j else LOWER), -walk.unit)
-    return np.where(np.isfinite(result), result, np.nan)
+        for first in range(0, len(z), size):
+            sure = _needs_no_check(doubles, batch := z[first : first + size], 0).all()
+            result[first : first + size] = _checked(partial(_by_complements, doubles), batch, sure)
+    for t in np.flatnonzero(np.isnan(result[:, 0])).tolist():
+        with _naming_poles(z[t]):
+            result[t] = rounded.inverse_diagonal(_shifted(layout, given(t)), 0, _ring_for(result))
+    return result
+
+
+def diagonal(layout: SageLayout, z: Array, given: Given) -> Array:
+    """Return a row with the whole diagonal for each of a flat array of energies."""
+    n, dtype = layout.n, np.result_type(z, in_doubles(layout).dtype)
+    require(dtype.itemsize * n * max(len(z), 1), "the diagonals", "green(z, i) gives one entry")
+    step, pieces = rounded.split(layout)
+    if step == 1 and n and len(z):
+        return _strand_diagonal(layout, z, given)
+    result = np.empty((len(z), n), dtype)
+    for strand, rows in pieces if result.size else ():
+        values = _strand_diagonal(strand, z, given)
+        for first in rows:
+            result[:, first::step] = values
+    return result

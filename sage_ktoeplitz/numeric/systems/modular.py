@@ -69,7 +69,7 @@ def _stretches(lines: Array) -> Array:
 
 def is_invertible(layout: Doubles) -> bool:
     """Return whether a nonempty matrix is invertible modulo the prime, in O(n w^2) operations."""
-    parts, w = diagonals(layout, copy=False), len(layout.parts) - 1
+    parts, w = diagonals(layout, copy=False), len(layout.offsets) - 1
     if not w:
         return bool(parts[0].all())
     require_work(layout.n * w * w, "the test for a singular matrix", "a narrower band takes less")

@@ -7,9 +7,8 @@ from helpers import T
 from session import CDF, GF, QQ, RDF, RR, ComplexBallField, matrix, vector
 
 from sage_ktoeplitz import BandedKToeplitz
+from sage_ktoeplitz.numeric import rounded
 from sage_ktoeplitz.numeric.arrays import in_doubles
-from sage_ktoeplitz.numeric.systems import green, stretches
-from sage_ktoeplitz.numeric.systems.elimination import Factors
 from sage_ktoeplitz.numeric.systems.green import green_entry
 
 
@@ -20,7 +19,7 @@ def resolvents(M, z):
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("kind", [float, complex])
 def test_against_dense_inverses(kind, shape, monkeypatch):
-    monkeypatch.setattr(green, "Certifier", None)
+    monkeypatch.setattr(rounded, "inverse_entry", None)
     rng = np.random.default_rng(0)
     for n, k in (1, 1), (2, 1), (3, 3), (7, 7), (60, 1), (60, 3), (45, 45):
         A, M = random_case(rng, n, k, kind, shape)
@@ -162,14 +161,11 @@ def test_elimination_leaves_a_cyclic_matrix_as_it_was():
         assert np.isclose(float(A.green(0.3, 0)), np.linalg.inv(0.3 * np.eye(300) - M)[0, 0])
 
 
-def test_a_long_chain_is_proved_to_have_no_pole(monkeypatch):
-    monkeypatch.setattr(stretches, "ROWS", 17)
+def test_a_long_chain_whose_modes_vanish_at_the_middle():
     a = np.random.default_rng(0).normal(size=150)
     mirrored = np.concatenate([a, [1], a[::-1]])  # The odd modes vanish at the middle.
     A, M = built(301, mirrored, np.ones(1), np.ones(1))
-    with monkeypatch.context() as patch:
-        patch.setattr(Factors, "passes_probe", None)
-        assert np.isclose(float(A.green(0.3, 150)), np.linalg.inv(0.3 * np.eye(301) - M)[150, 150])
+    assert np.isclose(float(A.green(0.3, 150)), np.linalg.inv(0.3 * np.eye(301) - M)[150, 150])
     for b, c in np.random.default_rng(1).integers(40, 50, (5, 2, 149)).tolist():
         a = -np.append(b, 0.0) - np.append(0, c)  # Each half has a constant null vector.
         upper, lower = [*b, 1, 1, *c[::-1]], [*c, 1, 1, *b[::-1]]

@@ -5,8 +5,9 @@ import pytest
 from session import CDF, GF, RDF, matrix
 
 from sage_ktoeplitz import BandedKToeplitz, TridiagonalKToeplitz
+from sage_ktoeplitz.numeric import rounded
 from sage_ktoeplitz.numeric.arrays import in_doubles
-from sage_ktoeplitz.numeric.systems import linear, modular
+from sage_ktoeplitz.numeric.systems import modular
 
 #: Another prime, in which -1 is a square, stands for the Gaussian integers.
 FIELD = GF(1000033)
@@ -39,21 +40,9 @@ def test_a_determinant_that_the_prime_divides():
 
 
 def test_an_ill_conditioned_band_needs_no_balls(monkeypatch):
-    monkeypatch.setattr(linear, "in_balls", None)
+    monkeypatch.setattr(rounded, "solve", None)
     n = 20000
     diagonal = 6 + 1e-14 * np.random.default_rng(0).random(n)
     A = BandedKToeplitz(n, {0: diagonal, 1: -4.0, -1: -4.0, 2: 1.0, -2: 1.0})
     x = A.solve_right(np.ones(n)).numpy()
     assert abs(A @ x - 1).max() < 1e-14 * abs(x).max()
-
-
-@pytest.mark.parametrize("turn", [1, -1, 1j, -1j])
-def test_a_time_step_needs_no_determinant(turn, monkeypatch):
-    def turned(a, b, c):
-        return TridiagonalKToeplitz(len(a), *np.array([a, b, c]) * turn, base_ring=CDF)
-
-    assert not turned([1, -1], [1, 0], [-1, 0]).is_invertible()
-    assert not turned([1, 1], [1j, 0], [-1j, 0]).is_invertible()
-    assert not turned([0, 1, 0], [1j] * 3, [1j] * 3).is_invertible()
-    monkeypatch.setattr(linear, "modular", None)
-    assert turned([1 + 1j] * 3, [9 + 9j] * 3, [-9 + 9j] * 3).is_invertible()

@@ -8,7 +8,7 @@ from session import CDF, QQ, RDF, ComplexBallField, RealField, matrix, vector
 
 from sage_ktoeplitz.numeric import rounded
 from sage_ktoeplitz.numeric.arrays import in_doubles
-from sage_ktoeplitz.numeric.systems import bounded
+from sage_ktoeplitz.numeric.systems import running_errors
 
 BALLS = ComplexBallField(2000)
 
@@ -43,6 +43,7 @@ def assert_all_agree(A, M):
 @pytest.fixture
 def without_balls(monkeypatch):
     monkeypatch.setattr(rounded, "Certifier", None)
+    monkeypatch.setattr(rounded, "BandCertifier", None)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -92,7 +93,7 @@ def test_a_minimal_solution_is_not_trusted():
 def test_the_bounds_hold_on_a_long_chain():
     n, field = 3000, RealField(400)
     a, b = np.random.default_rng(5).uniform(-1e-3, 1e-3, (2, n)) + [[1.0], [1.0]]
-    found = bounded.leading_minors(in_doubles(T(n, a, b)._layout))
+    found = running_errors.leading_minors(in_doubles(T(n, a, b)._layout))
     previous, current = field(0), field(1)
     for i in range(n):
         previous, current = current, field(a[i]) * current - field(b[i - 1]) ** 2 * previous
