@@ -1,5 +1,6 @@
 """The matrix without end: a period that repeats on one or both sides of some changed entries."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -725,7 +726,11 @@ class PeriodicOperator(SageObject):
         """
         J, picture = self._data, plots.Picture(options)
         energies = BlochMatrices(in_floats(J)).dispersion
-        states = bound_states(J, 53, rounded=True) if J.tridiagonal else []
+        try:
+            states = bound_states(J, 53, rounded=True) if J.tridiagonal else []
+        except SizeLimitError as refusal:
+            states = []
+            warnings.warn(f"the picture has no bound states, since {refusal}", stacklevel=2)
         if has_loops(J) or (J.tridiagonal and not if_countable(J.framed())):
             return plots.loops(picture, energies, self.open_spectrum(), states)
         return plots.dispersion(picture, energies, states)

@@ -68,6 +68,14 @@ class Picture:
             self._colour = read(self._style.pop(name))
         self._unused = set(self._style)
         self._refuse(self._unused.difference(*_STYLES.values()))
+        # Sage reads these only when the picture is shown, so they are tried here.
+        for name, x in self._style.items():
+            if name in ("alpha", "size", "thickness", "zorder"):
+                self._style[name] = float(x)
+            elif name == "linestyle":
+                _sage("misc").get_matplotlib_linestyle(x, "short")
+            elif name == "marker":
+                import_module("matplotlib.markers").MarkerStyle(x)
 
     @staticmethod
     def _refuse(names: set[str]) -> None:
@@ -127,7 +135,7 @@ def patterns(layout: SageLayout) -> Iterator[SageOperator]:
             )
             rows[tuple(map(tuple, parts))] += length
     for parts, count in rows.items():
-        if count >= min(layout.n / 8, _PERIODS * len(parts[0])):
+        if count >= min(layout.n // 8, _PERIODS * len(parts[0])):
             zeros = dict.fromkeys((-1, 1), (layout.zero,) * len(parts[0]))
             yield Operator(
                 zeros | dict(zip(layout.offsets, parts, strict=True)), layout.powering, {}
@@ -162,7 +170,7 @@ def real_levels(
         rising = np.diff(shares, prepend=0) > 0
         return np.vstack([[0, low], np.column_stack([shares, energies])[rising], [1, high]])
     values = eigvalsh(short)
-    shares = (np.arange(short.n) + 0.5) * (1 / n)
+    shares = (np.arange(short.n) + 0.5) * (1 / max(n, 1))
     for piece, lost in cut:
         own = values if piece.n == short.n else eigvalsh(piece)
         below = np.searchsorted(own, values) + np.searchsorted(own, values, "right")

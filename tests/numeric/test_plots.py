@@ -1,5 +1,7 @@
 """Pictures of a spectrum and of an eigenvector."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -96,4 +98,15 @@ def test_options_work_or_are_refused_at_the_call(plot):
 def test_a_style_that_nothing_in_the_picture_takes_is_refused():
     with pytest.raises(TypeError, match="thickness"):
         T(9, 0, 1, -1).plot_spectrum(thickness=3)
+    for bad in {"linestyle": "wavy"}, {"alpha": "half"}, {"marker": "star?"}:
+        with pytest.raises(ValueError, match=re.escape(*bad.values())):
+            T(9, 0, 1).plot_eigenvector(0, **bad)
     assert T(9, 0, 1, -1).plot_spectrum(pointsize=33)[0].options()["size"] == 33
+
+
+def test_extreme_sizes_and_scales():
+    assert len(T(0, 1, 1).plot_spectrum()) == 0 and len(T(10**400, 0, [1, 2]).plot_spectrum()) == 5
+    with np.errstate(all="raise"):
+        assert len(PeriodicOperator(0, [1, 3], -1).plot_bands()) == 4
+    with pytest.warns(UserWarning, match="no bound states"):
+        PeriodicOperator(0, 1, entries={(10**6, 10**6): 2j}).plot_bands()

@@ -29,7 +29,7 @@ from ..counts.sturm import if_countable
 from ..packed import Array
 from ..scaling import ldexp, unscale
 
-#: One period of each diagonal by its offset, in complex floats whose exponents have no bound.
+#: One period of each diagonal by its offset, in floats whose exponents have no bound.
 Diagonals = dict[int, list[Scalar]]
 
 #: Bloch matrices are stacked up to this many entries at a time.
@@ -54,7 +54,7 @@ _MOST_DENSE = 1024
 
 def in_floats(J: SageOperator) -> Diagonals:
     """Return the period of an operator, to more bits than doubles hold."""
-    balls = Certifier(J.tail).balls(128, False)
+    balls = Certifier(J.tail).balls(128)
     return {d: [x.mid() for x in balls.stream(d, 0, J.k)] for d in J.diagonals}
 
 
@@ -126,13 +126,14 @@ class BlochMatrices:
 
     def __init__(self, period: Diagonals) -> None:
         self.k = k = len(period[DIAGONAL])
-        largest = max(abs(x) for part in period.values() for x in part)
+        largest = max(max(map(abs, part)) for part in period.values())
         self.exponent = int(largest.log2().floor()) + 1 if largest else 0
         scale = largest.parent()(2) ** -self.exponent
         found = {d: np.array([complex(x * scale) for x in part]) for d, part in period.items()}
         self.hermitian = all((x.conj() == found.get(-d, 0)).all() for d, x in found.items())
         if len(found) == 3 and k > 1 and (np.abs(found[UPPER]) != np.abs(found[LOWER])).any():
-            found[UPPER], found[LOWER] = _least_norm(found[UPPER], found[LOWER])
+            with np.errstate(under="ignore"):
+                found[UPPER], found[LOWER] = _least_norm(found[UPPER], found[LOWER])
         self.diagonals = found
         #: The most periods that a row reaches across.
         self.reach = -(-max(map(abs, period)) // k)
@@ -156,7 +157,8 @@ class BlochMatrices:
             phase = np.exp(1j * angles[start : start + size])
             powers = np.vander(phase, self.reach + 1, increasing=True)
             powers = np.hstack([powers[:, :0:-1].conj(), powers])
-            pieces.append(solve((powers @ blocks).reshape(-1, k, k)))
+            with np.errstate(under="ignore"):
+                pieces.append(solve((powers @ blocks).reshape(-1, k, k)))
         return np.concatenate(pieces)
 
     def _eigenvalues(self, stack: Array) -> Array:
