@@ -28,6 +28,7 @@ from ..formulas.transfer import trace
 from ..layout.layout import LOWER, UPPER
 from ..limits import require, require_work
 from ..rings.attempts import attempt
+from ..rings.covers import polynomial_ring
 from ..rings.numbers import as_number, exact, round_number, to_ball
 from ..rings.structure import (
     FLOATS,
@@ -38,7 +39,7 @@ from ..rings.structure import (
     is_surely_zero,
 )
 from ..rings.threads import require_main_thread
-from .charpoly import characteristic_chain, polynomial_ring
+from .charpoly import characteristic_chain
 from .powers import pencil
 
 SageOperator = Operator[Scalar]

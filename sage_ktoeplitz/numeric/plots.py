@@ -255,8 +255,9 @@ def loops(picture: Picture, energies: Callable[[Array], Array], arcs: Array, sta
     for j, curve in enumerate(rows.T):
         label = None if j else "Bloch spectrum"
         picture.add("line", _pairs(curve), True, thickness=1.5, legend_label=label)
-    style = {"color": _AMBER, "size": 30, "zorder": 2, "legend_label": "open spectrum"}
-    picture.add("points", _pairs(arcs), **style)
+    picture.add(
+        "points", _pairs(arcs), color=_AMBER, size=30, zorder=2, legend_label="open spectrum"
+    )
     picture.mark(_pairs(np.array(list(map(complex, states)), dtype=complex)), "bound state")
     return picture.finished(_PLANE)
 

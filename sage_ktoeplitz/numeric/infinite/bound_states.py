@@ -174,9 +174,9 @@ def _complex_states(J: SageOperator, precision: int, call: str | None) -> list[S
     t, d, edges = trace(J.monodromy(chain)), J.coupling(chain)[0], _discriminant(J, chain)
     states = [
         field(*(midpoint(part, precision) for part in parts(root)))
-        for h, sides in ((common, ([], [])), (f, (x, y)))
+        for h, u, v in ((common, [], []), (f, x, y))
         for factor, count in h.squarefree_decomposition()
-        for root in _complex_roots(factor // factor.gcd(edges), *sides, t, d, precision + 8) * count
+        for root in _complex_roots(factor // factor.gcd(edges), u, v, t, d, precision + 8) * count
     ]
     return sorted(states, key=lambda z: (z.real(), z.imag()))
 

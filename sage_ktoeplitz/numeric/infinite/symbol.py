@@ -162,7 +162,7 @@ def _exactly(J: SageOperator, z: Scalar) -> int:
     field = QQbar if ring_of(tail) is QQbar else gaussian_rationals()
     symbol = _symbol(over(tail, field), J.k)(field(point))
     x, i, degree = PolynomialRing(field, "x").gen(), field.gen(), len(symbol) - 1
-    f = sum(c * (x - i) ** e * (x + i) ** (degree - e) for e, c in enumerate(symbol))
+    f: Scalar = sum(c * (x - i) ** e * (x + i) ** (degree - e) for e, c in enumerate(symbol))
     if f.degree() == degree:  # Else the symbol is zero at the phase 1.
         remainders = _sturm_chain(*real_and_imaginary(f.monic()))
         common = remainders[-1]
