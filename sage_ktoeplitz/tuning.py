@@ -69,6 +69,39 @@ NARROW_WIDTH = 4
 #: step ("power_times of a circulant").
 CIRCULANT_DIAGONALS = 2**7
 
+#: Many vectors go through one power by giant steps of this length: about the square root of 70, the
+#: most states that every ring is promised ("det, cyclic blocks").
+GIANT_STEP = 8
+
+#: So many rows are reduced at once before stretches are joined, which spares most small joins: in a
+#: Smith form ("elementary divisors"), and in an elimination on arrays ("nullity of Lights Out").
+SMITH_LEAF_ROWS, ELIMINATION_LEAF_ROWS = 16, 64
+
+#: Up to so many entries in a band, a positive nullity in characteristic 0 comes from fractions, and
+#: past them from a random prime ("nullity over QQ").
+EXACT_RANK_ENTRIES = 200
+
+#: Up to this exponent, squaring a compiled integer matrix beats its characteristic polynomial
+#: ("det over ZZ, a strip of a grid").
+COMPANION_SQUARING_EXPONENT = 256
+
+#: Past this width, elimination in machine words beats the companion ("det of wide blocks").
+COMPANION_WIDTH = 80
+#: A walk of this many operations is not worth replacing where entries grow, and an operation on
+#: fractions costs so many in their ring ("det over ZZ, a strip of a grid").
+SHORT_WALK, FRACTION_COST = 200_000, 30
+#: Up to this many bits an integer determinant is put together from residues (same row).
+RESIDUE_BITS = 2**17
+#: A band's denominators are cleared if their least common multiple has so few bits ("det over QQ").
+DENOMINATOR_BITS = 2048
+#: Up to this size, Sage's algebraic numbers stay unevaluated in a band ("det over QQbar").
+LAZY_ALGEBRAIC_ROWS = 50
+#: From this index on, a shorter recurrence repays the search for it; and from so many bits on,
+#: integers are multiplied slowly enough to repay an interpolation ("det over ZZ, five diagonals").
+SHORTER_RECURRENCE_INDEX, TOOM_BITS = 1000, 2**14
+#: Up to this many operations a row, subsets beat elimination with fractions ("solve over ZZ").
+SWEEP_ROW_OPERATIONS = 400
+
 
 # Sequences and formulas
 # ----------------------

@@ -6,6 +6,7 @@ from session import ZZ, matrix
 
 from sage_ktoeplitz.evaluation.powering import powering_for
 from sage_ktoeplitz.exact.ring_band import RingBand
+from sage_ktoeplitz.layout.changes import closed, joined
 
 
 def written_out(ring, n, diagonals, cyclic=False):
@@ -31,7 +32,7 @@ def band(ring, n, diagonals, cyclic=False, changes=None, kind=RingBand):
 
 
 def random_bands(rng, ring, values, count, largest, widest=3, kind=RingBand):
-    """Yield open, changed and cyclic layouts of unequal bandwidths, each with its rows."""
+    """Yield open, changed, joined and cyclic layouts of unequal bandwidths, each with its rows."""
     for index in range(count):
         n, lower, upper = index % (largest + 1), rng.randint(0, widest), rng.randint(0, widest)
         cyclic = rng.random() < 0.4 and n > lower + upper
@@ -41,7 +42,18 @@ def random_bands(rng, ring, values, count, largest, widest=3, kind=RingBand):
             d, t, x = rng.randint(-lower, upper), rng.randrange(n), ring(rng.choice(values))
             if cyclic or t + abs(d) < n:
                 changes.setdefault(t, {})[d] = rows[(t - min(d, 0)) % n][(t + max(d, 0)) % n] = x
-        yield band(ring, n, diagonals, cyclic, changes, kind), rows
+        layout = band(ring, n, diagonals, cyclic, changes, kind)
+        if index % 3 == 2 and n > 1:  # The sites from a seam on follow another pattern.
+            seam = rng.randrange(1, n)
+            others = random_diagonals(rng, ring, values, lower, upper, rng.choice([1, 2, 3]))
+            layout = joined([layout.window(0, seam), band(ring, n - seam, others, kind=kind)])
+            layout = closed(layout) if cyclic else layout
+            for d, period in others.items():
+                for t in range(seam, n if cyclic else n - abs(d)):
+                    rows[(t - min(d, 0)) % n][(t + max(d, 0)) % n] = period[
+                        (t - seam) % len(period)
+                    ]
+        yield layout, rows
 
 
 def expanded(rows, ring, signed=True):

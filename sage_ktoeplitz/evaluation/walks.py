@@ -1,4 +1,10 @@
-"""Repeated products of a matrix with vectors, in NumPy arrays, and the sizes that they reach."""
+"""
+Powers as sums over walks: the rows that a power reads, and products with vectors step by step.
+
+Entry ``[i, j]`` of the ``e``-th power is a sum over the walks of ``e`` steps from ``i`` to ``j``. A
+step goes at most ``lower`` sites down or ``upper`` sites up, so the rest of the matrix is idle and
+is cut off. On what is left, the walks are summed by ``e`` products with a NumPy array.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
@@ -7,10 +13,21 @@ from typing import Any
 
 import numpy as np
 
+from ..layout.changes import closed, joined
 from ..layout.layout import L, Layout
-from ..limits import current_limit, require_items, require_work
+from ..layout.strands import holding, spacing, strands
+from ..limits import current_limit, require_work
 from ..rings.sizes import TRUSTED_BYTES, Growth, fixed_bytes, nbytes
-from ..rings.structure import COMPLEX, DOUBLES, NUMERIC, Scalar, is_finite, is_modular, is_symbolic
+from ..rings.structure import (
+    COMPLEX,
+    DOUBLES,
+    NUMERIC,
+    Scalar,
+    is_finite,
+    is_modular,
+    is_surely_zero,
+    is_symbolic,
+)
 from ..rings.words import collector_paused
 from .estimates import entry_bytes
 from .layouts import SageLayout, ring_of
@@ -29,8 +46,8 @@ def _barriers(
     middle of a long run is skipped, since it repeats both its ends.
     """
     offsets = [d for d in layout.offsets if d * way > 0]
-    margin = layout.k + len(offsets)
     for first, length in layout.runs(start, stop):
+        margin = layout.period_at(first) + len(offsets)
         tail = range(max(length - margin, margin), length)
         for s in (first + 1 + t for t in (*range(min(margin, length)), *tail)):
             steps = ((d, t) for d in offsets for t in range(max(s - abs(d), 0), s))
@@ -40,7 +57,7 @@ def _barriers(
 
 def is_unreachable(layout: Layout[Any], i: int, j: int, is_zero: IsZero) -> bool:
     """Return whether the places of the zeros show that no walk leads from ``i`` to ``j``."""
-    used = [d for d in layout.offsets if not all(map(is_zero, layout.values(d)))]
+    used = layout.occupied(is_zero)
     stride = gcd(*used, layout.n if layout.cyclic else 0)
     if (j - i) % stride if stride else i != j:
         return True
@@ -62,8 +79,6 @@ def around(layout: L, i: int, j: int, start: int, stop: int) -> tuple[L, int, in
     if not layout.cyclic:
         start, stop = max(start, 0), min(stop, layout.n)
     first = start % layout.n
-    if first + stop - start > layout.n and layout.n % layout.k:
-        require_items(stop - start, "the stretch across the corners", "nearer entries cost less")
     return layout.window(first, first + stop - start), i - start, j - start
 
 
@@ -73,6 +88,8 @@ def visited(layout: L, e: int, i: int, j: int, is_zero: IsZero) -> tuple[L, int,
 
     Return ``None`` if the two are too far apart.
     """
+    if (g := spacing(parts := strands(layout, is_zero))) > 1:
+        return None if (i - j) % g else visited(holding(parts, i), e, i // g, j // g, is_zero)
     n, p, q = layout.n, layout.lower, layout.upper
     if layout.cyclic:
         if (e + 1) * (p + q) >= n:
@@ -92,22 +109,27 @@ def visited(layout: L, e: int, i: int, j: int, is_zero: IsZero) -> tuple[L, int,
     return layout, i, j
 
 
-def shortened(layout: L, e: int) -> tuple[L, int, int]:
+def shortened(layout: L, e: int) -> list[tuple[L, int]]:
     """
-    Cut whole periods out of the long runs, for the sake of the closed walks of ``e`` steps.
+    Return short matrices with weights, whose closed walks of ``e`` steps add up to this one's.
 
-    Return the shorter matrix, the number of periods cut, and the length that a run keeps at least.
-    That is too long for a walk to span, so each period cut took the same closed walks with it.
+    A run keeps a length that no walk can span. Each period that is cut from it beyond that takes
+    the same closed walks with it: those by which two such runs differ, one a period longer.
     """
-    k, width = layout.k, layout.lower + layout.upper
     # In a cyclic matrix a walk may also close by going all the way round.
-    kept = e * (max if layout.cyclic else min)(layout.lower, layout.upper) + 2 * width + 1
-    changes, cut = {}, 0
+    span = e * (max if layout.cyclic else min)(layout.lower, layout.upper)
+    kept, done = span + 2 * (layout.lower + layout.upper) + 1, 0
+    windows, result = [], []
     for first, length in layout.runs(0, layout.n):
-        if first in layout.changes:
-            changes[first - cut * k] = layout.changes[first]
-        cut += max(length - kept, 0) // k
-    return layout.replaced(n=layout.n - cut * k, changes=changes), cut, kept
+        if (cut := (length - kept) // (k := layout.period_at(first))) > 0:
+            result += [(layout.window(first, first + kept + k), cut)]
+            result += [(layout.window(first, first + kept), -cut)]
+            windows.append(layout.window(done, first + length - cut * k))
+            done = first + length
+    if not windows:
+        return [(layout, 1)]
+    short = joined([*windows, layout.window(done, layout.n)] if done < layout.n else windows)
+    return [(closed(short) if layout.cyclic else short, 1), *result]
 
 
 #: What an operation on two Sage elements counts as against the work limit, besides their digits.
@@ -128,6 +150,13 @@ def tidier(layout: SageLayout, e: int) -> Callable[[Scalar], Scalar] | None:
     return layout.powering.tidy if long else None  # type: ignore[attr-defined]
 
 
+def occupied(layout: SageLayout) -> list[int]:
+    """Return the offsets of the diagonals that a step has to read."""
+    if "occupied" not in layout.cache:
+        layout.cache["occupied"] = layout.occupied(is_surely_zero)
+    return list(layout.cache["occupied"])
+
+
 def power_width(layout: SageLayout, e: int) -> int:
     """Return how many entries a row of the ``e``-th power can have."""
     return layout.n if e < 0 else min(layout.n, e * (layout.lower + layout.upper) + 1)
@@ -146,14 +175,13 @@ class Walker:
         self.layout, self.e, self._ring = layout, e, ring
         self.modulus = int(ring.order()) if is_modular(ring) else 0
         self.dtype: type = object
-        if words or 0 < (len(layout.parts) + 1) * self.modulus**2 < 2**63:
+        offsets = occupied(layout)
+        if words or 0 < (len(offsets) + 1) * self.modulus**2 < 2**63:
             self.dtype = np.int64
         elif isinstance(ring, DOUBLES):
             self.dtype = complex if isinstance(ring, COMPLEX) else float
         self._tidy = tidier(layout, e)
-        self._diagonals = {
-            d: self._diagonal(d) for d in layout.offsets if not d or layout.length(d)
-        }
+        self._diagonals = {d: self._diagonal(d) for d in offsets if not d or layout.length(d)}
 
     def array(self, elements: Iterable[Scalar]) -> Any:
         """Return elements of the ring in the form that :meth:`step` takes."""
@@ -172,10 +200,11 @@ class Walker:
             )
 
     def _diagonal(self, d: int) -> Any:
-        layout = self.layout
-        values = np.tile(self.array(layout.parts[d]), layout.n // layout.k + 1)
-        values[layout.cuts] = self.array(layout.site(d, t) for t in layout.cuts)
-        return values[: layout.length(d)]
+        layout, pieces = self.layout, [self.array([])]
+        for first, length in layout.runs(0, layout.length(d)):
+            period = self.array(layout.pattern(d, first, length))
+            pieces.append(np.tile(period, -(-length // len(period)))[:length])
+        return np.concatenate(pieces)
 
     def step(self, v: Any, plus: Any = None) -> Any:
         """Return the matrix times ``v``, with ``plus`` added if that is given."""
@@ -240,7 +269,7 @@ def walk_steps(layout: SageLayout, e: int, columns: int = 1) -> int:
     ring = ring_of(layout)
     native = isinstance(ring, DOUBLES) or (is_modular(ring) and ring.order() < 2**30)
     each = 1 if native else 2 * (ELEMENT_STEPS + fixed_bytes(ring) // 8)
-    return e * len(layout.parts) * (layout.n * columns * each + 2 * _CALL_STEPS)
+    return e * len(occupied(layout)) * (layout.n * columns * each + 2 * _CALL_STEPS)
 
 
 def require_walk(layout: SageLayout, e: int, size: int, cheaper: str, columns: int = 1) -> None:
@@ -263,13 +292,13 @@ def power_bytes(layout: SageLayout, e: int, i: int, count: int) -> int:
     reach = min(TRIAL_STEPS * max(layout.lower, layout.upper), n // 2 if layout.cyclic else n)
     window, i, _ = around(layout, i, i, i - reach, i + max(reach, 1))
     walker = Walker(window, min(TRIAL_STEPS, e))
-    every, closed = Growth(min(e, n).bit_length()), Growth(e.bit_length())
+    every, returning = Growth(min(e, n).bit_length()), Growth(e.bit_length())
     v = walker.column(i)
     for t in range(1, walker.e + 1):
         v = walker.step(v)
         if not t & (t - 1):
-            closed.look(v[i])
+            returning.look(v[i])
             if every.look(tuple(v)) > TRUSTED_BYTES:
                 break
-    trusted = (every, closed) if n > TRIAL_STEPS else (every,)
+    trusted = (every, returning) if n > TRIAL_STEPS else (every,)
     return max((x.forecast() for x in trusted if x.sizes[-1] > _NOISE_BYTES), default=nbytes(v[i]))

@@ -1,19 +1,23 @@
 """
-Which way a determinant, an entry of the adjugate or a permanent is computed.
+Which way a band's determinant, an entry of its adjugate or its permanent is computed.
 
-==============  =======================================  ====================================
+The band is first split into its strands, and moved to the simplest ring that gives the value.
+
 way             needs                                    operations at width ``w``
-==============  =======================================  ====================================
 subsets         nothing                                  ``16^w log n`` at worst
 companion       an outer diagonal of units, or a domain  ``w^4 + w^2 log n``
 relations       a field, or the integers modulo ``N``    ``w^3 log n``
+elimination     the same but finite, and no corners      ``w^2 n``
+resultant       a circulant over a domain                one gcd of degree ``n``
 Berkowitz       nothing                                  ``w n^3``
-==============  =======================================  ====================================
+
+Over the integers, relations run modulo many primes, as far as Hadamard's bound asks.
 """
 
 from collections.abc import Callable
 from functools import partial
-from operator import itemgetter, mul
+from itertools import accumulate, zip_longest
+from operator import itemgetter, le, mul
 
 from gmpy2 import is_prime
 from sage.rings import abc
@@ -21,17 +25,20 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.structure.element import Element
 
+from .. import tuning
 from ..compat import PolynomialRing_generic
 from ..evaluation.estimates import minor_bytes
-from ..evaluation.layouts import in_number_field, over
+from ..evaluation.layouts import SageLayout, in_number_field, over
 from ..evaluation.powering import powering_for
 from ..evaluation.values import DET, residues
 from ..formulas.banded.band import Band
 from ..formulas.banded.rows import Rows
-from ..formulas.banded.strands import strands
 from ..formulas.banded.subsets import Walk
+from ..formulas.null_vectors import Principal
 from ..layout.products import balanced
+from ..layout.strands import Strands, spacing
 from ..limits import OPERATION_STEPS, SizeLimitError, current_limit, require, require_work
+from ..rings.principal import principal
 from ..rings.structure import (
     Ring,
     Scalar,
@@ -40,12 +47,14 @@ from ..rings.structure import (
     is_field,
     is_finite,
     is_modular,
+    is_modular_or_finite_field,
     is_symbolic,
 )
 from ..rings.units import retracted
 from . import companion
+from .blocks import narrow_strands
 from .circulants import Circulant, is_wide_circulant
-from .rank import band_nullity as nullity
+from .rank import band_nullity
 from .relations import (
     LAZY_MODULUS,
     WATCHED_WIDTH,
@@ -59,28 +68,10 @@ from .relations import (
 #: About how many operations a way takes, and the way.
 Way = tuple[int, Callable[[], Scalar]]
 
-#: Up to this width there are at most six subsets, which beat all else where entries grow.
-NARROW = 4
-#: Blocks of size 4, which every ring takes, and by how much their cost is overstated if cyclic.
-_PROMISED_WIDTH, _PROMISED_ORDER, _OVERESTIMATE = 14, 70, 16
+#: The width of blocks of size 4 and the order of their walk, which every ring takes.
+_PROMISED = 14, 70
 #: Past this width even planning a walk through subsets is slow.
 WIDEST_WALK = 256
-#: Past this width, elimination in machine words beats the companion.
-_WIDEST_COMPANION = 80
-#: A walk of this many operations is not worth replacing, where entries grow.
-_SHORT_WALK = 200_000
-#: A band fills its matrix if the size is at most this many times the width.
-_FILLED = 4
-#: Up to this many bits a determinant is put together from residues, even in a narrow band.
-_RESIDUE_BITS = 2**17
-#: Denominators are cleared if their least common multiple, and its n-th power, have so few bits.
-_DENOMINATOR_BITS, _POWER_BITS = 2048, 2**27
-#: Up to this size, Sage's algebraic numbers may stay unevaluated.
-_LAZY_ROWS = 50
-#: A row is taken to add at most these bytes to a minor, and so few runs need no look ahead.
-_ROW_BYTES, _FEW_RUNS = 2**8, 2
-#: How much more an operation on fractions costs than one in their ring.
-_FRACTION_COST = 30
 
 
 class TooWideError(SizeLimitError, NotImplementedError):
@@ -99,7 +90,7 @@ def plan(band: Band[Scalar], cofactor: Cofactor = None) -> Walk[Scalar] | None:
 
 def berkowitz_cost(band: Band[Scalar]) -> int:
     """Return the operations of Berkowitz's algorithm on the rows as they are."""
-    return band.n**3 * len(band.parts) // 4
+    return band.n**3 * (band.lower + band.upper + 1) // 4
 
 
 def require_width(band: Band[Scalar], operations: int) -> None:
@@ -133,32 +124,35 @@ def _by_elimination(band: Band[Scalar], ring: Ring, cofactor: Cofactor) -> Way |
     cost = doubling.steps // OPERATION_STEPS
     if ring is ZZ:
         bits = hadamard_bits(Rows(band))
-        if bits <= _RESIDUE_BITS or doubling.width > WATCHED_WIDTH:
-            return cost * _FRACTION_COST // 4, partial(by_residues, band, bits, cofactor)
-    cost *= 1 if is_finite(ring) else _FRACTION_COST
+        if bits <= tuning.RESIDUE_BITS or doubling.width > WATCHED_WIDTH:
+            return cost * tuning.FRACTION_COST // 4, partial(by_residues, band, bits, cofactor)
+    cost *= 1 if is_finite(ring) else tuning.FRACTION_COST
     return cost, lambda: retracted(ring, doubling.value())
 
 
 def _by_cheapest(band: Band[Scalar], ring: Ring | None, cofactor: Cofactor) -> Scalar:
     """Return the value where no outer diagonal of units is of use."""
     walk, width = plan(band, cofactor), band.lower + band.upper
-    short = _SHORT_WALK // 20 if is_modular(ring) else _SHORT_WALK
-    if walk and (width <= NARROW or walk.cost < min(short, berkowitz_cost(band))):
+    short = tuning.SHORT_WALK // 20 if is_modular(ring) else tuning.SHORT_WALK
+    if walk and (width <= tuning.NARROW_WIDTH or walk.cost < min(short, berkowitz_cost(band))):
         return walk.value()
     ways: list[Way] = [(berkowitz_cost(band), partial(_by_berkowitz, band, cofactor))]
     ways += [(walk.cost, walk.value)] if walk else []
     cost, way = min(ways, key=itemgetter(0))
-    if ring is ZZ and band.n <= _FILLED * width:
+    if (
+        ring is ZZ and band.n <= 4 * width
+    ):  # The band fills the matrix, which FLINT then takes whole.
         return _by_berkowitz(band, cofactor)
     if ring is not None and not is_symbolic(ring) and cost > short:
-        if not (cofactor or is_modular(ring)):
-            value = companion.determinant(band, units=not ring.is_exact())
+        if not is_modular(ring):
+            value = companion.determinant(band, not ring.is_exact(), cofactor)
             if value is not None:
                 return value
         if (other := _by_elimination(band, ring, cofactor)) and other[0] < cost:
             return other[1]()
-    promised = walk and width <= _PROMISED_WIDTH and walk.order <= _PROMISED_ORDER
-    require_width(band, cost // _OVERESTIMATE if promised else cost)
+    # The estimate gives each origin of a cyclic walk the most states that any has.
+    promised = walk and all(map(le, (width, walk.order), _PROMISED))
+    require_width(band, cost // 16 if promised else cost)
     return way()
 
 
@@ -167,80 +161,135 @@ def _prefers_companion(band: Band[Scalar], ring: Ring | None) -> bool:
     if ring is None or not ring.is_exact() or is_symbolic(ring) or not width:
         return False
     if is_modular(ring):
-        return width <= _WIDEST_COMPANION or ring.order() >= WORD_MODULUS
+        return width <= tuning.COMPANION_WIDTH or ring.order() >= WORD_MODULUS
     if is_finite(ring) or ring is ZZ:
         return True
     # Fractions are slow, and in many variables the companion's entries outgrow the determinant.
     univariate = isinstance(ring, PolynomialRing_generic) and has_fast_polynomials(ring.base_ring())
-    return univariate or width > (2 * NARROW if is_field(ring) else NARROW)
+    return univariate or width > (
+        2 * tuning.NARROW_WIDTH if is_field(ring) else tuning.NARROW_WIDTH
+    )
 
 
 def cleared(band: Band[Scalar]) -> tuple[Band[Scalar], Scalar] | None:
     """Return an integer multiple of a rational matrix and the factor, if that stays small."""
     scale = ZZ.one()
     for x in band.stored():
-        if (scale := scale.lcm(x.denominator())).nbits() > _DENOMINATOR_BITS:
+        if (scale := scale.lcm(x.denominator())).nbits() > tuning.DENOMINATOR_BITS:
             return None
-    if band.n * (scale.nbits() - 1) > _POWER_BITS:
+    if band.n * (scale.nbits() - 1) > current_limit() >> 3:  # Its power must stay cheap.
         return None
     return band.map(lambda x: ZZ(scale * x), powering_for(ZZ)), scale
 
 
-def _by_strands(found: list[tuple[Band[Scalar], list[int]]], cofactor: Cofactor) -> Scalar:
-    g, factors = sum(len(rows) for _, rows in found), []
-    for strand, rows in found:
+def complements(parts: Strands[SageLayout]) -> list[Scalar]:
+    """Return for each distinct strand the product of the determinants of all other strands."""
+    one, power = parts[0][0].one, parts[0][0].powering.power
+    dets = [strand.det() for strand, _ in parts]
+    rest = [power(det, len(rows) - 1) for det, (_, rows) in zip(dets, parts, strict=True)]
+    whole = list(map(mul, dets, rest))
+    before, after = ([one, *accumulate(side[:-1], mul)] for side in (whole, whole[::-1]))
+    return [x * y * z for x, y, z in zip(before, rest, reversed(after), strict=True)]
+
+
+def _by_strands(parts: Strands[SageLayout], cofactor: Cofactor) -> Scalar:
+    g, factors = spacing(parts), []
+    for strand, rows in parts:
         count = len(rows)
         if cofactor and cofactor[0] % g in rows:
             if (cofactor[0] - cofactor[1]) % g:
                 return strand.zero
-            factors.append(expansion(strand, (cofactor[0] // g, cofactor[1] // g)))
+            factors.append(strand.adjugate_entry(cofactor[0] // g, cofactor[1] // g))
             count -= 1
-        factors += [strand.powering.power(expansion(strand), count)] if count else []
+        factors += [strand.powering.power(strand.det(), count)] if count else []
     return balanced(factors, mul)
 
 
+def _by_pivots(band: Band[Scalar], ring: Principal[Scalar]) -> Scalar:
+    """
+    Return the determinant of an open band by Gaussian elimination, in a finite field or modulo N.
+
+    Place ``d`` of a row is place ``d - s`` of the ``s``-th row below it. A pivot that is no unit is
+    combined with each row below by a matrix of determinant 1. Those come in the order of their
+    reach, so none of them grows longer.
+    """
+    zero, one, p = band.zero, band.one, band.lower
+    rows, det = list(map(list, Rows(band).read(0, band.n))), one
+    tail = range(p + 1, p + band.upper + 1)
+    for i, row in enumerate(rows):
+        below = rows[i + 1 : i + p + 1]
+        if row[p].is_unit():
+            inverse = ~row[p]
+            for s, other in enumerate(below, 1):
+                factor = other[p - s] * inverse
+                for d in tail:
+                    other[d - s] -= factor * row[d]
+        else:
+            for s, other in enumerate(below, 1):
+                if x := other[p - s]:
+                    a, b, c, e = ring.combine(row[p], x) if row[p] else (zero, one, -one, zero)
+                    pairs = list(zip_longest(row[p:], other[p - s :], fillvalue=zero))
+                    other[p - s :] = [c * x + e * y for x, y in pairs]
+                    row[p:] = [a * x + b * y for x, y in pairs]
+        det *= row[p]
+    return det
+
+
 def _foresee(band: Band[Scalar], ring: Ring | None) -> None:
-    """Refuse now if the runs between changed entries, each within the limit, pass it together."""
-    if band.changes and ring is not None and band.n > current_limit() // _ROW_BYTES:
-        runs = sum(length > _ROW_BYTES * band.k for _, length in band.runs(0, band.n))
-        if runs > _FEW_RUNS and ring.is_exact():
-            require(minor_bytes(band.unchanged(band.n)))
+    """Refuse now if several long runs, each within the limit, pass it together."""
+    if band.n < current_limit() >> 8 or ring is None or not ring.is_exact() or is_finite(ring):
+        return  # A row seldom adds 2^8 bytes to a minor.
+    runs = [run for run in band.runs(0, band.n) if run[1] >> 8 > band.period_at(run[0])]
+    if len(runs) > 2:
+        patterns: dict[object, tuple[int, int]] = {}
+        for first, length in runs:
+            key = band.segment_at(first).piece
+            patterns[key] = length + patterns.get(key, (0,))[0], first
+        require(sum(minor_bytes(band.repeating(*x)) for x in patterns.values()))
+
+
+def _is_for_pivots(band: Band[Scalar], ring: Ring | None) -> bool:
+    """Return whether there is too little to power, and too narrow a band for arrays."""
+    if band.cyclic or not is_modular_or_finite_field(ring):
+        return False
+    few = band.n <= max(2 * band.distinct, tuning.ELIMINATION_LEAF_ROWS)
+    return few and band.lower + band.upper <= WATCHED_WIDTH
 
 
 def _within_limits(band: Band[Scalar], ring: Ring | None, cofactor: Cofactor) -> Scalar:
-    """Return the value in the simplest ring and the narrowest bands that give it."""
-    if isinstance(ring, abc.AlgebraicField_common) and band.n > _LAZY_ROWS:
+    """Return the value in the simplest ring that gives it."""
+    if isinstance(ring, abc.AlgebraicField_common) and band.n > tuning.LAZY_ALGEBRAIC_ROWS:
         numbers, embedding = in_number_field(band)
         return ring(embedding(expansion(numbers, cofactor)))
     if ring is QQ and (found := cleared(band)):
         power = powering_for(ZZ).power(found[1], band.n - bool(cofactor))
         return expansion(found[0], cofactor) / power
-    if band.lower + band.upper > NARROW:
-        parts = strands(band, band.recurrences.is_zero)
-        if parts[0][0] is not band:
-            return _by_strands(parts, cofactor)
-    if ring is not None and not cofactor and is_wide_circulant(band):
+    if not cofactor and _is_for_pivots(band, ring) and (operations := principal(ring)):
+        return _by_pivots(band, operations)
+    if not cofactor and ring is not None and is_wide_circulant(band):
         return Circulant(band).det()
-    if not cofactor and _prefers_companion(band, ring):
+    # In a narrow band the walk finds a cofactor with fewer products of long elements.
+    if _prefers_companion(band, ring) and (
+        not cofactor or is_finite(ring) or band.lower + band.upper > tuning.NARROW_WIDTH
+    ):
         try:
-            if (value := companion.determinant(band, units=True)) is not None:
+            if (value := companion.determinant(band, True, cofactor)) is not None:
                 return value
         except SizeLimitError:  # Its solutions may grow although the determinant does not.
-            if not (walk := plan(band)) or walk.cost > _SHORT_WALK * NARROW:
+            if not (walk := plan(band)) or walk.cost > tuning.SHORT_WALK * tuning.NARROW_WIDTH:
                 raise
     return _by_cheapest(band, ring, cofactor)
 
 
 def permanent(band: Band[Scalar]) -> Scalar:
     """Return the permanent, for which no ring has a way that is polynomial in the width."""
-    found, factors = strands(band, band.recurrences.is_zero), []
-    for strand, rows in found:
-        width = strand.lower + strand.upper
-        walk = strand.walk(signed=False) if width <= WIDEST_WALK else None
-        cost = walk.cost if walk else 2**width
-        require_work(cost * OPERATION_STEPS, "the permanent", "det() takes wider bands")
-        factors.append(band.powering.power((walk or strand.walk(False)).value(), len(rows)))
-    return balanced(factors, mul)
+    if spacing(parts := narrow_strands(band, band.recurrences.is_zero)) > 1:
+        return balanced([band.powering.power(x.permanent(), len(rows)) for x, rows in parts], mul)
+    width = band.lower + band.upper
+    walk = band.walk(signed=False) if width <= WIDEST_WALK else None
+    cost = walk.cost if walk else 2**width
+    require_work(cost * OPERATION_STEPS, "the permanent", "det() takes wider bands")
+    return (walk or band.walk(signed=False)).value()
 
 
 def expansion(band: Band[Scalar], cofactor: Cofactor = None) -> Scalar:
@@ -248,23 +297,22 @@ def expansion(band: Band[Scalar], cofactor: Cofactor = None) -> Scalar:
     if not band.n:
         return band.one
     if not (cofactor or band.cyclic or (band.lower and band.upper)):
-        diagonal = {t: {0: site[0]} for t, site in band.changes.items() if 0 in site}
-        return band.replaced(parts=band.parts[:1], changes=diagonal, lower=0).walk().value()
-    ring = sage_ring(band)
+        return band.fold(
+            lambda *run: balanced(band.pattern(0, *run), mul), mul, band.powering.power
+        )
+    ring, width = sage_ring(band), band.lower + band.upper
     try:
+        if spacing(parts := narrow_strands(band, band.recurrences.is_zero)) > 1:
+            return _by_strands(parts, cofactor)
         _foresee(band, ring)
         return _within_limits(band, ring, cofactor)
     except SizeLimitError:  # The value may be zero although the minors are too large.
-        may_vanish = (ring is ZZ or ring is QQ) and len(band.parts) <= _WIDEST_COMPANION
-        if may_vanish and band.lower + band.upper <= 2 * NARROW:  # Then residues are quickest.
+        may_vanish = (ring is ZZ or ring is QQ) and width < tuning.COMPANION_WIDTH
+        if may_vanish and width <= 2 * tuning.NARROW_WIDTH:  # Then residues are quickest.
             may_vanish = not any(residues(band, DET))
-        if may_vanish and nullity(band) > bool(cofactor):
+        if may_vanish and band_nullity(band) > bool(cofactor):
             return band.zero
         raise
-
-
-#: Below this width NumPy's calls cost more than its arithmetic, so long moduli are quicker.
-_WORD_WIDTH = 40
 
 
 def modulo(band: Band[Scalar], modulus: int, cofactor: Cofactor) -> Doubling:
@@ -275,8 +323,8 @@ def modulo(band: Band[Scalar], modulus: int, cofactor: Cofactor) -> Doubling:
 
 def hadamard_bits(rows: Rows[Scalar]) -> int:
     """Return a bound on the bits of any minor, and one for its sign."""
-    legs = rows.legs(0, rows.n)
-    squares = sum(m * int(ZZ.sum(map(mul, row, row)).nbits()) for part, m in legs for row in part)
+    parts = rows.stretches(0, rows.n)
+    squares = sum(m * int(ZZ.sum(map(mul, row, row)).nbits()) for part, m in parts for row in part)
     return squares // 2 + 2
 
 
@@ -284,7 +332,8 @@ def by_residues(band: Band[Scalar], bits: int, cofactor: Cofactor) -> Scalar:
     """Return an integer of at most some bits, by the Chinese remainder theorem."""
     probe = modulo(band, LAZY_MODULUS - 1, cofactor)
     require_work(probe.steps * bits // 24, "this many digits", "a finite ring has few")
-    exponent = 24 if probe.width < _WORD_WIDTH else 1
+    # In a narrow band NumPy's calls cost more than its arithmetic, so long moduli are quicker.
+    exponent = 24 if 2 * probe.width < tuning.COMPANION_WIDTH else 1
     value, known, base = 0, 1, LAZY_MODULUS + 1
     while known.bit_length() <= bits:
         base -= 2

@@ -1,25 +1,44 @@
-"""The diagonal blocks of a matrix of any bandwidth, each with how often it occurs."""
+"""The smaller matrices that a matrix of any bandwidth falls into, each with how often it occurs."""
 
 from collections.abc import Callable
+from typing import cast
 
-from ..evaluation.layouts import S, block
-from ..formulas.banded.links import links
-from ..formulas.banded.strands import strands
-from ..formulas.reducible import block_counts, decoupled_blocks
+from ..evaluation.layouts import S, SageLayout
+from ..formulas.minors import Chain
+from ..formulas.reducible import block_counts, decoupled_blocks, links
+from ..layout.changes import at_bandwidths
 from ..layout.layout import LOWER, UPPER
+from ..layout.strands import Strands, strands
 from ..rings.structure import Scalar, is_surely_zero
 
+IsZero = Callable[[Scalar], bool]
 
-def diagonal_blocks(
-    layout: S, is_zero: Callable[[Scalar], bool] = is_surely_zero
-) -> list[tuple[S, int]]:
-    """Return blocks whose characteristic polynomials multiply to the matrix's, or it alone."""
+
+def _narrowest(band: SageLayout) -> SageLayout:
+    """Return a band of three diagonals or fewer as a chain, whose formulas are the quicker."""
+    return at_bandwidths(band, 1, 1).recast(Chain) if max(band.lower, band.upper) <= 1 else band
+
+
+def narrow_strands(layout: SageLayout, is_zero: IsZero = is_surely_zero) -> Strands[SageLayout]:
+    """Return the distinct strands with their rows. A matrix that is only one is returned itself."""
+    return [(x if x is layout else _narrowest(x), rows) for x, rows in strands(layout, is_zero)]
+
+
+def _triangular(layout: S, is_zero: IsZero) -> list[tuple[S, int]]:
     if (spans := decoupled_blocks(links(layout, is_zero), is_zero)) is None:
         return [(layout, 1)]
-    return [(block(layout, span), count) for span, count in spans]
+    return [(layout.window(*span), count) for span, count in spans]
 
 
-def _open_summands(layout: S) -> list[tuple[S, int]]:
+def diagonal_blocks(layout: S, is_zero: IsZero = is_surely_zero) -> list[tuple[S, int]]:
+    """Return blocks whose characteristic polynomials multiply to the matrix's."""
+    parts = cast("Strands[S]", narrow_strands(layout, is_zero))  # A chain is its only strand.
+    return [(x, m * len(rows)) for strand, rows in parts for x, m in _triangular(strand, is_zero)]
+
+
+def _unlinked(layout: SageLayout) -> list[tuple[SageLayout, int]]:
+    if layout.cyclic:
+        return [(layout, 1)]
     chain = links(layout, is_surely_zero)
     spans = block_counts(
         chain, lambda t: all(is_surely_zero(chain.site(d, t)) for d in (UPPER, LOWER))
@@ -27,10 +46,8 @@ def _open_summands(layout: S) -> list[tuple[S, int]]:
     return [(layout.window(*span), count) for span, count in spans] if spans[1:] else [(layout, 1)]
 
 
-def summands(layout: S) -> list[tuple[S, int]]:
-    """Return matrices, with their counts, whose direct sum is this one with its rows reordered."""
+def summands(layout: SageLayout) -> list[tuple[SageLayout, int]]:
+    """Return matrices whose direct sum is this one with its rows reordered, or it alone."""
     return [
-        (part, count * len(rows))
-        for strand, rows in strands(layout, is_surely_zero)
-        for part, count in ([(strand, 1)] if strand.cyclic else _open_summands(strand))
+        (x, m * len(rows)) for strand, rows in narrow_strands(layout) for x, m in _unlinked(strand)
     ]

@@ -31,7 +31,7 @@ _CHEAPER = "a lower power costs less"
 def is_circulant(layout: SageLayout) -> bool:
     """Return whether each row is the one above it, rotated, over a ring with fast polynomials."""
     fast = layout.cyclic and has_fast_polynomials(ring_of(layout)) and bool(layout.one)
-    return fast and layout.n > 1 and len(layout.values(0)) == 1
+    return fast and layout.n > 1 and layout.distinct == 1
 
 
 def is_wide_circulant(layout: SageLayout) -> bool:

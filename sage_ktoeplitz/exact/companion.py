@@ -1,27 +1,37 @@
 """
-The determinant where the last diagonal has no zero, by a power of a matrix as large as the window.
+A determinant or cofactor where the last diagonal has no zero, from a matrix of the band's width.
 
-Each row then gives one more unknown from the window before it. With ``C`` the product of these
-steps and ``s`` that of the diagonal, the determinant is ``s`` times the minor of ``C`` on the last
-``upper`` places of the window, or times ``det(1 - C)`` if the matrix is cyclic, up to sign.
+Each equation of ``B x = 0`` then gives one more unknown from the window before it, by a companion
+matrix. Let ``C`` be the product of these steps. In an open matrix the window starts with ``lower``
+zeros and ``q = upper`` free unknowns, and must end in ``q`` zeros; let ``M`` be that block of
+``C``. In a cyclic one it must come back, and ``M = 1 - C``. Eliminating the other unknowns in this
+order is a Schur complement against a triangular matrix, so with ``s`` the product of the last
+diagonal
+
+    det B = (-1)^(q (n - 1)) s det M  if cyclic,   and   (-1)^(q n) s det M  if open.
+
+For entry ``[i, j]`` of the adjugate solve ``B x = e_j`` alike. With ``c`` the free unknowns, the
+condition at the end is ``M c + r = 0``, and ``x_i = X c + y``. The entry is ``x_i det B``, in which
+``x_i det M = (y - X M^-1 r) det M`` is the determinant of ``M`` bordered by ``r``, ``X`` and ``y``.
+That identity is polynomial, so it holds for a singular matrix too.
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 from operator import mul
 from typing import NamedTuple
 
 from sage.matrix.matrix_space import MatrixSpace
 from sage.rings.integer_ring import ZZ
 
+from .. import tuning
 from ..formulas.banded.band import Band
 from ..formulas.banded.rows import Row, Rows
 from ..layout.products import balanced
 from ..limits import OPERATION_STEPS, require_work
 from ..rings.structure import Scalar, fraction_field, is_zero
 from ..rings.units import known_inverse, retracted
-
-#: Up to this exponent, squaring a compiled integer matrix beats its characteristic polynomial.
-_SQUARING_EXPONENT = 256
+from .relations import Cofactor
 
 #: For each place of a window, its values in some solutions.
 Frame = list[list[Scalar]]
@@ -61,7 +71,10 @@ def _charpoly(band: Band[Scalar], steps: Sequence[Step]) -> list[Scalar]:
     (places, weights, scale), *others = steps
     if not others and scale is None:
         row = dict(zip(places, weights, strict=True))
-        return [*(band.zero - row.get(d, band.zero) for d in range(len(band.parts) - 1)), band.one]
+        return [
+            *(band.zero - row.get(d, band.zero) for d in range(band.lower + band.upper)),
+            band.one,
+        ]
     ring, period = band.recurrences, _run(band, _identity(band, 0), steps)
     return ring.charpoly(
         [{j: x for j, x in enumerate(row) if not ring.is_zero(x)} for row in period]
@@ -73,7 +86,7 @@ def _power(band: Band[Scalar], frame: Frame, steps: Sequence[Step], m: int) -> F
     ring, w = band.recurrences, len(frame)
     if m <= w + 2:
         return _run(band, frame, [*steps] * m)
-    if band.zero.parent() is ZZ and m <= _SQUARING_EXPONENT:
+    if band.zero.parent() is ZZ and m <= tuning.COMPANION_SQUARING_EXPONENT:
         period = MatrixSpace(ZZ, w)(_run(band, _identity(band, 0), steps))
         count = len(frame[0])
         entries = (period**m * MatrixSpace(ZZ, w, count)(frame)).list()
@@ -85,43 +98,66 @@ def _power(band: Band[Scalar], frame: Frame, steps: Sequence[Step], m: int) -> F
     return [[ring.dot(residue, values) for values in line] for line in lines]
 
 
-def _by_last_diagonal(band: Band[Scalar], units: bool) -> Scalar | None:
+class _Stage(NamedTuple):
+    """The steps of some rows that repeat, from a first row on, and their last entries' product."""
+
+    first: int
+    steps: list[Step]
+    repeats: int
+    product: Scalar
+
+
+def _stages(band: Band[Scalar], cuts: set[int], units: bool) -> list[_Stage] | None:
+    """Return the steps of all rows, unless a last entry is of no use. Each cut starts a stage."""
+    rows, stages = Rows(band, overhang=band.one), []
+    for first, stop in pairwise(sorted({0, band.n, *cuts})):
+        for period, repeats in rows.stretches(first, stop):
+            steps = []
+            for row in period:
+                if (inverse := known_inverse(row[-1])) is None and (units or is_zero(row[-1])):
+                    return None
+                steps.append(_step(band, row, inverse))
+            stages.append(_Stage(first, steps, repeats, balanced([x[-1] for x in period], mul)))
+            first += len(period) * repeats
+    return stages
+
+
+def _by_last_diagonal(band: Band[Scalar], units: bool, cofactor: Cofactor) -> Scalar | None:
     """Return :func:`determinant` by the highest diagonal. ``scale`` collects the excess."""
-    rows, n, q, power = Rows(band), band.n, band.upper, band.powering.power
-    if not band.cyclic and (band.changes or n < band.k + q):
-        for i in range(max(n - q, 0), n):  # Beyond the edge anything will do.
-            rows.put(i, q, band.one)
-    legs, stages = rows.legs(0, n), []
-    for period, repeats in legs:
-        steps = []
-        for row in period:
-            if (inverse := known_inverse(row[-1])) is None and (units or is_zero(row[-1])):
-                return None
-            steps.append(_step(band, row, inverse))
-        stages.append((steps, repeats))
-    w, start = rows.width, 0 if band.cyclic else band.lower
-    work = sum(w * w * (len(steps) + m.bit_length() + w * (m > w + 2)) for steps, m in stages)
+    i, j = cofactor or (None, None)
+    if (
+        stages := _stages(
+            band, {cofactor[0], cofactor[1], cofactor[1] + 1} if cofactor else set(), units
+        )
+    ) is None:
+        return None
+    w, start, power = band.lower + band.upper, 0 if band.cyclic else band.lower, band.powering.power
+    work = sum(w * w * (len(steps) + m.bit_length() + w * (m > w + 2)) for _, steps, m, _ in stages)
     require_work(work * OPERATION_STEPS, "a band this wide", "entries and products stay small")
-    frame, scale, product = _identity(band, start), band.one, band.one
-    for (period, _), (steps, m) in zip(legs, stages, strict=True):
+    frame = [line + [band.zero] * bool(cofactor) for line in _identity(band, start)]
+    scale, product, border, excess = band.one, band.one, [], band.one
+    for first, steps, m, once in stages:
+        if first == i:
+            border, excess = [frame[band.lower]], scale
         frame = _power(band, frame, steps, m)
-        once = balanced([x[-1] for x in period], mul)
+        if first == j:  # The right-hand side enters the last column.
+            frame[-1][-1] += scale * known_inverse(once) if steps[0].scale is None else scale
         if not band.recurrences.is_zero(once - band.one):
             product = product * power(once, m)
         if scales := [step.scale for step in steps if step.scale is not None]:
             scale = scale * power(balanced(scales, mul), m)
-    minor = [dict(enumerate(line)) for line in frame[start:]]
+    minor = frame[start:]
     if band.cyclic:
-        minor = [{j: (scale - x if i == j else -x) for j, x in minor[i].items()} for i in range(w)]
-    value = band.recurrences.det(minor) * product
+        minor = [[scale - x if r == c else -x for c, x in enumerate(minor[r])] for r in range(w)]
+    value = band.recurrences.det([dict(enumerate(line)) for line in minor + border]) * product
     if not units:
-        value = retracted(value.parent(), value / power(scale, len(minor)))
-    return band.zero - value if q * (n - band.cyclic) % 2 else value
+        value = retracted(value.parent(), value / (power(scale, len(minor)) * excess))
+    return band.zero - value if band.upper * (band.n - band.cyclic) % 2 else value
 
 
-def determinant(band: Band[Scalar], units: bool) -> Scalar | None:
+def determinant(band: Band[Scalar], units: bool, cofactor: Cofactor = None) -> Scalar | None:
     """
-    Return the determinant if an outer diagonal is all ``units``, and otherwise ``None``.
+    Return the determinant or a cofactor if an outer diagonal is all ``units``, and else ``None``.
 
     Without ``units`` it is enough that the ring is a domain and the diagonal has no zero. The steps
     are then multiplied through, and the excess is divided out at the end.
@@ -130,6 +166,7 @@ def determinant(band: Band[Scalar], units: bool) -> Scalar | None:
         return None
     for transpose in (False, True) if band.upper <= band.lower else (True, False):
         side = band.transposed() if transpose else band
-        if side.upper and (value := _by_last_diagonal(side, units)) is not None:
+        place = (cofactor[1], cofactor[0]) if cofactor and transpose else cofactor
+        if side.upper and (value := _by_last_diagonal(side, units, place)) is not None:
             return value
     return None

@@ -30,7 +30,6 @@ from .. import tuning
 from ..evaluation.layouts import SageChain, SageLayout, over, ring_of
 from ..evaluation.powering import powering_for
 from ..evaluation.values import det_value
-from ..formulas.banded.strands import strands
 from ..formulas.minors import Chain
 from ..formulas.smith import Counts, Divisibility, Elimination, Line
 from ..layout.layout import LOWER, UPPER
@@ -45,7 +44,6 @@ from ..rings.structure import (
     Scalar,
     is_boolean,
     is_field,
-    is_surely_zero,
     is_vague,
     number_ideal,
     per_ring,
@@ -53,6 +51,7 @@ from ..rings.structure import (
 )
 from ..rings.threads import require_main_thread
 from ..rings.units import unit_inverse
+from .blocks import narrow_strands
 from .rank import modulo_random_prime
 
 _Unary = Callable[[Scalar], Scalar]
@@ -128,7 +127,7 @@ def _through_units(chain: SageChain, part: int, tools: Divisibility[Scalar]) -> 
 
 def _eliminated(layout: SageLayout, tools: Divisibility[Scalar]) -> Counts[Scalar]:
     """Return the invariant factors: through an off-diagonal of units, or else by elimination."""
-    n, parts = layout.n, strands(layout, is_surely_zero)
+    n, parts = layout.n, narrow_strands(layout)
     if not n:
         return []
     if parts[0][0] is not layout:
@@ -138,7 +137,7 @@ def _eliminated(layout: SageLayout, tools: Divisibility[Scalar]) -> Counts[Scala
         if not any(tools.ring.is_zero(x) or tools.size(x) for x in layout.values(part)):
             last = _through_units(layout, part, tools)  # type: ignore[arg-type]
             return tools.merged([(layout.one, n - len(last))] if n > len(last) else [], last)
-    rows = min(n, len(layout.values(0)) + len(list(layout.runs(0, n))) * n.bit_length())
+    rows = min(n, layout.distinct + len(list(layout.runs(0, n))) * n.bit_length())
     require_work(rows * ROW_STEPS * len(layout.offsets), "the elimination", "det() needs none")
     eliminate = partial(Elimination(layout, tools).counts, layout.powering.watch)
     ring = ring_of(layout)

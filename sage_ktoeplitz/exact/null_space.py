@@ -10,7 +10,7 @@ Sage's own echelon form takes memory quadratic in the length of the vectors over
 and needs PARI, so a few long vectors are reduced here.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from itertools import accumulate
 from itertools import chain as concatenate
@@ -28,10 +28,10 @@ from ..compat import free_module
 from ..evaluation.estimates import require_entries, without_factor
 from ..evaluation.layouts import SageLayout, component, exact_layout, over, ring_of
 from ..evaluation.values import vanishes
-from ..formulas.banded.strands import strands
 from ..formulas.minors import is_open_chain
 from ..formulas.null_vectors import Solutions, backward_vector, forward_vector
 from ..layout.layout import DIAGONAL, LOWER, UPPER
+from ..layout.strands import Strands, spacing
 from ..limits import require_items
 from ..rings.annihilators import embed
 from ..rings.attempts import demand, offered
@@ -46,12 +46,12 @@ from ..rings.structure import (
     is_domain,
     is_field,
     is_finite,
-    is_surely_zero,
     is_symbolic,
     is_zero,
     product_factors,
 )
 from ..rings.units import known_inverse, retracted
+from .blocks import narrow_strands
 from .determinant import det_killers
 from .rank import rank
 from .solve import over_principal_ring
@@ -177,11 +177,9 @@ def rounded_kernel(layout: SageLayout) -> list[list[Scalar]]:
     return [vector]
 
 
-def _on_strands(
-    parts: Sequence[tuple[SageLayout, Sequence[int]]], whole: SageLayout
-) -> list[list[Scalar]]:
+def _on_strands(parts: Strands[SageLayout], whole: SageLayout) -> list[list[Scalar]]:
     """Return the generators of each strand's kernel, on that strand's rows."""
-    g, result = sum(len(rows) for _, rows in parts), []
+    g, result = spacing(parts), []
     found = [(v, rows) for strand, rows in parts for v in kernel_generators(strand)]
     require_items(whole.n * sum(len(rows) for _, rows in found), "the kernel", _CHEAPER)
     for v, rows in found:
@@ -194,7 +192,7 @@ def _on_strands(
 def kernel_generators(chain: SageLayout) -> list[list[Scalar]]:
     """Return vectors that generate the whole kernel: a basis over a principal ideal domain."""
     ring = ring_of(chain)
-    if (found := strands(chain, is_surely_zero))[0][0] is not chain:
+    if (found := narrow_strands(chain))[0][0] is not chain:
         return _on_strands(found, chain)
     if not chain.n or not det_killers(chain):
         return []

@@ -23,15 +23,15 @@ from ..evaluation.walks import (
     ELEMENT_STEPS,
     TRIAL_STEPS,
     Walker,
+    occupied,
     power_bytes,
     power_width,
     require_walk,
     shortened,
     walk_steps,
 )
-from ..formulas.banded.strands import interleaved, strands
-from ..formulas.minors import Chain
 from ..layout.products import balanced, square_and_multiply
+from ..layout.strands import holding, interleaved, spacing
 from ..limits import (
     ELEMENT_BYTES,
     SMALLER,
@@ -43,9 +43,9 @@ from ..limits import (
 )
 from ..rings.numbers import is_finite_number
 from ..rings.sizes import Growth
-from ..rings.structure import NUMERIC, Entries, Ring, Scalar, is_field, is_finite, is_surely_zero
+from ..rings.structure import NUMERIC, Entries, Ring, Scalar, is_field, is_finite
 from ..rings.units import known_inverse, ring_of_fractions
-from .blocks import diagonal_blocks
+from .blocks import diagonal_blocks, narrow_strands
 from .circulants import Circulant, is_circulant
 from .inverse import invert_determinant
 
@@ -87,9 +87,9 @@ def lost_bits(degree: int) -> int:
     return 3 * degree // 2
 
 
-def _series_steps(layout: SageLayout, series: Series, e: int, size: int = 0) -> int:
-    """Estimate the work of a coefficient ``e`` by way of the characteristic polynomial."""
-    n, width = layout.n, layout.lower + layout.upper
+def _series_steps(layout: SageLayout, series: Series, e: int, size: int = 0, rows: int = 0) -> int:
+    """Estimate the work of a coefficient ``e`` from the polynomial of all or some ``rows``."""
+    n, width = rows or layout.n, layout.lower + layout.upper
     product = n * n.bit_length() * (2 + size // 4) if series.fast else 4 * n * n * ELEMENT_STEPS
     # The determinant of a wide band has exponentially many states.
     return product * (2 ** min(width, 24) + (e // n).bit_length()) + _SHORT_WALK
@@ -115,7 +115,7 @@ def pencil(layout: S, series: Series, shifted: bool, count: int | None = None) -
         f = series.make([zero - a, *identity] if shifted else [*(identity or [zero]), zero - a])
         return f if count is None else Truncated(f, series, count)
 
-    others = [make] * (len(layout.parts) - 1)
+    others = [make] * (layout.lower + layout.upper)
     return layout.map_parts([lambda a: make(a, one), *others], powering)
 
 
@@ -139,7 +139,7 @@ def _for_inverse(
     """
     series, degree = series_for(layout, e), min(layout.n, e)
     require_items(degree, "the power", CHEAPER)
-    work = _series_steps(layout.unchanged(degree), series, e)
+    work = _series_steps(layout, series, e, 0, degree)
     require_work(work * (layout.n // degree).bit_length(), "the power", CHEAPER)
     shifted = pencil(layout, series, True, e + 1 if e < layout.n else None)
     bottom = _plain(shifted.det())
@@ -175,6 +175,10 @@ def _as_circulant(layout: SageLayout, e: int, least: int) -> Circulant | None:
 @_with_advice()
 def entry(layout: SageLayout, e: int, i: int, j: int) -> Scalar:
     """Return entry ``[i, j]`` of the ``e``-th power. Idle rows cost time: cut them off first."""
+    if (g := spacing(parts := narrow_strands(layout))) > 1:
+        # A negative power needs every strand to be invertible, and lies in their ring of fractions.
+        zeros = [0 * entry(strand, -1, 0, 0) for strand, _ in parts] if e < 0 else [layout.zero]
+        return zeros[0] if (i - j) % g else entry(holding(parts, i), e, i // g, j // g)
     if circulant := _as_circulant(layout, e, layout.n):
         return circulant.power(e)[(i - j) % layout.n]
     if e < 0:
@@ -233,22 +237,17 @@ def trace(layout: SageLayout, e: int) -> Scalar:
     ring = ring_of(layout)
     if not (e and layout.n):
         return ring(layout.n)
-    if (parts := strands(layout, is_surely_zero))[0][0] is not layout:
+    if (parts := narrow_strands(layout))[0][0] is not layout:
         return balanced([ring(len(rows)) * trace(strand, e) for strand, rows in parts], add)
     if circulant := _as_circulant(layout, e, layout.n):
         return ring(layout.n) * circulant.power(e)[0]
     if e < 0:
         return _inverse_term(layout, -e, lambda _, f, series, d: _derivative(series, f, d))
-    if isinstance(layout, Chain) and e > layout.k:  # The power may span several diagonal blocks.
+    if e > layout.period_at(layout.longest_run()[0]):  # The power may span several diagonal blocks.
         blocks = diagonal_blocks(layout)
         if len(blocks) > 1 or blocks[0][0].cyclic != layout.cyclic:
             return sum((ring(count) * trace(part, e) for part, count in blocks), layout.zero)
-    short, cut, kept = shortened(layout, e)
-    total = _short_trace(short, e)
-    if cut:
-        shorter, longer = (_short_trace(layout.unchanged(kept + r), e) for r in (0, layout.k))
-        total = total + ring(cut) * (longer - shorter)
-    return total
+    return balanced([ring(weight) * _short_trace(x, e) for x, weight in shortened(layout, e)], add)
 
 
 def _applied(layout: SageLayout, e: int, vectors: Sequence[Entries]) -> list[list[Scalar]]:
@@ -279,7 +278,7 @@ def _applied(layout: SageLayout, e: int, vectors: Sequence[Entries]) -> list[lis
 @_with_advice()
 def times(layout: SageLayout, e: int, vector: Entries) -> list[Scalar]:
     """Return the ``e``-th power times a vector."""
-    return interleaved(strands(layout, is_surely_zero), lambda x, v: _applied(x, e, v), vector)
+    return interleaved(narrow_strands(layout), lambda x, v: _applied(x, e, v), vector)
 
 
 def is_one(layout: SageLayout, e: int) -> bool:
@@ -338,7 +337,7 @@ def is_banded(layout: SageLayout, e: int) -> bool:
     size = power_bytes(layout, abs(e), n // 2, n * width) if n else 0
     require(n * width * size, "the power", _INSTEAD)
     compiled = _is_compiled(ring_of(layout))
-    if 0 <= e and (e * _FILLED * len(layout.parts) <= n if compiled else e <= n):
+    if 0 <= e and (e * _FILLED * len(occupied(layout)) <= n if compiled else e <= n):
         require_walk(layout, e, size, _INSTEAD, width)
         return True
     steps = n**3 // ELEMENT_STEPS if compiled else n**3 * ELEMENT_STEPS
@@ -370,7 +369,7 @@ def diagonals(layout: SageLayout, e: int) -> Iterator[tuple[Iterator[tuple[int, 
 
 def _fits_words(layout: SageLayout, e: int) -> bool:
     """Return whether no entry of an integer matrix's powers, nor a partial sum, passes a word."""
-    norm = len(layout.parts) * max(map(abs, layout.stored()))
+    norm = len(occupied(layout)) * max(map(abs, layout.stored()))
     return bool(max(e, 1) * norm.nbits() < 63)
 
 

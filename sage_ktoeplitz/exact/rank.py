@@ -1,4 +1,17 @@
-"""The rank at any size, from which of the diagonal blocks are singular."""
+"""
+The rank over a domain, at any size.
+
+**Three diagonals.** Zeros beside the diagonal cut the matrix into blocks, each of which is singular
+or not; :mod:`sage_ktoeplitz.formulas.reducible` has the rank from that. A cyclic matrix with no
+zero on one off-diagonal has a nullity of at most 2, which its adjugate tells.
+
+**Bands** go strand by strand through the elimination of :mod:`sage_ktoeplitz.exact.relations`,
+unless their determinant is plainly not zero. In characteristic 0 the entries swell there, so it
+runs modulo a prime, with random values for any variables. That can only raise the nullity, so a
+nullity of zero is proved. Any other is computed exactly while that is quick. Past that, a minor
+that shows the rank has O(n) digits, and so O(n) prime factors. A random prime with 192 bits more
+than ``n`` has is one of them with a chance below 2^-128, if an entry has under 2^50 digits.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -14,6 +27,7 @@ from sage.rings.finite_rings.integer_mod_ring import Zmod
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
+from .. import tuning
 from ..evaluation.layouts import (
     SageChain,
     SageLayout,
@@ -25,15 +39,11 @@ from ..evaluation.layouts import (
 )
 from ..evaluation.powering import powering_for
 from ..evaluation.values import adjugate_at, vanishes
-from ..formulas.banded.band import Band
-from ..formulas.banded.strands import strands
 from ..formulas.minors import Chain
-from ..formulas.null_vectors import Solutions
 from ..formulas.reducible import cut_test, has_open_way, nullity, zero_links
 from ..layout.layout import LOWER, UPPER
 from ..layout.products import X
 from ..limits import SizeLimitError
-from ..rings.principal import principal
 from ..rings.reductions import Reduction, has_reductions, reduction_to
 from ..rings.structure import (
     NUMERIC,
@@ -44,18 +54,16 @@ from ..rings.structure import (
     is_finite,
     is_modular,
     is_number_ring,
-    is_surely_zero,
     is_symbolic,
     is_zero,
 )
 from ..rings.threads import require_main_thread
 from . import relations
+from .blocks import narrow_strands
 from .circulants import Circulant, is_wide_circulant
-from .fields import require_domain, required_field
+from .fields import require_domain
 from .relations import ModularPivoting, Pivoting
 
-#: Up to this size, elimination through every row takes less than about a second.
-_FEW_ROWS = 10**4
 _INSTEAD = "eigenspace_generators(0) gives the kernel"
 
 
@@ -66,14 +74,7 @@ def _cyclic_nullity(chain: SageChain) -> int:
         # A nonzero kernel vector, on either side, has no two neighbouring zeros.
         entries = (adjugate_at(i, j) for i in range(2) for j in range(2))
         return 2 if all(vanishes(chain, entry) for entry in entries) else 1
-    if chain.n > _FEW_ROWS:
-        return band_nullity(Band(**chain.fields()))
-    if isinstance(ring_of(chain), NUMERIC):
-        chain = exact_layout(chain)[0]
-    field = required_field(ring_of(chain), "this rank", _INSTEAD)
-    if (operations := principal(field)) is None:
-        raise NotImplementedError(f"this rank needs division in {field}")
-    return len(Solutions(over(chain, field).rows(), operations).finished)
+    return band_nullity(chain)
 
 
 def _is_singular(chain: SageChain, start: int, stop: int) -> bool:
@@ -99,8 +100,6 @@ def rank(chain: SageLayout) -> int:
 
 #: A prime that fits NumPy's words, and that no one's entries are likely to be built from.
 _WORD_PRIME = 2_147_480_011
-#: Up to this size times width, elimination with fractions takes less than about a second.
-_EXACT_RATIONALS, _EXACT_OTHERS = 4000, 200
 #: A random prime has these bits beyond those of the size: 128, and room for the entries' digits.
 _PRIME_BITS = 192
 
@@ -159,7 +158,7 @@ def _of_strand(layout: SageLayout) -> int:
         # A number field is left out: its reduction needs PARI, and its fractions are quick.
         if (rational or not is_number_ring(ring)) and _nullity_modulo(layout, _WORD_PRIME) == 0:
             return 0
-        if layout.n * len(layout.parts) > (_EXACT_RATIONALS if rational else _EXACT_OTHERS):
+        if layout.n * len(layout.offsets) > tuning.EXACT_RANK_ENTRIES:
             bits = _PRIME_BITS + layout.n.bit_length()
             while (found := _nullity_modulo(layout, random_prime(bits))) is None:
                 pass
@@ -193,4 +192,6 @@ def band_nullity(layout: SageLayout) -> int:
     elif isinstance(ring.base_ring(), POLYNOMIAL_RINGS) and hasattr(ring, "flattening_morphism"):
         flatten = ring.flattening_morphism()  # Fractions over a tower of variables are very slow.
         layout = layout.map(flatten, powering_for(flatten.codomain()))
-    return sum(len(rows) * _of_strand(strand) for strand, rows in strands(layout, is_surely_zero))
+    if (parts := narrow_strands(layout))[0][0] is not layout:
+        return sum(len(rows) * (strand.n - rank(strand)) for strand, rows in parts)
+    return _of_strand(layout)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
 from math import gcd
-from operator import methodcaller
+from operator import methodcaller, not_
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -12,6 +12,7 @@ from sage.rings.fraction_field import FractionField_generic
 from sage.rings.integer import Integer
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 
+from .. import tuning
 from ..formulas.banded.rows import Row, Rows
 from ..layout.layout import Layout
 from ..layout.products import balanced, square_and_multiply
@@ -138,8 +139,6 @@ class ModularPivoting(Pivoting):
         return array[others, column] // divisor * inverse % modulus
 
 
-#: At least this many rows are eliminated at once, which spares most joins of a long period.
-_LEAF_ROWS = 64
 #: What NumPy's calls for one pivot cost, in steps of compiled code.
 _PIVOT_STEPS = 20_000
 #: What a byte of a long fraction costs in one operation, with its greatest common divisors.
@@ -152,7 +151,7 @@ _WHAT, _CHEAPER = "elimination in this band", "change_ring() to a small finite f
 Cofactor = tuple[int, int] | None
 
 
-class Stretch(NamedTuple):
+class Relation(NamedTuple):
     """The rows ``[L | R]``, the product of the pivots, and how many unknowns had no pivot."""
 
     relation: Array
@@ -160,7 +159,9 @@ class Stretch(NamedTuple):
     free: int
 
 
-def _eliminated(pivoting: Pivoting, array: Array, count: int, scalar: Scalar, free: int) -> Stretch:
+def _eliminated(
+    pivoting: Pivoting, array: Array, count: int, scalar: Scalar, free: int
+) -> Relation:
     """Eliminate the first ``count`` unknowns. Those of the two windows follow them."""
     rank, pivots = pivoting.eliminate(array, count)
     relation, scalar = array[rank:, count:], pivoting.reduced(scalar * pivots)
@@ -169,10 +170,10 @@ def _eliminated(pivoting: Pivoting, array: Array, count: int, scalar: Scalar, fr
         kept, pivots = pivoting.eliminate(relation, relation.shape[1], pivoting.grows)
         scalar = scalar * pivots if kept == len(relation) else pivoting.zero
         relation = relation[:kept]
-    return Stretch(relation, scalar if rank == count else pivoting.zero, free + count - rank)
+    return Relation(relation, scalar if rank == count else pivoting.zero, free + count - rank)
 
 
-def _join(pivoting: Pivoting, first: Stretch, second: Stretch) -> Stretch:
+def _join(pivoting: Pivoting, first: Relation, second: Relation) -> Relation:
     top, w = len(first.relation), first.relation.shape[1] // 2
     array = pivoting.zeros(top + len(second.relation), 3 * w)
     array[:top, :w], array[:top, w : 2 * w] = first.relation[:, w:], first.relation[:, :w]
@@ -180,7 +181,7 @@ def _join(pivoting: Pivoting, first: Stretch, second: Stretch) -> Stretch:
     return _eliminated(pivoting, array, w, first.scalar * second.scalar, first.free + second.free)
 
 
-def _watch(growth: Growth, width: int, stretch: Stretch) -> None:
+def _watch(growth: Growth, width: int, stretch: Relation) -> None:
     growth([stretch.scalar, *stretch.relation.flat])
     if len(growth.sizes) > growth.patience:
         require_work(growth.forecast() * width * _BYTE_STEPS, _WHAT, _CHEAPER)
@@ -198,21 +199,22 @@ class Doubling:
         self, layout: Layout[Scalar], pivoting: Pivoting, cofactor: Cofactor = None
     ) -> None:
         rows = self.rows = Rows(layout)
-        self.pivoting, self.cofactor, k = pivoting, cofactor, rows.k
+        self.pivoting, self.cofactor = pivoting, cofactor
+        k = layout.period_at(layout.longest_run()[0])
         self.cuts = sorted({0, rows.n, *((*cofactor, cofactor[1] + 1) if cofactor else ())})
-        size = max(rows.width, _LEAF_ROWS)
+        size = max(rows.width, tuning.ELIMINATION_LEAF_ROWS)
         size -= size % k if k <= size else 0  # Between two blocks the window is half as wide.
         self.pieces = [
             [
                 ([part[i : i + size] for i in range(0, len(part), size)], repeats)
-                for part, repeats in rows.legs(start, stop, 0)
+                for part, repeats in rows.stretches(start, stop, not_)
             ]
             for start, stop in pairwise(self.cuts)
         ]
-        legs = [leg for piece in self.pieces for leg in piece]
-        self.lower, self.upper = self._reach([leaf for leaves, _ in legs for leaf in leaves])
+        stretches = [part for piece in self.pieces for part in piece]
+        self.lower, self.upper = self._reach([leaf for leaves, _ in stretches for leaf in leaves])
         w = self.width = self.lower + self.upper
-        pivots = sum(sum(map(len, leaves)) + 2 * w * m.bit_length() for leaves, m in legs)
+        pivots = sum(sum(map(len, leaves)) + 2 * w * m.bit_length() for leaves, m in stretches)
         #: About how many steps of compiled code it takes, if the entries do not grow.
         self.steps = pivots * (_PIVOT_STEPS + 2 * w * w * pivoting.steps)
 
@@ -244,7 +246,7 @@ class Doubling:
                 array[shared + i, place] = x
         return array, inner
 
-    def _stretches(self, scalar: Scalar) -> list[Stretch]:
+    def _stretches(self, scalar: Scalar) -> list[Relation]:
         """Return each piece as one stretch. A ``scalar`` of zero saves multiplying the pivots."""
         pivoting, w, result = self.pivoting, self.width, []
         require(100 * w * w, _WHAT, "entries and products stay small")
@@ -257,13 +259,13 @@ class Doubling:
             for leaves, m in piece:
                 once = [_eliminated(pivoting, *self._written(leaf), scalar, 0) for leaf in leaves]
                 # While a stretch is not much longer than the band is wide, its growth says little.
-                growth = Growth(m.bit_length() - 1, (w // self.rows.k).bit_length() + 2)
+                growth = Growth(m.bit_length() - 1, (w // sum(map(len, leaves))).bit_length() + 2)
                 watch = partial(_watch, growth, w) if pivoting.grows else None
                 parts.append(square_and_multiply(balanced(once, join), m, join, watch))
             result.append(balanced(parts, join))
         return result
 
-    def _system(self, parts: Sequence[Stretch]) -> Array:
+    def _system(self, parts: Sequence[Relation]) -> Array:
         """Return the equations between the windows at the cuts, under those of the two ends."""
         pivoting, cyclic, w, top = self.pivoting, self.rows.cyclic, self.width, self.width
         array = pivoting.zeros(w + sum(len(part.relation) for part in parts), w * (len(parts) + 1))
@@ -281,7 +283,7 @@ class Doubling:
         pivoting, w, parts = self.pivoting, self.width, self._stretches(self.pivoting.one)
         if self.cofactor:
             i, j = map(self.cuts.index, self.cofactor)
-            parts[j] = Stretch(self._written([()])[0], pivoting.one, 0)
+            parts[j] = Relation(self._written([()])[0], pivoting.one, 0)
         if any(len(part.relation) != w or part.free for part in parts):
             return pivoting.zero
         array = self._system(parts)

@@ -1,8 +1,18 @@
-"""Each ring's way to power a small matrix. All return what the generic way does."""
+"""
+A band over one of Sage's rings, where each formula is computed in the way that suits the ring.
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+First come the rings' ways to power a small matrix, all of which return what the generic one does.
+Then the characteristic polynomial of a band too wide for a determinant over polynomials.
+
+Last come the lists of :class:`RingBand`. A matrix of several strands has them from its strands. The
+adjugate of an invertible matrix is the determinant times the inverse, from triangular factors. That
+of a singular one over a domain is zero, or the product of its two kernel vectors. In any ring it
+comes from sweeps through subsets, or from the theorem of Cayley and Hamilton.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import islice, pairwise
+from itertools import accumulate, islice, pairwise
 from operator import add, floordiv, methodcaller, mul
 
 from sage.matrix.matrix2 import Matrix
@@ -13,21 +23,26 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 from sage.structure.element import Element
 
+from .. import tuning
 from ..compat import PolynomialRing_generic
-from ..evaluation.layouts import over, ring_of
+from ..evaluation.layouts import SageLayout, over, ring_of
 from ..evaluation.powering.bounded import SquaringPowering, WordModulusPowering
+from ..evaluation.walks import Walker
 from ..formulas.banded.band import Band
 from ..formulas.polynomials import ListPolynomial
 from ..formulas.powering import Powering
 from ..formulas.recurrences import Recurrences
 from ..layout.entrywise import times_vector
+from ..layout.strands import Strands, interleaved, spacing
 from ..limits import OPERATION_STEPS, current_limit, require, require_items, require_work
 from ..rings.sizes import nbytes
 from ..rings.structure import (
     POLYNOMIAL_RINGS,
+    Entries,
     Ring,
     Scalar,
     bases,
+    fraction_field,
     has_fast_polynomials,
     is_field,
     is_finite,
@@ -36,19 +51,14 @@ from ..rings.structure import (
     is_symbolic,
 )
 from ..rings.units import known_inverse, retracted, ring_of_fractions
+from ..rings.words import fits_words
 from . import band_determinant
-from .band_determinant import NARROW, berkowitz_cost, plan, require_width
+from .band_determinant import berkowitz_cost, complements, plan, require_width
+from .blocks import narrow_strands
+from .null_space import kernel_generators
+from .rank import band_nullity
 from .solve import eliminate
 from .triangular import Factors
-
-#: From this size on, FLINT repays the conversion of a matrix.
-_FLINT_SIZE = 10
-#: From this index on, a shorter recurrence repays the search for it.
-_LONG_INDEX = 1000
-#: From this length on, integers are multiplied slowly enough to repay an interpolation.
-_TOOM_BITS = 2**14
-#: A size in bytes, squared, overstates degree times digits by at least this factor.
-_SLACK = 16
 
 SparseRows = Sequence[Mapping[int, Scalar]]
 
@@ -90,7 +100,7 @@ class CompiledRecurrences(RingRecurrences):
         return not x
 
     def charpoly(self, rows: SparseRows) -> list[Scalar]:
-        if len(rows) < _FLINT_SIZE:
+        if len(rows) <= 2 * tuning.NARROW_WIDTH + 1:  # FLINT would not repay the conversion.
             return super().charpoly(rows)
         return list(map(self.ring, _integer_matrix(rows).charpoly(algorithm="flint")))
 
@@ -110,7 +120,8 @@ class UnivariateRecurrences(RingRecurrences):
 
     def residue(self, chi: Sequence[Scalar], m: int) -> list[Scalar]:
         """Measuring a polynomial costs more than squaring it, so spare that where it is safe."""
-        small = (m * nbytes(chi)) ** 2 < current_limit() * _SLACK
+        # Degree and digits each grow at most like m times the size, which has 16 bytes a term.
+        small = (m * nbytes(chi)) ** 2 < 16 * current_limit()
         return self.power_of_x(chi, m, None) if small else super().residue(chi, m)
 
 
@@ -118,7 +129,7 @@ class RationalRecurrences(UnivariateRecurrences):
     """Drop the roots that a sequence does not show: they cost time, and may be too large."""
 
     def term(self, chi: Sequence[Scalar], first: Sequence[Scalar], m: int) -> Scalar:
-        if m >= _LONG_INDEX:
+        if m >= tuning.SHORTER_RECURRENCE_INDEX:
             polynomials = PolynomialRing(self.ring, "x")
             bottom = polynomials(list(chi))
             top = bottom * polynomials(list(first)[::-1]) >> len(first)
@@ -131,7 +142,7 @@ class IntegerRecurrences(RationalRecurrences, CompiledRecurrences):
 
     def square(self, r: Sequence[Scalar]) -> list[Scalar]:
         """Square at ``2N - 1`` points and interpolate, as Toom does, in place of ``N^2 / 2``."""
-        if len(r) < 3 or max(x.nbits() for x in r) < _TOOM_BITS:
+        if len(r) < 3 or max(x.nbits() for x in r) < tuning.TOOM_BITS:
             return super().square(r)
         f, points = PolynomialRing(ZZ, "x")(list(r)), range(1 - len(r), len(r))
         c = [f(ZZ(point)) ** 2 for point in points]
@@ -164,8 +175,6 @@ def recurrences_for(powering: Powering[Scalar]) -> Recurrences[Scalar]:
 
 #: So many operations of compiled code on words take as long as one on Sage's elements.
 _COMPILED = 200
-#: Sage's matrices modulo a prime are compiled below this one.
-_COMPILED_PRIME = 2**23
 
 
 def _by_hessenberg(band: Band[Scalar]) -> list[Scalar]:
@@ -177,15 +186,15 @@ def _by_hessenberg(band: Band[Scalar]) -> list[Scalar]:
 def written_out(band: Band[Scalar]) -> list[Scalar] | None:
     """Return the coefficients from all ``n`` rows, unless a determinant of ``x - B`` is quicker."""
     n, ring, width = band.n, ring_of(band), band.lower + band.upper
-    if width <= NARROW or not (band.cyclic or (band.lower and band.upper)):
+    if width <= tuning.NARROW_WIDTH or not (band.cyclic or (band.lower and band.upper)):
         return None
     costs = [walk.cost] if (walk := plan(band)) else []
     for d in (band.upper, -band.lower):
         if d and all(known_inverse(x) is not None for x in band.values(d)):
-            costs.append(width**4 // 4 + width**2 * (band.k + len(band.changes)))
+            costs.append(width**4 // 4 + width**2 * band.distinct)
     hessenberg = is_finite(ring) and is_field(ring)
     if hessenberg:
-        compiled = is_modular(ring) and ring.order() < _COMPILED_PRIME
+        compiled = is_modular(ring) and ring.order() < 2**23  # Where Sage has compiled matrices.
         cost = n**3 // (_COMPILED // 10 if compiled else 1)
     else:
         cost = n**4 // _COMPILED if ring is ZZ or is_modular(ring) else berkowitz_cost(band)
@@ -198,10 +207,6 @@ def written_out(band: Band[Scalar]) -> list[Scalar] | None:
     return _by_hessenberg(band) if hessenberg else band.recurrences.charpoly(list(band.rows()))
 
 
-#: Up to this many operations a row, subsets beat elimination with fractions.
-_NARROW_ROW = 400
-#: A list takes about this many walks through the rows.
-_SWEEPS = 6
 _CHEAPER = "adjugate_entry() and inverse_entry() give one entry"
 
 
@@ -212,13 +217,19 @@ def _has_several_variables(ring: Ring) -> bool:
 
 
 def by_cayley_hamilton(
-    band: Band[Scalar], chi: Sequence[Scalar], vector: Sequence[Scalar]
-) -> list[Scalar]:
-    """Return the adjugate times a vector, from the characteristic polynomial, in O(n^2 w)."""
-    result = list(vector)
-    for c in reversed(chi[1:-1]):
-        result = [x + c * y for x, y in zip(times_vector(band, result), vector, strict=True)]
-    return result if band.n % 2 else list(map(band.powering.negate, result))
+    band: Band[Scalar], chi: Entries, vectors: Iterable[Entries]
+) -> list[list[Scalar]]:
+    """Return the adjugate times some vectors. It is ``(chi(B) - chi(0)) / B``, up to sign."""
+    weights = list(chi[1:] if band.n % 2 else map(band.powering.negate, chi[1:]))
+    if band_determinant.sage_ring(band) is not None:
+        return Walker(band, band.n).polynomial(weights, vectors)
+    results = []
+    for vector in vectors:
+        total = [band.zero] * band.n
+        for c in reversed(weights):
+            total = [x + c * y for x, y in zip(times_vector(band, total), vector, strict=True)]
+        results.append(total)
+    return results
 
 
 class RingBand(Band[Scalar]):
@@ -246,28 +257,64 @@ class RingBand(Band[Scalar]):
         return walk.stepwise_cost if walk else None
 
     def _is_wide(self) -> bool:
-        return self._sweep_cost is None or self._sweep_cost > _NARROW_ROW * self.n
+        return self._sweep_cost is None or self._sweep_cost > tuning.SWEEP_ROW_OPERATIONS * self.n
 
     def _can_sweep(self, other_cost: int) -> bool:
         """Return whether subsets beat another way. Refuse if neither will finish."""
-        cost = min(_SWEEPS * self._sweep_cost if self._sweep_cost else other_cost, other_cost)
+        # A list takes two walks in each direction, and two pairings.
+        cost = min(6 * self._sweep_cost if self._sweep_cost else other_cost, other_cost)
         band_determinant.require_width(self, cost)
         return cost < other_cost
 
     @cached_property
-    def _factored(self) -> tuple[Factors[Scalar], Scalar] | None:
-        """The triangular factors and the determinant, if elimination is the way and works."""
+    def _strands(self) -> Strands[SageLayout]:
+        """The strands, or nothing if there is only one."""
+        parts = narrow_strands(self, self.recurrences.is_zero)
+        return parts if spacing(parts) > 1 else []
+
+    @cached_property
+    def _eliminates(self) -> bool:
+        """Whether elimination, where it works, beats the sweeps."""
         ring = band_determinant.sage_ring(self)
         if ring is None or not ring.is_exact() or is_symbolic(ring):
+            return False
+        return is_finite(ring) or (self._is_wide() and not _has_several_variables(ring))
+
+    @cached_property
+    def _factored(self) -> tuple[Factors[Scalar], Scalar] | None:
+        """The triangular factors and the determinant, if elimination is the way and works."""
+        if not self._eliminates:
             return None
-        if not (is_finite(ring) or (self._is_wide() and not _has_several_variables(ring))):
-            return None
-        width = len(self.parts) * (1 + self.cyclic)
+        width = (self.lower + self.upper + 1) * (1 + self.cyclic)
         require_items(2 * width * self.n, "elimination", _CHEAPER)
         require_work(width * width * self.n * OPERATION_STEPS, "elimination", _CHEAPER)
-        band = over(self, ring_of_fractions(ring))
+        band = over(self, ring_of_fractions(ring_of(self)))
         factors = Factors(band.rows(), known_inverse, band.zero, band.one)
         return (factors, band.zero.parent()(self.det())) if factors.complete else None
+
+    @cached_property
+    def _outer_product(self) -> tuple[Entries, Entries] | None:
+        """A column and a row whose product is the adjugate of a singular matrix over a domain."""
+        if not (self._eliminates and (field := fraction_field(ring_of(self)))) or self.det():
+            return None
+        band = over(self, field)
+        if band_nullity(self) > 1:
+            return ([band.zero] * self.n,) * 2
+        (column,), (row,) = map(kernel_generators, (band, band.transposed()))
+        i, j = (next(t for t, x in enumerate(v) if x) for v in (column, row))
+        scale = self.adjugate_entry(i, j) / (column[i] * row[j])
+        return column, [scale * x for x in row]
+
+    def _by_strands(
+        self, function: Callable[[SageLayout, Entries], Entries], vector: Entries
+    ) -> list[Scalar]:
+        """Return a part of the adjugate, which on each strand is its own times the others' dets."""
+        others = dict(zip((x for x, _ in self._strands), complements(self._strands), strict=True))
+
+        def scaled(strand: SageLayout, vectors: list[Entries]) -> Iterator[Entries]:
+            return ([others[strand] * x for x in function(strand, v)] for v in vectors)
+
+        return interleaved(self._strands, scaled, vector)
 
     def _times_det(self, entries: Sequence[Scalar], det: Scalar) -> list[Scalar]:
         ring = self.zero.parent()
@@ -275,9 +322,17 @@ class RingBand(Band[Scalar]):
 
     @cached_property
     def _charpoly(self) -> list[Scalar]:
-        return self.recurrences.charpoly(list(self.rows()))
+        if not is_modular(ring := band_determinant.sage_ring(self)):
+            return self.recurrences.charpoly(list(self.rows()))
+        x = PolynomialRing(ring, "x").gen()
+        return written_out(self) or over(self, x.parent()).subtracted_from(x).det().list()
 
     def adjugate_times(self, vector: Sequence[Scalar]) -> list[Scalar]:
+        if self._strands:
+            return self._by_strands(lambda strand, v: strand.adjugate_times(v), vector)
+        if self._outer_product:
+            column, row = self._outer_product
+            return self._times_det(column, self.recurrences.dot(row, vector))
         if self._factored:
             factors, det = self._factored
             return self._times_det(factors.solve(list(map(det.parent(), vector))), det)
@@ -289,20 +344,39 @@ class RingBand(Band[Scalar]):
             return self._times_det(eliminate(self, vector), self.det())
         if self._can_sweep(band_determinant.berkowitz_cost(self)):
             return super().adjugate_times(vector)
-        return by_cayley_hamilton(self, self._charpoly, vector)
+        return by_cayley_hamilton(self, self._charpoly, [vector])[0]
 
     def _one_by_one(self, value: Callable[[int], Scalar], count: int) -> list[Scalar] | None:
         """Return some determinants each on its own, unless subsets give them all sooner."""
-        each = len(self.parts) ** 3 * (self.k + self.n.bit_length())
+        each = (self.lower + self.upper + 1) ** 3 * (self.distinct + self.n.bit_length())
         return None if self._can_sweep(count * each) else list(map(value, range(count)))
 
     def adjugate_diagonal(self) -> list[Scalar]:
+        if self._strands:
+            return self._by_strands(
+                lambda strand, _: strand.adjugate_diagonal(), [self.zero] * self.n
+            )
+        if self._outer_product:
+            column, row = self._outer_product
+            return self._times_det(list(map(mul, column, row)), column[0].parent().one())
         if self._factored:
             return self._times_det(self._factored[0].inverse_diagonal(), self._factored[1])
         entries = self._one_by_one(lambda i: self.adjugate_entry(i, i), self.n)
         return super().adjugate_diagonal() if entries is None else entries
 
+    def _leading_by_strands(self) -> list[Scalar]:
+        """The first ``u g + s`` rows have ``u + 1`` of ``s`` strands, and ``u`` of the rest."""
+        own = ((strand.leading_minors(), rows) for strand, rows in self._strands)
+        by_row = {r: minors for minors, rows in own for r in rows}
+        lists, result = [by_row[r] for r in range(len(by_row))], list[Scalar]()
+        for u in range(self.n // len(lists) + 1):
+            longer = accumulate((x[u + 1] for x in lists if u + 1 < len(x)), mul, initial=self.one)
+            result += map(mul, longer, reversed(list(accumulate((x[u] for x in lists[::-1]), mul))))
+        return result
+
     def leading_minors(self) -> list[Scalar]:
+        if self._strands:
+            return self._leading_by_strands()
         minors = self._one_by_one(lambda i: self.minor(0, i), self.n + 1)
         return super().leading_minors() if minors is None else minors
 
@@ -312,6 +386,9 @@ class RingBand(Band[Scalar]):
         if ring is QQ and (found := band_determinant.cleared(self)):
             scale = scale / found[1] ** (n - 1)
             return ([scale * x for x in row] for row in found[0].adjugate_rows(ZZ.one()))
+        if fits_words(ring) and n and not (self._strands or self._outer_product or self._factored):
+            scaled = ([scale if i == j else self.zero for j in range(n)] for i in range(n))
+            return iter(by_cayley_hamilton(self.transposed(), self._charpoly, scaled))
         if ring is not ZZ or not q or not all(self.values(q)):
             return super().adjugate_rows(scale)
         first, det = self.lower * self.cyclic, self.det()

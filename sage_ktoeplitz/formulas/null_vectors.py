@@ -1,4 +1,13 @@
-"""One nonzero kernel vector, in any commutative ring, given ``z != 0`` with ``z det = 0``."""
+"""
+Kernel vectors: one in any commutative ring, and all of them over a principal ideal ring.
+
+One nonzero vector comes from the adjugate, given ``z != 0`` with ``z det = 0``: by the paper's
+formula for three diagonals, and else by McCoy's descent through the coefficients of ``adj(t + A)``.
+
+For all of them the equations are imposed one at a time on a set of generators. A generator keeps
+only the coordinates that later equations will read, and a record of how it was made, so a banded
+system takes O(n) operations, and O(n) more for each solution that is written out.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass

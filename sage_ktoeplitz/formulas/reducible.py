@@ -1,20 +1,65 @@
-"""Diagonal blocks of a reducible chain, and the rank that follows from them, at any size."""
+"""
+The diagonal blocks of a reducible matrix, and the rank of a tridiagonal one, at any size.
+
+Where no entry crosses a cut between two rows on one side of the diagonal, the matrix is block
+triangular. For three diagonals such a cut is a zero on an off-diagonal, and a wider band is cut
+where the tridiagonal matrix of its :func:`links` is. In a run the cuts repeat with the period, so
+the blocks come as O(k) spans for each run, each with a count.
+"""
 
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
+from ..layout.changes import closed, joined
 from ..layout.layout import LOWER, UPPER
 from ..layout.products import E, square_and_multiply
-from .minors import Chain
+from .minors import Chain, Minors
 from .period import COUPLING
 
 Span = tuple[int, int]
 
 
+def _crossed(
+    layout: Minors[E], offsets: list[int], sites: range, is_zero: Callable[[E], bool]
+) -> tuple[E, ...]:
+    """Return one for each site whose cut an entry at these offsets crosses, and else zero."""
+    first = sites.start - max(map(abs, offsets), default=0)
+    furthest, result = first, []
+    for t in range(first if layout.cyclic else max(first, 0), sites.stop):
+        ends = (t + abs(d) for d in offsets if not is_zero(layout.held(d, t % layout.n)))
+        furthest = max([furthest, *ends])
+        result.append(layout.one if furthest > t else layout.zero)
+    return tuple(result[-len(sites) :])
+
+
+def links(layout: Minors[E], is_zero: Callable[[E], bool]) -> Chain[E]:
+    """Return a chain with a zero on a side of a site just where no entry crosses that cut."""
+    if isinstance(layout, Chain):
+        return layout
+    n, reach, occupied = layout.n, max(layout.lower, layout.upper), layout.occupied(is_zero)
+    sides = [[d for d in occupied if d * side > 0] for side in (UPPER, LOWER)]
+
+    def piece(start: int, stop: int, period: int) -> Chain[E]:
+        sites = range(start, min(start + period, stop))
+        parts = [(layout.one,) * len(sites), *(_crossed(layout, x, sites, is_zero) for x in sides)]
+        return Chain(stop - start, parts, layout.powering)
+
+    pieces, done = [], 0
+    for first, length in layout.runs(0, n):  # Away from its ends, a run's cuts read it alone.
+        start, stop = first + reach, min(first + length, n - reach)
+        if stop - start > (k := layout.period_at(first)):
+            pieces += [piece(done, start, n)] if done < start else []
+            pieces.append(piece(start, stop, k))
+            done = stop
+    pieces += [piece(done, n, n)] if done < n else []
+    chain = joined(pieces or [Chain(0, [(layout.one,)] * 3, layout.powering)])
+    return closed(chain) if layout.cyclic and n > 2 else chain
+
+
 def zero_links(chain: Chain[E], is_cut: Callable[[int], bool]) -> Iterator[int]:
     """Iterate over the sites that satisfy ``is_cut``, within the first period of each run."""
     for first, length in chain.runs(0, chain.links):
-        yield from filter(is_cut, range(first, first + min(length, chain.k)))
+        yield from filter(is_cut, range(first, first + min(length, chain.period_at(first))))
 
 
 def cut_test(chain: Chain[E], is_zero: Callable[[E], bool]) -> Callable[[int], bool]:
@@ -36,9 +81,9 @@ def block_groups(
     A block ends at each site that satisfies ``is_cut``. A cyclic chain is read once round from
     ``origin``, which must follow a cut, so its spans may pass ``n``.
     """
-    k, begin, start, end = chain.k, origin, origin, origin + chain.n
+    begin, start, end = origin, origin, origin + chain.n
     for first, length in chain.runs(origin, end - 1):
-        stop = start + length
+        stop, k = start + length, chain.period_at(first)
         ends = [start + i + 1 for i in range(min(length, k)) if is_cut(first + i)]
         if ends:
             yield [(begin, ends[0])], 1

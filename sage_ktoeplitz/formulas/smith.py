@@ -1,10 +1,19 @@
-"""Divisibility in a principal ideal ring, and elimination in small sparse matrices."""
+"""
+The Smith form at any bandwidth and size, over a principal ideal ring.
+
+The rows are relations among the columns, and the invariant factors describe the module that these
+present. A *stretch* of consecutive rows shares only the columns at its two ends with the other
+rows, so its inner columns may be recombined freely. That splits off most of its invariant factors
+and leaves a few relations. Stretches join as transfer matrices multiply, so a period that repeats
+is a power. Equal factors are held once, with their count.
+"""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import Generic
 
+from .. import tuning
 from ..layout.layout import Layout
 from ..layout.products import E, Mat, balanced, square_and_multiply
 from .null_vectors import Principal
@@ -130,10 +139,6 @@ class Divisibility(Generic[E]):
         return result
 
 
-#: So many rows are reduced at once before stretches are joined, which saves most small joins.
-_LEAF = 16
-
-
 @dataclass(frozen=True)
 class Stretch(Generic[E]):
     """What is left of some rows. Shared columns are integers from its start; others are tuples."""
@@ -248,17 +253,18 @@ class Elimination(Generic[E]):
         return {j: x for j, x in entries if not self.ring.is_zero(x)}
 
     def _leaves(self, start: int, stop: int) -> Iterator[Stretch[E]]:
-        for first in range(start, stop, _LEAF):
-            rows = [self._row(i, first) for i in range(first, min(first + _LEAF, stop))]
+        for first in range(start, stop, tuning.SMITH_LEAF_ROWS):
+            rows = [
+                self._row(i, first) for i in range(first, min(first + tuning.SMITH_LEAF_ROWS, stop))
+            ]
             yield self.reduced(len(rows), rows, [], False)
 
     def counts(self, watch: Callable[[int], Callable[[object], None] | None]) -> Counts[E]:
         """Return the invariant factors. ``watch(m)`` may give what oversees an m-th power."""
         layout, stretches, done = self.layout, [], 0
-        n, k = layout.n, layout.k
-        for first, length in layout.runs(0, max(n - layout.upper, 0)):
-            start = first + layout.lower  # The rows from here on read this run alone.
-            if (m := (length - layout.lower) // k) > 1 and m * k > _LEAF:
+        n = layout.n
+        for start, length, k in layout.row_runs(0, n):
+            if (m := length // k) > 1 and m * k > tuning.SMITH_LEAF_ROWS:
                 period = balanced(list(self._leaves(start, start + k)), self.join)
                 look = watch(m)
                 power = square_and_multiply(period, m, self.join, _on_entries(look))

@@ -6,6 +6,7 @@ import pytest
 from bands import band, expanded, lifted, random_bands, random_diagonals, replaced_row, written_out
 from session import GF, QQ, ZZ, Zmod, vector
 
+from sage_ktoeplitz import tuning
 from sage_ktoeplitz.evaluation.layouts import over
 from sage_ktoeplitz.exact import band_determinant as determinant
 from sage_ktoeplitz.exact import band_determinant as residues
@@ -38,7 +39,7 @@ def test_determinant_and_cofactors(ring, kind):
 @pytest.mark.parametrize("squares", [False, True])
 @pytest.mark.parametrize("ring", [ZZ, Zmod(12)], ids=str)
 def test_every_stage_may_be_powered(ring, squares, monkeypatch):
-    monkeypatch.setattr("sage_ktoeplitz.formulas.banded.subsets._STRIDE", 2)
+    monkeypatch.setattr(tuning, "GIANT_STEP", 2)
     rng = Random(2)
     for B, rows in random_bands(rng, ring, SMALL, 62, 30):
         B.recurrences.squares = squares
@@ -79,7 +80,7 @@ def test_permanent():
 @pytest.mark.parametrize("ring", [ZZ, QQ, Zmod(12), GF(5)], ids=str)
 @pytest.mark.parametrize("narrow_row", [0, 400])
 def test_lists(ring, kind, narrow_row, monkeypatch):
-    monkeypatch.setattr("sage_ktoeplitz.exact.ring_band._NARROW_ROW", narrow_row)
+    monkeypatch.setattr(tuning, "SWEEP_ROW_OPERATIONS", narrow_row)
     rng = Random(4)
     for B, rows in random_bands(rng, ring, SMALL, 22, 10, kind=kind):
         A, v = lifted(rows), [rng.choice(SMALL) for _ in rows]
@@ -93,12 +94,12 @@ def test_lists(ring, kind, narrow_row, monkeypatch):
 
 @pytest.mark.parametrize("modulus", [2, 12, 101, 2**64, 10**9, 10**6, 0])
 def test_relations(modulus, monkeypatch):
-    monkeypatch.setattr(relations, "_LEAF_ROWS", 5)
+    monkeypatch.setattr(tuning, "ELIMINATION_LEAF_ROWS", 5)
     rng, ring = Random(modulus), Zmod(modulus) if modulus else QQ
     pivoting = ModularPivoting(modulus) if modulus else Pivoting(QQ)
     for B, rows in random_bands(rng, ZZ, SMALL, 52, 25):
         B = B.map(lambda x: int(x) % modulus, B.powering) if modulus else over(B, QQ)
-        if rows and len(B.parts) > 1:
+        if rows and B.lower + B.upper:
             for place, value in [(None, lifted(rows).det()), *cofactors(rng, rows)]:
                 assert ring(relations.Doubling(B, pivoting, place).value()) == ring(value)
         if ring.is_field():
@@ -108,10 +109,12 @@ def test_relations(modulus, monkeypatch):
 @pytest.mark.parametrize("squaring", [0, 256])
 @pytest.mark.parametrize(("values", "units"), [([1, -1], True), ([1, 2, -3, 5], False)])
 def test_companion(values, units, squaring, monkeypatch):
-    monkeypatch.setattr(companion, "_SQUARING_EXPONENT", squaring)
-    for B, rows in random_bands(Random(5), ZZ, values, 82, 40):
-        if rows and len(B.parts) > 1:
-            assert companion.determinant(B, units) == lifted(rows).det()
+    monkeypatch.setattr(tuning, "COMPANION_SQUARING_EXPONENT", squaring)
+    rng = Random(5)
+    for B, rows in random_bands(rng, ZZ, values, 82, 40):
+        if rows and B.lower + B.upper:
+            for place, value in [(None, lifted(rows).det()), *cofactors(rng, rows)]:
+                assert companion.determinant(B, units, place) == value
     assert companion.determinant(band(ZZ, 9, {-2: [0, 1], 0: [1], 2: [1, 0]}), units) is None
 
 
@@ -121,10 +124,12 @@ def test_residues_and_berkowitz():
         bits = residues.hadamard_bits(Rows(B))
         for place, value in [(None, lifted(rows).det()), *cofactors(rng, rows)]:
             assert determinant._by_berkowitz(B, place) == value
-            if rows and len(B.parts) > 1:
+            if rows and B.lower + B.upper:
                 assert residues.by_residues(B, bits, place) == value
         chi, v = B.recurrences.charpoly(list(B.rows())), list(map(ZZ, range(B.n)))
-        assert by_cayley_hamilton(B, chi, v) == list(lifted(rows).adjugate() * vector(ZZ, v))
+        assert not rows or by_cayley_hamilton(B, chi, [v]) == [
+            list(lifted(rows).adjugate() * vector(v))
+        ]
 
 
 def test_factors_pivot_past_zeros():

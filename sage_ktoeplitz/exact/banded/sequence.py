@@ -24,7 +24,7 @@ def _annihilator(walk: Walk[Scalar], cyclic: bool) -> tuple[list[Scalar], int]:
             s for vector in walk.advance(origins, walk.stages[:index]).values() for s in vector
         }
         chi, depth = walk.annihilator(walk.period(states, walk.stages[index]))
-        if rows.k * (taken - rows.lower) % 2:
+        if rows.layout.period_at(0) * (taken - rows.lower) % 2:
             chi[-2::-2] = [ring.zero - c for c in chi[-2::-2]]
         product, deepest = product * ListPolynomial(chi, ring.zero), max(deepest, depth)
     return list(product.coefficients), deepest

@@ -1,4 +1,11 @@
-"""A layout of any bandwidth, with the formulas that hold in every commutative ring."""
+"""
+A band of any width, with the formulas that hold in every commutative ring.
+
+One value is a walk of :mod:`sage_ktoeplitz.formulas.banded.subsets`. A list of ``n`` of them comes
+from one walk down the rows and one back up: the first holds the weight of each way to reach a state
+at each cut, the second that of each way to finish from it, and an entry of the adjugate pairs the
+two around the row and the column that it leaves out. Both keep to the states that the plan allows.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -8,6 +15,9 @@ from ..minors import Minors
 from ..recurrences import Recurrences
 from .rows import Rows
 from .subsets import Move, Vector, Walk, step
+
+#: A row's move, the columns that must be taken after it, and those that can be before it.
+_Planned = tuple[Move[E], int, int]
 
 
 class Band(Minors[E]):
@@ -50,19 +60,14 @@ class Band(Minors[E]):
         """Return one column of the adjugate."""
         return self.adjugate_times([self.one if i == j else self.zero for i in range(self.n)])
 
-    def adjugate_rows(self, scale: E) -> Iterator[list[E]]:
-        """Iterate over the rows of ``scale`` times the adjugate."""
-        transposed = self.transposed()
-        return ([scale * x for x in transposed.adjugate_column(i)] for i in range(self.n))
 
-
-def _step_back(walk: Walk[E], vector: Vector[E], move: Move[E]) -> Vector[E]:
+def _step_back(walk: Walk[E], vector: Vector[E], move: Move[E], behind: int) -> Vector[E]:
     """Return the transpose of :func:`step`: from the weights of the ways to finish after a move."""
     result: Vector[E] = {}
-    limit = walk.full | walk.take.support
+    barred = ~(behind | walk.take.support)
     for new, x in vector.items():
         for bit, even, odd in move.choices:
-            if (full := 2 * new + 1) & bit == bit and (state := full ^ bit) <= limit:
+            if (full := 2 * new + 1) & bit == bit and not (state := full ^ bit) & barred:
                 term = x * (odd if (state & -bit).bit_count() & 1 else even)
                 result[state] = result[state] + term if state in result else term
     return walk.tidied(result)
@@ -77,22 +82,24 @@ def _pairing(walk: Walk[E], before: Vector[E], after: Vector[E]) -> E:
     return walk.ring.dot(map(before.__getitem__, states), map(after.__getitem__, states))
 
 
-def _moves(walk: Walk[E]) -> list[Move[E]]:
-    legs = walk.rows.legs(0, walk.rows.n)
-    return [move for rows, repeats in legs for move in list(map(walk.move, rows)) * repeats]
+def _moves(walk: Walk[E]) -> list[_Planned[E]]:
+    result: list[_Planned[E]] = []
+    for moves, repeats, _, behind in walk.stages:
+        result += [(*pair, mask) for pair, mask in zip(moves, behind, strict=True)] * repeats
+    return result
 
 
-def _downwards(walk: Walk[E], origin: int, moves: Sequence[Move[E]]) -> Iterator[Vector[E]]:
+def _downwards(walk: Walk[E], origin: int, moves: Sequence[_Planned[E]]) -> Iterator[Vector[E]]:
     yield (vector := {origin: walk.ring.one})
-    for move in moves:
-        yield (vector := walk.tidied(step(vector, move)))
+    for move, needed, _ in moves:
+        yield (vector := walk.tidied(step(vector, move, needed)))
 
 
-def _upwards(walk: Walk[E], origin: int, moves: Sequence[Move[E]]) -> list[Vector[E]]:
+def _upwards(walk: Walk[E], origin: int, moves: Sequence[_Planned[E]]) -> list[Vector[E]]:
     ring = walk.ring
     vectors = [{origin: ring.zero - ring.one if walk.is_negative(origin) else ring.one}]
-    for move in reversed(moves):
-        vectors.append(_step_back(walk, vectors[-1], move))
+    for move, _, behind in reversed(moves):
+        vectors.append(_step_back(walk, vectors[-1], move, behind))
     return vectors[::-1]
 
 
@@ -125,13 +132,18 @@ def _adjugate_times(walk: Walk[E], vector: Sequence[E]) -> list[E]:
     result = [zero] * len(moves)
     for origin in walk.origins():
         ahead, skipped_ahead = _upwards(walk, origin, moves), [Vector[E]()]
-        for move, skip, after in zip(moves[::-1], skips[::-1], ahead[::-1], strict=False):
-            earlier = _step_back(walk, skipped_ahead[-1], move)
-            skipped_ahead.append(_plus(earlier, _step_back(walk, after, skip)))
+        for (move, _, behind), skip, after in zip(
+            moves[::-1], skips[::-1], ahead[::-1], strict=False
+        ):
+            earlier = _step_back(walk, skipped_ahead[-1], move, behind)
+            skipped_ahead.append(_plus(earlier, _step_back(walk, after, skip, behind)))
         skipped: Vector[E] = {}
         for i, before in zip(range(len(moves)), _downwards(walk, origin, moves), strict=False):
             x = _pairing(walk, step(before, walk.take, 0), skipped_ahead.pop())
             x = x - _pairing(walk, step(skipped, walk.take, 0), ahead[i])
             result[i] = result[i] - x if i % 2 else result[i] + x
-            skipped = walk.tidied(_plus(step(skipped, moves[i]), step(before, skips[i])))
+            move, needed, _ = moves[i]
+            skipped = walk.tidied(
+                _plus(step(skipped, move, needed), step(before, skips[i], needed))
+            )
     return result

@@ -1,7 +1,13 @@
-"""A layout read row by row, as stretches of rows that repeat."""
+"""
+A band read row by row, as stretches of rows that repeat.
 
-from bisect import bisect_left
-from collections.abc import Sequence
+Between two rows lies a *window*: the ``lower + upper`` columns that rows on both sides can reach.
+Each way to a band's determinant carries something about the window from the first row to the last,
+and so turns a stretch that repeats into a power.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain, repeat
 from typing import Generic
 
 from ...layout.layout import Layout
@@ -10,61 +16,81 @@ from ...layout.products import E, rotated
 #: The entries ``[i, i - lower]`` to ``[i, i + upper]`` of row ``i``.
 Row = Sequence[E]
 #: Some rows, and how many times they follow one another.
-Leg = tuple[Sequence[Row[E]], int]
+Stretch = tuple[Sequence[Row[E]], int]
 
 
 class Rows(Generic[E]):
     """
-    One period of rows, and the rows that depart from it.
+    The rows of a layout.
 
-    Between two rows lies a *window*: the ``width`` columns that rows on both sides can reach.
-    Where a row of an open matrix overhangs the edge it holds anything, and nothing depends on that.
+    Where a row of an open matrix overhangs the edge it holds anything, and no result depends on
+    that: the period goes on in a stretch that repeats, and elsewhere there is zero. On the highest
+    diagonal there is ``overhang`` instead, if that is given.
     """
 
-    def __init__(self, layout: Layout[E]) -> None:
-        n, k, p = self.n, self.k, self.lower = layout.n, layout.k, layout.lower
-        self.upper, self.width, self.cyclic = layout.upper, p + layout.upper, layout.cyclic
-        self.zero, self.one = layout.zero, layout.one
-        offsets = range(-p, layout.upper + 1)
-        diagonals = (rotated(layout.parts[d], min(d, 0), k) for d in offsets)
-        self.period: list[Row[E]] = list(zip(*diagonals, strict=True))
-        places = [(d, t) for t, site in layout.changes.items() for d in site]
-        if self.cyclic and n % k:
-            places += layout.corners()
-        self.changed: dict[int, list[E]] = {}
-        for d, t in places:
-            if self.cyclic or t + abs(d) < n:
-                self.put(layout.position(d, t)[0], d, layout.site(d, t))
+    def __init__(self, layout: Layout[E], overhang: E | None = None) -> None:
+        self.layout, self.n, self.cyclic = layout, layout.n, layout.cyclic
+        self.lower, self.upper, self.width = layout.lower, layout.upper, layout.lower + layout.upper
+        self._overhang = layout.zero if overhang is None else overhang
 
-    def put(self, i: int, d: int, x: E) -> None:
-        """Set entry ``[i, i + d]``."""
-        if i not in self.changed:
-            self.changed[i] = list(self.period[i % self.k])
-        self.changed[i][self.lower + d] = x
+    def _diagonal(self, d: int, start: int, stop: int) -> Iterable[E]:
+        layout, first, count = self.layout, start + min(d, 0), stop - start
+        if self.cyclic:
+            return layout.stream(d, first % self.n, first % self.n + count)
+        before = min(max(-first, 0), count)
+        inside = max(min(first + count, layout.length(d)) - max(first, 0), 0)
+        entries = layout.stream(d, max(first, 0), max(first, 0) + inside) if inside else ()
+        beyond = self._overhang if d == self.upper else layout.zero
+        return chain(repeat(layout.zero, before), entries, repeat(beyond, count - before - inside))
 
-    def row(self, i: int) -> Row[E]:
-        """Return one row."""
-        return self.changed.get(i) or self.period[i % self.k]
+    def read(self, start: int, stop: int) -> list[Row[E]]:
+        """Return a range of rows."""
+        offsets = range(-self.lower, self.upper + 1) if start < stop else ()
+        return list(zip(*(self._diagonal(d, start, stop) for d in offsets), strict=True))
 
-    def legs(
-        self, start: int, stop: int, phase: int | None = None, margin: int = 0
-    ) -> list[Leg[E]]:
+    def _period(self, first: int, k: int) -> list[Row[E]]:
+        """Return ``k`` rows from the first of a run on, as if the run went on to both sides."""
+        offsets, pattern = range(-self.lower, self.upper + 1), self.layout.pattern
+        return list(
+            zip(*(rotated(pattern(d, first, k), min(d, 0), k) for d in offsets), strict=True)
+        )
+
+    def _spans(self, period: Sequence[Row[E]], is_zero: Callable[[E], bool]) -> list[int]:
+        """Return how many columns are really shared across the cut before each row of a period."""
+        k, p, q = len(period), self.lower, self.upper
+        left = [next((p - d for d in range(p) if not is_zero(row[d])), 0) for row in period]
+        right = [next((q - d for d in range(q) if not is_zero(row[~d])), 0) for row in period]
+        return [
+            max(left[(i + s) % k] - s for s in range(p + 1))
+            + max(right[(i - 1 - s) % k] - s for s in range(q + 1))
+            for i in range(k)
+        ]
+
+    def stretches(
+        self, start: int, stop: int, is_zero: Callable[[E], bool] | None = None, margin: int = 0
+    ) -> list[Stretch[E]]:
         """
-        Return a range of rows as legs: repeated periods, and single passes in between.
+        Return a range of rows as repeated periods, and single passes in between.
 
-        A repeated period starts at ``phase`` modulo ``k``, if that is given, and has ``margin``
-        unchanged rows on either side.
+        With ``is_zero``, a period starts where the fewest columns are shared: at the edge of a
+        block. It keeps ``margin`` rows away from any other run.
         """
-        k, cuts = self.k, sorted(self.changed)
-        result: list[Leg[E]] = []
-        done = start
-        for cut in (*cuts[bisect_left(cuts, start) : bisect_left(cuts, stop)], stop):
-            first = start + margin + (0 if phase is None else (phase - start - margin) % k)
-            repeats = (cut - margin - first) // k
-            if repeats > 1:
-                result.append((list(map(self.row, range(done, first))), 1))
-                result.append((rotated(self.period, first, k), repeats))
-                done = first + repeats * k
-            start = cut + 1
-        result.append((list(map(self.row, range(done, stop))), 1))
-        return [leg for leg in result if leg[0]]
+        layout, result, done = self.layout, list[Stretch[E]](), start
+        for first, length in layout.runs(0, self.n):
+            k, alone = layout.period_at(first), length == self.n
+            # A row reads `lower` sites before its own, which matter unless they overhang the edge.
+            seamless = not first and (not self.cyclic or (alone and not self.n % k))
+            spare = 0 if alone else margin
+            low = max(first + (0 if seamless else self.lower) + spare, start)
+            high = min(first + length - spare, stop)
+            if high - low < 2 * k:
+                continue
+            period = self._period(first, k)
+            if is_zero and k > 1:
+                spans = self._spans(period, is_zero)
+                low += (min(range(k), key=lambda i: spans[(i - first) % k]) - low) % k
+            if (repeats := (high - low) // k) > 1:
+                result += [(self.read(done, low), 1), (rotated(period, low - first, k), repeats)]
+                done = low + repeats * k
+        result.append((self.read(done, stop), 1))
+        return [stretch for stretch in result if stretch[0]]

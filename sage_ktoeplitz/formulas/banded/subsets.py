@@ -1,16 +1,35 @@
 """
 The determinant as a walk through sets of columns: any ring, and no division.
 
-Expand the determinant row by row. All that later rows need to know of a partial term is which
-columns of the window are taken: a *state*, held as a bit mask. A row takes one free column, with a
-sign for each taken column to its right, and then the window moves on. An open matrix goes from the
-state with ``lower`` bits to itself. A cyclic one goes from any state to itself, which is a trace.
+**States.** In Leibniz's formula each row takes one column. Row ``i`` can take only ``i - lower`` to
+``i + upper``, so when it is reached all earlier columns must be taken, and no later one can be.
+All that the remaining rows need to know of a partial term is which columns of the window are taken:
+a *state*, held as a mask whose bit ``d`` stands for column ``i - lower + d``. A row's *move* takes
+one free column, with a sign for each taken column to its right, since those are the inversions.
+Then the window moves on by one. A move is linear in the sums of the partial terms of each state: it
+is the row's transfer matrix, an exterior power of the companion matrix times the outer entry.
+
+**Ends.** A move takes one column and drops one, so it keeps the number of bits. An open matrix
+goes from the state with the ``lower`` columns beyond its edge taken to the same state. In a cyclic
+one the first rows take columns of the last, so it goes from any state to itself, which is a trace.
+A state with ``lower + t`` bits stands for the permutations that wind ``t`` times round the matrix,
+and each turn is a cycle of length ``n``, of sign ``(-1)^(n - 1)``.
+
+**Pruning.** Zeros make most states impossible, as between two blocks. At each cut let ``behind`` be
+the columns that some earlier row can take, and ``ahead`` those that some later row can. A state
+that leads anywhere has only columns of ``behind`` taken, and all that are outside ``ahead``. Both
+masks follow from the places of the zeros in one pass, so the states are counted before any work.
+
+**Powers.** Some moves that repeat ``m`` times are the ``m``-th power of their matrix ``P`` of order
+``N``. With ``chi`` its characteristic polynomial that is ``(x^m mod chi)(P)``, and a single value
+is a term of the recurrence ``chi``; see :mod:`sage_ktoeplitz.formulas.recurrences`.
 """
 
 from collections.abc import Iterable, Sequence
-from math import comb, prod
+from math import comb
 from typing import Generic, NamedTuple
 
+from ... import tuning
 from ...layout.entrywise import row_times
 from ...layout.products import E, square_and_multiply
 from ..recurrences import Recurrences
@@ -19,11 +38,6 @@ from .rows import Row, Rows
 #: A sum of partial terms for each state, and a matrix as such a vector for each state.
 Vector = dict[int, E]
 Transfer = dict[int, Vector[E]]
-
-#: Past this width, states that only changed rows can reach are let die before a period is powered.
-_MARGIN_WIDTH = 8
-#: About the square root of 70, the largest matrix that every ring is promised.
-_STRIDE = 8
 
 
 class Move(NamedTuple, Generic[E]):
@@ -43,6 +57,8 @@ class Stage(NamedTuple, Generic[E]):
     repeats: int
     #: Whether a power is cheaper than making every move.
     powered: bool
+    #: Before each move, the columns that can have been taken.
+    behind: Sequence[int]
 
 
 def step(vector: Vector[E], move: Move[E], needed: int = 1) -> Vector[E]:
@@ -87,19 +103,18 @@ class Walk(Generic[E]):
         self.full, self.start = (1 << rows.width) - 1, (1 << rows.lower) - 1
         self.skip = Move([(0, ring.one, ring.one)], 1 << rows.lower)
         self.take = Move([(1 << rows.lower, ring.one, ring.zero - ring.one)], 1 << rows.lower, 0)
-        self._phase = self._narrowest() if rows.width > 4 and 1 < 2 * rows.k < rows.n else None
-        self.odd, self._charpolys = False, dict[tuple[int, ...], list[E]]()
+        self.odd, self._charpolys = False, dict[object, list[E]]()
         if cofactor is None:
-            legs = self._legs(0, rows.n)
+            stretches = self._moves(0, rows.n)
         elif (i := cofactor[0]) <= (j := cofactor[1]):
-            legs = [*self._legs(0, i), ([self.take], 1), *self._legs(i, j)]
-            legs += [([self.skip], 1), *self._legs(j + 1, rows.n)]
+            stretches = [*self._moves(0, i), ([self.take], 1), *self._moves(i, j)]
+            stretches += [([self.skip], 1), *self._moves(j + 1, rows.n)]
             self.odd = (j - i) % 2 == 1
         else:
-            legs = [*self._legs(0, j), ([self.skip], 1), *self._legs(j + 1, i)]
-            legs += [([self.take], 1), *self._legs(i, rows.n)]
+            stretches = [*self._moves(0, j), ([self.skip], 1), *self._moves(j + 1, i)]
+            stretches += [([self.take], 1), *self._moves(i, rows.n)]
             self.odd = (i - j) % 2 == 0
-        self._plan(legs)
+        self._plan(stretches)
 
     # Planning
 
@@ -111,13 +126,24 @@ class Walk(Generic[E]):
         ]
         return Move(choices, sum(choice[0] for choice in choices) | 1 << self.rows.lower)
 
-    def _legs(self, start: int, stop: int) -> list[tuple[list[Move[E]], int]]:
-        margin = self.rows.width if self.rows.width > _MARGIN_WIDTH and self.rows.changed else 0
-        legs = self.rows.legs(start, stop, self._phase, margin)
-        return [(list(map(self.move, rows)), repeats) for rows, repeats in legs]
+    def _moves(self, start: int, stop: int) -> list[tuple[list[Move[E]], int]]:
+        """
+        Return the moves of a range of rows, as stretches that repeat.
+
+        In a wide band a period starts where it has the fewest states. States that only the rows of
+        another run can reach die out within a window's length, so it keeps that distance.
+        """
+        rows, wide = self.rows, self.rows.width > tuning.NARROW_WIDTH
+        found = rows.stretches(start, stop, self.ring.is_zero if wide else None, wide * rows.width)
+        return [(list(map(self.move, period)), repeats) for period, repeats in found]
 
     def _reach(self, moves: Sequence[Move[E]], mask: int, repeats: int, ahead: bool) -> list[int]:
-        """Return, at each cut between moves, the columns in reach of the rows behind or ahead."""
+        """
+        Return, at each cut between moves, the columns in reach of the rows behind or ahead.
+
+        ``mask`` holds those at the far end. Moves that repeat feed their own result back until it
+        stops growing, so the masks hold in every repeat.
+        """
         while True:
             masks = [mask]
             for _, support, shift in reversed(moves) if ahead else moves:
@@ -129,52 +155,67 @@ class Walk(Generic[E]):
             mask |= masks[-1]
 
     def _count(self, behind: int, ahead: int) -> int:
-        """Return about how many states one starting state reaches at a cut."""
+        """
+        Return about how many states one starting state reaches at a cut.
+
+        The columns in both masks may be taken or not. An open matrix takes ``lower`` in all, and
+        those outside ``ahead`` for sure; a cyclic one takes any number, at worst half.
+        """
         shared = (behind & ahead & self.full).bit_count()
         taken = self.rows.lower - (~ahead & self.full).bit_count()
         return comb(shared, shared // 2 if self.rows.cyclic else min(max(taken, 0), shared))
 
-    def _narrowest(self) -> int:
-        """Return the place in the period with the fewest states: the edge of a block."""
-        moves = list(map(self.move, self.rows.period))
-        cuts = (self._reach(moves, 0, 2, ahead)[:-1] for ahead in (False, True))
-        counts = list(map(self._count, *cuts))
-        return counts.index(min(counts))
+    def _power_cost(self, moves: Sequence[Move[E]], repeats: int, size: int, once: int) -> int:
+        """Return the operations of a power of order ``size``, where one pass takes ``once``."""
+        bits, matrix = repeats.bit_length(), size * once  # One pass from each state.
+        if self.ring.squares:
+            return matrix + size**3 * bits
+        entries = 1
+        for move in moves:  # A state leads to one for each sequence of choices, at most.
+            entries = min(size, entries * len(move.choices))
+        entries *= size
+        berkowitz = entries * size**2 // 4  # About size^2 / 2 products with a leading block.
+        residue = 2 * size**2 * bits  # A square and a reduction for each bit.
+        # Each origin takes `size` products with the matrix, or shares giant steps. In a cyclic
+        # matrix the origins are spread over the numbers of bits, most with fewer states.
+        each = size * min(entries, 2 * size**2 // tuning.GIANT_STEP)
+        return matrix + berkowitz + residue + each * self._origins // (1 + self.rows.cyclic)
 
-    def _plan(self, legs: list[tuple[list[Move[E]], int]]) -> None:
+    def _plan(self, stretches: list[tuple[list[Move[E]], int]]) -> None:
         """Make the stages, with the columns that no later row can take, and add up their cost."""
         cyclic, first, last = self.rows.cyclic, self.start, self.full ^ self.start
         for _ in range(1 + cyclic):  # In a cyclic matrix the first round finds what the ends reach.
             behind, ahead = [[first]], [[last]]
-            for (moves, repeats), (others, count) in zip(legs, reversed(legs), strict=True):
+            for (moves, repeats), (others, count) in zip(
+                stretches, reversed(stretches), strict=True
+            ):
                 behind.append(self._reach(moves, behind[-1][-1], repeats, False))
                 ahead.append(self._reach(others, ahead[-1][0], count, True))
             first, last = behind[-1][-1], ahead[-1][0] & self.full
         self._free, self._taken = first & last, self.full & ~last
-        origins = 1 << self._free.bit_count() if cyclic else 1
+        self._origins = 1 << self._free.bit_count() if cyclic else 1
         self.stages: list[Stage[E]] = []
         #: About how many ring operations the walk takes, and would take with no power.
         self.cost = self.stepwise_cost = 0
         #: The size of the largest matrix that it might power.
         self.order = 1
-        for (moves, repeats), back, front in zip(legs, behind[1:], ahead[:0:-1], strict=True):
+        for (moves, repeats), back, front in zip(stretches, behind[1:], ahead[:0:-1], strict=True):
             counts = list(map(self._count, back, front))
+            # One pass multiplies each state by each choice.
             once = sum(c * (len(move.choices) or 1) for c, move in zip(counts, moves, strict=False))
-            cost, powered = repeats * once * origins, False
-            self.stepwise_cost += cost
+            cost = stepwise = repeats * once * self._origins
             if repeats > 1:
-                size, bits = counts[0], repeats.bit_length()
-                filled = size * min(size, prod(len(move.choices) for move in moves[:64]))
-                power = size * (once + filled * size // 4 + 2 * size * bits)
-                power += size * origins * min(filled, 2 * size * size // _STRIDE) // (1 + cyclic)
-                power = size * (once + size * size * bits) if self.ring.squares else power
-                cost, powered, self.order = min(cost, power), power < cost, max(self.order, size)
+                cost = min(stepwise, self._power_cost(moves, repeats, counts[0], once))
+                self.order = max(self.order, counts[0])
+            # The columns that no later row can take, and the one that leaves the window.
             needed = [
                 (self.full & ~mask) << move.shift | move.shift
                 for move, mask in zip(moves, front[1:], strict=True)
             ]
-            self.stages.append(Stage(list(zip(moves, needed, strict=True)), repeats, powered))
-            self.cost += cost
+            self.stages.append(
+                Stage(list(zip(moves, needed, strict=True)), repeats, cost < stepwise, back[:-1])
+            )
+            self.cost, self.stepwise_cost = self.cost + cost, self.stepwise_cost + stepwise
 
     def origins(self) -> list[int]:
         """Return the states that the walk starts from, and must come back to."""
@@ -212,15 +253,24 @@ class Walk(Generic[E]):
                 waiting += matrix[state]
         return matrix
 
-    def annihilator(self, matrix: Transfer[E]) -> tuple[list[E], int]:
-        """Return ``chi`` and ``depth``, such that the matrix is a root of ``x^depth chi``."""
+    def annihilator(
+        self, matrix: Transfer[E], stage: Stage[E] | None = None
+    ) -> tuple[list[E], int]:
+        """
+        Return ``chi`` and ``depth``, such that the matrix is a root of ``x^depth chi``.
+
+        Each layer of states with no way in or no way out is a block of zeros on the diagonal. On
+        the other states, stages of the very same entries have one matrix, and share ``chi``.
+        """
         core, depth = _core(matrix)
         index = {state: i for i, state in enumerate(core)}
         rows = [{index[new]: x for new, x in matrix[s].items() if new in index} for s in core]
-        # Periods that start at one place in the pattern have the same matrix on the same core.
-        if self._phase is None or (chi := self._charpolys.get(tuple(core))) is None:
-            chi = self._charpolys[tuple(core)] = self.ring.charpoly(rows)
-        return list(chi), depth
+        if stage is None:
+            return self.ring.charpoly(rows), depth
+        entries = (tuple((bit, id(x)) for bit, x, _ in move.choices) for move, _ in stage.moves)
+        if (key := (*core, *entries)) not in self._charpolys:
+            self._charpolys[key] = self.ring.charpoly(rows)
+        return list(self._charpolys[key]), depth
 
     def _orbit(self, vector: Vector[E], matrix: Transfer[E], count: int) -> list[Vector[E]]:
         orbit = [vector]
@@ -249,12 +299,16 @@ class Walk(Generic[E]):
         if ring.squares:
             power = self._squared(matrix, m)
             return {state: row_times(vector, power) for state, vector in vectors.items()}
-        chi, depth = self.annihilator(matrix)
+        chi, depth = self.annihilator(matrix, stage)
         depth = min(depth, m)
         residue = ring.residue(chi, m - depth) if m > depth else [ring.one]
         dense = 4 * sum(map(len, matrix.values())) > len(residue) ** 2
         # Many vectors share the giant steps of Paterson and Stockmeyer, with the matrix's power.
-        stride = _STRIDE if dense and len(vectors) > _STRIDE else max(len(residue), 1)
+        stride = (
+            tuning.GIANT_STEP
+            if dense and len(vectors) > tuning.GIANT_STEP
+            else max(len(residue), 1)
+        )
         giant = self._squared(matrix, stride) if stride < len(residue) else {}
         result = {}
         for origin, vector in vectors.items():
@@ -284,7 +338,7 @@ class Walk(Generic[E]):
         if last is not None and not ring.squares and (len(origins) == 1 or len(stages) == 1):
             vectors, m = self.advance(vectors, stages[:last]), stages[last].repeats
             matrix = self.period((s for vector in vectors.values() for s in vector), stages[last])
-            chi, depth = self.annihilator(matrix)
+            chi, depth = self.annihilator(matrix, stages[last])
             if len(origins) > 1:
                 return ring.term(chi, ring.traces(chi), m)
             (origin,) = origins

@@ -14,8 +14,7 @@ from ...compat import has_real_entries
 from ...evaluation.layouts import SageLayout, block, finite
 from ...evaluation.powering import powering_for
 from ...exact.named_algorithms import check_name
-from ...formulas.banded.links import links
-from ...formulas.reducible import block_counts, cut_test, decoupled_blocks, zero_links
+from ...formulas.reducible import block_counts, cut_test, decoupled_blocks, links, zero_links
 from ...layout import entrywise
 from ...layout.changes import opened
 from ...layout.pattern import Pattern
