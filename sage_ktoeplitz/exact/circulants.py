@@ -16,12 +16,11 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from .. import tuning
 from ..evaluation.layouts import SageLayout, ring_of
-from ..evaluation.powering import has_fast_polynomials
 from ..evaluation.values import singular
 from ..layout.products import square_and_multiply
 from ..limits import require, require_items, require_work
 from ..rings.sizes import TRUSTED_BYTES, Growth, fixed_bytes
-from ..rings.structure import Entries, Scalar, is_domain, is_finite
+from ..rings.structure import Entries, Scalar, has_fast_polynomials, is_domain, is_finite
 from ..rings.threads import require_main_thread
 from ..rings.words import fits_words
 

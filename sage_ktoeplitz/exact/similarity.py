@@ -28,6 +28,7 @@ from ..evaluation.values import is_long, residues, vanishes
 from ..formulas.minors import is_open_chain
 from ..formulas.reducible import has_open_way
 from ..limits import OPERATION_STEPS, ROW_STEPS, require_items, require_work
+from ..rings.covers import polynomial_ring
 from ..rings.numbers import round_number
 from ..rings.reductions import has_reductions
 from ..rings.structure import (
@@ -41,7 +42,7 @@ from ..rings.structure import (
 from ..rings.threads import require_main_thread
 from . import powers
 from .blocks import diagonal_blocks, summands
-from .charpoly import charpoly, coefficients, polynomial_ring
+from .charpoly import charpoly, coefficients
 from .fields import in_first_field, required_field
 from .normal_forms import invariant_factors
 from .rank import modulo_random_prime, rank

@@ -8,9 +8,7 @@ from session import GF, QQ, ZZ, Zmod, vector
 
 from sage_ktoeplitz import tuning
 from sage_ktoeplitz.evaluation.layouts import over
-from sage_ktoeplitz.exact import band_determinant as determinant
-from sage_ktoeplitz.exact import band_determinant as residues
-from sage_ktoeplitz.exact import companion, relations
+from sage_ktoeplitz.exact import band_determinant, companion, relations
 from sage_ktoeplitz.exact.relations import ModularPivoting, Pivoting
 from sage_ktoeplitz.exact.ring_band import RingBand, by_cayley_hamilton
 from sage_ktoeplitz.exact.triangular import Factors
@@ -121,11 +119,11 @@ def test_companion(values, units, squaring, monkeypatch):
 def test_residues_and_berkowitz():
     rng = Random(6)
     for B, rows in random_bands(rng, ZZ, [0, 10**9, -(10**9), 3], 26, 12):
-        bits = residues.hadamard_bits(Rows(B))
+        bits = band_determinant.hadamard_bits(Rows(B))
         for place, value in [(None, lifted(rows).det()), *cofactors(rng, rows)]:
-            assert determinant._by_berkowitz(B, place) == value
+            assert band_determinant._by_berkowitz(B, place) == value
             if rows and B.lower + B.upper:
-                assert residues.by_residues(B, bits, place) == value
+                assert band_determinant.by_residues(B, bits, place) == value
         chi, v = B.recurrences.charpoly(list(B.rows())), list(map(ZZ, range(B.n)))
         assert not rows or by_cayley_hamilton(B, chi, [v]) == [
             list(lifted(rows).adjugate() * vector(v))
@@ -152,13 +150,17 @@ def test_the_ways_agree_at_any_size(modulus):
         diagonals = random_diagonals(rng, ring, [1, 2, -4, 5, 7], 3, 2, 2)
         B = band(ring, 10**18 + 1, diagonals, cyclic, {10**17: {-1: ring(3)}})
         det, place = B.walk().value(), (10**16, 7 * 10**17)
-        assert det == companion.determinant(B, True) == residues.modulo(B, modulus, None).value()
-        assert B.walk(cofactor=place).value() == residues.modulo(B, modulus, place).value()
+        assert (
+            det
+            == companion.determinant(B, True)
+            == band_determinant.modulo(B, modulus, None).value()
+        )
+        assert B.walk(cofactor=place).value() == band_determinant.modulo(B, modulus, place).value()
 
 
 def test_residues_reach_hadamards_bound():
     x = 2**287 - 1
     B = band(ZZ, 2, {-1: [0], 0: [x, -x], 1: [0]})
-    assert residues.by_residues(B, residues.hadamard_bits(Rows(B)), None) == -x * x
+    assert band_determinant.by_residues(B, band_determinant.hadamard_bits(Rows(B)), None) == -x * x
     B = band(ZZ, 40, {-1: [0], 0: [x], 1: [0]})
-    assert residues.by_residues(B, residues.hadamard_bits(Rows(B)), None) == x**40
+    assert band_determinant.by_residues(B, band_determinant.hadamard_bits(Rows(B)), None) == x**40
