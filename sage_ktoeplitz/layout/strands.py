@@ -15,6 +15,7 @@ from math import gcd, lcm
 from typing import Any
 
 from .layout import L, Piece, Segment
+from .products import rotated
 
 #: The distinct strands, each with the residues of the rows that it lies on.
 Strands = list[tuple[L, range]]
@@ -29,6 +30,8 @@ def _strand(layout: L, r: int, g: int) -> L:
 
     def sampled(piece: Piece[Any]) -> Piece[Any]:
         sites = range(r, r + g * min(piece.k // gcd(piece.k, g), size), g)
+        if (span := sites[-1] - r + 1) <= piece.k:  # A slice keeps a long period in its array.
+            return Piece([rotated(piece.parts[d], r - piece.origin, span)[::g] for d in offsets])
         return Piece([tuple(piece.at(d, t) for t in sites) for d in offsets])
 
     pieces = {piece: sampled(piece) for piece in layout.pieces()}

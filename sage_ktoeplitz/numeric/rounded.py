@@ -42,9 +42,9 @@ from ..evaluation.values import singular
 from ..exact import charpoly as exact_charpoly
 from ..exact.rank import band_nullity
 from ..exact.solve import eliminate
-from ..formulas.banded.strands import strands
 from ..formulas.minors import Chain
 from ..formulas.powering import Powering
+from ..layout.strands import strands
 from ..rings.numbers import GUARD_BITS, parts, round_ball, round_number, to_ball, underflows
 from ..rings.structure import (
     COMPLEX,
