@@ -145,7 +145,10 @@ def _weakest_cut(J: SageOperator, stop: int, symbols: Scalar) -> int:
     sizes = [symbols(b * c) for b, c in zip(J.diagonals[UPPER], J.diagonals[LOWER], strict=True)]
     if J.two_sided or not stop or any(x.variables() for x in sizes):
         return stop
-    return min(range(stop, stop + J.k), key=lambda t: abs(to_ball(CBF, sizes[(t - 1) % J.k])).mid())
+    return min(
+        range(stop, stop + J.period),
+        key=lambda t: abs(to_ball(CBF, sizes[(t - 1) % J.period])).mid(),
+    )
 
 
 def green_formula(

@@ -40,8 +40,8 @@ class Operator(Generic[E]):
     two_sided: bool = False
 
     @property
-    def k(self) -> int:
-        """The period."""
+    def period(self) -> int:
+        """The number ``k`` of sites that repeat."""
         return len(self.diagonals[DIAGONAL])
 
     @property
@@ -57,13 +57,13 @@ class Operator(Generic[E]):
     @cached_property
     def tail(self) -> Any:
         """A section of the bulk that holds each entry of the period."""
-        return self.bulk.section(0, self.k + len(self.diagonals) - 2)
+        return self.bulk.section(0, self.period + len(self.diagonals) - 2)
 
     def section(self, start: int, stop: int) -> Any:
         """Return the layout of a range of rows and columns."""
         parts, kind = self.diagonals, Chain if self.tridiagonal else Layout
-        if start % self.k:
-            parts = {d: rotated(part, start, self.k) for d, part in parts.items()}
+        if start % self.period:
+            parts = {d: rotated(part, start, self.period) for d, part in parts.items()}
         layout = by_offsets(kind, stop - start, parts, self.powering, whole=True)
         entries = {
             (i - start, j - start): x
@@ -81,18 +81,18 @@ class Operator(Generic[E]):
         ends = [*rows, *(min(place) + step for place in self.entries for step in (0, 1))] or [0]
         if not self.two_sided:
             return 0, max(ends)
-        return min(ends), max(ends) + (min(ends) - max(ends)) % self.k
+        return min(ends), max(ends) + (min(ends) - max(ends)) % self.period
 
     def framed(self, *rows: int) -> Any:
         """Return the layout of :meth:`head`, one more period and a row, as the formulas take it."""
         start, stop = self.head(*rows)
-        return self.section(start, stop + self.k + 1)
+        return self.section(start, stop + self.period + 1)
 
     # Formulas on a framed layout, in any ring
 
     def stop(self, chain: Chain[Any]) -> int:
         """Return the length of the head."""
-        return chain.n - self.k - 1
+        return chain.n - self.period - 1
 
     def monodromy(self, chain: Chain[Any]) -> Mat[Any]:
         """Return ``P``."""

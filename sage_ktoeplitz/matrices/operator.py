@@ -184,7 +184,7 @@ class PeriodicOperator(SageObject):
         # Two periods that agree on the sum of their lengths agree everywhere (Fine and Wilf).
         both = self._data, other._data
         ends = [row for J in both for row in J.head()]
-        stop = max(ends) + sum(J.k + len(J.diagonals) for J in both)
+        stop = max(ends) + sum(J.period + len(J.diagonals) for J in both)
         pairs = entrywise.entry_pairs(*(over(J.section(min(ends), stop), ring) for J in both))
         return both[0].two_sided == both[1].two_sided and all(x == y for x, y in pairs)
 
@@ -196,7 +196,7 @@ class PeriodicOperator(SageObject):
 
     def _repr_(self) -> str:
         J = self._data
-        shape = f"{'tridiagonal' if J.tridiagonal else 'banded'} {J.k}-Toeplitz matrix"
+        shape = f"{'tridiagonal' if J.tridiagonal else 'banded'} {J.period}-Toeplitz matrix"
         title = f"{'Two-sided' if J.two_sided else 'Infinite'} {shape} over {self.base_ring()}"
         title += printing.changed_sites(sorted(set(map(min, J.entries))))
         origin = ", shown from row -2" if J.two_sided else ""
@@ -206,7 +206,7 @@ class PeriodicOperator(SageObject):
         return printing.array(self._shown(), lambda i, j: self[i, j])
 
     def _shown(self) -> printing.Shown:
-        count = min(max(self._data.k + len(self._data.diagonals) - 1, 5), 9)
+        count = min(max(self._data.period + len(self._data.diagonals) - 1, 5), 9)
         return (
             [None, *range(-2, count - 2), None] if self._data.two_sided else [*range(count), None]
         )
@@ -225,7 +225,7 @@ class PeriodicOperator(SageObject):
         (i, j), J = self._position(key), self._data
         if j - i not in J.diagonals:
             return J.powering.zero
-        return J.entries.get((i, j), J.diagonals[j - i][min(i, j) % J.k])
+        return J.entries.get((i, j), J.diagonals[j - i][min(i, j) % J.period])
 
     def base_ring(self) -> Ring:
         """
@@ -257,7 +257,7 @@ class PeriodicOperator(SageObject):
             sage: PeriodicOperator(0, [1, 2]).period()
             2
         """
-        return Integer(self._data.k)
+        return Integer(self._data.period)
 
     def change_ring(self, ring: Ring = None, *, R: Ring = None) -> "PeriodicOperator":
         """
@@ -277,7 +277,7 @@ class PeriodicOperator(SageObject):
         diagonals = {d: tuple(map(ring, part)) for d, part in J.diagonals.items()}
         entries = {place: ring(x) for place, x in J.entries.items()}
         result = self._from_diagonals(diagonals, ring, entries, J.two_sided)
-        finite(result._data.section(J.head()[0], J.head()[1] + J.k + len(diagonals)))
+        finite(result._data.section(J.head()[0], J.head()[1] + J.period + len(diagonals)))
         return result
 
     def truncate(self, n: Any) -> Any:
@@ -329,7 +329,7 @@ class PeriodicOperator(SageObject):
             sage: C.operator().bloch_matrix() == C.matrix()
             True
         """
-        k = self._data.k
+        k = self._data.period
         require(8 * k * k, "the Bloch matrix", "truncate(2*k).cyclic(phase) stays small")
         ring, phase, inverse = arguments.phase(phase, self.base_ring())
         bloch = Period(over(self._data.tail, ring)).bloch(phase, inverse)
@@ -354,7 +354,7 @@ class PeriodicOperator(SageObject):
         """
         count, J = arguments.size(count, "count"), self._data
         i, j = self._position((i, i if j is None else j))
-        reach = count * len(J.diagonals) + J.k + 1  # No walk gets this far.
+        reach = count * len(J.diagonals) + J.period + 1  # No walk gets this far.
         start = min(i, j) - reach if J.two_sided else 0
         try:
             return _section(J, start, max(i, j) + reach).moments(count, i - start, j - start)
@@ -560,7 +560,7 @@ class PeriodicOperator(SageObject):
             ...
             ValueError: band 0 has no Zak phase of its own: at the angle 3.1416 it touches...
         """
-        index = arguments.index(band, self._data.k, "band")
+        index = arguments.index(band, self._data.period, "band")
         return RDF(BlochMatrices(centred(in_floats(self._data))).zak_phase(index))
 
     def density_of_states(self, x: Any) -> Any:

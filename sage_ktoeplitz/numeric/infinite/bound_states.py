@@ -295,7 +295,7 @@ def bound_states(J: SageOperator, precision: int, rounded: bool = False) -> list
     Where roots must decide, entries that are not algebraic are refused, or ``rounded``.
     """
     require_main_thread(_CALL)
-    framed, k = J.framed(), J.k
+    framed, k = J.framed(), J.period
     spectrum, length = if_countable(framed), J.stop(framed)
 
     def by_roots() -> list[Scalar]:

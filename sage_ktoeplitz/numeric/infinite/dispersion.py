@@ -55,7 +55,7 @@ _MOST_DENSE = 1024
 def in_floats(J: SageOperator) -> Diagonals:
     """Return the period of an operator, to more bits than doubles hold."""
     balls = Certifier(J.tail).balls(128)
-    return {d: [x.mid() for x in balls.stream(d, 0, J.k)] for d in J.diagonals}
+    return {d: [x.mid() for x in balls.stream(d, 0, J.period)] for d in J.diagonals}
 
 
 def centred(period: Diagonals) -> Diagonals:
@@ -125,7 +125,7 @@ class BlochMatrices:
     """The Bloch matrices of a period in doubles, divided by ``2^exponent`` to entries below 1."""
 
     def __init__(self, period: Diagonals) -> None:
-        self.k = k = len(period[DIAGONAL])
+        self.size = k = len(period[DIAGONAL])
         largest = max(max(map(abs, part)) for part in period.values())
         self.exponent = int(largest.log2().floor()) + 1 if largest else 0
         scale = largest.parent()(2) ** -self.exponent
@@ -149,7 +149,7 @@ class BlochMatrices:
 
     def _solved(self, angles: Array, solve: Callable[[Array], Array]) -> Array:
         """Apply a function to stacks of the matrices at a flat array of angles."""
-        k, blocks = self.k, self.blocks.reshape(len(self.blocks), -1)
+        k, blocks = self.size, self.blocks.reshape(len(self.blocks), -1)
         require(16 * len(angles) * k, "the dispersion", "ask for fewer angles")
         require_work(len(angles) * k**3, "the Bloch eigenvalues", "ask for fewer angles")
         pieces, size = [], max(_STACK // k**2, 1)
@@ -168,7 +168,7 @@ class BlochMatrices:
         values = last = _by_size(solve(stack)) if pending else solve(stack)
         while pending:
             level = pending[-1]
-            inverses = solve(np.linalg.inv(ldexp(stack, -level) - _SHIFT * np.eye(self.k)))
+            inverses = solve(np.linalg.inv(ldexp(stack, -level) - _SHIFT * np.eye(self.size)))
             with np.errstate(all="ignore"):
                 small = _by_size(np.nan_to_num(_SHIFT + 1 / inverses, nan=inf))
                 taken = np.abs(small) < -_SHIFT * 2.0 ** min((upper - level) // 2, _REACH)
@@ -186,7 +186,7 @@ class BlochMatrices:
     def dispersion(self, angles: Array) -> Array:
         """Return the sorted eigenvalues at each angle, along one more axis."""
         values = unscale(self._energies(angles.ravel()), self.exponent)
-        return values.reshape(*angles.shape, self.k)
+        return values.reshape(*angles.shape, self.size)
 
     def _require_hermitian(self, call: str) -> None:
         if not self.hermitian:
@@ -225,10 +225,10 @@ class BlochMatrices:
         Their ends are the eigenvalues at the phases 1 and -1. A long period is a cycle, which
         folds into five diagonals.
         """
-        if self.k < 3 or (len(self._levels) > 1 and self.k <= _MOST_DENSE):
+        if self.size < 3 or (len(self._levels) > 1 and self.size <= _MOST_DENSE):
             values = self._energies(np.array([0, pi]))
         else:
-            require_work(self.k**2, "the bands", "eigenvalue_count() stays quick")
+            require_work(self.size**2, "the bands", "eigenvalue_count() stays quick")
             a, b = self.diagonals[DIAGONAL].real, self.diagonals[UPPER].real
             cycles = (banded(a, e, e)[0][:3] for e in (b, np.append(b[:-1], -b[-1])))
             values = list(map(scipy.linalg.eigvals_banded, cycles))
@@ -238,9 +238,9 @@ class BlochMatrices:
         """Return the least and the greatest value of each eigenvalue, as rows."""
         self._require_hermitian("bands()")
         columns, _, values = self._minima(lambda x: np.hstack([x, -x]))
-        least = np.full(2 * self.k, inf)
+        least = np.full(2 * self.size, inf)
         np.minimum.at(least, columns, values)
-        return unscale(np.column_stack([least[: self.k], -least[self.k :]]), self.exponent)
+        return unscale(np.column_stack([least[: self.size], -least[self.size :]]), self.exponent)
 
     def zak_phase(self, band: int) -> float:
         """
@@ -250,7 +250,7 @@ class BlochMatrices:
         samples, and are halved until the phases of their polygons extrapolate to a settled value.
         """
         self._require_hermitian("zak_phase()")
-        if self.k == 1:
+        if self.size == 1:
             return 0.0
         _, angles, gaps = self._minima(lambda x: np.diff(x[:, max(band - 1, 0) : band + 2]))
         if gaps.min() < _LEAST_GAP:
@@ -269,7 +269,7 @@ class BlochMatrices:
             vectors = self._solved(
                 samples.ravel(), lambda x: np.linalg.eigh(x)[1][..., band].copy()
             )
-            vectors = vectors.reshape(*samples.shape, self.k)
+            vectors = vectors.reshape(*samples.shape, self.size)
             areas, errors = _areas(vectors)
             overlaps = np.abs(_overlaps(vectors[:, :1], vectors)).min(1)
             done = (overlaps > _OVERLAP) & (errors < _PHASE_ERROR / gaps.min() ** 0.5)
@@ -327,4 +327,4 @@ def has_loops(J: SageOperator) -> bool:
     if not J.tridiagonal:
         return not BlochMatrices(period).hermitian
     up, down = (abs(prod(period[d])) for d in (UPPER, LOWER))
-    return not if_countable(J.tail) or bool(abs(up - down) > (up + down) * J.k / 2**48)
+    return not if_countable(J.tail) or bool(abs(up - down) > (up + down) * J.period / 2**48)

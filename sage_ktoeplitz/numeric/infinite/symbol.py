@@ -160,7 +160,7 @@ def _exactly(J: SageOperator, z: Scalar) -> int:
     """
     tail, (point,) = exact_values(J.tail, "winding_number()", z)
     field = QQbar if ring_of(tail) is QQbar else gaussian_rationals()
-    symbol = _symbol(over(tail, field), J.k)(field(point))
+    symbol = _symbol(over(tail, field), J.period)(field(point))
     x, i, degree = PolynomialRing(field, "x").gen(), field.gen(), len(symbol) - 1
     f: Scalar = sum(c * (x - i) ** e * (x + i) ** (degree - e) for e, c in enumerate(symbol))
     if f.degree() == degree:  # Else the symbol is zero at the phase 1.
@@ -180,13 +180,15 @@ def _to_disc(ball: Scalar) -> Discs:
 
 def winding_number(J: SageOperator, z: Energies) -> Array:
     """Return the turns of the symbol round zero: by discs, where they fail by balls, or exactly."""
-    balls = Certifier(J.tail).balls(_BITS + 4 * J.k, False)
-    inside, steps = np.full(z.doubles.size, -1), len(J.diagonals) * (J.k + len(J.diagonals))
+    balls = Certifier(J.tail).balls(_BITS + 4 * J.period, False)
+    inside, steps = np.full(z.doubles.size, -1), len(J.diagonals) * (J.period + len(J.diagonals))
     require_work(2**6 * inside.size * steps, "the winding numbers", "ask for fewer points")
     if inside.size > tuning.FEW_ENERGIES:
         with np.errstate(all="ignore"):
-            inside[:] = _roots_in_disc(_symbol(balls, J.k, _to_disc)(Discs(z.doubles.ravel())), 24)
-    symbol = _symbol(balls, J.k)
+            inside[:] = _roots_in_disc(
+                _symbol(balls, J.period, _to_disc)(Discs(z.doubles.ravel())), 24
+            )
+    symbol = _symbol(balls, J.period)
     for index in np.flatnonzero(inside < 0):
         point = z.number(index)
         found = _roots_in_disc(symbol(to_ball(ring_of(balls), point)), _BITS // 2)
@@ -305,7 +307,7 @@ def _balanced(diagonals: dict[int, Array]) -> dict[int, Array]:
 
 def open_spectrum(J: SageOperator, count: int) -> Array:
     """Return about ``count`` points of the open spectrum, with the ends of its arcs."""
-    what, k = "the open spectrum", J.k
+    what, k = "the open spectrum", J.period
     require_items(count, what, "a lower count costs less")
     angles = np.linspace(0, pi, max(count // k, 2))
     if (bands := real_bands(J)) is not None:

@@ -142,7 +142,7 @@ class Tails:
     def density(self, x: Energies) -> Array:
         """Return the density of states per site: infinite at an edge and on a flat band."""
         values = self._bulk.values(Quantity("the density of states", self._log_derivative), x)
-        return np.where(np.isnan(values), inf, np.abs(values.imag) / (pi * self.operator.k))
+        return np.where(np.isnan(values), inf, np.abs(values.imag) / (pi * self.operator.period))
 
     def _phase(self, chain: SageChain, x: Any) -> Any:
         """
@@ -150,7 +150,7 @@ class Tails:
 
         Each ratio ``F_i / F_i+1`` lies in the upper half plane, so no whole turn is in doubt.
         """
-        k, shifted, turn = self.operator.k, chain.subtracted_from(x), constant(-1j, x)
+        k, shifted, turn = self.operator.period, chain.subtracted_from(x), constant(-1j, x)
         first, second = decaying(shifted.transfer(0, k), x, True)
         inverse, angles = -second / first, []
         for t in reversed(range(k)):
@@ -163,13 +163,13 @@ class Tails:
     def integrated_density(self, x: Energies) -> Array:
         """Return the share of the states that lie below ``x``."""
         angles = self._bulk.values(Quantity("the integrated density", self._phase, 1, -1), x).real
-        share, k = 0.5 - angles / pi, self.operator.k
+        share, k = 0.5 - angles / pi, self.operator.period
         plateau = np.abs(np.round(share * k)) / k
         return np.where(np.abs(share - plateau) < _PLATEAU, plateau, share)
 
     def _exponent(self, chain: SageChain, z: Any) -> Any:
         """Return the logarithm of ``|L|`` over the upper entries, per site."""
-        k, period = self.operator.k, self.operator.monodromy(chain.subtracted_from(z))
+        k, period = self.operator.period, self.operator.monodromy(chain.subtracted_from(z))
         root, t = _some_root(period), period[0] + period[3]
         sizes = abs(t + root), abs(t - root)
         # The larger of two, with no decision: in a band they are equal.
