@@ -15,7 +15,7 @@ Each formula runs on discs and on balls alike, so it branches only through ``cho
 """
 
 from functools import cached_property, partial
-from math import inf, pi
+from math import inf, nan, pi
 from operator import add
 from typing import Any
 
@@ -32,7 +32,9 @@ from ...rings.structure import Scalar, is_surely_zero
 from ..arrays import in_doubles
 from ..counts.sturm import if_countable
 from ..packed import Array
+from ..systems import fronts
 from ..systems.green import green_entry
+from ..systems.linear import is_tridiagonal
 from .discs import Energies, Evaluator, Quantity, choose, constant, either_sign
 
 #: An integrated density this near a whole number of bands is that number, but for rounding.
@@ -192,7 +194,13 @@ def _amplitude(layout: SageChain, z: Scalar, leads: list[Tails], coupling: Scala
     for i, self_energy in (0, left), (last, right):
         shifted = with_entries(shifted, {(i, i): shifted.entry(i, i) - self_energy})
     width = 2 * (left.imag() * right.imag()).sqrtpos()
-    return width * shifted.adjugate_entry(last, 0) / shifted.det()
+    if is_tridiagonal(shifted):
+        return width * shifted.adjugate_entry(last, 0) / shifted.det()
+    # The minors of a wide band have exponentially many terms.
+    entries = (
+        fronts.solve(x, [shifted.one], 0, range(last, last + 1)) for x in fronts.factored(shifted)
+    )
+    return width * next(entries, [z.parent()(nan)])[0]
 
 
 def transmission(
@@ -210,8 +218,7 @@ def transmission(
     carried = np.all([g.imag < 0 for g in surfaces.values()], axis=0)
     amplitudes = np.zeros(len(x), dtype=complex)
     with np.errstate(all="ignore"):
-        amplitudes[carried] = np.nan
-        if carried.any() and layout.lower == layout.upper == 1:
+        if carried.any():
             size = np.abs(complex(coupling))
             left, right = (size * surfaces[lead][carried] * size for lead in leads)
             entry = green_entry(in_doubles(layout), x[carried], layout.n - 1, 0, (left, right))

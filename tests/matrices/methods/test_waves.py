@@ -113,3 +113,29 @@ def test_two_different_leads():
     assert np.isclose(float(T.transmission(0.3, leads, 1)), expected)
     with pytest.raises(TypeError, match="pair"):
         T.transmission(0, [LEAD] * 3, 1)
+
+
+def test_a_ribbon():
+    site, hop = np.eye(12, k=1) + np.eye(12, k=-1), np.zeros((12, 12))
+    for i in range(0, 12, 4):
+        hop[i + 1, i] = hop[i + 2, i + 3] = 1
+    ribbon = BandedKToeplitz.from_blocks(50, site, hop, hop.T)
+    assert abs(ribbon.transmission(0.5, PeriodicOperator(0, 2), 1) - 0.04445140510526216) < 1e-10
+    # At the energy 1 it has a state that vanishes at both contacts, so the inverse does not exist.
+    short = BandedKToeplitz.from_blocks(6, site, hop, hop.T)
+    assert np.isclose(
+        float(short.transmission(1, LEAD, 1)),
+        caroli(short, [1 + 1e-9], 1, free_surface)[0],
+        atol=1e-7,
+    )
+
+
+def test_joined_matrices():
+    K, x = TridiagonalKToeplitz, np.linspace(-2.3, 2.3, 14)
+    T = K.join([K(20, 0, [1, 0.7]), K(31, [0.2, 0, -0.1], 1), K(4, 0, -1)], 0.9)
+    assert np.allclose(T.transmission(x, LEAD, 1), caroli(T, x, 1, free_surface), rtol=1e-8, atol=0)
+    barrier = K.join([K(10**18, 0, -1), K(5, 1, -1), K(10**9, 0, -1)])
+    assert np.allclose(barrier.transmission(x, LEAD, 1), caroli(K(5, 1, -1), x, 1, free_surface))
+    for call in T.bands, T.operator:
+        with pytest.raises(ValueError, match="principal_block"):
+            call()
