@@ -50,6 +50,14 @@ TRACKED_LENGTH = 16
 #: Denominators are cleared if their common multiple is at most this many times the largest in size.
 #: "charpoly, QQ(t)"
 COMMON_DENOMINATOR = 12
+#: Up to this many diagonals, a determinant in a cover beats one that can divide.
+#: "band det, QQ(r)[t]"
+NARROW_DIAGONALS = 5
+#: Up to this size, a factor common to the entries costs less than the search for it. "inverse, QQ"
+FACTOR_ROWS = 500
+#: With minors of this many bytes, a guess at a small solution costs little beside the plain way.
+#: "solve_right, QQ, small solution"
+GUESS_BYTES = 2**8
 
 
 # Exact bands, ranks, normal forms and powers

@@ -1,15 +1,21 @@
 """Layouts whose entries lie in a Sage ring, and their images in other rings."""
 
 from collections.abc import Callable
-from typing import TypeVar
+from contextlib import suppress
+from typing import Any, TypeVar
 
+from sage.structure.element import Element
+
+from .. import tuning
 from ..formulas.minors import Chain, Minors
 from ..formulas.reducible import Span
 from ..layout.layout import Layout
-from ..rings.covers import common_number_field
+from ..rings.covers import common_number_field, covers_values, quick_cover
 from ..rings.numbers import exact, exact_field, is_finite_number
-from ..rings.structure import NUMERIC, Ring, Scalar, product_factors
-from .powering import powering_for
+from ..rings.sizes import nbytes
+from ..rings.structure import NUMERIC, Ring, Scalar, is_symbolic, product_factors
+from ..rings.units import fractions_of
+from .powering import powering_for, powering_in
 
 SageLayout = Minors[Scalar]
 SageChain = Chain[Scalar]
@@ -64,3 +70,48 @@ def finite(layout: S) -> S:
     if isinstance(ring, NUMERIC) and not all(map(is_finite_number, layout.pruned().stored())):
         raise OverflowError(f"an entry overflows {ring}")
     return layout
+
+
+def cleared(layout: S) -> tuple[S, Scalar, Callable[[Scalar, Scalar], Scalar]] | None:
+    """
+    Return a multiple of a matrix of fractions that has none, if the multiplier is small.
+
+    The multiplier follows it, and then the way to make a fraction of two elements of its ring.
+    """
+    if (fractions := fractions_of(ring_of(layout))) is None:
+        return None
+    domain, _, split, join = fractions
+    bottoms = {split(x)[1] for x in layout.stored()}
+    common, most = domain.one(), tuning.COMMON_DENOMINATOR * max(map(nbytes, bottoms))
+    for bottom in bottoms:
+        if nbytes(common := common.lcm(bottom)) > most:
+            return None
+
+    def multiple(x: Scalar) -> Scalar:
+        top, bottom = split(x)
+        return top * (common // bottom)
+
+    return layout.map(multiple, powering_for(domain)), common, join
+
+
+def in_cover(
+    layout: SageLayout, formula: Callable[[Any], Scalar], check: Callable[[SageLayout, Any], None]
+) -> Scalar:
+    """
+    Return a value of at most degree ``n`` in the entries, computed in their ring's cover.
+
+    Before the formula runs on a layout over one of Sage's rings, ``check`` may refuse it.
+    """
+    ring = ring_of(layout)
+    if covers_values(ring) and (layout.n > tuning.PLAIN_ROWS or is_symbolic(ring)):
+        above = quick_cover(ring, layout.stored(), layout.n)
+        is_sages = above and isinstance(above.zero, Element)
+        # A wide band needs division, which only Sage's own rings have.
+        narrow = len(layout.offsets) <= tuning.NARROW_DIAGONALS or is_symbolic(ring)
+        if above and (is_sages or narrow):
+            lifted = layout.map(above.up, powering_in(above))
+            with suppress(OverflowError):  # The ring itself may hold the value in less room.
+                check(lifted if is_sages else layout, formula)
+                return above.down(formula(lifted))
+    check(layout, formula)
+    return formula(layout)

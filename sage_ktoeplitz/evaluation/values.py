@@ -14,9 +14,9 @@ from ..rings.numbers import GUARD_BITS, round_ball
 from ..rings.reductions import has_reductions
 from ..rings.structure import ENCLOSURES, NUMERIC, Ring, Scalar, is_number_ring, is_vague, is_zero
 from .certified import Certifier, is_accurate, undecided
-from .estimates import foresee, in_cover, is_heavy, without_factor
+from .estimates import foresee, is_heavy, without_factor
 from .expansions import expanded, small_quotient
-from .layouts import SageLayout, in_number_field, ring_of
+from .layouts import SageLayout, in_cover, in_number_field, ring_of
 from .powering import powering_for
 from .powering.bounded import SeriesPowering, SquaringPowering
 
@@ -63,8 +63,7 @@ def small_value(layout: SageLayout, top: Value, bottom: Value | None = None) -> 
 
 
 def _foreseen(layout: SageLayout, formula: Value) -> Scalar:
-    foresee(layout, formula)
-    return in_cover(layout, formula)
+    return in_cover(layout, formula, foresee)
 
 
 def _despite_size(layout: SageLayout, formula: Value) -> Scalar:

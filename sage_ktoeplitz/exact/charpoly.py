@@ -12,8 +12,8 @@ from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_bas
 from sage.rings.rational_field import QQ
 from sage.structure.factorization import Factorization
 
-from ..evaluation.estimates import cleared, entry_bytes, has_many_variables, minor_bytes
-from ..evaluation.layouts import SageChain, SageLayout, over, ring_of
+from ..evaluation.estimates import grows, may_be_large, minor_bytes
+from ..evaluation.layouts import SageChain, SageLayout, cleared, over, ring_of
 from ..evaluation.powering import powering_for, powering_in
 from ..evaluation.powering.bounded import SquaringPowering
 from ..evaluation.powering.growing import WatchedPowering
@@ -21,14 +21,13 @@ from ..evaluation.values import DET
 from ..formulas.banded.band import Band
 from ..formulas.minors import is_open_chain
 from ..formulas.polynomials import ListPolynomial
-from ..limits import current_limit, require
+from ..limits import require
 from ..rings.attempts import demand
 from ..rings.covers import Cover, cover, polynomial_ring
 from ..rings.structure import (
     Ring,
     Scalar,
     has_fast_polynomials,
-    is_finite,
     is_p_adic,
     is_symbolic,
 )
@@ -44,8 +43,6 @@ HIDDEN_VAR = "ktoeplitz_x"
 _CHEAPER = (
     "is_eigenvalue() needs no polynomial, and with three diagonals compact_charpoly() stays small"
 )
-#: Up to these sizes, light entries need no estimate: over the rationals, and over other rings.
-_RATIONAL_ROWS, _OTHER_ROWS = 2000, 200
 
 
 def characteristic_chain(chain: SageChain, polynomials: Ring | None = None) -> SageChain:
@@ -70,25 +67,19 @@ def characteristic_chain(chain: SageChain, polynomials: Ring | None = None) -> S
     def constant(x: Scalar) -> Scalar:
         return make([negate(x)])
 
-    others = [constant] * (len(chain.parts) - 1)
+    others = [constant] * (chain.lower + chain.upper)
     return chain.map_parts([lambda a: make([negate(a), one]), *others], powering)
 
 
 def _require_polynomial(chain: SageChain) -> None:
     """Refuse a characteristic polynomial that is past the size limit."""
-    n, ring = chain.n, ring_of(chain)
+    n = chain.n
     require(8 * n, "the characteristic polynomial", _CHEAPER)
-    if is_finite(ring):
-        require(n * minor_bytes(chain), "the characteristic polynomial", _CHEAPER)
-    elif n > (_RATIONAL_ROWS if ring is ZZ or ring is QQ else _OTHER_ROWS) or (
-        n * n * entry_bytes(chain) > current_limit() or has_many_variables(chain)
-    ):
+    if may_be_large(chain, n):
         # The coefficients are about as large as a value away from the eigenvalues.
-        one = chain.one
-        size = max(
-            minor_bytes(chain.subtracted_from(x)) for x in (one + one, chain.powering.minus_one)
-        )
-        require(chain.n * size // 2, "the characteristic polynomial", _CHEAPER)
+        points = (chain.one + chain.one, chain.powering.minus_one)
+        size = max(minor_bytes(chain.subtracted_from(x)) for x in points)
+        require(n * size // (1 + grows(chain)), "the characteristic polynomial", _CHEAPER)
 
 
 def _in_cover(
@@ -163,7 +154,7 @@ def charpoly(chain: SageChain, var: str, algorithm: str | None = None) -> Scalar
 
 def period_invariants(chain: SageChain, var: str) -> tuple[Scalar, Scalar]:
     """Return the trace and determinant of one period's transfer matrix of ``x - T``."""
-    polynomials, k = polynomial_ring(ring_of(chain), var), chain.k
+    polynomials, k = polynomial_ring(ring_of(chain), var), len(chain.period)
     above, trace = _in_cover(chain, lambda shifted: shifted.period.trace(), k)
     return polynomials(_padded(above, trace, chain, k)), polynomials([chain.period.determinant()])
 
@@ -175,13 +166,13 @@ def _split(chain: SageChain, var: str) -> Iterator[Scalar]:
     At ``n = m k - 1`` it is that of ``k - 1`` sites times ``U_m(t, d)``, and ``U_m`` has one factor
     for each divisor of ``m``, as ``x^m - 1`` does.
     """
-    m, r = divmod(chain.n + 1, chain.k)
-    if r or m < 2 or not is_open_chain(chain) or chain.changes or not ring_of(chain).is_exact():
+    m, r = divmod(chain.n + 1, k := chain.period_at(0))
+    if r or m < 2 or not (is_open_chain(chain) and chain.is_periodic and ring_of(chain).is_exact()):
         yield charpoly(chain, var)
         return
     _require_polynomial(chain)
     require_main_thread("factoring a polynomial")
-    yield charpoly(chain.window(0, chain.k - 1), var)
+    yield charpoly(chain.window(0, k - 1), var)
     t, d = period_invariants(chain, var)
     powering, primitive = powering_for(t.parent()), {1: t.parent().one()}
     for e in ZZ(m).divisors()[1:]:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from sage.rings import abc
 from sage.rings.integer_ring import ZZ
 
-from ..evaluation.estimates import is_tiny
+from ..evaluation.estimates import grows
 from ..evaluation.expansions import expanded, is_visibly_unit
 from ..evaluation.layouts import SageLayout, ring_of
 from ..evaluation.values import DET, det_value, exact_value, is_long, residues, too_vague, vanishes
@@ -29,9 +29,7 @@ from ..rings.units import unit_inverse
 
 def det(layout: SageLayout) -> Scalar:
     """Return the determinant."""
-    if is_tiny(layout):
-        return layout.det()
-    return exact_value(layout, DET, "the determinant")
+    return exact_value(layout, DET, "the determinant") if grows(layout) else layout.det()
 
 
 def has_sharp_zeros(ring: Ring) -> bool:

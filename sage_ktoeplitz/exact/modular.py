@@ -15,6 +15,7 @@ from ..evaluation.layouts import SageLayout, ring_of
 from ..formulas.minors import Chain
 from ..layout.entrywise import times_vector
 from ..layout.layout import DIAGONAL, LOWER, UPPER
+from ..layout.products import rotated
 from ..rings.structure import Entries, Scalar
 from ..rings.units import unit_inverse
 from ..rings.words import Array, Residues, Words, fits_words
@@ -22,11 +23,11 @@ from ..rings.words import Array, Residues, Words, fits_words
 
 def _diagonal(words: Words, layout: SageLayout, d: int, sign: int) -> Array:
     """Return plus or minus a diagonal's entry at each site, and zero beyond an open edge."""
-    period = words.reduce(sign * words.array(layout.parts[d]))
-    result = np.tile(period, layout.n // layout.k + 1)[: layout.n]
-    for t, site in layout.changes.items():
-        if d in site:
-            result[t] = sign * int(site[d]) % words.modulus
+    runs = (
+        rotated(words.reduce(sign * words.array(layout.pattern(d, first, length))), 0, length)
+        for first, length in layout.runs(0, layout.n)
+    )
+    result = np.concatenate(list(runs))
     result[layout.length(d) :] = 0
     return result
 
@@ -129,11 +130,8 @@ class WordChain:
 
 def in_words(layout: SageLayout) -> WordChain | None:
     """Return a long chain modulo a word in arrays, and ``None`` for any other layout."""
-    if (
-        layout.n >= tuning.ARRAY_LENGTH
-        and isinstance(layout, Chain)
-        and fits_words(ring := ring_of(layout))
-    ):
+    ring, long = ring_of(layout), layout.n >= tuning.ARRAY_LENGTH
+    if long and isinstance(layout, Chain) and fits_words(ring):
         return WordChain(Words(ring), layout)
     return None
 

@@ -95,11 +95,11 @@ def _unchanged(chain: SageChain, algorithm: str) -> SageChain:
     """Return the chain as one that the paper treats."""
     if chain.cyclic:
         raise ValueError(f"the algorithm {algorithm!r} is for matrices without corners")
-    if chain.changes or algorithm in ("D1", "lewis"):
+    if not chain.is_periodic or algorithm in ("D1", "lewis"):
         require_work(
             chain.n * ROW_STEPS, "a pass through every row", "the default algorithm makes none"
         )
-    return chain.flattened(0, chain.n) if chain.changes else chain
+    return chain.window(0, chain.n) if chain.is_periodic else chain.flattened(0, chain.n)
 
 
 def run(chain: SageChain, algorithm: str) -> Scalar:

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 from ..layout.layout import DIAGONAL, LOWER, UPPER
 from ..layout.products import E, Mat
 from .period import COUPLING
-from .transfer import corner, minors, multiply
+from .transfer import corner, multiply
 
 if TYPE_CHECKING:
     from .minors import Chain
@@ -33,9 +33,7 @@ def leading_minors(chain: Chain[E]) -> list[E]:
     """Return ``chain.minor(0, i)`` for ``i`` from 0 to ``n``."""
     n, powering = chain.n, chain.powering
     if powering.stepwise:
-        return list(
-            minors(chain.stream(DIAGONAL, 0, n), chain.stream(COUPLING, 0, n), powering.one)
-        )
+        return powering.leading_minors(chain.stream(DIAGONAL, 0, n), chain.stream(COUPLING, 0, n))
     if powering.wide and chain.distinct <= _SHORT_PATTERNS:
         return [chain.minor(0, i) for i in range(n + 1)]
     return [powering.one, *(matrix[0] for matrix in powering.scan(_steps(chain), multiply))]

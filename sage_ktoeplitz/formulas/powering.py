@@ -79,10 +79,6 @@ class Powering(Generic[E]):
         u, v = self.pair(p + s, determinant(period), m)
         return v - u * s, u * q, u * r, v - u * p
 
-    def couplings(self, upper: Sequence[E], lower: Sequence[E]) -> Sequence[E]:
-        """Return the products of the entries that face each other across the diagonal."""
-        return tuple(map(mul, upper, lower))
-
     def product(self, a: Sequence[E], d: Sequence[E], head: Mat[E] | None = None) -> Mat[E]:
         """Return the product of the steps of some rows, after ``head`` if that is given."""
         if head is not None:

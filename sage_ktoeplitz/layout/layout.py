@@ -77,7 +77,9 @@ class Piece(Generic[E]):
         if d != COUPLING:
             return self.parts[d]
         if self.couplings is None:
-            self.couplings = tuple(map(mul, self.parts[UPPER], self.parts[LOWER]))
+            upper, lower = self.parts[UPPER], self.parts[LOWER]
+            times = getattr(upper, "times", None)  # An array may multiply itself.
+            self.couplings = times(lower) if times else tuple(map(mul, upper, lower))
         return self.couplings
 
     def at(self, d: int, t: int) -> E:

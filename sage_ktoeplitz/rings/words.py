@@ -49,6 +49,18 @@ class Residues(Sequence[Scalar]):
     def __iter__(self) -> Iterator[Scalar]:
         return map(self.ring.coerce_map_from(int)._call_, self.array.tolist())
 
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.array(self.array, dtype) if copy else np.asarray(self.array, dtype)
+
+    def __add__(self, other: Entries) -> "Residues":
+        """Return the two sequences one after the other, as for tuples."""
+        return Residues(self.ring, np.concatenate([self.array, Words(self.ring).array(other)]))
+
+    def times(self, other: Entries) -> "Residues":
+        """Return the entrywise product."""
+        words = Words(self.ring)
+        return Residues(self.ring, words.times(self.array, words.array(other)))
+
     def vector(self) -> Any:
         """Return Sage's vector, without a check of each entry."""
         space = FreeModule(self.ring, len(self))
@@ -67,15 +79,16 @@ def entries_of(vector: Any) -> Entries:
 
 def from_integers(ring: Ring, values: Any) -> Residues | None:
     """Return a long list or array of integers modulo a word, and ``None`` for anything else."""
-    if isinstance(values, np.ndarray) and values.ndim == 1 and fits_words(ring):
-        values = values.tolist()
-    if not (
-        isinstance(values, list | tuple) and len(values) >= tuning.ARRAY_LENGTH and fits_words(ring)
-    ):
-        return None
-    if not set(map(type, values)) <= {int, Integer}:
+    is_line = isinstance(values, list | tuple) or (type(values) is np.ndarray and values.ndim == 1)
+    if not (is_line and len(values) >= tuning.ARRAY_LENGTH and fits_words(ring)):
         return None
     words = Words(ring)
+    if isinstance(values, np.ndarray):
+        if np.can_cast(values.dtype, np.int64) and words.dtype is not object:
+            return Residues(ring, words.reduce(values.astype(np.int64)))
+        values = values.tolist()
+    if not set(map(type, values)) <= {int, Integer}:
+        return None
     reduced = map(words.modulus.__rmod__, map(int, values))
     return Residues(ring, np.fromiter(reduced, words.dtype, len(values)))
 

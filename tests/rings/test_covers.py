@@ -142,7 +142,7 @@ def test_covers_agree_with_the_generic_way(name, early):
     band = {d: [rng.choice(values) for _ in range(2)] for d in (-2, 0, 1)}
     agree(BandedKToeplitz(6, band, base_ring=ring))
     pieces = [K(5, values[:2], values[2], base_ring=ring), K(4, values[1], 1, base_ring=ring)]
-    hasattr(K, "join") and agree(K.join(pieces))
+    agree(K.join(pieces))
 
 
 @zoo(lambda entry: entry.exact)

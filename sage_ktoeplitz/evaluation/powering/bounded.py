@@ -44,12 +44,6 @@ class WordModulusPowering(Powering[Scalar]):
         u, v = self.pair(t, d, m)
         return u * (x1 - t * x0) + v * x0
 
-    def couplings(self, upper: Sequence[Scalar], lower: Sequence[Scalar]) -> Sequence[Scalar]:
-        if not isinstance(upper, Residues):
-            return super().couplings(upper, lower)
-        words = Words(upper.ring)
-        return Residues(upper.ring, words.times(upper.array, words.array(lower)))
-
     def product(
         self, a: Sequence[Scalar], d: Sequence[Scalar], head: Mat[Scalar] | None = None
     ) -> Mat[Scalar]:

@@ -25,7 +25,7 @@ def d1(chain: Chain[E]) -> E:
 def _prefixes(chain: Chain[E]) -> list[Mat[E]]:
     """Return the transfer matrices of the first 0 to ``k`` rows."""
     result = [chain.powering.identity]
-    for a, d in zip(chain.part(DIAGONAL), chain.part(COUPLING), strict=True):
+    for a, d in zip(chain.period.diagonal(DIAGONAL), chain.period.diagonal(COUPLING), strict=True):
         head = result[-1] if len(result) > 1 else None  # The first step takes no operation.
         result.append(Powering.product(chain.powering, (a,), (d,), head))
     return result
@@ -33,10 +33,12 @@ def _prefixes(chain: Chain[E]) -> list[Mat[E]]:
 
 def d2(chain: Chain[E]) -> E:
     """Square the period's transfer matrix, in ``24L + 7k + 6`` operations."""
-    if chain.n <= chain.k:
+    if chain.n <= chain.period_at(0):
         return d1(chain)
-    m, r = divmod(chain.n, chain.k)
-    period, head = chain.powering.period(chain.part(DIAGONAL), chain.part(COUPLING), r)
+    m, r = divmod(chain.n, chain.period_at(0))
+    period, head = chain.powering.period(
+        chain.period.diagonal(DIAGONAL), chain.period.diagonal(COUPLING), r
+    )
     return corner(square_and_multiply(period, m, multiply, chain.powering.watch(m)), head)
 
 
@@ -53,7 +55,7 @@ def d3_several(
     t, d = trace(period), determinant(period)
     result = []
     for size in sizes:
-        m, r = divmod(size, chain.k)
+        m, r = divmod(size, chain.period_at(0))
         if m:
             u, previous = fibonacci(m, t, d, powering), fibonacci(m - 1, t, d, powering)
             result.append(u * corner(period, prefixes[r]) - d * previous * prefixes[r][0])
@@ -64,7 +66,9 @@ def d3_several(
 
 def d3(chain: Chain[E], fibonacci: Fibonacci[E] = by_ladder) -> E:
     """Apply the paper's first formula, in ``18L + 7k + 12`` operations with the ladder."""
-    return d1(chain) if chain.n <= chain.k else d3_several(chain, [chain.n], fibonacci)[0]
+    return (
+        d1(chain) if chain.n <= chain.period_at(0) else d3_several(chain, [chain.n], fibonacci)[0]
+    )
 
 
 def d4(chain: Chain[E], fibonacci: Fibonacci[E] = by_ladder) -> E:
@@ -73,11 +77,11 @@ def d4(chain: Chain[E], fibonacci: Fibonacci[E] = by_ladder) -> E:
 
     With Chebyshev's form of ``U`` it is da Fonseca and Petronilho's.
     """
-    if chain.n <= chain.k:
+    if chain.n <= chain.period_at(0):
         return d1(chain)
-    powering, k = chain.powering, chain.k
+    powering, k = chain.powering, chain.period_at(0)
     m, r = divmod(chain.n, k)
-    a, couplings = chain.part(DIAGONAL), chain.part(COUPLING)
+    a, couplings = chain.period.diagonal(DIAGONAL), chain.period.diagonal(COUPLING)
     period, head = powering.period(a, couplings, r)
     t, d = trace(period), determinant(period)
     result = fibonacci(m + 1, t, d, powering) * head[0]
@@ -101,7 +105,7 @@ def entry(chain: Chain[E], i: int, j: int) -> tuple[E, E]:
 
 def _homogeneous_solution(chain: Chain[E], rows: int, ring: Division[E]) -> list[E]:
     """Return ``x_0 = 1`` to ``x_rows``, where ``x`` satisfies the first ``rows`` equations."""
-    k, minus_one = chain.k, chain.powering.minus_one
+    k, minus_one = chain.period_at(0), chain.powering.minus_one
     ratios: dict[int, tuple[E, E]] = {}
     x = [chain.zero, chain.one]
     for i in range(rows):
