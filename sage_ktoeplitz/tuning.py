@@ -58,6 +58,11 @@ FACTOR_ROWS = 500
 #: With minors of this many bytes, a guess at a small solution costs little beside the plain way.
 #: "solve_right, QQ, small solution"
 GUESS_BYTES = 2**8
+#: From this many columns on, whole rows of a matrix are eliminated at once.
+#: "solve_right, GF(1000003), many columns"
+MANY_COLUMNS = 8
+#: Up to this many diagonals, they are eliminated entry by entry. "solve_right, GF(p^3), cyclic"
+ELIMINATED_DIAGONALS = 33
 
 
 # Exact bands, ranks, normal forms and powers

@@ -1,16 +1,35 @@
-"""One eigenvector in an exact ring, whole or one entry at a time."""
+"""
+One eigenvector in an exact ring, whole or one entry at a time.
+
+With ``S = value - T``, the product ``S adj(S)`` is ``det(S)``. So if ``z`` kills the determinant,
+``z`` times a column of the adjugate is an eigenvector or zero. The paper's forward and backward
+vectors are the last and the first column. If all are zero, a leading block is singular already and
+gives a vector; with corners or a wider band, the kernel is found by elimination.
+"""
 
 from contextlib import suppress
+from itertools import accumulate
+from operator import mul
 
-from ..evaluation.estimates import minor_bytes, require_entries, without_factor
+from ..evaluation.estimates import may_be_large, minor_bytes, require_entries, without_factor
 from ..evaluation.layouts import SageChain, ring_of
 from ..evaluation.values import adjugate_at, adjugate_value, det_value, too_vague, vanishes
+from ..formulas.adjugate import negated
 from ..formulas.minors import Chain, is_open_chain
 from ..formulas.null_vectors import backward_vector, descend, first_dependence, forward_vector
 from ..formulas.reducible import has_open_way
 from ..layout.entrywise import times_vector
+from ..layout.layout import UPPER
 from ..limits import current_limit, require_items
-from ..rings.structure import Entries, Scalar, is_domain, is_vague, is_zero, tracks_precision
+from ..rings.structure import (
+    Entries,
+    Scalar,
+    is_domain,
+    is_finite,
+    is_vague,
+    is_zero,
+    tracks_precision,
+)
 from .charpoly import characteristic_chain
 from .determinant import det_killers, has_sharp_zeros
 from .modular import in_words
@@ -65,7 +84,8 @@ def _column(shifted: SageChain, z: Scalar) -> tuple[SageChain, int] | None:
 def _hidden_vector(chain: SageChain, value: Scalar, z: Scalar) -> list[Scalar]:
     """Return an eigenvector of a cyclic or banded matrix whose adjugate does not show one."""
     with suppress(NotImplementedError):
-        return eigenspace(chain, value)[0]
+        if generators := eigenspace(chain, value):  # With few known digits there may be none.
+            return generators[0]
     n = chain.n
     require_items(n**3, "the adjugate over polynomials", "a principal ideal ring needs none")
     shifted = characteristic_chain(chain.subtracted_from(value))
@@ -92,10 +112,31 @@ def _scaled_down(chain: SageChain, value: Scalar) -> tuple[SageChain, Scalar]:
     return chain, value
 
 
+def _by_recurrence(shifted: SageChain, value: Scalar) -> Entries | None:
+    """
+    Return the forward vector in a domain, where it is nonzero and no test is cheaper than it.
+
+    Its leading minors end in the determinant, and its first entry is the product of the links.
+    """
+    if not (is_open_chain(shifted) and shifted.n and has_sharp_zeros(ring := ring_of(shifted))):
+        return None
+    if not ring.is_exact() or is_finite(ring) or may_be_large(shifted, shifted.n):
+        return None
+    if shifted.n > _FIRST_ROWS or any(map(is_zero, shifted.values(UPPER))):
+        return None
+    *minors, det = shifted.leading_minors()
+    if not is_zero(det):
+        raise ValueError(f"{value} is not an eigenvalue")
+    paths = accumulate(reversed(negated(shifted, UPPER)), mul, initial=shifted.one)
+    return list(map(mul, minors, reversed(list(paths))))
+
+
 def _any_vector(
     chain: SageChain, value: Scalar, z: Scalar | None, algorithm: str | None
 ) -> Entries:
     shifted = chain.subtracted_from(value)
+    if z is None and algorithm is None and (plain := _by_recurrence(shifted, value)):
+        return plain
     killers = _killers(shifted, value, z)
     require_entries(shifted, chain.n, "the eigenvector", _CHEAPER)
     if algorithm is not None:

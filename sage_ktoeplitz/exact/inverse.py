@@ -1,4 +1,10 @@
-"""The adjugate, and the inverse as the adjugate over the determinant: whole or in parts."""
+"""
+The adjugate, and the inverse as the adjugate over the determinant: whole or in parts.
+
+Without corners, an entry of the adjugate is a leading minor, times a path of off-diagonal entries,
+times a trailing minor. So each row of a triangle is a multiple of its neighbour. And an entry is
+prime to the determinant if its factors are, so O(n) greatest common divisors serve all entries.
+"""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -6,11 +12,12 @@ from functools import partial
 from operator import methodcaller, mul
 
 from sage.matrix.matrix_space import MatrixSpace
+from sage.rings.fraction_field import FractionField_generic
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from ..evaluation.estimates import require_vector, without_factor
-from ..evaluation.layouts import SageChain, SageLayout, over, ring_of
+from ..evaluation.layouts import SageChain, SageLayout, cleared, over, ring_of
 from ..evaluation.values import DET, adjugate_at, adjugate_value, det_value, singular, small_value
 from ..formulas import adjugate
 from ..formulas.minors import is_open_chain
@@ -18,10 +25,11 @@ from ..layout.layout import LOWER, UPPER
 from ..layout.products import balanced
 from ..limits import SizeLimitError
 from ..rings.annihilators import annihilator
-from ..rings.structure import Entries, Scalar, is_modular, is_vague, is_zero
-from ..rings.units import reciprocal, unit_inverse
+from ..rings.structure import Entries, Scalar, is_finite, is_modular, is_vague, is_zero
+from ..rings.units import fractions_of, reciprocal, unit_inverse
 from ..rings.words import collector_paused
 from .modular import in_words
+from .solve import solve_matrix, unit_factors
 
 
 def invert_determinant(value: Scalar) -> Scalar:
@@ -71,6 +79,8 @@ def inverse_column(chain: SageLayout, j: int) -> Entries:
     """Return a column of the inverse."""
     require_vector(chain)
     if (arrays := in_words(chain)) is None:
+        if chain.cyclic and (factors := unit_factors(chain)):
+            return factors.solve([chain.one if i == j else chain.zero for i in range(chain.n)])
         return _over_det(chain, methodcaller("adjugate_column", j))
     scale, unit = invert_determinant(arrays.det()), arrays.words.full(chain.n, 0)
     unit[j] = int(scale)
@@ -148,12 +158,35 @@ def _by_row_operations(chain: SageChain, scale: Scalar) -> Scalar:
     return result
 
 
+def _in_lowest_terms(chain: SageChain, scale: Scalar) -> list[list[Scalar]]:
+    """Return the rows of a fraction times the adjugate, and cancel only where that may be due."""
+    field, top, bottom = scale.parent(), scale.numerator(), scale.denominator()
+
+    def is_coprime(x: Scalar) -> bool:
+        return bool(x and bottom.gcd(x).is_unit())
+
+    links = all(map(is_coprime, (*chain.values(UPPER), *chain.values(LOWER))))
+    lead, trail = (
+        [links and is_coprime(x) for x in minors]
+        for minors in (adjugate.leading_minors(chain), adjugate.trailing_minors(chain))
+    )
+    make, rows = type(scale), []
+    for i, row in enumerate(chain.adjugate_rows(top)):
+        plain = [x and trail[i + 1] for x in lead[:i]] + [lead[i] and x for x in trail[i + 1 :]]
+        pairs = zip(row, plain, strict=True)
+        rows.append([make(field, x, bottom, coerce=False, reduce=not known) for x, known in pairs])
+    return rows
+
+
 def _scaled_adjugate(chain: SageLayout, scale: Scalar) -> Scalar:
-    ring = scale.parent()
-    compiled = ring is ZZ or ring is QQ or (is_modular(ring) and ring.order() > 2)
-    if compiled and chain.n and is_open_chain(chain):
-        return _by_row_operations(over(chain, ring), scale)
-    if ring is ring_of(chain):
+    ring, own = scale.parent(), ring_of(chain)
+    if chain.n and is_open_chain(chain):
+        if ring is ZZ or ring is QQ or (is_modular(ring) and ring.order() > 2):
+            return _by_row_operations(over(chain, ring), scale)
+        fractions = isinstance(ring, FractionField_generic) and fractions_of(ring)
+        if fractions and fractions.domain is own:
+            return MatrixSpace(ring, chain.n)(_in_lowest_terms(chain, scale))
+    if ring is own:
         return MatrixSpace(ring, chain.n)(list(chain.adjugate_rows(scale)))
     rows = chain.adjugate_rows(chain.one)
     return MatrixSpace(ring, chain.n)([[scale * ring(x) for x in row] for row in rows])
@@ -166,6 +199,13 @@ def adjugate_matrix(chain: SageChain) -> Scalar:
 
 def inverse_matrix(chain: SageChain) -> Scalar:
     """Return the inverse as a dense matrix."""
+    ring = ring_of(chain)
+    eliminates = is_finite(ring) and not is_open_chain(chain)
+    if eliminates and (found := solve_matrix(chain, MatrixSpace(ring, chain.n).one())) is not None:
+        return found
+    if isinstance(ring, FractionField_generic) and (multiple := cleared(chain)):
+        integral, scale = reduced(multiple[0])
+        return _scaled_adjugate(integral, ring(multiple[1]) * scale)
     return _scaled_adjugate(*reduced(chain))
 
 

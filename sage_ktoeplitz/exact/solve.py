@@ -1,22 +1,33 @@
-"""One solution of ``T x = v``: by the adjugate if ``T`` is invertible, else by elimination."""
+"""
+One solution of ``T x = v`` in an exact ring.
+
+The adjugate gives it without division, in any ring in which the determinant is a unit or has an
+inverse among the fractions. Where elements grow that is also the quickest, since it takes one
+greatest common divisor for each entry. In a finite ring division is cheap, and Gaussian elimination
+takes fewer products, as long as it finds units for pivots. A singular system needs a principal
+ideal ring, in which row operations reach a triangular form without any unit.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
+from .. import tuning
 from ..evaluation.estimates import minor_bytes, require_entries, without_factor
 from ..evaluation.layouts import SageLayout, component, over, ring_of
 from ..evaluation.values import det_value, too_vague
 from ..formulas.null_vectors import Principal, Solutions
 from ..layout.entrywise import times_vector
+from ..limits import ELEMENT_BYTES, current_limit
 from ..rings.attempts import attempt
 from ..rings.free_algebras import combination, finite_basis, multiplication_rows
 from ..rings.principal import principal
 from ..rings.reductions import prime_field
-from ..rings.structure import Entries, Ring, Scalar, is_vague, product_factors
-from ..rings.units import reciprocal, retracted, ring_of_fractions, unit_inverse
+from ..rings.structure import Entries, Ring, Scalar, is_finite, is_vague, product_factors
+from ..rings.units import known_inverse, reciprocal, retracted, ring_of_fractions, unit_inverse
 from .modular import in_words
+from .triangular import Factors
 
 _Rows = Iterable[dict[int, Scalar]]
 
@@ -82,6 +93,33 @@ def _within(
     return ring, solutions
 
 
+def unit_factors(layout: SageLayout) -> Factors[Scalar] | None:
+    """Return the triangular factors over a finite ring, if the band is narrow and has pivots."""
+    width = len(layout.offsets) * (1 + layout.cyclic)
+    if not is_finite(ring_of(layout)) or len(layout.offsets) > tuning.ELIMINATED_DIAGONALS:
+        return None
+    if 4 * width * layout.n * ELEMENT_BYTES > current_limit():
+        return None
+    factors = Factors(layout.rows(), known_inverse, layout.zero, layout.one)
+    return factors if factors.complete else None
+
+
+def solve_matrix(layout: SageLayout, right: Scalar) -> Scalar | None:
+    """Return ``T^-1 B`` by Sage's compiled operations on whole rows, where that is the quickest."""
+    if right.ncols() < tuning.MANY_COLUMNS or (factors := unit_factors(layout)) is None:
+        return None
+    rows, order = right.dense_matrix().__copy__(), [pivot.row for pivot in factors.pivots]
+    rows.subdivide()
+    for top, _, _, multipliers in factors.pivots:
+        for i, factor in multipliers.items():
+            rows.add_multiple_of_row(i, top, -factor)
+    for top, inverse, rest, _ in reversed(factors.pivots):
+        for j, x in rest.items():
+            rows.add_multiple_of_row(top, order[j], -x)
+        rows.rescale_row(top, inverse)
+    return rows if order == sorted(order) else rows.matrix_from_rows(order)
+
+
 def solve(
     chain: SageLayout, columns: Sequence[Entries], extend: bool
 ) -> tuple[Ring, Sequence[Entries]]:
@@ -97,6 +135,8 @@ def solve(
     if (arrays := in_words(chain)) and (residues := arrays.solve(columns)) is not None:
         return ring, residues
     columns = [list(v) for v in columns]
+    if (len(columns) > 1 or chain.cyclic) and (factors := unit_factors(chain)):
+        return ring, list(map(factors.solve, columns))
     factor, rest = without_factor(chain)
     if (found := small_solutions(chain, rest, columns)) is not None:
         return _within(target, QQ, found)
@@ -117,8 +157,6 @@ def solve(
 
 #: The guess is made for these numbers of entries. For more, it would delay a refusal by a second.
 _ENTRIES = range(2**10, 2**18)
-#: With minors of this size, the plain way costs many times what the guess does.
-_LARGE_BYTES = 2**8
 
 
 def _modulo(field: Ring, layout: SageLayout, columns: Sequence[Entries]) -> list[list[int]] | None:
@@ -137,7 +175,7 @@ def small_solutions(
     """Return the only solutions, if their fractions fit words and ``reduced`` has large minors."""
     if ring_of(layout) not in (ZZ, QQ) or layout.n * len(columns) not in _ENTRIES:
         return None
-    if minor_bytes(reduced) < _LARGE_BYTES:
+    if minor_bytes(reduced) < tuning.GUESS_BYTES:
         return None
     first, second = (_modulo(prime_field(i), layout, columns) for i in range(2))
     if first is None or second is None:

@@ -16,6 +16,7 @@ from sage.rings.rational_field import QQ
 from ..compat import terms
 from .structure import POLYNOMIAL_RINGS, Ring, Scalar, is_number_ring, per_ring
 from .threads import require_main_thread
+from .units import fractions_of
 
 #: It raises ``ZeroDivisionError`` at an element whose denominator it takes to zero.
 Reduction = Callable[[Scalar], Scalar]
@@ -30,10 +31,18 @@ def prime_field(index: int) -> Ring:
     return Zmod(int(next_prime(Random(index).getrandbits(61))))
 
 
+def _numerators(ring: Ring) -> Ring | None:
+    """Return the ring over which these are all the fractions, if they are."""
+    if isinstance(ring, FractionField_generic):
+        return ring.ring()
+    fractions = fractions_of(ring)
+    return fractions.domain if fractions and fractions.is_field else None
+
+
 def has_reductions(ring: Ring) -> bool:
     """Return whether the ring is built from numbers by variables and fractions."""
-    if isinstance(ring, FractionField_generic):
-        return has_reductions(ring.ring())
+    if (below := _numerators(ring)) is not None:
+        return has_reductions(below)
     if isinstance(ring, POLYNOMIAL_RINGS):
         return has_reductions(ring.base_ring())
     return is_number_ring(ring)
@@ -56,13 +65,15 @@ def reduction_to(ring: Ring, field: Ring, random: Random) -> Reduction | None:
     """Return a map to a prime field, or ``None`` if a generator's polynomial has no root there."""
     if ring is ZZ or ring is QQ:
         return field
-    is_order, is_fractions = isinstance(ring, abc.Order), isinstance(ring, FractionField_generic)
-    below = ring.number_field() if is_order else ring.ring() if is_fractions else ring.base_ring()
+    is_order, numerators = isinstance(ring, abc.Order), _numerators(ring)
+    below = (
+        ring.number_field() if is_order else ring.base_ring() if numerators is None else numerators
+    )
     if (inner := reduction_to(below, field, random)) is None:
         return None
     if is_order:
         return lambda x: inner(below(x))
-    if is_fractions:
+    if numerators is not None:
         return lambda x: inner(x.numerator()) / inner(x.denominator())
     if isinstance(ring, POLYNOMIAL_RINGS):
         point = [field(random.randrange(1, int(field.order()))) for _ in ring.gens()]

@@ -32,6 +32,7 @@ from ...rings.structure import (
     per_ring,
 )
 from ...rings.units import reciprocal, unit_inverse
+from ...rings.words import from_integers
 from .scalars import BLOCKS, from_library
 from .scalars import common_ring as common_ring
 from .scalars import commutative_ring as commutative_ring
@@ -193,6 +194,8 @@ def elements(ring: Ring, values: Sequence[Any], name: str, offset: int | None = 
     if long and (array := packed(ring, values)) is not None:
         return array
     if isinstance(values, np.ndarray):
+        if (residues := from_integers(ring, values)) is not None:
+            return residues
         if values.dtype.kind not in "biufcO":
             raise TypeError(f"{name} must hold numbers, not {values.dtype}")
         values = values.tolist()

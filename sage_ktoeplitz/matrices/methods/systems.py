@@ -18,6 +18,7 @@ from ...evaluation.estimates import require_entries
 from ...evaluation.layouts import SageLayout, over
 from ...exact import triangular
 from ...exact.named_algorithms import check_name
+from ...exact.solve import solve_matrix
 from ...exact.triangular import Rows
 from ...limits import ONE_ENTRY, require, require_items
 from ...numeric.arrays import double_type, to_sage
@@ -93,6 +94,9 @@ def _solve(matrix: StructuredMatrix, right: Any, extend: bool) -> Any:
         raise ValueError(f"the right-hand side has size {size}, but the matrix has size {chain.n}")
     require_items(chain.n * (1 if is_vector else right.ncols()), "the solution", ONE_ENTRY)
     ring = arguments.common_ring([], ring, right.base_ring())
+    is_whole = not is_vector and ring is matrix.base_ring() is right.base_ring()
+    if is_whole and (solution := solve_matrix(chain, right)) is not None:
+        return solution
     columns = [
         entries_of(v)
         if v.base_ring() is ring and ring.is_exact()
