@@ -12,6 +12,7 @@ from ...formulas.polynomials import ListPolynomial
 from ...formulas.powering import Powering
 from ...formulas.transfer import multiply
 from ...layout.products import Mat
+from ...rings.attempts import offered
 from ...rings.covers import Coordinates, Cover, Remainder, Tracked, cover
 from ...rings.expressions import varying_factors
 from ...rings.sizes import has_long_sums
@@ -128,6 +129,8 @@ def _powering_class(ring: Ring) -> type[Powering[Scalar]]:
         return SeriesPowering if is_series(ring) else SquaringPowering
     if is_finite(ring):
         return Powering
+    if offered(ring, "characteristic") is None:  # It may not grow: take the fewest operations.
+        return WatchedPowering
     return SumPowering if has_long_sums(ring) else GrowingPowering
 
 

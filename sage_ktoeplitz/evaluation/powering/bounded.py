@@ -161,13 +161,16 @@ class LazyPowering(WatchedPowering):
     Sage would multiply polynomials out at once, and take exponential time to print anything else.
     """
 
+    def _is_power_series(self, x: Scalar) -> bool:
+        return bool(x.is_trivial_zero() or x.truncate(0).is_trivial_zero())
+
     def _series(
         self, formula: Callable[..., Sequence[Scalar]], m: int, *entries: Scalar
     ) -> Sequence[Scalar]:
         """Return the values of a formula, which is given a powering and the entries."""
         ring, plain = self.zero.parent(), WatchedPowering(self.zero, self.one)
         long = m > tuning.PLAIN_ROWS and offered(ring, "ngens") == 1
-        if not (long and all(x.truncate(0).is_trivial_zero() for x in entries)):
+        if not (long and all(map(self._is_power_series, entries))):
             return formula(plain, *entries)
         if all(offered(x, "polynomial") is not None for x in entries):
             with suppress(SizeLimitError), at_most(_WHOLE_BYTES):  # This can be compared with zero.
