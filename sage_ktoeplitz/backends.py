@@ -35,6 +35,9 @@ from .layout.changes import at_bandwidths, bandwidths, narrowed
 from .layout.layout import Layout
 from .numeric import evolution, float_powers, norms, rounded
 from .numeric.banded import eigen as band_eigen
+from .numeric.counts.inertia import band_spectrum
+from .numeric.counts.spectrum import Kernel
+from .numeric.counts.sturm import chain_spectrum
 from .numeric.spectra import pencil as float_pencil
 from .numeric.spectra.values import listing
 from .numeric.spectra.vectors import by_value as float_vectors
@@ -78,6 +81,8 @@ class Backend:
     solve: Callable[[_T, Sequence[Entries], bool], tuple[Ring, Sequence[Entries]]]
     null_vectors: Callable[[_T], list[list[Scalar]]]
 
+    #: The kernel that counts eigenvalues, of a matrix alone or against a second.
+    spectrum: Kernel
     is_eigenvalue: Callable[[_T, Scalar], bool]
     eigenvalues: Callable[[_T, bool, Iterable[Scalar] | None], Scalar]
     eigenvector: Callable[[_T, Scalar, Scalar | None, str | None], Entries]
@@ -122,6 +127,7 @@ EXACT = Backend(
     times=modular.times,
     solve=solve.solve,
     null_vectors=null_space.kernel_generators,
+    spectrum=chain_spectrum,
     is_eigenvalue=eigenvectors.is_eigenvalue,
     eigenvalues=partial(eigenvalues.listed, estimator=listing.estimates),
     eigenvector=eigenvectors.eigenvector,
@@ -210,7 +216,7 @@ def _rank_in_balls(layout: Any) -> int:
 
 def _banded(backend: Backend, **slots: Any) -> Backend:
     named = {"named_det": _no_named_algorithm, "named_inverse_entry": _no_named_algorithm}
-    return replace(backend, **{**named, **slots})
+    return replace(backend, spectrum=band_spectrum, **{**named, **slots})
 
 
 _IN_BALLS: dict[str, Any] = {

@@ -155,6 +155,21 @@ GREEN_ENERGIES_BY_LAPACK, GREEN_ENERGIES_ROUND_A_CYCLE = 62, 4
 # Counts, singular values and the exponential
 # -------------------------------------------
 
+#: Powering costs as much for each distinct site as the pivots of this many rows in doubles, and of
+#: this many in balls. Rows "eigenvalue_count" and "eigenvalue, a well of unequal sites".
+DOUBLE_PIVOTS, BALL_PIVOTS = 500, 16
+#: Locating an eigenvalue of a band by counts alone takes this many steps for each product of one
+#: count. Row "singular_value, certified".
+LOCATING_STEPS = 2**13
+#: Up to this many rows for each diagonal, all singular values come from the dense matrix. Row
+#: "singular_values".
+DENSE_SINGULAR_ROWS = 40
+#: Up to this many singular values that LAPACK leaves in doubt are tried by inverse iteration before
+#: they are counted. Row "singular_values, one far below the rest".
+ITERATED_VALUES = 16
+#: Up to this many rows for each distinct site and each bit of the size, an extreme singular value
+#: comes sooner from factorizations in doubles than from counts. Row "pseudospectrum".
+FACTORED_ROWS = 3000
 #: Up to this exponent, or the square of the size, doubles multiply a vector by a power one product
 #: at a time. Row "power_times in doubles".
 REPEATED_PRODUCTS = 2**12

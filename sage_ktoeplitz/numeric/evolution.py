@@ -26,7 +26,7 @@ computed in balls.
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from functools import cache, partial
+from functools import cache
 from itertools import count, islice
 from math import ceil, frexp, lgamma, log
 from typing import Any
@@ -47,8 +47,10 @@ from ..evaluation.layouts import SageLayout, ring_of
 from ..evaluation.series import series_for
 from ..evaluation.walks import Walker, around, is_unreachable, visited, walk_steps
 from ..exact import powers
+from ..exact.blocks import narrow_strands
 from ..formulas.minors import Chain
 from ..layout.layout import LOWER, UPPER
+from ..layout.strands import holding, spacing
 from ..limits import require, require_work
 from ..rings.numbers import (
     GUARD_BITS,
@@ -237,9 +239,10 @@ def entry(layout: SageLayout, i: int, j: int, t: Scalar, prec: int) -> Scalar:
     ring = ball_field(prec, real) if wide else (RealField if real else ComplexField)(prec)
     if is_surely_zero(t) or is_unreachable(layout, i, j, is_surely_zero):
         return ring(int(i == j))
-    exponential, what = _Exponential(layout, t), "the entry of the exponential"
+    strands, what = narrow_strands(layout), "the entry of the exponential"
+    exponential, step = _Exponential(holding(strands, i), t), spacing(strands)
     for precision in islice(precisions(bits + 16, what), _RUNGS):
-        ball = exponential.entry(i, j, precision)
+        ball = exponential.entry(i // step, j // step, precision)
         if tiny := underflows(ball, ring):
             warn(f"the entry underflows in {ring}")
         if wide or tiny or is_accurate(ball, bits):
@@ -305,12 +308,15 @@ def _jittered(sparse: Any) -> Any:
 
 def _norm(sparse: Any) -> float:
     """Return the largest sum of the moduli in a row or a column, which bounds the usual norms."""
-    return float(max(abs(sparse).sum(axis).max() for axis in (0, 1)))
+    moduli = abs(sparse)
+    return float(max((moduli @ np.ones(sparse.shape[0])).max(), moduli.data.sum(axis=0).max()))
 
 
 def _discs(sparse: Any) -> tuple[Array, Array]:
     """Return the real parts of the centres of Gershgorin's discs, and their radii."""
-    return sparse.diagonal().real, abs(_shifted(sparse, sparse.diagonal())).sum(axis=1)
+    return sparse.diagonal().real, abs(_shifted(sparse, sparse.diagonal())) @ np.ones(
+        sparse.shape[0]
+    )
 
 
 def _logarithmic_norm(sparse: Any) -> float:
@@ -342,7 +348,7 @@ def _squared(sparse: Any) -> Array:
     ones, sites = np.ones(n), (np.arange(n),) * 2
     for m in range(18, 0, -1):  # 1/19! is below a rounding.
         rest[sites] += 1
-        rest = (small / m) @ rest
+        rest = small @ rest / m
     for _ in range(squarings):
         moved = ones * (abs(rest[sites]) > 0.5)
         rest[sites] += moved
@@ -458,11 +464,11 @@ class _Series:
     """Evolution under any matrix, by Taylor's series in steps of bounded norm."""
 
     def __init__(self, sparse: Any) -> None:
-        self.sparse = sparse
+        self.sparse, self.radius = sparse, _norm(_shifted(sparse, sparse.diagonal().mean()))
 
     def products(self, t: complex) -> float:
         """Return about how many products a time takes."""
-        return 3 * abs(t) * _norm(_shifted(self.sparse, self.sparse.diagonal().mean())) + 20
+        return 3 * abs(t) * self.radius + 20
 
     @staticmethod
     def _uniformized(step: Any, v: Array) -> Array:
@@ -508,7 +514,7 @@ def _adjoint_sign(sparse: Any) -> int:
 def _attempt(sparse: Any, sign: int, v: Array, times: Sequence[complex]) -> list[Array]:
     """Evolve some columns in doubles, unchecked. Times on one ray go on from each other."""
     n, norm, phase = len(v), _norm(sparse), 1 if sign > 0 else 1j
-    method = _Chebyshev(sparse if sign > 0 else sparse / phase, phase) if sign else _Series(sparse)
+    method = _Chebyshev(sparse if sign > 0 else sparse * -1j, phase) if sign else _Series(sparse)
     state = start = _rescaled(v, np.zeros(v.shape[1], complex))
     results, reached = [v] * len(times), 0j
     for index, t in sorted(enumerate(times), key=lambda pair: abs(pair[1])):
@@ -539,10 +545,11 @@ def action(layout: SageLayout, v: Array, times: Sequence[complex]) -> Array:
     with np.errstate(all="ignore"):
         norm, sign, start = _norm(sparse), _adjoint_sign(sparse), abs(columns).max(axis=0)
         results = _attempt(sparse, sign, columns, times)
-        again = cache(partial(_attempt, _jittered(sparse), sign, jittered(columns), times))
+        again = cache(lambda: _attempt(_jittered(sparse), sign, jittered(columns), times))
         rate = cache(lambda direction: _logarithmic_norm(sparse * direction))
         for index, (t, result) in enumerate(zip(times, results, strict=True)):
-            reach, growth = abs(t) * norm, abs(t) and abs(t) * rate(t / abs(t))
+            unitary = not t or (sign > 0 and not t.real) or (sign < 0 and not t.imag)
+            reach, growth = abs(t) * norm, 0 if unitary else abs(t) * rate(t / abs(t))
             passed = not _is_in_doubt(result, reach) and (
                 _is_above_rounding(abs(result).max(axis=0), start, reach, growth)
                 or agree(result, again()[index], axis=0)

@@ -12,29 +12,27 @@ from sage.rings.real_mpfr import RealField
 from ..evaluation.layouts import SageLayout, ring_of
 from ..evaluation.values import rounded_value
 from ..layout import entrywise
+from ..layout.layout import DIAGONAL
 from ..rings.structure import Scalar
-from .arrays import CACHE_ROWS, Doubles, in_doubles
+from .arrays import CACHE_ROWS, Doubles, in_doubles, repeated
 from .packed import Array
 
 #: Sums the squares without overflow, and with no rounding that shows.
 _WIDE = RealField(80)
 
 
-def _irregular_rows(layout: Doubles) -> list[int]:
-    """Return the rows that hold a changed entry, or that meet the edge."""
-    n = layout.n
-    rows = {i for i, _ in layout.changed_entries()}
-    return sorted(rows.union(range(min(layout.lower, n)), range(max(n - layout.upper, 0), n)))
-
-
 def _moduli(layout: Doubles, first: int, stop: int) -> Array:
-    """Return the moduli in some rows of the period, with one line for each offset."""
-    result = np.empty((len(layout.parts), stop - first))
+    """Return the moduli in some rows, with one line for each offset and zero beyond the edge."""
+    n, result = layout.n, np.zeros((len(layout.offsets), stop - first))
     for d in layout.offsets:
-        lag, part = max(-d, 0), layout.parts[d]
-        low, high = first - lag, stop - lag
-        sites = slice(low, high) if low >= 0 else np.arange(low, high) % layout.k
-        np.abs(part[sites], out=result[d])
+        low, high = first + min(d, 0), stop + min(d, 0)
+        if layout.cyclic:
+            place, low, high = 0, low % n, low % n + high - low
+        else:
+            place, low, high = max(-low, 0), max(low, 0), min(high, layout.length(d))
+        for run in layout.runs(low, high):
+            result[d, place : place + run[1]] = repeated(np.abs(layout.pattern(d, *run)), run[1])
+            place += run[1]
     return result
 
 
@@ -44,21 +42,11 @@ def distinct_rows(layout: Doubles) -> Iterator[tuple[Array, int]]:
 
     A block has a line for each offset and a column for each row, and is small enough for the cache.
     """
-    periods, rest = divmod(layout.n, layout.k)
-    irregular = _irregular_rows(layout)
-    places, lost = np.unique(np.array([i % layout.k for i in irregular], int), return_counts=True)
-    for start, stop, count in (0, rest, periods + 1), (rest, layout.k if periods else 0, periods):
-        for first in range(start, stop, CACHE_ROWS):
-            moduli = _moduli(layout, first, last := min(first + CACHE_ROWS, stop))
-            if (inside := (first <= places) & (places < last)).any():
-                for fewer in {m for m in lost[inside].tolist() if m < count}:
-                    yield moduli[:, places[inside & (lost == fewer)] - first], count - fewer
-                moduli = np.delete(moduli, places[inside] - first, axis=1)
-            if moduli.size:
-                yield moduli, count
-    if irregular:
-        n, offsets = layout.n, layout.offsets
-        yield np.abs([[layout.held(d, (i + min(d, 0)) % n) for i in irregular] for d in offsets]), 1
+    for start, length, period in layout.row_runs(0, layout.n):
+        periods, rest = divmod(length, period)
+        for low, high, count in (0, rest, periods + 1), (rest, period, periods):
+            for first in range(start + low, start + high, CACHE_ROWS):
+                yield _moduli(layout, first, min(first + CACHE_ROWS, start + high)), count
 
 
 def as_double(value: Scalar, what: str, advice: str = "divide the matrix by a constant") -> Scalar:
@@ -71,7 +59,7 @@ def as_double(value: Scalar, what: str, advice: str = "divide the matrix by a co
 def row_sum(layout: Doubles, largest: bool) -> Scalar:
     """Return the largest or the smallest sum of the moduli in a row, of a nonempty matrix."""
     extreme = np.max if largest else np.min
-    with np.errstate(over="ignore"):
+    with np.errstate(all="ignore"):
         sums = [extreme(moduli.sum(axis=0)) for moduli, _ in distinct_rows(layout)]
     return as_double(float(extreme(sums)), "the norm")
 
@@ -79,7 +67,7 @@ def row_sum(layout: Doubles, largest: bool) -> Scalar:
 def frobenius(layout: Doubles) -> Scalar:
     """Return the root of the sum of all squared moduli."""
     total = _WIDE.zero()
-    with np.errstate(over="ignore"):
+    with np.errstate(all="ignore"):
         for moduli, count in distinct_rows(layout):
             shift = int(np.frexp(moduli.max())[1])
             squares = float(np.square(np.ldexp(moduli, -shift)).sum())
@@ -98,14 +86,12 @@ def _exact_sum(values: Array) -> Fraction:
 
 def trace(layout: SageLayout) -> Scalar:
     """Return the nearest double to the sum of the diagonal, with no ball for each entry."""
-    doubles = in_doubles(layout)
-    period, (periods, rest) = doubles.parts[0], divmod(layout.n, layout.k)
-    changed = {t: site[0] for t, site in doubles.changes.items() if 0 in site}
-    extra = np.concatenate(
-        [period[:rest], list(changed.values()), -period[[t % layout.k for t in changed]]]
-    )
+    doubles, terms = in_doubles(layout), []
+    for first, length in doubles.runs(0, layout.n):
+        period = np.asarray(doubles.pattern(DIAGONAL, first, length))
+        terms += [(length // len(period), period), (1, period[: length % len(period)])]
     with suppress(OverflowError):  # Then a partial sum may be at fault, or balls name the cause.
-        parts = (np.real, np.imag) if period.dtype.kind == "c" else (np.real,)
-        sums = [periods * _exact_sum(part(period)) + _exact_sum(part(extra)) for part in parts]
+        parts = (np.real, np.imag) if doubles.dtype.kind == "c" else (np.real,)
+        sums = [sum(count * _exact_sum(part(x)) for count, x in terms) for part in parts]
         return ring_of(layout)(*map(float, sums))
     return rounded_value(layout, entrywise.trace, "the trace")

@@ -11,7 +11,7 @@ from ...evaluation.layouts import SageLayout, over, ring_of
 from ...evaluation.walks import visited
 from ...exact import powers
 from ...layout.entrywise import SparseRows
-from ...limits import require_items, require_work
+from ...limits import OPERATION_STEPS, require_items, require_work
 from ...numeric import evolution
 from ...numeric.packed import Array
 from ...rings.structure import Scalar, is_surely_zero, sparse_is_lossy
@@ -19,9 +19,6 @@ from ..base import StructuredMatrix
 from ..inputs import arguments
 from ..inputs.arrays import doubles
 from ..sage_matrices import from_rows, prefers_sparse, sage_vector
-
-#: What a row of one solve counts as against the work limit.
-_SOLVE_STEPS = 2**7
 
 
 def _band_power(layout: SageLayout, e: int) -> Any:
@@ -49,7 +46,13 @@ class PowerMethods(StructuredMatrix):
 
     def __pow__(self, exponent: Any, modulus: None = None) -> Any:
         """
-        Return a power as Sage's own matrix, in time linear in ``n`` if the exponent is small.
+        Return a power as Sage's own matrix.
+
+        COST: O(n e^2), or dense squaring.
+
+        NEEDS: any ring; an inverse if ``e < 0``.
+
+        In floats it has at least half of the bits of its largest entry.
 
         EXAMPLES::
 
@@ -74,8 +77,12 @@ class PowerMethods(StructuredMatrix):
         """
         Return entry ``[i, j]`` of the ``e``-th power.
 
-        A small exponent reads about ``e`` rows, whatever the size. A huge one takes ``log e``
-        products of polynomials of degree ``n``. In floats the result is within two ulps.
+        COST: O(log e) products of polynomials of degree min(n, e).
+
+        NEEDS: any ring; an inverse if ``e < 0``.
+
+        A small exponent reads about ``e`` rows, whatever the size. In floats the result is within
+        two ulps.
 
         INPUT:
 
@@ -112,7 +119,9 @@ class PowerMethods(StructuredMatrix):
         """
         Return the entries ``[i, j]`` of the powers with exponents from 0 to ``count - 1``.
 
-        They cost little more than the last of them, at any size.
+        COST: little more than ``power_entry`` of the last.
+
+        NEEDS: any ring.
 
         INPUT:
 
@@ -144,7 +153,9 @@ class PowerMethods(StructuredMatrix):
         """
         Return the trace of the ``e``-th power: the sum of the eigenvalues' powers.
 
-        The costs are those of :meth:`power_entry`.
+        COST: as ``power_entry``.
+
+        NEEDS: any ring; an inverse if ``e < 0``.
 
         EXAMPLES::
 
@@ -162,9 +173,12 @@ class PowerMethods(StructuredMatrix):
         """
         Return the ``e``-th power times a vector, holding O(n) elements.
 
-        It takes ``min(e, n)`` products with the matrix, and ``log e`` products of polynomials. In
-        floats the error is two ulps of the largest entry, except that doubles take up to
-        ``max(4096, n^2)`` plain products, each of which rounds.
+        COST: O(n min(n, e)), and ``power_entry``.
+
+        NEEDS: any ring; an inverse if ``e < 0``.
+
+        In floats the error is two ulps of the largest entry. Doubles take up to
+        ``max(4096, n^2)`` plain products instead, where those keep half of its bits.
 
         INPUT:
 
@@ -199,7 +213,7 @@ class PowerMethods(StructuredMatrix):
         if e and n:
             backend = backend_of(layout)
             if -n <= e < 0:
-                require_work(-e * n * _SOLVE_STEPS, "the power", powers.CHEAPER)
+                require_work(-e * n * OPERATION_STEPS, "the power", powers.CHEAPER)
                 backend.inverse_entry(layout, 0, 0)  # Refuses a singular matrix.
                 for _ in range(-e):
                     ring, (entries,) = backend.solve(layout, [entries], True)
@@ -213,8 +227,13 @@ class PowerMethods(StructuredMatrix):
         """
         Return the exponential as a dense matrix. Sage's ``exp(T)`` calls this.
 
+        COST: O(n^3) or more.
+
+        NEEDS: numbers or symbols.
+
         Exact and symbolic entries give a symbolic matrix, and floats or balls one over their own
-        ring. Doubles are accurate relative to the norm, and other floats entry by entry.
+        ring. Doubles have at least half of the bits of the largest entry, and other floats all the
+        bits of each.
 
         EXAMPLES::
 
@@ -234,9 +253,12 @@ class PowerMethods(StructuredMatrix):
         """
         Return entry ``[i, j]`` of ``exp(tT)``, certified to ``prec`` significant bits.
 
-        The time grows like the square of ``|t|`` times the norm, and not with ``n``. The result is
-        a float, real if ``t`` and the entries are; a complex one is accurate relative to its
-        modulus. Balls or intervals that have a width give a ball.
+        COST: the square of ``|t|`` times the norm, at any size.
+
+        NEEDS: real or complex numbers.
+
+        The result is a float, real if ``t`` and the entries are; a complex one is accurate relative
+        to its modulus. Balls or intervals that have a width give a ball.
 
         INPUT:
 
@@ -246,8 +268,8 @@ class PowerMethods(StructuredMatrix):
 
         ALGORITHM:
 
-        Taylor's series in the :meth:`moments`, in balls. For a long time, a matrix of up to 256
-        rows is scaled and squared as a dense one.
+        Taylor's series in the :meth:`moments`, in balls. For a long time, a small matrix is
+        scaled and squared as a dense one.
 
         EXAMPLES::
 
@@ -269,10 +291,13 @@ class PowerMethods(StructuredMatrix):
 
     def exp_times(self, v: Any, t: Any = 1) -> Array:
         """
-        Return ``exp(tT) v`` as a NumPy array of doubles, in O(n) memory.
+        Return ``exp(tT) v`` as a NumPy array of doubles.
 
-        It takes a few products with the matrix for each unit of ``|t|`` times the norm. The error
-        is relative to the result's norm, and unitary evolution keeps that norm.
+        COST: O(n) times ``|t|`` times the norm.
+
+        NEEDS: real or complex numbers.
+
+        Each vector has at least half of the bits of its largest entry, and most often nearly all.
 
         INPUT:
 
@@ -283,7 +308,8 @@ class PowerMethods(StructuredMatrix):
 
         Chebyshev's series for a Hermitian or skew-Hermitian matrix, and else Taylor's. A Markov
         generator is shifted until no entry is negative, so no probability turns negative. For a
-        long time, a matrix of up to 256 rows is scaled and squared as a dense one.
+        very long time the dense matrix is scaled and squared. The result is checked, and computed
+        again in balls if it fails.
 
         EXAMPLES::
 

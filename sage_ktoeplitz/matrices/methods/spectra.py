@@ -1,4 +1,4 @@
-"""Real spectra by counting, singular values and norms."""
+"""Real spectra by counting; singular values, norms and pseudospectra."""
 
 import sys
 from numbers import Real
@@ -9,17 +9,16 @@ from sage.rings.integer import Integer
 from sage.rings.real_double import RDF
 from sage.structure.element import Element
 
-from ...formulas.minors import Chain
+from ...backends import backend_of
 from ...limits import require_items
 from ...numeric import norms, singular
 from ...numeric.arrays import in_doubles
-from ...numeric.counts.inertia import BandPencil, BandSpectrum
-from ...numeric.counts.spectrum import NotCountable, Spectrum
-from ...numeric.counts.sturm import PencilSpectrum, countable
+from ...numeric.counts.spectrum import Spectrum, attempted, required
 from ...rings.numbers import as_number, is_real, real_part
 from ...rings.structure import Scalar, is_symbolic
 from ..base import StructuredMatrix
 from ..inputs import arguments, eigen_options
+from ..inputs.energies import read_energies
 
 
 def _order(p: Any, names: tuple[str, ...]) -> Any:
@@ -41,22 +40,25 @@ def _show_progress(done: int, total: int) -> None:
 
 class SpectrumMethods(StructuredMatrix):
     """
-    Methods for a real spectrum, exact or certified at any size.
+    Counts of eigenvalues and singular values, exact or certified at any size.
 
-    They need a real diagonal and every ``upper[i] * lower[i] >= 0``, which holds for a Hermitian
-    matrix. With corners or more diagonals the matrix must be Hermitian. Floats are taken as exact.
+    A real spectrum means a real diagonal and every ``upper[i] * lower[i] >= 0``, which holds for a
+    Hermitian matrix. With corners or more diagonals the matrix must be Hermitian, unless it is
+    several such chains interleaved. Floats are taken as exact.
     """
 
     def _spectrum(self, other: Any = None) -> Spectrum:
-        """Return the spectrum, or that against a second matrix, if it can be counted."""
-        if other is None:
-            return (countable if isinstance(self._layout, Chain) else BandSpectrum)(self._layout)
-        first, second = eigen_options.pencil(self, other)
-        return (PencilSpectrum if isinstance(first, Chain) else BandPencil)(first, second)
+        """Return the spectrum, or that against a second matrix, or say why it cannot be counted."""
+        layouts = [self._layout] if other is None else eigen_options.pencil(self, other)
+        return required(backend_of(layouts[0]).spectrum, *layouts)
 
     def inertia(self) -> tuple[Integer, Integer, Integer]:
         """
-        Return how many eigenvalues are positive, negative and zero, exactly. O(k + log n).
+        Return how many eigenvalues are positive, negative and zero, exactly.
+
+        COST: O(k + log n).
+
+        NEEDS: a real spectrum.
 
         EXAMPLES::
 
@@ -79,15 +81,16 @@ class SpectrumMethods(StructuredMatrix):
             raise ValueError(
                 f"Could not see {ring} as a subring of the real or complex numbers"
             ) from None
-        try:
-            spectrum = self._spectrum()
-        except NotCountable:
-            return None
-        return self.inertia() if spectrum.hermitian else None
+        spectrum = attempted(self._backend.spectrum, self._layout)
+        return self.inertia() if spectrum and spectrum.hermitian else None
 
     def is_positive_definite(self) -> bool:
         """
-        Return whether the matrix is Hermitian with positive eigenvalues, exactly. O(k + log n).
+        Return whether the matrix is Hermitian with positive eigenvalues, exactly.
+
+        COST: O(k + log n).
+
+        NEEDS: real or complex numbers.
 
         EXAMPLES::
 
@@ -103,7 +106,11 @@ class SpectrumMethods(StructuredMatrix):
 
     def is_positive_semidefinite(self) -> bool:
         """
-        Return whether the matrix is Hermitian with no negative eigenvalue, exactly. O(k + log n).
+        Return whether the matrix is Hermitian with no negative eigenvalue, exactly.
+
+        COST: O(k + log n).
+
+        NEEDS: real or complex numbers.
 
         EXAMPLES::
 
@@ -119,12 +126,16 @@ class SpectrumMethods(StructuredMatrix):
 
     def eigenvalue_count(self, x: Any, other: Any = None) -> Integer:
         """
-        Return how many eigenvalues are less than ``x``, exactly. O(k + log n).
+        Return how many eigenvalues are less than ``x``, exactly.
+
+        COST: O(k + log n).
+
+        NEEDS: a real spectrum.
 
         INPUT:
 
         - ``x`` -- a real number, or plus or minus infinity
-        - ``other`` -- (optional) a positive definite tridiagonal ``B``, for the ``x`` with
+        - ``other`` -- (optional) a positive definite matrix ``B``, for the ``x`` with
           ``T v = x B v``; the matrix must then be Hermitian
 
         EXAMPLES::
@@ -149,14 +160,18 @@ class SpectrumMethods(StructuredMatrix):
         """
         Return the ``i``-th smallest eigenvalue, certified to ``prec`` significant bits.
 
-        The time is logarithmic in ``n``. The bits are significant however small the value is, but
-        one that is exponentially small in ``n`` can take as many more bits to find.
+        COST: a few dozen counts, each O(k + log n).
+
+        NEEDS: a real spectrum.
+
+        The bits are significant however small the value is, but one that is exponentially small in
+        ``n`` can take as many more bits to find.
 
         INPUT:
 
         - ``i`` -- the index, from 0; a negative one counts from the largest
         - ``prec`` -- the precision of the result in bits (default: 53)
-        - ``other`` -- (optional) a positive definite tridiagonal ``B``, for the ``x`` with
+        - ``other`` -- (optional) a positive definite matrix ``B``, for the ``x`` with
           ``T v = x B v``; the matrix must then be Hermitian
 
         EXAMPLES::
@@ -187,6 +202,10 @@ class SpectrumMethods(StructuredMatrix):
     ) -> list[Scalar]:
         """
         Return :meth:`eigenvalue` for each index from ``start`` to ``stop - 1``.
+
+        COST: a few dozen counts a value.
+
+        NEEDS: a real spectrum.
 
         INPUT:
 
@@ -219,7 +238,11 @@ class SpectrumMethods(StructuredMatrix):
         """
         Return the ``i``-th largest singular value, certified to ``prec`` significant bits.
 
-        The time is logarithmic in ``n``, and the bits are significant however small the value is.
+        COST: a few dozen counts, each O(k + log n).
+
+        NEEDS: real or complex numbers.
+
+        The bits are significant however small the value is.
 
         INPUT:
 
@@ -241,14 +264,20 @@ class SpectrumMethods(StructuredMatrix):
             1.2969e-176
         """
         index = arguments.index(i, self._layout.n, "singular value index")
-        return singular.singular_value(self._layout, index, arguments.precision(prec))
+        return singular.singular_value(
+            self._backend.spectrum, self._layout, index, arguments.precision(prec)
+        )
 
     def singular_values(self, eps: Any = None) -> list[Scalar]:
         """
-        Return the singular values as a descending list of doubles, in O(n^2) steps and O(n) memory.
+        Return the singular values as a descending list of doubles.
 
-        Each has an error of a few roundings of the largest. For small ones that is not enough,
-        and :meth:`singular_value` does better.
+        COST: O(n^2), in O(n) memory.
+
+        NEEDS: real or complex numbers.
+
+        Each has at least half of its bits, however small it is. :meth:`singular_value` gives all
+        of them, and also holds values below the range of doubles.
 
         INPUT:
 
@@ -263,8 +292,8 @@ class SpectrumMethods(StructuredMatrix):
             [5.0, 5.0, 0.0]
             sage: T.matrix().singular_values(eps='auto')  # rel tol 1e-14
             [5.0, 5.0, 0.0]
-            sage: len(TridiagonalKToeplitz(1000, 1, 2, 3).singular_values())
-            1000
+            sage: TridiagonalKToeplitz(1000, 1, 2, 3).singular_values()[-1]  # rel tol 1e-8
+            2.667394964e-92
         """
         automatic = isinstance(eps, str) and eps == "auto"
         if not (eps is None or automatic or (isinstance(eps, Real | Element) and float(eps) > 0)):
@@ -277,9 +306,11 @@ class SpectrumMethods(StructuredMatrix):
 
     def norm(self, p: Any = 2) -> Scalar:
         """
-        Return a norm as a double, at any size. Real or complex entries.
+        Return a norm as a double, at any size.
 
-        All but the singular values take O(k) operations.
+        COST: O(k); a few dozen counts for ``p = 2``.
+
+        NEEDS: real or complex numbers.
 
         INPUT:
 
@@ -298,11 +329,10 @@ class SpectrumMethods(StructuredMatrix):
         order = _order(p, ("frob",))
         if not self._layout.n:
             return RDF.zero()
-        if order in (2, -2):
-            counted = self._layout.lower == self._layout.upper == 1 and self.is_hermitian()
-            if order == 2 and not counted:
-                return singular.two_norm(self._layout)
-            return RDF(self.singular_value(0 if order == 2 else -1))
+        if order == 2:
+            return singular.two_norm(self._backend.spectrum, self._layout)
+        if order == -2:
+            return RDF(self.singular_value(-1))
         layout = in_doubles(self._layout)
         if order == "frob":
             return norms.frobenius(layout)
@@ -313,8 +343,12 @@ class SpectrumMethods(StructuredMatrix):
         """
         Return the norm times the norm of the inverse, as a double: infinity if there is no inverse.
 
-        For ``p = 2`` and ``-2`` it is certified, in time logarithmic in ``n``. The other norms go
-        through the inverse in doubles, in O(n^2) steps and O(n) memory.
+        COST: O(n^2), in O(n) memory; a few dozen counts for ``p = 2``.
+
+        NEEDS: real or complex numbers.
+
+        For ``p = 2`` and ``-2`` it is certified. For the other norms it has at least half of its
+        bits, however large it is.
 
         INPUT:
 
@@ -333,4 +367,48 @@ class SpectrumMethods(StructuredMatrix):
         order = _order(p, ("frob", "sv"))
         if not self._layout.n:
             raise ValueError("a matrix with no rows has no condition number")
-        return singular.condition(self._layout, 2 if order == "sv" else order)
+        return singular.condition(
+            self._backend.spectrum, self._layout, 2 if order == "sv" else order
+        )
+
+    def pseudospectrum(self, z: Any) -> Any:
+        """
+        Return the least singular value of ``z - T``, to three digits however small it is.
+
+        COST: O(n) a point, or a few dozen counts.
+
+        NEEDS: real or complex numbers.
+
+        It is the norm of the least change that makes ``z`` an eigenvalue, so the points where it is
+        below `\\varepsilon` form the `\\varepsilon`-pseudospectrum.
+
+        INPUT:
+
+        - ``z`` -- a real or complex number, or an array or list of them
+
+        OUTPUT: an element of ``RR`` for a number. For an array it is an array of doubles of the
+        same shape, in which a value below about `10^{-300}` of the largest entry is zero.
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(100, 0, 2, 1/2)
+            sage: T.pseudospectrum(3)  # rel tol 1e-3
+            0.5032
+            sage: (3 - T.matrix().change_ring(RDF)).singular_values()[-1]  # rel tol 1e-3
+            0.5032
+
+        The eigenvalues are real, yet inside an ellipse round them every point is nearly one::
+
+            sage: T.pseudospectrum([0.5*I, I, 2*I]).tolist()  # rel tol 1e-3
+            [4.565e-20, 4.710e-10, 0.5061]
+            sage: TridiagonalKToeplitz(10^4, 0, 2, 1/2).pseudospectrum(I).n(digits=3)
+            2.84e-921
+        """
+        points = read_energies(z, "z")
+        if not self._layout.n:
+            raise ValueError("a matrix with no rows has no singular value")
+        values = singular.pseudospectrum(self._layout, points.doubles, points.number)
+        if not points.doubles.ndim:
+            return values[0]
+        return np.array(list(map(float, values))).reshape(points.doubles.shape)

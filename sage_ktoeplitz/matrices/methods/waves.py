@@ -7,7 +7,7 @@ from sage.rings.complex_double import CDF
 from sage.rings.real_double import RDF
 
 from ...numeric import plots
-from ...numeric.counts.spectrum import NotCountable
+from ...numeric.counts.spectrum import attempted
 from ...numeric.infinite.dispersion import has_loops, real_bands
 from ...numeric.infinite.weyl import transmission
 from ...rings.structure import Scalar, is_surely_zero
@@ -121,10 +121,8 @@ class WaveMethods(StructuredMatrix):
 
     def _countable(self) -> Any:
         """Return the spectrum if it can be counted, with any wide entries at their midpoints."""
-        try:
-            return self._spectrum().centre[0]
-        except NotCountable:
-            return None
+        spectrum = attempted(self._backend.spectrum, self._layout)
+        return spectrum and spectrum.centre[0]
 
     def _drawn_eigenvalues(self, spectrum: Any) -> Any:
         """Return the eigenvalues or, of a long matrix with a real spectrum, enough to show it."""
@@ -206,9 +204,8 @@ class WaveMethods(StructuredMatrix):
             arguments.index(i, self._layout.n, "eigenvalue index"),
             plots.Picture(options),
         )
-        try:
-            T = self if self._spectrum().sharp else self.change_ring(CDF)
-        except NotCountable:
-            T = self.change_ring(CDF)
+        spectrum = attempted(self._backend.spectrum, self._layout)
+        T = self if spectrum and spectrum.sharp else self.change_ring(CDF)
+        if not spectrum:
             return plots.mode(picture, T.eigenvector(T.eigenvalues()[index]))
         return plots.mode(picture, T.eigenpair(index)[1])

@@ -1,42 +1,43 @@
 """
-Count the eigenvalues of a Hermitian band below a number, in O(k + log n).
+The inertia of a Hermitian band: how many eigenvalues lie below a number, in O(k + log n) a run.
 
-By Sylvester's law, they are as many as the positive pivots of ``x - A``. Balls decide those signs
-unless ``x`` is an eigenvalue. Then exact arithmetic gives its multiplicity, and counts on both
-sides of ``x`` close in until they differ by just that.
+By Sylvester's law they are as many as the positive pivots of ``x - A``, which elimination in balls
+finds by doubling whole periods. Balls decide those signs, on some rung of the ladder, unless ``x``
+is an eigenvalue. Then exact arithmetic gives its multiplicity, and counts on both sides of ``x``
+close in until they differ by just that.
+
+A band whose offsets have a common divisor is first split into its strands. Those of three diagonals
+go to the Sturm count, which is quicker and needs only couplings that are not negative.
 """
 
+from collections.abc import Iterator
 from functools import cached_property
-from math import lcm
+from typing import Any
 
-from sage.rings.integer_ring import ZZ
+import numpy as np
+import scipy
 from sage.rings.real_arb import RBF, RealBallField
-from sage.rings.real_mpfr import RR, RealField
+from sage.rings.real_mpfr import RR
 
+from ... import tuning
 from ...compat import shifted
 from ...evaluation.certified import Certifier
-from ...evaluation.layouts import SageLayout, exact_layout, over, ring_of
-from ...exact.eigenspaces import difference
-from ...exact.rank import band_nullity as nullity
+from ...evaluation.layouts import SageLayout, exact_layout, ring_of
+from ...exact.blocks import narrow_strands
+from ...exact.rank import band_nullity
 from ...exact.ring_band import RingBand
-from ...layout.changes import at_bandwidths
+from ...formulas.minors import Chain
+from ...layout.changes import at_bandwidths, bandwidths, closed, joined, narrowed
 from ...limits import SizeLimitError, require_items
-from ...rings.numbers import exact_field, is_real, to_ball
-from ...rings.structure import Scalar
-from ..banded.storage import DOUBLE_RANGE, Storage, reduction_steps
+from ...rings.numbers import is_real, to_ball
+from ...rings.structure import Scalar, is_surely_zero
+from .. import arrays
 from ..packed import Array
+from ..scaling import ldexp
 from ..systems.fronts import BandCertifier, eliminated, symmetric
-from .spectrum import UNKNOWN, Count, NotCountable, Spectrum, not_countable
-from .sturm import are_conjugate
+from .spectrum import UNKNOWN, Count, DirectSum, Estimate, NotCountable, Pencil, Spectrum, attempted
+from .sturm import RealSpectrum, are_conjugate, first_sites
 
-#: Working precisions are multiples of this, so that few images of the matrix are made.
-_GRAIN = 128
-#: No count starts with more than this many spare bits, whatever an earlier one needed.
-_MOST_LOST = 2**14
-#: Locating one eigenvalue by counts takes this many steps for each product of one count.
-_LOCATING_STEPS = 2**13
-#: LAPACK's eigenvalues are right to this many bits of the norm.
-_TRUSTED_BITS = 44
 #: Counts close in on an eigenvalue from ``2^-e`` times the norm, for these ``e``.
 _DISTANCES = [2**j for j in (5, 6, 8, 10, 12, 14, 16, 24, 32, 48, 64, 128)]
 
@@ -54,18 +55,15 @@ def norm_exponent(certifier: BandCertifier) -> int:
     return int(bound.sign_mantissa_exponent()[2]) + bound.precision() if bound else 0
 
 
-def _asymmetry(layout: SageLayout) -> str | None:
+def _require_hermitian(layout: SageLayout) -> None:
     """Say where a matrix with equal bandwidths is not Hermitian, if it is not."""
     for d in range(layout.upper + 1):
-        for first, length in layout.runs(0, layout.length(d)):
-            for t in range(first, first + min(length, layout.k)):
-                x, y = layout.site(d, t), layout.site(-d, t)
-                if not (are_conjugate(x, y) if d else is_real(x)):
-                    i, j = layout.position(d, t)
-                    if not d:
-                        return f"the diagonal entry [{i}, {i}] is not real"
-                    return f"the entries [{i}, {j}] and [{j}, {i}] are not conjugate"
-    return None
+        for t in first_sites(layout, layout.length(d)):
+            x, (i, j) = layout.site(d, t), layout.position(d, t)
+            if not (d or is_real(x)):
+                raise NotCountable(f"the diagonal entry [{i}, {i}] is not real")
+            if d and not are_conjugate(x, layout.site(-d, t)):
+                raise NotCountable(f"the entries [{i}, {j}] and [{j}, {i}] are not conjugate")
 
 
 class BandSpectrum(Spectrum):
@@ -75,8 +73,7 @@ class BandSpectrum(Spectrum):
         width = max(layout.lower, layout.upper)
         self.n, self.certifier = layout.n, BandCertifier(at_bandwidths(layout, width, width))
         self.layout: SageLayout = self.certifier.chain
-        if cause := _asymmetry(self.layout):
-            raise not_countable(cause)
+        _require_hermitian(self.layout)
         #: The bits that the last count lost. The next one is most often at a nearby point.
         self._lost = self.certifier.precision(0) - 64
 
@@ -96,27 +93,19 @@ class BandSpectrum(Spectrum):
         middle, distance = self.certifier.midpoints()
         return BandSpectrum(middle), distance
 
-    def _shifted(self, x: Scalar, precision: int) -> SageLayout:
-        """Return ``x - A`` in balls."""
-        balls: SageLayout = self.certifier.balls(precision)
-        return balls.subtracted_from(to_ball(ring_of(balls), x))
-
-    def _exactly_shifted(self, x: Scalar) -> SageLayout:
-        layout, (y,) = exact_layout(self.layout, x)
-        return layout.subtracted_from(y)
-
     def _multiplicity(self, x: Scalar) -> int:
         """Return how often ``x`` is known to be an eigenvalue."""
         try:
-            moved = self._exactly_shifted(x)
+            layout, (y,) = exact_layout(self.layout, x)
         except (NotImplementedError, SizeLimitError):
             return 0
-        return nullity(moved)
+        return band_nullity(layout.subtracted_from(y))
 
     def _in_balls(self, x: Scalar, precision: int, step: Scalar = 0) -> Count | None:
         """Count around ``x + step``, if this precision shows all signs."""
-        point = to_ball(RealBallField(precision), x) + step
-        if (root := eliminated(self._shifted(point, precision), symmetric, True)) is None:
+        balls = self.certifier.balls(precision)
+        point = ring_of(balls)(to_ball(RealBallField(precision), x) + step)
+        if (root := eliminated(balls.subtracted_from(point), symmetric, True)) is None:
             return None
         if root.unknowns:
             settled = all(y.is_zero() for row in root.block for y in row)
@@ -124,12 +113,12 @@ class BandSpectrum(Spectrum):
         self._lost = precision - max(min(root.det.accuracy(), precision), 0)
         return Count(root.positive, 0, abs(root.det).log())
 
-    def _first_precision(self, bits: int) -> int:
-        return (bits + min(self._lost, _MOST_LOST) + 32) // _GRAIN * _GRAIN + _GRAIN
+    def _precisions(self, bits: int) -> Iterator[int]:
+        """Climb from what the last count needed, rounded up so that few images are made."""
+        return self.certifier.precisions((bits + min(self._lost, 2**14) + 160) // 128 * 128)
 
     def _beside(self, x: Scalar, step: Scalar) -> Count | None:
-        precisions = self.certifier.precisions(self._first_precision(0))
-        return next(filter(None, (self._in_balls(x, p, step) for p in precisions)), None)
+        return next(filter(None, (self._in_balls(x, p, step) for p in self._precisions(0))), None)
 
     def _at_eigenvalue(self, x: Scalar, multiplicity: int) -> Count | None:
         for distance in _DISTANCES:
@@ -142,7 +131,7 @@ class BandSpectrum(Spectrum):
         return None
 
     def _count(self, x: Scalar, bits: int) -> Count:
-        for attempt, precision in enumerate(self.certifier.precisions(self._first_precision(bits))):
+        for attempt, precision in enumerate(self._precisions(bits)):
             if count := self._in_balls(x, precision):
                 return count
             if attempt == 1 and (multiplicity := self._multiplicity(x)):
@@ -157,111 +146,75 @@ class BandSpectrum(Spectrum):
     @property
     def locating_steps(self) -> int:
         """About how many steps one eigenvalue takes by counts alone."""
-        return _LOCATING_STEPS * self.certifier.products
+        return tuning.LOCATING_STEPS * self.certifier.products
 
     @cached_property
-    def _guesses(self) -> Array | None:
+    def _estimates(self) -> Array | None:
         """LAPACK's eigenvalues over ``2^exponent``, where they cost less than they save."""
-        quick = 4 * reduction_steps(self.layout) < self.locating_steps
-        if not (quick and self.sharp and abs(self.exponent) < DOUBLE_RANGE):
+        layout = self.layout
+        steps = self.n**2 * (layout.upper + 1) * (1 + layout.cyclic)
+        if not (32 * steps < self.locating_steps and abs(self.exponent) < 900):
             return None
-        return Storage(self.layout, self.exponent).eigenvalues(0, self.n)
+        band = arrays.banded(*arrays.diagonals(arrays.in_doubles(layout)), lower=layout.lower)[0]
+        with np.errstate(under="ignore"):
+            return scipy.linalg.eigvals_banded(ldexp(band[len(band) // 2 :], -self.exponent), True)
 
-    def _from_guess(self, guess: float, index: int, bits: int) -> Scalar | None:
-        """Sharpen a guess by the determinant's secants, as long as counts confirm each bracket."""
-        field = RealField(2 * bits + _TRUSTED_BITS)
-        x, reach = (shifted(field(y), self.exponent) for y in (guess, 2.0**-_TRUSTED_BITS))
-        while reach < abs(x):
-            low, high = (self.count(x + step, bits) for step in (-reach, reach))
-            if not low.below <= index < high.below or low.equal or high.equal:
-                break
-            if shifted(reach, bits + 1) < abs(x):
-                return x
-            weight = 1 + ((high.height - low.height) / (high.below - low.below)).exp()
-            x += reach * (2 / field(weight.mid()) - 1)
-            reach = max(shifted(reach, -_TRUSTED_BITS // 2), shifted(abs(x), -bits - 2))
-        return None
-
-    def eigenvalue(self, index: int, precision: int, floor: int | None = None) -> Scalar:
-        """With a long period each count is costly, so the search starts from LAPACK's value."""
-        field, guesses = RealField(precision), self._guesses
-        if guesses is not None and (x := self._from_guess(float(guesses[index]), index, precision)):
-            return field(x)
-        if floor is not None and self.sharp:  # A count at zero itself may be out of reach.
-            low, high = (self.count(shifted(RR(x), floor)).below for x in (-0.9, 0.9))
-            if low <= index < high:
-                return field.zero()
-        return super().eigenvalue(index, precision, floor)
+    def estimate(self, index: int) -> Estimate | None:
+        """LAPACK's value, which is within some hundreds of roundings of the norm."""
+        if self._estimates is None:
+            return None
+        return shifted(RR(self._estimates[index]), self.exponent), RR(2) ** (self.exponent - 44)
 
 
-class BandPencil(BandSpectrum):
-    """The eigenvalues of a Hermitian ``A`` against a positive definite ``B``."""
-
-    _guesses = None
-
-    def __init__(self, first: SageLayout, second: SageLayout) -> None:
-        super().__init__(first)
-        self.mass = BandSpectrum(second)
-        if any(self.mass.count(ZZ.zero())[:2]):
-            raise not_countable("other is not positive definite")
-        if not (self.certifier.sharp and self.mass.sharp):
-            raise NotImplementedError(
-                "counting against a second band needs entries without widths; use change_ring()"
-            )
-        common = min(lcm(first.k, second.k), self.n)
-        require_items(common, "the common period", "inertia() needs none")
-
-    @cached_property
-    def exponent(self) -> int:
-        """The norm of ``A`` over the least eigenvalue of ``B`` bounds them."""
-        least = self.mass.eigenvalue(0, 4) if self.n else RR.one()
-        return norm_exponent(self.certifier) - int(least.log2().floor()) + 2
-
-    def _shifted(self, x: Scalar, precision: int) -> SageLayout:
-        real = self.certifier.real and self.mass.certifier.real
-        first, second = (s.certifier.balls(precision, real) for s in (self, self.mass))
-        moved: SageLayout = difference(first, second, to_ball(ring_of(first), x))
-        return moved.map(lambda y: -y, moved.powering)
-
-    def _exactly_shifted(self, x: Scalar) -> SageLayout:
-        (first, (y,)), second = exact_layout(self.layout, x), exact_layout(self.mass.layout)[0]
-        field = exact_field([first.zero, second.zero])
-        return difference(over(first, field), over(second, field), field(y))
+def _strand_spectrum(strand: SageLayout) -> Spectrum:
+    if max(strand.lower, strand.upper) > 1:
+        return BandSpectrum(strand)
+    return RealSpectrum(at_bandwidths(strand, 1, 1).recast(Chain))
 
 
-def if_hermitian(first: SageLayout, second: SageLayout | None = None) -> BandSpectrum | None:
+def band_spectrum(layout: SageLayout, other: SageLayout | None = None) -> Spectrum:
+    """The kernel for any bandwidth."""
+    if other is not None:
+        return Pencil(band_spectrum, layout, other)
+    terms = [(attempted(_strand_spectrum, x), len(rows)) for x, rows in narrow_strands(layout)]
+    counted = [(term, copies) for term, copies in terms if term]
+    if len(counted) < len(terms):
+        return BandSpectrum(layout)  # Which names the entries at fault by their own indices.
+    return DirectSum(counted) if len(terms) > 1 or terms[0][1] > 1 else counted[0][0]
+
+
+def if_hermitian(first: SageLayout, second: SageLayout | None = None) -> Any:
     """Return the spectrum of a matrix, alone or against a second, if it can be counted."""
-    try:
-        return BandSpectrum(first) if second is None else BandPencil(first, second)
-    except NotCountable:
-        return None
+    return (
+        attempted(BandSpectrum, first)
+        if second is None
+        else attempted(band_spectrum, first, second)
+    )
 
 
 def dilation(layout: SageLayout) -> SageLayout:
     """
     Return the Hermitian band whose eigenvalues are the singular values and their negatives.
 
-    It is ``[[0, A], [A*, 0]]`` with the halves interleaved: ``A[i, j]`` lies at ``[2i, 2j + 1]``.
+    It is Jordan and Wielandt's ``[[0, A], [A*, 0]]`` with the halves interleaved: ``A[i, j]`` lies
+    at ``[2i, 2j + 1]``. So site ``t`` of ``A`` fills sites ``2t`` and ``2t + 1``, run by run. That
+    is narrower if ``A`` reaches further down than up, and a bidiagonal ``A`` then gives a chain.
     """
-    layout = RingBand(**Certifier(layout).chain.fields())
+    layout = narrowed(layout.recast(RingBand), *bandwidths(layout, is_surely_zero))
+    layout = Certifier(layout.transposed() if layout.upper > layout.lower else layout).chain
     width = max(2 * layout.upper + 1, 2 * layout.lower - 1)
     if layout.cyclic and layout.n <= width:
         return dilation(at_bandwidths(layout, layout.n - 1, layout.n - 1))
-    require_items(4 * width * layout.k, "the Hermitian dilation", "norm(1) needs none")
+    require_items(4 * width * layout.distinct, "the Hermitian dilation", "norm(1) needs none")
 
-    def placed(d: int, t: int, x: Scalar) -> list[tuple[int, int, Scalar]]:
-        site = 2 * t + (d < 0)
-        return [(2 * d + 1, site, x), (-2 * d - 1, site, x if is_real(x) else x.conjugate())]
+    def doubled(first: int, length: int) -> SageLayout:
+        k = min(length, layout.period_at(first))
+        parts = [[layout.zero] * (2 * k) for _ in range(2 * width + 1)]
+        for d in layout.offsets:
+            entries, sites = layout.pattern(d, first, length), slice(d < 0, None, 2)
+            parts[2 * d + 1][sites] = entries
+            parts[-2 * d - 1][sites] = [x if is_real(x) else x.conjugate() for x in entries]
+        return RingBand(2 * length, list(map(tuple, parts)), layout.powering, lower=width)
 
-    parts = [[layout.zero] * (2 * layout.k) for _ in range(2 * width + 1)]
-    for d in layout.offsets:
-        for t, x in enumerate(layout.parts[d]):
-            for offset, site, y in placed(d, t, x):
-                parts[offset][site] = y
-    changes: dict[int, dict[int, Scalar]] = {}
-    for t, changed in layout.changes.items():
-        for d, x in changed.items():
-            for offset, site, y in placed(d, t, x):
-                changes.setdefault(site, {})[offset] = y
-    periods = list(map(tuple, parts))
-    return RingBand(2 * layout.n, periods, layout.powering, changes, layout.cyclic, width)
+    whole = joined([doubled(*run) for run in layout.runs(0, layout.n)])
+    return closed(whole) if layout.cyclic else whole

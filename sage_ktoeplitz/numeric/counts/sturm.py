@@ -1,33 +1,57 @@
-"""The spectrum of a tridiagonal matrix that can be counted, by the cheapest proof."""
+"""
+Sturm counts: how many eigenvalues of a tridiagonal matrix lie below a number.
+
+The characteristic polynomial of an open matrix depends only on its diagonal and on the couplings
+``b_i c_i``. If those are real and the couplings are at least zero, it is that of the symmetric
+matrix with their square roots for links. So the matrix is balanced before anything is rounded. Zero
+couplings split it into blocks. The count is the number of negative pivots of ``T - x``, which is
+proved in the first of three ways that applies and succeeds.
+
+1. *In doubles*, O(n). LAPACK's count is exact for a matrix within a few roundings of each row
+   (Kahan; Demmel, Dhillon and Ren). If it is the same with the diagonal raised and lowered by that
+   much, it is the count of the matrix itself.
+2. *By the pivots in balls*, O(n). Each pivot depends on the one before only once, so the balls grow
+   no faster than the true uncertainty.
+3. *By the Prüfer angle*, O(k + log n) for each run. Each step of ``T - x`` turns the row ``(1, 0)``
+   counterclockwise, and the count is the number of half turns that the row has made at the end. A
+   matrix of positive determinant turns every vector by its polar angle, give or take a quarter
+   turn. So the polar angle of a product is within a quarter turn of the sum of its factors', and
+   that of a power is as close to a multiple of the rotation number. Each total angle is therefore
+   the lift of a rough one, and no sign has to be decided but that of the determinant at the end.
+   Where balls cannot decide that, exact arithmetic does.
+
+A cyclic matrix must be Hermitian. Without its last site it is open, and by Cauchy's interlacing the
+sign of its determinant tells whether it has one more eigenvalue below ``x``.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
 from itertools import chain as concatenate
-from math import atan2, lcm, tau
+from itertools import groupby, islice
 from operator import mul
 
 import numpy as np
+import scipy
 from sage.rings.complex_arb import CBF
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
-from sage.rings.real_arb import RBF, RealBallField
+from sage.rings.real_arb import RealBallField
 from sage.rings.real_mpfr import RR, RealField
-from sage.structure.element import get_coercion_model
-from scipy.linalg.lapack import dstebz
 
+from ... import tuning
 from ...compat import shifted
 from ...evaluation.certified import Certifier, undecided
-from ...evaluation.layouts import SageChain, at_midpoints, block, exact_layout, over, ring_of
+from ...evaluation.ladder import precisions
+from ...evaluation.layouts import SageChain, at_midpoints, block, exact_layout, ring_of
 from ...evaluation.powering import powering_for
 from ...evaluation.values import DET, Value, adjugate_at
-from ...exact.eigenspaces import difference
 from ...formulas.period import COUPLING
 from ...formulas.reducible import Span, decoupled_blocks
 from ...formulas.transfer import multiply
-from ...layout.layout import DIAGONAL, LOWER, UPPER
+from ...layout.entrywise import common_sites
+from ...layout.layout import DIAGONAL, LOWER, UPPER, Layout
 from ...layout.products import Mat, balanced
-from ...limits import require_items
 from ...rings.numbers import as_number, exact, is_real, real_part, to_ball
 from ...rings.structure import COMPLEX, DOUBLES, ENCLOSURES, FLOATS, Scalar, is_surely_zero, is_zero
 from ..eigen.pivots import UNDERFLOW, estimate, last_pivot_vector, neighbours, row_sizes
@@ -35,7 +59,23 @@ from ..eigen.scaled import Scaled, even_diagonals
 from ..eigen.twisted import Mode, refinements
 from ..packed import Array
 from ..scaling import unscale
-from .spectrum import UNKNOWN, Count, NotCountable, Spectrum, not_countable
+from .spectrum import UNKNOWN, Count, NotCountable, Pencil, Spectrum, attempted, required
+
+#: LAPACK's count is exact for entries that are each within five roundings of those it was given.
+#: Forming them takes up to seven more. This is sixteen roundings.
+_SLACK = 2.0**-49
+#: Angles are integers, in these parts of a turn.
+_TURN = 2**16
+#: Two doubles, less the errors of a residual, hold this many bits.
+_MOST_BITS = 90
+
+#: A transfer matrix with its lifted polar angle.
+_Lifted = tuple[Mat[Scalar], int]
+#: One period of the diagonal of ``T - x`` and of the couplings, and the length of their run.
+_Run = tuple[list[Scalar], Sequence[Scalar], int]
+
+
+# Which matrices can be counted
 
 
 def are_conjugate(b: Scalar, c: Scalar) -> bool:
@@ -60,14 +100,16 @@ def _real_link(b: Scalar, c: Scalar) -> tuple[Scalar, Scalar] | None:
     return (real_part(product), QQ.one()) if is_real(product) and real_part(product) >= 0 else None
 
 
-def _first_sites(chain: SageChain, stop: int) -> list[int]:
-    return [first + i for first, length in chain.runs(0, stop) for i in range(min(length, chain.k))]
+def first_sites(layout: Layout[Scalar], stop: int) -> Iterator[int]:
+    """Iterate over the sites in the first period of each run before ``stop``."""
+    for first, length in layout.runs(0, stop):
+        yield from range(first, first + min(length, layout.period_at(first)))
 
 
 def _suspects(chain: SageChain, matrix: Scaled | None) -> tuple[Iterable[int], Iterable[int]]:
     """Return the sites whose diagonal entries and whose links :func:`require_countable` reads."""
     if matrix is None:
-        return _first_sites(chain, chain.n), _first_sites(chain, chain.links)
+        return first_sites(chain, chain.n), first_sites(chain, chain.links)
     a, b, c = matrix.raw
     if matrix.mirrored and a.dtype.kind != "c":
         return (), ()
@@ -91,20 +133,6 @@ def require_countable(chain: SageChain, matrix: Scaled | None) -> None:
             )
 
 
-def has_conjugate_links(chain: SageChain) -> bool:
-    """Return whether a chain of numbers is Hermitian off its diagonal."""
-    return all(map(are_conjugate, chain.values(UPPER), chain.values(LOWER)))
-
-
-def real_chain(chain: SageChain) -> SageChain:
-    """Return a real chain with a countable one's diagonal and couplings, in mixed parents."""
-
-    def site(a: Scalar, b: Scalar, c: Scalar) -> tuple[Scalar, ...]:
-        return real_part(a), *(_real_link(b, c) or (QQ.one(), QQ.one()))  # Else not an entry.
-
-    return chain.map_sites(site, powering_for(QQ))
-
-
 def open_spans(chain: SageChain) -> list[tuple[Span, int]] | None:
     """Return the blocks of a chain of numbers, whose products may underflow to a false zero."""
     return decoupled_blocks(
@@ -113,7 +141,7 @@ def open_spans(chain: SageChain) -> list[tuple[Span, int]] | None:
 
 
 def symmetrized(chain: SageChain) -> SageChain:
-    """Return the symmetric open chain with the same couplings, over floats or real balls."""
+    """Return the symmetric open chain with the same couplings, over its own floats or balls."""
 
     def site(a: Scalar, b: Scalar, c: Scalar) -> list[Scalar]:
         size = abs(b * c)
@@ -140,9 +168,7 @@ def norm_exponent(chain: SageChain) -> int:
     return int(bound.log2().floor()) + 1 if bound else 0
 
 
-#: LAPACK's count is exact for entries that are each within five roundings of those it was given.
-#: Forming them takes up to seven more. This is sixteen roundings.
-_SLACK = 2.0**-49
+# By the pivots
 
 
 def _open_count(a: Array, e: Array, slack: Array) -> int | None:
@@ -153,7 +179,7 @@ def _open_count(a: Array, e: Array, slack: Array) -> int | None:
     """
     # Asked for no accuracy, the bisection only counts.
     low, high = (
-        int(dstebz(a + move, e, 1, -(2.0**100), 0.0, 1, 1, 2.0**200, "B")[0])
+        int(scipy.linalg.lapack.dstebz(a + move, e, 1, -(2.0**100), 0.0, 1, 1, 2.0**200, "B")[0])
         for move in (slack, -slack)
     )
     return low if low == high else None
@@ -189,8 +215,7 @@ def count_in_balls(
     """
     Return the numbers of negative and of zero eigenvalues of an open matrix, and its determinant.
 
-    The last coupling is zero. Each pivot depends on the one before only once, so the balls grow no
-    faster than the true uncertainty.
+    The last coupling is zero. The result is ``None`` if a sign is in doubt.
     """
     below, equal, det, carry, held = 0, 0, one, one - one, None
     for a, d in zip(diagonal, couplings, strict=True):
@@ -210,10 +235,7 @@ def count_in_balls(
     return below, equal, det
 
 
-#: Angles are integers, in these parts of a turn.
-_TURN = 2**16
-#: A transfer matrix with its lifted polar angle.
-_Lifted = tuple[Mat[Scalar], int]
+# By the Prüfer angle
 
 
 class _Unresolved(Exception):
@@ -221,13 +243,18 @@ class _Unresolved(Exception):
 
 
 def _direction(x: Scalar, y: Scalar, near: int) -> int:
-    """Return the angle of a vector, lifted to within half a turn of ``near``."""
-    size = abs(x) + abs(y)
-    # Shifted away from zero, so that no exponent is too small for a float.
-    x, y = x / size + 2, y / size + 2
-    if min(x.accuracy(), y.accuracy()) < 8:
+    """
+    Return the middle of a vector's octant, lifted to within half a turn of ``near``.
+
+    That is off by a sixteenth of a turn. A lift must bear three such errors, its own and those of
+    two factors, besides the quarter turn of their product: together still less than half a turn.
+    """
+    across, up = abs(x), abs(y)
+    if (across + up).accuracy() < 10:
         raise _Unresolved
-    raw = round(atan2(float(y) - 2, float(x) - 2) / tau * _TURN)
+    raw = (3 if up > across else 1) * _TURN // 16
+    raw = _TURN // 2 - raw if x < across else raw
+    raw = -raw if y < up else raw
     return near + (raw - near + _TURN // 2) % _TURN - _TURN // 2
 
 
@@ -257,45 +284,51 @@ def _rotation(period: _Lifted, det: Scalar, m: int) -> int:
     return m * round(turns - float(angle)) * _TURN + int((total * _TURN).mid().round())
 
 
-def _patterns(
-    span: Span, chain: SageChain, x: Scalar
-) -> Iterator[tuple[list[Scalar], Sequence[Scalar], int]]:
-    """Yield the runs of ``T - x`` on a span. The last site is a run of its own, with coupling 1."""
-    for first, length in chain.runs(span[0], span[1] - 1):
-        a = [y - x for y in chain.pattern(DIAGONAL, first, length)]
-        yield a, chain.pattern(COUPLING, first, length), length
-    yield [chain.site(DIAGONAL, (span[1] - 1) % chain.n) - x], [chain.one], 1
+def _stretches(span: Span, chain: SageChain, x: Scalar) -> Iterator[list[_Run]]:
+    """
+    Iterate over the runs of ``T - x`` on a span: a long one alone, and short ones together.
+
+    The row is read after each stretch. Beside an eigenvalue a product across long runs cancels by a
+    power of their lengths, and only exact arithmetic can follow that; short ones cancel little.
+    The last site comes alone, with the coupling 1.
+    """
+    runs = (
+        ([y - x for y in chain.pattern(DIAGONAL, *run)], chain.pattern(COUPLING, *run), run[1])
+        for run in chain.runs(span[0], span[1] - 1)
+    )
+    for short, group in groupby(runs, lambda run: run[2] <= 4 * len(run[0])):
+        found = list(group)
+        yield from [found] if short else ([run] for run in found)
+    yield [([chain.site(DIAGONAL, (span[1] - 1) % chain.n) - x], [chain.one], 1)]
 
 
-def _stretches(span: Span, chain: SageChain, x: Scalar) -> list[_Lifted]:
-    powering, result = chain.powering, []
-    for a, d, length in _patterns(span, chain, x):
-        m, r = divmod(length, len(a))
-        steps = [
-            _lift((y, z, powering.minus_one, powering.zero), _TURN // 4)
-            for y, z in zip(a, d, strict=True)
-        ]
-        head = [balanced(steps[:r], _join)] if r else []
-        whole = balanced(head + steps[r:], _join)
-        if m > 1:
-            whole = _lift(
-                powering.matrix_power(whole[0], d, m), _rotation(whole, balanced(d, mul), m)
-            )
-        result.append(_join(whole, head[0]) if r else whole)
-    return result
+def _lifted_run(chain: SageChain, a: list[Scalar], d: Sequence[Scalar], length: int) -> _Lifted:
+    powering, (m, r) = chain.powering, divmod(length, len(a))
+    steps = [
+        _lift((y, z, powering.minus_one, powering.zero), _TURN // 4)
+        for y, z in zip(a, d, strict=True)
+    ]
+    head = [balanced(steps[:r], _join)] if r else []
+    whole = balanced(head + steps[r:], _join)
+    if m > 1:
+        whole = _lift(powering.matrix_power(whole[0], d, m), _rotation(whole, balanced(d, mul), m))
+    return _join(whole, head[0]) if r else whole
 
 
-def _rows(matrices: Sequence[Mat[Scalar]]) -> list[Scalar]:
+def _lifted_stretches(span: Span, chain: SageChain, x: Scalar) -> list[_Lifted]:
+    stretches = _stretches(span, chain, x)
+    return [balanced([_lifted_run(chain, *run) for run in runs], _join) for runs in stretches]
+
+
+def _rows(chain: SageChain, matrices: Sequence[Mat[Scalar]]) -> list[Scalar]:
     """Return the row ``(1, 0)`` after each matrix in turn, as one flat list."""
-    result = [matrices[0][0], matrices[0][1]]
-    for p, q, r, s in matrices[1:]:
-        u, v = result[-2:]
-        result += [u * p + v * r, u * q + v * s]
-    return result
+    first = (*matrices[0][:2], chain.zero, chain.zero)
+    return [y for row in chain.powering.scan([first, *matrices[1:]], multiply) for y in row[:2]]
 
 
 def _row_formula(span: Span, chain: SageChain, x: Scalar) -> list[Scalar]:
-    return _rows([chain.powering.transfer(*run) for run in _patterns(span, chain, x)])
+    transfer, stretches = chain.powering.transfer, _stretches(span, chain, x)
+    return _rows(chain, [balanced([transfer(*run) for run in s], multiply) for s in stretches])
 
 
 def _half_turns(rows: Sequence[Scalar], polars: Sequence[int]) -> int | None:
@@ -319,40 +352,28 @@ def count_below(certifier: Certifier, x: Scalar, bits: int, span: Span) -> tuple
 
     ``T`` is the open matrix on a span of sites, which may pass the corners.
     """
-    lifts, formula = partial(_stretches, span), partial(_row_formula, span)
-    precision = certifier.precision(bits)
-    while True:
-        try:
-            stretches = certifier.evaluate(lifts, precision, x)
+    formula, what = partial(_row_formula, span), f"the sign of det(T - x) at {x}"
+    for precision in precisions(certifier.precision(bits), what):
+        with suppress(_Unresolved):
+            stretches = certifier.evaluate(partial(_lifted_stretches, span), precision, x)
             break
-        except _Unresolved:
-            precision *= 4
-            if not certifier.sharp or precision > 2**20:
-                det = certifier.evaluate(formula, 64, x)[-2]
-                raise undecided(det, f"the sign of det(T - x) at {x}") from None
-    polars = [polar for _, polar in stretches]
-    first = _rows([matrix for matrix, _ in stretches])
+    matrices, polars = zip(*stretches, strict=True)
+    first = _rows(certifier.balls(precision), matrices)
     for rows in concatenate([first], certifier.enclosures(formula, bits, x)):
         if (count := _half_turns(rows, polars)) is not None:
             return count, rows[-2]
-    raise undecided(rows[-2], f"the sign of det(T - x) at {x}")
+    raise undecided(rows[-2], what)
 
+
+# The kernel
 
 #: Below this size, arrays cost more than they save.
 LEAST_WALK = 32
-#: Powering costs as much for each distinct site as a walk over this many in doubles, or in balls.
-_DOUBLE_WALK, BALL_WALK = 500, 16
-#: Two doubles, less the errors of a residual, hold this many bits.
-_MOST_BITS = 90
-#: Counts in doubles tell an eigenvalue from points this far away, relative to the size of its rows.
-_RESOLUTION = 2.0**-46
-#: A vector whose last correction was below this is right to its last bit.
-_SETTLED = 2.0**-56
 
 
 def distinct_sites(chain: SageChain) -> int:
     """Return about how many sites a count by powering reads."""
-    return min(chain.k * (len(chain.changes) + 1), chain.n)
+    return chain.distinct
 
 
 class RealSpectrum(Spectrum):
@@ -365,7 +386,7 @@ class RealSpectrum(Spectrum):
     def __init__(self, chain: SageChain) -> None:
         self.n, self.given, ring = chain.n, chain, ring_of(chain)
         #: Whether the period is so long that a walk over all sites, in doubles, beats powering.
-        self.walks = LEAST_WALK <= self.n <= _DOUBLE_WALK * distinct_sites(chain)
+        self.walks = LEAST_WALK <= self.n <= tuning.DOUBLE_PIVOTS * chain.distinct
         simple = ring is ZZ or ring is QQ or isinstance(ring, FLOATS)
         self.chain = chain = chain if simple else Certifier(chain).chain
         # Doubles keep the signs of real entries.
@@ -393,8 +414,8 @@ class RealSpectrum(Spectrum):
         """Whether the matrix is Hermitian."""
         if isinstance(ring_of(self.chain), DOUBLES):
             return self.scaled.mirrored
-        same = self._signed and self.chain.values(UPPER) == self.chain.values(LOWER)
-        return same or has_conjugate_links(self.chain)
+        upper, lower = self.chain.values(UPPER), self.chain.values(LOWER)
+        return (self._signed and upper == lower) or all(map(are_conjugate, upper, lower))
 
     @property
     def real(self) -> bool:
@@ -417,8 +438,17 @@ class RealSpectrum(Spectrum):
 
     @cached_property
     def real_chain(self) -> Certifier:
-        """A real matrix with the same diagonal and couplings."""
-        return Certifier(real_chain(self.chain))
+        """A real matrix with the same diagonal and couplings, for entries without widths."""
+        if self.certifier.real:
+            return self.certifier
+        chain = self.chain
+        if isinstance(ring_of(chain), ENCLOSURES):
+            chain = exact_layout(chain)[0]
+
+        def site(a: Scalar, b: Scalar, c: Scalar) -> tuple[Scalar, ...]:
+            return real_part(a), *(_real_link(b, c) or (QQ.one(), QQ.one()))  # Else not an entry.
+
+        return Certifier(chain.map_sites(site, powering_for(QQ)))
 
     @cached_property
     def spans(self) -> list[tuple[Span, int]] | None:
@@ -445,11 +475,8 @@ class RealSpectrum(Spectrum):
         """Weyl's inequality for the symmetrised matrix bounds what the entries' widths move."""
         if self.sharp:
             return self, RR.zero()
-        precision = ring_of(self.chain).precision() + 16
-        if self.spans is None:
-            balls = self.certifier.balls(precision)
-        else:
-            balls = symmetrized(self.real_chain.balls(precision))
+        balls = self.certifier.balls(ring_of(self.chain).precision() + 16)
+        balls = balls if self.spans is None else symmetrized(balls)
         radius = RR(4 * max(x.rad() for x in balls.stored()))
         return RealSpectrum(at_midpoints(balls)), radius
 
@@ -475,10 +502,10 @@ class RealSpectrum(Spectrum):
 
     def _count_in_balls(self, x: Scalar, bits: int, stop: int) -> tuple[int, int, Scalar] | None:
         """Count on the sites before ``stop`` by the pivots, if walking is the cheaper way."""
-        if not LEAST_WALK <= self.n <= BALL_WALK * distinct_sites(self.chain):
+        if not 1 < self.n <= tuning.BALL_PIVOTS * self.chain.distinct:
             return None
-        for precision in (first := self.certifier.precision(bits), 4 * first):
-            balls = (self.certifier if self.real else self.real_chain).balls(precision)
+        for precision in islice(precisions(self.certifier.precision(bits), "the pivots"), 2):
+            balls = self.real_chain.balls(precision)
             y = to_ball(ring_of(balls), x)
             links = concatenate(balls.stream(COUPLING, 0, stop - 1), [balls.zero])
             diagonal = (a - y for a in balls.stream(DIAGONAL, 0, stop))
@@ -561,15 +588,15 @@ class RealSpectrum(Spectrum):
         with np.errstate(all="ignore"):
             for step in refinements(matrix, guess):
                 high, low = step.value
-                if step.error <= abs(high) * 2.0 ** -(precision + 2):
+                if step.error <= abs(high + low) * 2.0 ** -(precision + 2):
                     total = RealField(128)(high) + RealField(128)(low)
                     value = RealField(precision)(shifted(total, matrix.exponent))
-                mode = step.mode if step.change <= _SETTLED else None
+                mode = step.mode if step.change <= 2.0**-56 else None  # Right to its last bit.
                 if value is not None and (mode or not vector):
                     break
         if value is None and not (vector and mode):
             return None, None
-        centre, radius = high + low, _RESOLUTION * step.size + 2 * step.error
+        centre, radius = high + low, 8 * _SLACK * step.size + 2 * step.error
         found = self.indices_between(centre - radius, centre + radius, matrix.exponent)
         return (value, mode) if found == range(index, index + 1) else (None, None)
 
@@ -581,66 +608,20 @@ class RealSpectrum(Spectrum):
         return super().eigenvalue(index, precision, floor)
 
 
-def countable(chain: SageChain) -> RealSpectrum:
-    """Return the spectrum, or say why counting makes no sense."""
-    try:
-        return RealSpectrum(chain)
-    except NotCountable as reason:
-        raise not_countable(reason) from None
+class PencilSpectrum(Pencil):
+    """A pencil of two chains. With no short period its pivots are tried first."""
 
-
-def if_countable(chain: SageChain) -> RealSpectrum | None:
-    """Return the spectrum if it can be counted."""
-    try:
-        return RealSpectrum(chain)
-    except NotCountable:
-        return None
-
-
-def _exactly(chain: SageChain) -> SageChain:
-    """Return the exact values, unless the entries are wide balls or transcendental."""
-    with suppress(NotImplementedError):
-        return exact_layout(chain)[0]
-    return chain
-
-
-def _hermitian(chain: SageChain) -> RealSpectrum | None:
-    spectrum = if_countable(chain)
-    return spectrum if spectrum and spectrum.hermitian else None
-
-
-class PencilSpectrum(Spectrum):
-    """By Sylvester's law, as many eigenvalues are below ``x`` as ``T - x B`` has negative ones."""
+    matrix: RealSpectrum
+    mass: RealSpectrum
 
     def __init__(self, first: SageChain, second: SageChain) -> None:
-        self.n, matrix, mass = first.n, _hermitian(first), _hermitian(second)
-        if not matrix or not mass or any(mass.count(ZZ.zero())[:2]):
-            cause = "other is not positive definite" if matrix else "the matrix is not Hermitian"
-            raise not_countable(cause, "eigenvalues(other)")
-        require_items(
-            min(lcm(first.k, second.k), self.n), "the common period", "inertia() needs none"
-        )
-        self.matrix, self.mass = matrix, mass
-
-    @cached_property
-    def exponent(self) -> int:
-        """The norm of ``T`` over the least eigenvalue of ``B`` bounds them."""
-        least = self.mass.eigenvalue(0, 4) if self.n else RBF.one().mid()
-        return self.matrix.exponent - int(least.sign_mantissa_exponent()[2]) - 2
-
-    @cached_property
-    def splits(self) -> bool:
-        return self.matrix.splits and self.mass.splits
+        super().__init__(RealSpectrum, first, second)
 
     @cached_property
     def _arrays(self) -> list[tuple[Array, Array, Array]]:
         matrices = self.matrix.scaled, self.mass.scaled
         pairs = (x.diagonals(x.at(x.exponent)[:2]) for x in matrices)
         return [(a.real, b, row_sizes(a, b)) for a, b in pairs]
-
-    @cached_property
-    def _exact(self) -> tuple[SageChain, SageChain]:
-        return _exactly(self.matrix.given), _exactly(self.mass.given)
 
     @property
     def cyclic(self) -> bool:
@@ -658,11 +639,11 @@ class PencilSpectrum(Spectrum):
         return None if below is None else Count(below, 0, UNKNOWN)
 
     def _count_in_balls(self, x: Scalar, bits: int) -> Count | None:
-        n, precision = self.n, self.matrix.certifier.precision(bits)
-        if n > BALL_WALK * min(lcm(self.matrix.chain.k, self.mass.chain.k), n):
+        n, sides = self.n, (self.matrix, self.mass)
+        if self.cyclic or n > tuning.BALL_PIVOTS * common_sites(*self.layouts):
             return None
-        real = self.matrix.real and self.mass.real
-        first, second = (s.certifier.balls(precision, real) for s in (self.matrix, self.mass))
+        precision, real = self.matrix.certifier.precision(bits), all(s.real for s in sides)
+        first, second = (s.certifier.balls(precision, real) for s in sides)
         y, zero = to_ball(ring_of(first), x), first.zero.real()
 
         def entries(d: int) -> Iterator[Scalar]:
@@ -674,17 +655,10 @@ class PencilSpectrum(Spectrum):
         return found and Count(found[0], found[1], abs(found[2]).log())
 
     def _count(self, x: Scalar, bits: int) -> Count:
-        sides = self.matrix, self.mass
-        walks = any(s.walks for s in sides) and all(s.sharp for s in sides)
-        if walks and bits < 64 and (count := self._count_in_doubles(x)):
-            return count
-        if walks and not self.cyclic and (count := self._count_in_balls(x, bits)):
-            return count
-        with suppress(NotImplementedError):
-            x = exact(x)
-        ring = get_coercion_model().common_parent(*map(ring_of, self._exact), x.parent())
-        first, second = (over(chain, ring) for chain in self._exact)
-        return RealSpectrum(difference(first, second, ring(x))).count(ZZ.zero(), bits)
+        count, sides = None, (self.matrix, self.mass)
+        if any(s.walks for s in sides) and all(s.sharp for s in sides):
+            count = (bits < 64 and self._count_in_doubles(x)) or self._count_in_balls(x, bits)
+        return count or super()._count(x, bits)
 
     def bisected(self) -> Array:
         """
@@ -708,3 +682,18 @@ class PencilSpectrum(Spectrum):
                     carry = link / pivot * link
                 low, high = np.where(below <= index, (middle, high), (low, middle))
         return unscale(np.sort(x), exponent)
+
+
+def chain_spectrum(chain: SageChain, other: SageChain | None = None) -> Spectrum:
+    """The kernel for three diagonals."""
+    return RealSpectrum(chain) if other is None else PencilSpectrum(chain, other)
+
+
+def countable(chain: SageChain) -> RealSpectrum:
+    """Return the spectrum, or say why counting makes no sense."""
+    return required(RealSpectrum, chain)
+
+
+def if_countable(chain: SageChain) -> RealSpectrum | None:
+    """Return the spectrum if it can be counted."""
+    return attempted(RealSpectrum, chain)

@@ -135,7 +135,7 @@ def test_what_cannot_be_counted_says_why():
     with pytest.raises(ValueError, match=r"\[0, 0\] is not real"):
         (beam(9, base_ring=CDF) + CDF.gen()).eigenvalue(0)
     with pytest.raises(ValueError, match="not conjugate"):
-        BandedKToeplitz(9, {0: 1, 2: 1}, base_ring=RDF).eigenvalue_count(0)
+        BandedKToeplitz(9, {0: 1, 2: 1, 3: 1}, base_ring=RDF).eigenvalue_count(0)
     with work_limit(10**6), pytest.raises(OverflowError, match="work_limit"):
         blocks(100, matrix.ones(9), matrix.ones(9)).inertia()
 

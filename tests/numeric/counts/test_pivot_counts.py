@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from session import QQ, RR, RealField, TridiagonalKToeplitz
 
-from sage_ktoeplitz.numeric.counts import sturm
 from sage_ktoeplitz.numeric.counts.sturm import RealSpectrum
 
 T = TridiagonalKToeplitz
@@ -20,8 +19,7 @@ def exact_count(a, b, x):
     return count
 
 
-def test_counts_at_and_beside_rounded_eigenvalues(monkeypatch):
-    monkeypatch.setattr(sturm, "count_below", None)  # The pivots must do it alone.
+def test_counts_at_and_beside_rounded_eigenvalues():
     random = np.random.default_rng(1)
     for scale in (1, 1e-200, 1e200):
         a, b = scale * random.uniform(-1, 1, 40), scale * random.uniform(-1, 1, 39)
@@ -77,10 +75,9 @@ def test_the_place_of_an_entry_that_forbids_counting():
     assert T(40, 0, 2j, -3j).eigenvalue_count(0) == 20
 
 
-def test_doubles_decide_at_any_point_that_is_not_near_an_eigenvalue(monkeypatch):
-    monkeypatch.setattr(sturm, "count_in_balls", None)
-    monkeypatch.setattr(sturm, "count_in_balls", None)
+def test_doubles_decide_at_any_point_that_is_not_near_an_eigenvalue():
     M, x = T(40, np.arange(40.0), 0.01), RealField(99)(61) / 3
+    assert RealSpectrum(M._layout)._count_in_doubles(x).below == 21
     assert M.eigenvalue_count(x) == 21 and M.eigenvalue_count(x, T(40, 0.5, 0.0)) == 11
 
 
@@ -88,3 +85,11 @@ def test_newton_is_not_believed_at_the_wrong_index():
     spectrum = RealSpectrum(T(40, np.arange(40.0), 0.01)._layout)
     guess = 7 * 2.0**-spectrum.exponent
     assert spectrum.refined(7, 53, guess)[0] == 7 and spectrum.refined(8, 53, guess) == (None, None)
+
+
+@pytest.mark.parametrize("exponent", [20, 25, 30, 35])
+def test_few_bits_of_a_value_far_below_newtons_start(exponent):
+    least = QQ(10) ** -exponent
+    for bits in 4, 14, 30:
+        value = T(100, 2 + least, 1, cyclic=True).eigenvalue(0, bits)
+        assert abs(value.exact_rational() / least - 1) < 2.0 ** (1 - bits)
