@@ -32,6 +32,7 @@ from ..rings.structure import (
     fraction_field,
     is_finite,
     is_number_ring,
+    is_p_adic,
     is_symbolic,
 )
 from .layouts import S, SageLayout, ring_of
@@ -71,7 +72,7 @@ def entry_bytes(chain: SageLayout) -> int:
 
 def grows(layout: SageLayout) -> bool:
     """Return whether the ring's elements have no fixed size."""
-    return isinstance(layout.powering, WatchedPowering)
+    return isinstance(layout.powering, WatchedPowering) and not is_p_adic(ring_of(layout))
 
 
 def is_heavy(chain: SageLayout) -> bool:

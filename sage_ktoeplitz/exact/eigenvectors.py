@@ -14,7 +14,6 @@ from operator import mul
 from ..evaluation.estimates import may_be_large, minor_bytes, require_entries, without_factor
 from ..evaluation.layouts import SageChain, ring_of
 from ..evaluation.values import adjugate_at, adjugate_value, det_value, too_vague, vanishes
-from ..formulas.adjugate import negated
 from ..formulas.minors import Chain, is_open_chain
 from ..formulas.null_vectors import backward_vector, descend, first_dependence, forward_vector
 from ..formulas.reducible import has_open_way
@@ -127,7 +126,8 @@ def _by_recurrence(shifted: SageChain, value: Scalar) -> Entries | None:
     *minors, det = shifted.leading_minors()
     if not is_zero(det):
         raise ValueError(f"{value} is not an eigenvalue")
-    paths = accumulate(reversed(negated(shifted, UPPER)), mul, initial=shifted.one)
+    links = list(map(shifted.powering.negate, shifted.stream(UPPER, 0, shifted.n - 1)))
+    paths = accumulate(reversed(links), mul, initial=shifted.one)
     return list(map(mul, minors, reversed(list(paths))))
 
 

@@ -24,12 +24,14 @@ any other                           lists
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate, product, zip_longest
-from math import prod
+from math import inf, prod
 from operator import add, itemgetter, methodcaller, mul, sub
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from sage.rings import abc
 from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field_base import NumberField
@@ -65,6 +67,8 @@ from .words import fits_words
 
 #: Singular may hold an exponent in as few as 16 bits.
 _SINGULAR_DEGREE = 2**15
+#: So many rows of a table of precisions stay in the processor's cache.
+_ROWS_AT_ONCE = 64
 
 _Map = Callable[[Scalar], Scalar]
 
@@ -430,17 +434,15 @@ def _of_expressions(ring: Ring, entries: Entries, degree: int, length: int) -> C
 # ---------------------------------
 
 
-def _min_plus(x: Sequence[float], y: Sequence[float]) -> Any:
+def _min_plus(x: Any, y: Any) -> Any:
     """Return for each ``s`` the least ``x[i] + y[j]`` with ``i + j = s``."""
-    result, right = np.full(len(x) + len(y) - 1, np.inf), np.array(y)
-    for start in range(0, len(x), tuning.TRACKED_LENGTH * 4):
-        left = np.array(x[start : start + tuning.TRACKED_LENGTH * 4])
-        # Rows that are one entry too long, read at the true width, move each one place right.
-        width = len(left) + len(y) - 1
-        sums = np.full((len(left), width + 1), np.inf)
-        np.add(left[:, None], right, out=sums[:, : len(y)])
-        least = sums.ravel()[: len(left) * width].reshape(len(left), width).min(axis=0)
-        np.minimum(result[start : start + width], least, out=result[start : start + width])
+    result = np.full(len(x) + len(y) - 1, inf)
+    padding = np.full(_ROWS_AT_ONCE - 1, inf)
+    # Row i of this view is y, moved i places to the right.
+    moved = sliding_window_view(np.concatenate([padding, y, padding]), len(y) + len(padding))[::-1]
+    for start in range(0, len(x), _ROWS_AT_ONCE):
+        rows, part = x[start : start + _ROWS_AT_ONCE, None], result[start:][: moved.shape[1]]
+        np.minimum(part, (moved[: len(rows), : len(part)] + rows).min(axis=0), out=part)
     return result
 
 
@@ -470,28 +472,36 @@ class Tracked(ListPolynomial[Scalar]):
     def __sub__(self, other: ListPolynomial[Scalar]) -> "Tracked":
         return Tracked(super().__sub__(other).coefficients, self.zero)
 
-    def __mul__(self, other: ListPolynomial[Scalar]) -> "Tracked":
-        factors, ring = (self.coefficients, other.coefficients), self.zero.parent()
-        if min(map(len, factors)) < tuning.TRACKED_LENGTH or not (found := _exact_values(ring)):
-            return Tracked(super().__mul__(other).coefficients, self.zero)
-        exact, digits = found
-        f, g = ([exact(digits(x)) for x in h] for h in factors)
-        inner = cover(exact, f + g, 2, len(f) + len(g) - 1)
-        values = inner.lower(inner.lift(f) * inner.lift(g))
+    @cached_property
+    def _apart(self) -> tuple[list[Scalar], Any, Any]:
+        """The known digits of the coefficients, their valuations and their precisions."""
+        exact, digits = _exact_values(self.zero.parent())  # type: ignore[misc]
         orders, known = (
-            [list(map(float, map(methodcaller(name), h))) for h in factors]
+            np.fromiter(map(float, map(methodcaller(name), self.coefficients)), float)
             for name in ("valuation", "precision_absolute")
         )
-        precisions = np.minimum(_min_plus(orders[0], known[1]), _min_plus(known[0], orders[1]))
-        pairs = zip_longest(values, precisions.tolist(), fillvalue=exact.zero())
-        return Tracked([ring(x) if p == np.inf else ring(x, int(p)) for x, p in pairs], self.zero)
+        values = list(map(digits, self.coefficients))
+        return (list(map(exact, values)) if exact is QQ else values), orders, known
+
+    def __mul__(self, other: Any) -> "Tracked":
+        ring, lengths = self.zero.parent(), (len(self.coefficients), len(other.coefficients))
+        if min(lengths) < tuning.TRACKED_LENGTH:
+            return Tracked(super().__mul__(other).coefficients, self.zero)
+        (f, f_orders, f_known), (g, g_orders, g_known) = self._apart, other._apart
+        inner = cover(exact := f[0].parent(), f + g, 2, sum(lengths) - 1)
+        left = inner.lift(f)
+        values = inner.lower(left * (left if other is self else inner.lift(g)))
+        known = _min_plus(f_orders, g_known)
+        known = known if other is self else np.minimum(known, _min_plus(f_known, g_orders))
+        pairs = zip_longest(values[: len(known)], known.tolist(), fillvalue=exact.zero())
+        return Tracked([ring(x) if p == inf else ring(x, int(p)) for x, p in pairs], self.zero)
 
 
 def _of_tracked(ring: Ring, entries: Entries, degree: int, length: int) -> Cover | None:
     if length == 1 or (found := _exact_values(ring)) is None:
         return None
     exact, digits = found
-    if not is_p_adic(ring) and all(float(x.prec()) == np.inf for x in entries):
+    if not is_p_adic(ring) and all(float(x.prec()) == inf for x in entries):
         return cover(exact, list(map(digits, entries)), degree, length).through(digits, ring)
 
     def lift(f: Entries) -> Tracked:

@@ -1,7 +1,15 @@
-"""How large an element is, and how large it will become."""
+"""
+How large an element is, and how large it will become.
+
+A result that cannot exist must be refused before GMP aborts Python for lack of memory. No ring says
+in advance how fast its elements grow. But in a power by doubling, each size is about a fixed
+multiple of the one before: 2 for integers, 4 for polynomials over them, and more with each further
+variable. So the sizes of the first, cheap doublings give that of the last.
+"""
 
 import gc
 import sys
+from collections.abc import Callable
 from math import log2
 from types import FunctionType, ModuleType
 
@@ -99,53 +107,91 @@ def count_terms(x: Scalar) -> int:
     return int(offered(x, "number_of_terms") or len(offered(x, "monomials") or ()))
 
 
+def _polynomial_bytes(f: Scalar, depth: int) -> int:
+    if (length := int(f.degree()) + 1) <= _WINDOWS * _WINDOW:
+        return nbytes(f.list(), depth)
+    starts = range(length // (2 * _WINDOWS) - _WINDOW // 2, length - _WINDOW, length // _WINDOWS)
+    sample = [f[i + j] for i in starts for j in range(_WINDOW)]
+    return nbytes(sample, depth) * length // len(sample)
+
+
+def _fraction_bytes(x: Scalar, depth: int) -> int:
+    return nbytes(x.numerator(), depth) + nbytes(x.denominator(), depth)
+
+
+def _algebraic_bytes(x: Scalar, depth: int) -> int:
+    """Such a number is unevaluated, and only its magnitude can be seen."""
+    magnitude = abs(CBF(x)).above_abs() + 1
+    return int(magnitude.log().mid()) // 5 + 8 if magnitude.is_finite() else 2**62
+
+
+def _lazy_bytes(x: Scalar, depth: int) -> int:
+    whole = offered(x, "polynomial")
+    return nbytes([x[i] for i in range(_WINDOW)] if whole is None else whole, depth)
+
+
+def _object_bytes(x: Scalar, depth: int) -> int:
+    return sys.getsizeof(x) + sum(nbytes(y, depth) for y in gc.get_referents(x))
+
+
+def _unknown_bytes(x: Scalar, depth: int) -> int:
+    """Measure an element by what it offers to be taken apart into."""
+    ring = x.parent()
+    if (terms := offered(x, "coefficients")) is not None:
+        terms = list(terms)
+        return nbytes(terms, depth) + _KEY_BYTES * len(terms) * (not isinstance(x, Polynomial))
+    if (lifted := offered(x, "lift")) is not None:
+        return nbytes(lifted, depth)
+    if hasattr(ring, "ring_of_integers") or hasattr(ring, "constant_field"):
+        top = offered(x, "numerator")  # Rational functions of a class of their own.
+        if top is not None and top.parent() is not ring:
+            return _fraction_bytes(x, depth)
+    # Its data may lie in another program's memory.
+    return max(_object_bytes(x, depth), len(attempt(repr, x) or "") // 2)
+
+
+@per_ring
+def _measure(ring: Ring, kind: type) -> Callable[[Scalar, int], int]:
+    """Return the way to measure the elements of a ring, which are of some class."""
+    if issubclass(kind, Rational | FractionFieldElement):
+        return _fraction_bytes
+    if issubclass(kind, Polynomial) and not ring.is_sparse():
+        return _polynomial_bytes
+    if issubclass(kind, NumberFieldElement_base):
+        return lambda x, depth: nbytes(x.list(), depth)
+    if issubclass(kind, Expression):
+        return lambda x, depth: len(repr(x))
+    if issubclass(kind, PowerSeries) and ring.ngens() == 1:
+        return lambda x, depth: nbytes(x.polynomial(), depth)
+    if is_modular_or_finite_field(ring) or is_p_adic(ring) or isinstance(ring, NUMERIC):
+        size = fixed_bytes(ring)
+        return lambda x, depth: size
+    if isinstance(ring, abc.AlgebraicField_common):
+        return _algebraic_bytes
+    return _lazy_bytes if hasattr(kind, "is_trivial_zero") else _unknown_bytes
+
+
 def nbytes(x: Scalar, depth: int = 8) -> int:
     """Estimate the size of an element, or of a tuple of them, without ring operations."""
-    if isinstance(x, Integer | int):
+    kind = type(x)
+    if kind is Integer or kind is int:
         return int(x.bit_length()) // 8 + 1
-    if not depth or isinstance(x, Parent | type | FunctionType | ModuleType):
+    if kind is list or kind is tuple:
+        kinds = set(map(type, x))
+        if kinds == {Rational}:
+            digits = [*map(Rational.numerator, x), *map(Rational.denominator, x)]
+            return nbytes(digits) - _TERM_BYTES * len(x)
+        if kinds == {Integer}:
+            return int(sum(map(Integer.bit_length, x))) // 8 + (1 + _TERM_BYTES) * len(x)
+        return sum(nbytes(y, depth) + _TERM_BYTES for y in x)
+    if not depth:
         return 0
-    depth -= 1
-    if isinstance(x, tuple | list):
-        return sum(nbytes(y, depth + 1) + _TERM_BYTES for y in x)
-    if isinstance(x, Polynomial) and not x.parent().is_sparse():
-        if (length := int(x.degree()) + 1) <= _WINDOWS * _WINDOW:
-            return nbytes(x.list(), depth)
-        middles = range(length // (2 * _WINDOWS), length - _WINDOW // 2, length // _WINDOWS)
-        sample = [x[i + j - _WINDOW // 2] for i in middles for j in range(_WINDOW)]
-        return nbytes(sample, depth) * length // len(sample)
+    if isinstance(x, Element):
+        return _measure(x.parent(), kind)(x, depth - 1)
     if isinstance(x, ListPolynomial | Coordinates | Remainder):
         return nbytes(_held(x), depth)
-    if isinstance(x, Rational | FractionFieldElement):
-        return nbytes(x.numerator(), depth) + nbytes(x.denominator(), depth)
-    if isinstance(x, NumberFieldElement_base):
-        return nbytes(x.list(), depth)
-    if isinstance(x, Expression):
-        return len(repr(x))
-    if isinstance(x, Element):
-        ring = x.parent()
-        if is_modular_or_finite_field(ring) or is_p_adic(ring) or isinstance(ring, NUMERIC):
-            return fixed_bytes(ring)
-        if isinstance(ring, abc.AlgebraicField_common):  # Lazy: only its magnitude can be seen.
-            magnitude = abs(CBF(x)).above_abs() + 1
-            return int(magnitude.log().mid()) // 5 + 8 if magnitude.is_finite() else 2**62
-        if hasattr(x, "is_trivial_zero"):  # A lazy series has no end to its coefficients.
-            whole = offered(x, "polynomial")
-            return nbytes([x[i] for i in range(_WINDOW)] if whole is None else whole, depth)
-        if isinstance(x, PowerSeries) and ring.ngens() == 1:
-            return nbytes(x.polynomial(), depth)
-        if (terms := offered(x, "coefficients")) is not None:
-            terms = list(terms)
-            return nbytes(terms, depth) + _KEY_BYTES * len(terms) * (not isinstance(x, Polynomial))
-        if (lifted := offered(x, "lift")) is not None:
-            return nbytes(lifted, depth)
-        if hasattr(ring, "ring_of_integers") or hasattr(ring, "constant_field"):
-            top = offered(x, "numerator")  # Rational functions of a class of their own.
-            if top is not None and top.parent() is not ring:
-                return nbytes((top, x.denominator()), depth)
-    size = sys.getsizeof(x) + sum(nbytes(y, depth) for y in gc.get_referents(x))
-    # An element's data may lie in another program's memory.
-    return max(size, len(attempt(repr, x) or "") // 2) if isinstance(x, Element) else size
+    is_shared = isinstance(x, Parent | type | FunctionType | ModuleType)
+    return 0 if is_shared else _object_bytes(x, depth - 1)
 
 
 def _check_exponents(x: Scalar) -> None:

@@ -180,7 +180,22 @@ def test_long_products_have_just_the_digits_of_sages_own(ring, early):
         assert digits(got.coefficients) == digits(expected.coefficients)
     for _ in range(10):
         T = K(rng.randint(17, 40), *([rng.choice(values[1:])] * 2 for _ in range(3)))
-        assert digits(T.charpoly_coefficients()) == digits(generic_coefficients(T))
+        for x, y in zip(T.charpoly_coefficients(), generic_coefficients(T), strict=True):
+            assert x == y and x.precision_absolute() >= y.precision_absolute()
+
+
+def test_no_digit_is_claimed_that_the_entries_lack():
+    rng, ring = Random(3), Zp(2, 4)
+    for k, n in ((1, 64), (2, 45), (3, 70), (50, 50)):
+        parts = [[ring(rng.choice([1, 2, 3, 4, 6])) for _ in range(k)] for _ in range(3)]
+        known = K(n, *parts).charpoly_coefficients()
+        for _ in range(5):
+            lifts = [
+                [x.lift() + rng.randrange(9) * 2 ** x.precision_absolute() for x in y]
+                for y in parts
+            ]
+            for x, y in zip(known, K(n, *lifts).charpoly(), strict=True):
+                assert (x.lift() - y).valuation(2) >= x.precision_absolute()
 
 
 @pytest.mark.parametrize("name", ["QQ(t)", "Frac(ZZ[t])", "GF(5)(t)", "function field"])

@@ -9,14 +9,14 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from ... import tuning
 from ...formulas.powering import Powering
-from ...formulas.transfer import multiply
+from ...formulas.transfer import corner, multiply
 from ...layout.products import Mat, square_and_multiply
 from ...limits import SizeLimitError, at_most
 from ...rings.attempts import offered
 from ...rings.sizes import Growth
 from ...rings.structure import Scalar
 from ...rings.threads import has_pari
-from ...rings.words import Residues, Words
+from ...rings.words import Words
 from .growing import TreePowering, WatchedPowering
 
 
@@ -54,7 +54,7 @@ class WordModulusPowering(Powering[Scalar]):
         return (p, q, r, s) if head is None else multiply(head, (p, q, r, s))
 
     def continuant(self, a: Sequence[Scalar], d: Sequence[Scalar]) -> Scalar:
-        long = isinstance(a, Residues) and len(a) == len(d) >= tuning.ARRAY_LENGTH
+        long = len(a) == len(d) >= tuning.ARRAY_LENGTH
         return self.product(a, d)[0] if long else super().continuant(a, d)
 
 
@@ -130,7 +130,29 @@ class SquaringPowering(WatchedPowering):
 
 
 class TrackedPowering(SquaringPowering, TreePowering):
-    """For polynomials over such a ring, whose long products are quick."""
+    """For polynomials over such a ring, whose long products are quick, and take all the time."""
+
+    def matrix_power(self, period: Mat[Scalar], couplings: Sequence[Scalar], m: int) -> Mat[Scalar]:
+        """Square in five products. To take a factor out of a sum never loses a digit."""
+
+        def times(left: Mat[Scalar], right: Mat[Scalar]) -> Mat[Scalar]:
+            if left is not right:
+                return multiply(left, right)
+            p, q, r, s = left
+            both, trace = q * r, p + s
+            return p * p + both, q * trace, r * trace, s * s + both
+
+        return square_and_multiply(period, m, times)
+
+    def minor(self, a: Sequence[Scalar], d: Sequence[Scalar], length: int) -> Scalar:
+        """Of the last square, form only the first row."""
+        m, rest = divmod(length, len(a))
+        if m == 1:
+            return super().minor(a, d, length)
+        period, head = self.period(a, d, rest)
+        p, q, r, s = self.matrix_power(period, d, m // 2)
+        row = p * p + q * r, (q * (p + s) if m % 2 or rest else self.zero), self.zero, self.zero
+        return corner(multiply(row, period) if m % 2 else row, head)
 
 
 class SeriesPowering(SquaringPowering):
