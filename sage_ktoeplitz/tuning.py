@@ -119,6 +119,14 @@ SWEEP_ROW_OPERATIONS = 400
 # Sequences and formulas
 # ----------------------
 
+#: Up to this many diagonals on either side, a Pfaffian by matchings beats elimination.
+#: Rows "Pfaffian, 5 diagonals" and "Pfaffian, 13 diagonals".
+PFAFFIAN_MATCHING_WIDTH = 4
+#: One determinant alone costs about as much as this many steps of the recurrence. Row "S[:n]".
+STEPS_PER_TERM = 16
+#: Reading a period of this many steps is quicker than solving it. Row "S.zeros(), finite".
+SHORT_PERIOD = 2**9
+
 
 # Values, solutions and inverses in floats
 # ----------------------------------------

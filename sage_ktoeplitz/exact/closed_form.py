@@ -1,20 +1,38 @@
-"""Symbolic formulas for the terms of linear recurrences of order 1 and 2."""
+"""
+Binet's formula: the terms of a linear recurrence as an expression in the index.
+
+Let the shortest recurrence of ``x_m`` have the polynomial ``f``. For each irreducible factor ``g``
+of multiplicity ``e``, the sequences ``m^i y_m`` with ``i < e``, where ``y`` obeys ``g``, obey
+``f``; together they span its solutions, so a linear system over the entries' own field gives the
+``y``. If ``g`` is linear, ``y`` is a power. If it is quadratic, ``y`` is written in radicals, or in
+a sine and a cosine where the roots are complex conjugates. Otherwise, by Lagrange's interpolation,
+
+    y_m = sum over the roots r of  r^m (y_0 h_0 + y_1 h_1 + ...) / g'(r),  h(x) = g(x) / (x - r),
+
+and the roots stand as algebraic numbers. The root 0 shows only in the first terms, and Kronecker's
+deltas stand for those, as for every other term that is an exception.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
+from sage.matrix.constructor import matrix
+from sage.modules.free_module_element import vector
 from sage.rings.complex_arb import CBF
 from sage.rings.polynomial.polynomial_element import Polynomial
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
 from ..limits import ROW_STEPS, require_work
-from ..rings.attempts import UNSUPPORTED, offered
+from ..rings.attempts import UNSUPPORTED, attempt, offered
 from ..rings.expressions import simplified
 from ..rings.structure import (
     Ring,
     Scalar,
+    fraction_field,
     is_domain,
     is_p_adic,
     is_surely_zero,
@@ -22,7 +40,7 @@ from ..rings.structure import (
     is_zero,
 )
 from ..rings.threads import require_main_thread
-from .sequences.recurrence import predicted
+from .sequences.recurrence import Recurrence, polynomial_of, predicted
 
 #: An angle is recognized as a rational multiple of pi up to this denominator.
 _MOST_DENOMINATOR = 120
@@ -74,6 +92,8 @@ def symbolic(x: Scalar) -> Any:
 
 def variable(name: str, entries: Iterable[Scalar], advice: str) -> Any:
     """Return a symbolic variable that some entries do not use."""
+    if not name.isidentifier():
+        raise ValueError(f"var must be the name of one variable, not {name!r}")
     result = symbolic_ring().var(name)
     if any(symbolic(x).has(result) for x in entries if not QQbar.has_coerce_map_from(x.parent())):
         raise ValueError(f"the entries use the variable {name} already; {advice}")
@@ -184,6 +204,71 @@ def _second_order(data: Sequence[Scalar], j: Any) -> Any:
     return parts[0] * parts[1] ** j + parts[2] * parts[3] ** j
 
 
+def in_field(values: Sequence[Scalar]) -> list[Scalar]:
+    """Return some elements in a field over which Sage factors polynomials."""
+    fields = [fraction_field(ring := values[0].parent())]
+    if is_symbolic(ring):
+        names = sorted({str(v) for x in values for v in x.variables()})
+        fields = [PolynomialRing(QQ, names).fraction_field()] if names else [QQ, QQbar]
+    for field in (x for x in fields if x is not None):
+        images = [attempt(field, x) for x in values]
+        if all(x is not None for x in images):
+            return images
+    raise NotImplementedError(
+        "this formula needs entries that are algebraic numbers or rational functions; put "
+        "variables in place of the others, and subs() them back into the formula"
+    )
+
+
+def _algebraic_roots(g: Scalar) -> list[Scalar]:
+    if not QQbar.has_coerce_map_from(g.base_ring()):
+        raise NotImplementedError(
+            f"no formula is known for the roots of {g}; subs() gives the parameters values, and "
+            "linear_recurrence() and generating_function() need no roots"
+        )
+    roots = (g if g.base_ring() is QQ else g.change_ring(QQbar)).roots(QQbar, False)
+    return [x.real() if x.imag().is_zero() else x for x in roots]
+
+
+def symbolic_roots(g: Scalar) -> list[Any]:
+    """Return the roots of an irreducible polynomial. Radicals of a higher degree are too long."""
+    if g.degree() > 2:
+        return list(map(symbolic_ring(), _algebraic_roots(g)))
+    middle = symbolic(mean := -g[g.degree() - 1] / (g.degree() * g.leading_coefficient()))
+    if g.degree() == 1:
+        return [middle]
+    root = square_root(symbolic(mean * mean - g[0] / g[2]))
+    return [middle - root, middle + root]
+
+
+def _irreducible(g: Scalar, first: Sequence[Scalar], j: Any) -> Any:
+    """Return ``y_j`` from the first terms of a sequence that obeys a monic irreducible ``g``."""
+    if g.degree() == 1:
+        return symbolic(first[0]) * power(-g[0], j)
+    if g.degree() == 2:
+        return _second_order([-g[1], g[0], *first], j)
+    roots, SR = _algebraic_roots(g), symbolic_ring()
+    weight = sum(y * (g >> i + 1) for i, y in enumerate(first)) * g.derivative().inverse_mod(g) % g
+    return sum(SR(weight(root)) * SR(root) ** j for root in roots)
+
+
+def _higher_order(terms: Sequence[Scalar], j: Any) -> Any:
+    """Return ``x_j`` from twice as many terms as the order of some recurrence that they obey."""
+    terms = in_field(terms)
+    f = polynomial_of(terms, field := terms[0].parent())
+    lag, formula = int(f.valuation()), symbolic_ring().zero()
+    sizes = range(lag, f.degree())
+    parts = [(g.monic(), i) for g, e in (f >> lag).factor() for i in range(e)]
+    residues = ((g, i, [(f.parent().gen() ** m % g, m**i) for m in sizes]) for g, i in parts)
+    rows = [[x[p] * c for x, c in row] for g, _, row in residues for p in range(g.degree())]
+    system = matrix(field, len(sizes), len(sizes), rows)
+    solution = iter(system.solve_left(vector(field, terms[lag : f.degree()])))
+    for g, i in parts:
+        if any(first := list(islice(solution, int(g.degree())))):
+            formula += j**i * _irreducible(g, first, j)
+    return with_exceptions(formula, j, {m: symbolic(terms[m]) for m in range(lag)})
+
+
 def require_exceptions(count: int) -> None:
     """Refuse a formula with too many exceptions."""
     require_work(count * _EXCEPTION_STEPS, "the formula's exceptions", "S.matrix(n) takes one size")
@@ -207,7 +292,7 @@ def closed_form(
     """
     Return a formula for ``term(m)`` that holds from ``m = needed`` on.
 
-    From ``settled`` on the terms obey a recurrence with one or two coefficients. They may do so
+    From ``settled`` on the terms obey a recurrence with these coefficients. They may do so
     from as early as ``floor``, which is ``needed`` unless given.
     """
     order, first = len(coefficients), max(settled, needed)
@@ -221,7 +306,11 @@ def closed_form(
         first, terms = first - 1, earlier
     if order == 1:
         formula = symbolic(terms[0]) * power(coefficients[0], m - first)
-    else:
+    elif order == 2:
         formula = _second_order([coefficients[0], -coefficients[1], *terms], m - first)
+    else:
+        formula = _higher_order(
+            Recurrence(zero.parent(), coefficients, terms).telling_terms(), m - first
+        )
     require_exceptions(first - needed)
     return with_exceptions(formula, m, {i: symbolic(term(i)) for i in range(needed, first)})

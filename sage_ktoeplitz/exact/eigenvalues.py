@@ -1,38 +1,54 @@
-"""All eigenvalues in an exact ring. Over a domain they are the roots of ``det(x - T)``."""
+"""
+All eigenvalues in an exact ring: the ``x`` for which ``x - T`` has a null vector.
+
+By McCoy's theorem those are the ``x`` that make ``det(x - T)`` a zero divisor.
+
+- Over a **domain** they are the roots of the characteristic polynomial, which is factored first,
+  each distinct diagonal block on its own.
+- In the **symbolic ring** a block that has a formula in cosines takes it. The others go to Sage's
+  solver, or become algebraic numbers.
+- In a **finite ring** the zero divisors are the elements of the maximal ideals. So ``x`` is an
+  eigenvalue exactly if its image in some residue field is one, and the roots in those fields are
+  lifted in all possible ways. Where the residue fields are not known, every element is tried.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise, product
-from operator import contains
 from random import Random
+from typing import NamedTuple
 
 from sage.rings.complex_double import CDF
+from sage.rings.finite_rings.finite_field_base import FiniteField
 from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.integer_ring import ZZ
+from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 from sage.structure.sequence import Sequence
 
-from ..evaluation.layouts import SageChain, SageLayout, component, ring_of
+from ..evaluation.layouts import SageChain, SageLayout, ring_of
 from ..evaluation.powering import powering_for
-from ..formulas.minors import Chain, is_open_chain
+from ..formulas.minors import is_open_chain
 from ..limits import ROW_STEPS, require, require_items, require_work
 from ..rings.annihilators import annihilator
 from ..rings.attempts import UNSUPPORTED
 from ..rings.free_algebras import cardinality, elements, searchable
 from ..rings.structure import (
+    Ring,
     Scalar,
     is_domain,
     is_modular,
     is_surely_zero,
     is_symbolic,
     is_zero,
+    number_ideal,
     product_factors,
 )
 from ..rings.threads import require_main_thread
 from .blocks import diagonal_blocks
 from .charpoly import HIDDEN_VAR, factorization, visible_factors
-from .eigenvalue_formulas import eigenvalue_formulas
+from .eigenvalue_formulas import listed_modes
 from .factoring import easy_primes
 from .fields import as_field_if_prime, in_first_field, required_field
 from .real_roots import real_roots
@@ -164,16 +180,12 @@ _CLOSE = 1e-11
 
 
 def _by_formula(chain: SageLayout) -> Roots | None:
-    if not isinstance(chain, Chain) or chain.n < 3:
-        return None
-    SR = ring_of(chain)
-    j = SR.symbol()
-    if (formulas := eigenvalue_formulas(chain, SR(chain.n), j)) is None:
+    if (values := listed_modes(chain)) is None:
         return None
     cheaper = "DeterminantSequence(...).eigenvalue_formulas() is shorter"
     require(chain.n * _BYTES, "the list of eigenvalues", cheaper)
     require_work(chain.n * _STEPS, "the list of eigenvalues", cheaper)
-    return [(f.subs({j: i + 1}), 1) for f, count in formulas for i in range(int(count))]
+    return [(x, 1) for x in values]
 
 
 def _candidates(values: list[Scalar]) -> Iterator[list[int]]:
@@ -232,44 +244,121 @@ def _prime_divisors(modulus: Scalar, factors: Iterable[Scalar] | None) -> list[S
     return primes
 
 
-def _roots_modulo(chain: SageChain, p: Scalar) -> set[int]:
-    """Return the eigenvalues modulo a prime, by trying each residue if they are few."""
-    field = GF(p, proof=False)
-    reduced = chain.map(lambda x: field(x.lift()), powering_for(field))
-    if p * chain.k <= chain.n and p < 10**5:
-        return {int(x) for x in field if not reduced.subtracted_from(x).det()}
-    factors = visible_factors(reduced, HIDDEN_VAR)
-    return {int(x) for f, _ in factors for x in f.roots(multiplicities=False)}
+class _Residues(NamedTuple):
+    """A residue field of a finite ring, the map onto it, and all that maps to one element."""
+
+    field: Ring
+    image: Callable[[Scalar], Scalar]
+    fibre: Callable[[Scalar], Iterable[Scalar]]
 
 
-def _modular_eigenvalues(chain: SageChain, factors: Iterable[Scalar] | None) -> list[Scalar]:
-    """An eigenvalue is a root of the characteristic polynomial modulo a prime of the modulus."""
-    ring = ring_of(chain)
-    modulus = ring.order()
-    roots, others = {}, modulus
-    for p in _prime_divisors(modulus, factors):
-        roots[int(p)] = _roots_modulo(chain, p)
-        others = others // p * (p - len(roots[int(p)]))
-        require_items(int(modulus - others), "the list of eigenvalues", _CHEAPER)
-    residues = {x for p, found in roots.items() for r in found for x in range(r, modulus, p)}
-    return [ring(x) for x in sorted(residues)]
+def _of_integers(ring: Ring, p: Scalar) -> _Residues:
+    field, modulus = GF(p, proof=False), int(ring.order())
+    return _Residues(field, lambda x: field(x.lift()), lambda r: map(ring, range(r, modulus, p)))
 
 
-def finite_eigenvalues(chain: SageChain, factors: Iterable[Scalar] | None) -> list[Scalar]:
-    """Return each eigenvalue once, over a finite ring with zero divisors."""
-    ring = ring_of(chain)
-    if not chain.n or is_surely_zero(ring.one()):
-        return []
+def _of_product(ring: Ring, index: int, part: _Residues) -> _Residues:
+    def fibre(r: Scalar) -> Iterable[Scalar]:
+        choices = enumerate(product_factors(ring))
+        return map(
+            ring, product(*(part.fibre(r) if i == index else elements(x) for i, x in choices))
+        )
+
+    return _Residues(part.field, lambda x: part.image(x.cartesian_factors()[index]), fibre)
+
+
+def _of_polynomials(ring: Ring, base: _Residues, g: Scalar) -> _Residues:
+    """Return the field of ``base[t]/(f)`` for a factor ``g`` of ``f`` over a field of the base."""
+    polynomials, degree = g.parent(), ring.degree()
+    field = base.field.extension(g, "ktoeplitz_root") if g.degree() > 1 else base.field
+    root = field.gen() if g.degree() > 1 else -g[0]
+
+    def fibre(r: Scalar) -> Iterator[Scalar]:
+        if g.degree() > 1:
+            r = list(r.polynomial() if isinstance(field, FiniteField) else r.lift())
+        for multiple in product(*(base.field for _ in range(degree - g.degree()))):
+            coordinates = (polynomials(r) + g * polynomials(list(multiple))).padded_list(degree)
+            yield from (ring(list(x)) for x in product(*map(base.fibre, coordinates)))
+
+    return _Residues(field, lambda x: field(polynomials(list(map(base.image, x)))(root)), fibre)
+
+
+def _of_algebraic_integers(ring: Ring, prime: Scalar) -> _Residues:
+    """Modulo the ring's ideal, one element generates the prime."""
+    field, ideal = prime.residue_field(), number_ideal(ring)
+    whole = prime.number_field().ideal(ideal.gens())
+    generator = prime.number_field().idealchinese(
+        *zip(
+            *(
+                (q**2, prime.number_field().uniformizer(q)) if q == prime else (q, 1)
+                for q in whole.prime_factors()
+            ),
+            strict=True,
+        )
+    )
+    return _Residues(
+        field,
+        lambda x: field(x.lift()),
+        lambda r: (ring(field.lift(r) + generator * x) for x in (whole / prime).residues()),
+    )
+
+
+def _residue_fields(ring: Ring, factors: Iterable[Scalar] | None) -> list[_Residues] | None:
+    """Return all residue fields of a finite ring, if they are known."""
     if is_modular(ring):
-        return _modular_eigenvalues(chain, factors)
+        return [_of_integers(ring, p) for p in _prime_divisors(ring.order(), factors)]
+    if is_domain(ring):
+        return [_Residues(ring, ring, lambda r: [r])]
+    if rings := product_factors(ring):
+        parts = [_residue_fields(x, None) for x in rings]
+        found = [_of_product(ring, i, x) for i, part in enumerate(parts) for x in part or ()]
+        return None if None in parts else found
+    if isinstance(ring, PolynomialQuotientRing_generic):
+        bases = _residue_fields(ring.base_ring(), factors)
+        images = [(x, x.field[HIDDEN_VAR](list(map(x.image, ring.modulus())))) for x in bases or ()]
+        return bases and [_of_polynomials(ring, x, g) for x, f in images for g, _ in f.factor()]
+    if (ideal := number_ideal(ring)) is not None and ring.cover_ring().is_maximal():
+        primes = ring.cover_ring().number_field().ideal(ideal.gens()).prime_factors()
+        return [_of_algebraic_integers(ring, prime) for prime in primes]
+    return None
+
+
+def _roots_in_field(layout: SageLayout) -> list[Scalar]:
+    """Return the eigenvalues in a finite field, by trying each element if they are few."""
+    field = ring_of(layout)
+    if searchable(field) and field.cardinality() * layout.distinct <= layout.n:
+        return [x for x in elements(field) if not layout.subtracted_from(x).det()]
+    factors = visible_factors(layout, HIDDEN_VAR)
+    return list({x: None for f, _ in factors for x, _ in _roots(f)})
+
+
+def finite_eigenvalues(layout: SageLayout, factors: Iterable[Scalar] | None) -> list[Scalar]:
+    """Return each eigenvalue once, over a finite ring with zero divisors."""
+    ring = ring_of(layout)
+    if not layout.n or is_surely_zero(ring.one()):
+        return []
     if (size := cardinality(ring)) is None:
         raise NotImplementedError(
             f"eigenvalues() needs a domain or a finite ring, which {ring} is not known to be: with "
             "zero divisors there may be infinitely many; use is_eigenvalue() and eigenvector()"
         )
-    require_work(size * ROW_STEPS, "the search through the ring", _CHEAPER)
-    if rings := product_factors(ring):  # One component's eigenvalue is enough.
-        found = [set(finite_eigenvalues(component(chain, i), None)) for i in range(len(rings))]
-        everything = product(*map(elements, rings))
-        return [ring(x) for x in everything if any(map(contains, found, x))]
-    return [x for x in elements(ring) if annihilator(chain.subtracted_from(x).det())]
+    if not is_modular(ring):
+        require_main_thread("finding exact eigenvalues")
+    if (fields := _residue_fields(ring, factors)) is None:
+        require_work(size * ROW_STEPS, "the search through the ring", _CHEAPER)
+        return [x for x in elements(ring) if annihilator(layout.subtracted_from(x).det())]
+    roots, others = [], size
+    for field, image, _ in fields:
+        roots.append(_roots_in_field(layout.map(image, powering_for(field))))
+        order = int(field.cardinality())
+        others = others // order * (order - len(roots[-1]))
+        require_items(size - others, "the list of eigenvalues", _CHEAPER)
+
+    def first_field(x: Scalar) -> int | None:
+        return next((i for i, part in enumerate(fields) if part.image(x) in roots[i]), None)
+
+    if any(roots) and searchable(ring) and not is_modular(ring):  # In the ring's own order.
+        return [x for x in elements(ring) if first_field(x) is not None]
+    lifts = ((i, x) for i, found in enumerate(roots) for r in found for x in fields[i].fibre(r))
+    values = [x for i, x in lifts if not i or first_field(x) == i]
+    return sorted(values, key=int) if is_modular(ring) else values

@@ -1,7 +1,10 @@
 """
-An entry of the inverse as a formula in the size and the two indices.
+Formulas in the size for three diagonals: a cyclic determinant, and an entry of the inverse.
 
-It is the adjugate's entry over the determinant, with a closed form in place of each minor and path.
+Entry ``[i, j]`` of the adjugate is the path of negated off-diagonal entries from ``i`` to ``j``,
+times the minor of the rows that the path leaves out. With corners there are two paths, and the
+determinant is a trace of transfer matrices less the two ways round. Each minor obeys the period's
+recurrence of order 2 in its length, and each path is a power, so each has a closed form.
 Kronecker's deltas stand wherever a changed entry makes some index an exception.
 """
 
@@ -11,11 +14,11 @@ from math import prod
 from typing import Any, NamedTuple
 
 from ..evaluation.layouts import SageChain
+from ..formulas.transfer import trace
 from ..layout.layout import LOWER, UPPER
-from ..rings.structure import Scalar
+from ..rings.structure import Scalar, is_surely_zero
 from .closed_form import closed_form, is_at, power, require_exceptions, symbolic, with_exceptions
-from .sequences.anchors import reach
-from .sequences.chains import CORNERS, Chains, place
+from .sequences.families import CORNERS, Chains, place, reach
 
 #: Reads a value from the first or from the last so many sites of a chain.
 Reading = Callable[[SageChain, int], Scalar]
@@ -28,6 +31,25 @@ class Index(NamedTuple):
     residue: int
 
 
+def cyclic_formula(chains: Chains, m: Any, needed: int) -> Any:
+    """Return a formula for the determinant of ``m >= needed`` periods closed up."""
+    k, one = chains.plain.n, chains.plain.one
+    settled = max(-(-reach(*chains.entries) // k), 1)
+
+    def through(periods: int) -> Scalar:
+        return trace(chains.at(periods * k).transfer(0, periods * k))
+
+    formula = closed_form(chains.minors_recurrence, through, m, settled, needed, 0)
+    for d in (UPPER, LOWER):
+
+        def around(periods: int, d: int = d) -> Scalar:
+            return chains.at(periods * k).path(d, 0, periods * k) if periods else one
+
+        floor = int(is_surely_zero(loop := chains.loop(d)))
+        formula -= closed_form([loop], around, m, settled, needed, floor)
+    return formula
+
+
 @dataclass(frozen=True)
 class _Formulas:
     chains: Chains
@@ -36,31 +58,33 @@ class _Formulas:
     least: int
 
     @property
-    def k(self) -> int:
-        return self.chains.plain.k
+    def period(self) -> int:
+        return self.chains.plain.n
 
     def _sequence(self, term: Callable[[int], Scalar], index: Index, least: int = 0) -> Any:
         """Return a formula for a minor that depends on one index, from ``least`` on."""
-        k, r = self.k, index.residue % self.k
-        settled, needed = (max(-((r - x) // k), 0) for x in (reach(self.chains.entries), least))
+        k, r = self.period, index.residue % self.period
+        settled, needed = (max(-((r - x) // k), 0) for x in (reach(*self.chains.entries), least))
         recurrence, m = self.chains.minors_recurrence, (index.value - r) / k
         return closed_form(recurrence, lambda i: term(i * k + r), m, settled, needed)
 
     def determinant(self) -> Any:
         if self.chains.cyclic:
-            return self.chains.cyclic_formula(self.n.value / self.k, self.least // self.k)
+            return cyclic_formula(
+                self.chains, self.n.value / self.period, self.least // self.period
+            )
         return self._sequence(lambda n: self.chains.at(n).det(), self.n, self.least)
 
     def _end(self, read: Reading, length: Index, depth: int) -> Any:
         """Return a formula for a reading that meets no change unless within ``depth`` of ``n``."""
         n, r = self.n
-        roomy = self.chains.at(r + self.k * (2 * reach(self.chains.entries) + 4))
+        roomy = self.chains.at(r + self.period * (2 * reach(*self.chains.entries) + 4))
 
         def short_of(gap: int) -> Any:
             least = max(self.least, gap)
             return self._sequence(lambda m: read(self.chains.at(m), m - gap), self.n, least)
 
-        gaps = range((r - length.residue - 1) % self.k + 1, depth, self.k)
+        gaps = range((r - length.residue - 1) % self.period + 1, depth, self.period)
         formula = self._sequence(lambda m: read(roomy, m), length)
         return with_exceptions(formula, length.value, {n - gap: short_of(gap) for gap in gaps})
 
@@ -82,20 +106,22 @@ class _Formulas:
         plain, start = self.chains.plain, low.residue + 1
 
         def term(gap: int) -> Scalar:
-            return plain.unchanged(start + gap).minor(start, start + gap - 1) if gap else plain.zero
+            return plain.repeating(start + gap).minor(start, start + gap - 1) if gap else plain.zero
 
         return self._sequence(term, Index(high.value - low.value, high.residue - low.residue))
 
     def _passes(self, index: Index, site: int) -> Any:
         """Return 1 where an index lies beyond an anchored site, and 0 elsewhere."""
         if site >= 0:
-            return 1 - sum(is_at(index.value, i) for i in range(index.residue, site + 1, self.k))
-        last = -1 - (self.n.residue - 1 - index.residue) % self.k
-        return sum(is_at(index.value, self.n.value + i) for i in range(last, site, -self.k))
+            return 1 - sum(
+                is_at(index.value, i) for i in range(index.residue, site + 1, self.period)
+            )
+        last = -1 - (self.n.residue - 1 - index.residue) % self.period
+        return sum(is_at(index.value, self.n.value + i) for i in range(last, site, -self.period))
 
     def _path(self, d: int, low: Index, high: Index, outside: bool = False) -> Any:
         """Return the product of an off-diagonal's negated entries between two rows, or outside."""
-        (n, r), k, part = self.n, self.k, self.chains.plain.parts[d]
+        (n, r), k, part = self.n, self.period, self.chains.plain.pattern(d, 0, self.period)
         gap = (high.residue - low.residue) % k
         # The path passes each site of the period so many times, and the partial ones once more.
         periods = (high.value - low.value - gap) / k
@@ -137,7 +163,7 @@ def inverse_formulas(chains: Chains, least: int, n: Index, i: Index, j: Index) -
             "a cyclic family's formulas allow changes only in the first and last rows and columns; "
             "S.matrix(n).inverse_entry(i, j) takes any"
         )
-    require_exceptions(reach(chains.entries))
+    require_exceptions(reach(*chains.entries))
     formulas = _Formulas(chains, n, least)
     determinant = formulas.determinant()
     above, below = formulas.adjugate_entry(UPPER, i, j), formulas.adjugate_entry(LOWER, j, i)

@@ -14,8 +14,7 @@ from sage.structure.sage_object import SageObject
 
 from ..backends import backend_of
 from ..exact import charpoly
-from ..formulas.period import COUPLING
-from ..layout.layout import DIAGONAL, LOWER, UPPER
+from ..layout.layout import COUPLING, DIAGONAL, LOWER, UPPER
 from ..layout.products import balanced
 from ..rings.structure import Scalar, is_surely_zero
 from .storage import reads, stored
@@ -79,7 +78,7 @@ class CompactCharpoly(SageObject):
     The characteristic polynomial of a matrix of any size: it prints, typesets and is callable.
 
     A periodic matrix gives the paper's formula in the generalized Fibonacci polynomials ``U_m``,
-    and so does a cyclic one. With changed entries it is a product of powers of transfer matrices.
+    and so does a cyclic one. Any other is a product of powers of transfer matrices.
 
     EXAMPLES::
 
@@ -150,8 +149,8 @@ class CompactCharpoly(SageObject):
 
     def _fibonacci_form(self, style: _Style) -> str:
         chain, var = self._matrix._layout, self._var
-        m, r = divmod(chain.n, chain.k)
-        if chain.n <= chain.k:
+        m, r = divmod(chain.n, k := chain.period_at(0))
+        if chain.n <= k:
             return style.show(self.expand())
         t, d = charpoly.period_invariants(chain, var)
         if chain.cyclic:  # The trace of the period's m-th power.
@@ -159,9 +158,9 @@ class CompactCharpoly(SageObject):
         else:
             first, second = (
                 self._matrix._backend.charpoly(chain.window(0, size), var, None)
-                for size in (r, chain.k + r)
+                for size in (r, k + r)
             )
-            whole = r == chain.k - 1 and r
+            whole = r == k - 1 and r
             terms = [(first, m + 1)] if whole else [(second, m), (d * first, m - 1)]
         pieces = [style.product([style.factor(x), style.u.format(Integer(i))]) for x, i in terms]
         where = style.where.format(style.show(t), style.show(d))
@@ -183,17 +182,25 @@ class CompactCharpoly(SageObject):
     def _loop(self, d: int, style: _Style) -> tuple[Scalar, str]:
         """Return the product of an off-diagonal's entries, as an element and a text of powers."""
         chain = self._matrix._layout
-        # The runs repeat one period, each from its own start.
-        period, periods, rest = balanced(chain.part(d), mul), 0, chain.one
+        rest, counts = chain.one, list[list[Any]]()
         for first, length in chain.runs(0, chain.n):
-            whole = 0 if first in chain.changes and d in chain.changes[first] else length // chain.k
-            periods += whole
-            rest = prod(chain.stream(d, first + whole * chain.k, first + length), start=rest)
-        if periods < 2 or any(
-            is_surely_zero(period - x) for x in (chain.zero, chain.one, -chain.one)
-        ):
-            return rest * chain.powering.power(period, periods), ""
-        return rest, style.power(style.factor(period, base=True), periods)
+            values = chain.pattern(d, first, length)
+            m, r = divmod(length, len(values))
+            period = balanced(values, mul)
+            same = (x for x in counts if is_surely_zero(x[0] - period))
+            if (known := next(same, None)) is None:
+                counts.append(known := [period, 0])
+            known[1] += m
+            rest = prod(values[:r], start=rest)
+        powers = []
+        for period, m in counts:
+            if m < 2 or any(
+                is_surely_zero(period - x) for x in (chain.zero, chain.one, -chain.one)
+            ):
+                rest *= chain.powering.power(period, m)
+            else:
+                powers.append(style.power(style.factor(period, base=True), m))
+        return rest, style.between_numbers.join(powers)
 
     def _loops(self, style: _Style) -> str:
         """Return what the two ways round a cyclic matrix subtract."""
@@ -213,12 +220,14 @@ class CompactCharpoly(SageObject):
     def _has_one_period(self) -> bool:
         """Return whether every row's step is the pattern's, as it is under a phase."""
         chain = self._matrix._layout
-        if not chain.cyclic:
-            return not chain.changes
-        return not chain.n % chain.k and all(
-            is_surely_zero(chain.site(d, t) - chain.part(d)[t % chain.k])
-            for t in chain.changes
+        if not chain.cyclic or len(chain.pieces()) > 1:
+            return bool(chain.is_periodic)
+        plain = chain.repeating(chain.n)
+        return not chain.n % chain.period_at(0) and all(
+            is_surely_zero(x - y)
+            for run in chain.runs(0, chain.n)
             for d in (DIAGONAL, COUPLING)
+            for x, y in zip(chain.pattern(d, *run), plain.pattern(d, *run), strict=True)
         )
 
     def _show(self, style: _Style) -> str:

@@ -17,7 +17,8 @@ kind                data
 ``sizes``           the arguments of ``SizeSet``
 ``operator``        {offset: one period}, base ring, the changed entries, whether two-sided
 ``banded space``    base ring, n
-``banded sequence`` base ring, {offset: one period}, the changed entries, whether cyclic, turns
+``banded sequence`` base ring, {offset: one period}, the changed entries, whether cyclic, turns,
+                    the entry of the adjugate or ``None``
 ``compact``         the matrix, the variable's name
 ``factorized``      the matrix
 ==================  ==============================================================================
@@ -52,6 +53,7 @@ _METHODS = "matrices.all_methods:AllMethods"
 _SEQUENCE = "matrices.sequences.tridiagonal:DeterminantSequence"
 #: A stored class, function or unbound method holds a dotted name. These are the names that a
 #: release wrote and that have moved. A class with some of the methods stands for one with all.
+_TERMS = "matrices.sequences.terms:RecurrentSequence"
 _MOVED = {
     "matrices.changes:ChangeMethods": _METHODS,
     "matrices.conversions:ConversionMethods": _METHODS,
@@ -61,6 +63,9 @@ _MOVED = {
     "matrices.inverses:InverseMethods": _METHODS,
     "matrices.spectra:SpectrumMethods": _METHODS,
     "matrices.sequence:DeterminantSequence": _SEQUENCE,
+    "matrices.banded.sequence:BandedDeterminantSequence": _TERMS,
+    "matrices.sequences.recurrent:RecurrentSequence": _TERMS,
+    "matrices.sequences.terms:Terms": _TERMS,
     "rings.limits:size_limit": "limits:size_limit",
     "matrices.methods.arrays:ArrayMethods": _METHODS,
     "matrices.methods.conversions:ConversionMethods": _METHODS,

@@ -6,6 +6,7 @@ import pytest
 from helpers import (
     build,
     laplace,
+    random_matrix,
     random_shapes,
     shapes,
     shifted,
@@ -18,11 +19,15 @@ from session import (
     ZZ,
     AbelianGroup,
     PolynomialRing,
+    QuadraticField,
     TridiagonalKToeplitz,
     Zmod,
     cartesian_product,
     matrix,
 )
+
+from sage_ktoeplitz.exact import eigenvalues
+from sage_ktoeplitz.rings.free_algebras import elements
 
 T = TridiagonalKToeplitz
 
@@ -87,10 +92,64 @@ def test_finite_rings_that_sage_cannot_list():
     assert len(T(2, 1, 1, base_ring=ring).eigenvalues()) == 2 * 101 + 2 * 103 - 4
 
 
+def galois_ring(modulus, coefficients):
+    polynomials = PolynomialRing(Zmod(modulus), "x")
+    return polynomials.quotient(polynomials(coefficients), "w")
+
+
+def finite_rings():
+    small = PolynomialRing(GF(4, "g"), "y")
+    order = QuadraticField(-7, "s").maximal_order()
+    yield from (galois_ring(4, [1, 1, 1]), galois_ring(6, [1, 0, 1]), galois_ring(2, [0, 1, 1, 1]))
+    yield small.quotient(small([small.base_ring().gen(), 1, 1]) * small.gen(), "w")
+    yield from (order.quotient(order.number_field().ideal(x), "w") for x in (4, 6))
+    yield cartesian_product([Zmod(4), galois_ring(2, [1, 0, 1])])
+
+
+def test_the_residue_fields_decide(monkeypatch):
+    monkeypatch.setattr(eigenvalues, "searchable", lambda ring: False)  # Lift, as if it were large.
+    for ring in finite_rings():
+        everything = list(elements(ring))
+        units = [x for x in everything if any(x * y == ring.one() for y in everything)]
+        for M, rows in random_shapes(Random(7), ring, everything, 3, 2):
+            expected = [x for x in everything if laplace(shifted(rows, x), ring) not in units]
+            found = list(M.eigenvalues())
+            assert len(found) == len(expected) and all(x in found for x in expected)
+
+
+def test_a_large_galois_ring():
+    w = galois_ring(2**40, [1, 1, 1]).gen()
+    assert list(T(2, [0, 1], w, 1).eigenvalues()) == []  # x^2 + x + w is irreducible over GF(4).
+    with pytest.raises(OverflowError, match="is_eigenvalue"):
+        T(2, w, 1).eigenvalues()
+
+
+@pytest.mark.parametrize("ring", [ZZ, GF(5), Zmod(6)], ids=str)
+def test_joined_matrices(ring):
+    rng = Random(8)
+    for _ in range(8):
+        pieces = [random_matrix(rng, ring, SPARSE, rng.randint(1, 4))[0] for _ in range(2)]
+        J = T.join(pieces, rng.choice([None, 0, 1]))
+        f = J.matrix().change_ring(ZZ).charpoly(algorithm="flint").change_ring(ring)
+        assert J.compact_charpoly()(2) == f(2)
+        if not ring.is_integral_domain():
+            assert list(J.eigenvalues()) == [x for x in ring if not f(x).is_unit()]
+            continue
+        assert J.fcp() == f.factor() and len(J.eigenvalues()) == J.nrows()
+        for value, space in J.eigenspaces_right("galois"):
+            assert space == (J.matrix().change_ring(value.parent()) - value).right_kernel()
+
+
+def test_a_huge_joined_matrix():
+    huge, x = T.join([T(10**18, 0, [1, 0]), T(10**18, 3, 0)]), ZZ["x"].gen()
+    assert dict(huge.fcp()) == {x - 1: 10**18 // 2, x + 1: 10**18 // 2, x - 3: 10**18}
+    assert list(huge.change_ring(Zmod(25)).eigenvalues()) == [
+        x for x in range(25) if x % 5 in (1, 3, 4)
+    ]
+
+
 @zoo(lambda entry: entry.exact and entry.finite and "big" not in entry.name and not entry.domain)
 def test_eigenvalues_of_finite_rings(entry):
-    from sage_ktoeplitz.rings.free_algebras import elements
-
     ring, samples = build(entry)
     everything = list(elements(ring))
     for T, rows in random_shapes(Random(6), ring, samples, 3, 3):

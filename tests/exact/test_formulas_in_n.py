@@ -59,6 +59,15 @@ KNOWN = [
     *((twisted([a, 1], [b, 2], [c, w], phase), 0) for phase in (1, -1, I)),
     (twisted([1], [0], [2], 3), 0),
     (DeterminantSequence([1, 1, 1], 2, cyclic=True), 0),
+    (DeterminantSequence(2, -1, entries={(0, 1): -2, (-1, -2): -2}), 0),
+    (DeterminantSequence(a, b, c, entries={(1, 0): 2 * c}), 0),
+    (DeterminantSequence(1, 2, 8, entries={(0, 0): -3, (-2, -1): 4}), 0),
+    (DeterminantSequence(1, 2, 8, entries={(0, 1): 1, (1, 0): 32, (-1, -1): 5}), 0),
+    (DeterminantSequence(0, 1, 4, entries={(1, 2): 2, (2, 1): 2}), 0),
+    (DeterminantSequence(3, [1, 4], [4, 1]), 0),
+    (DeterminantSequence([1, 1], [1, 2]), 1),
+    (DeterminantSequence([1, 2], 1, cyclic=True), 0),
+    (DeterminantSequence(0, [1, 2], cyclic=True), 0),
 ]
 
 
@@ -71,6 +80,63 @@ def test_eigenvalue_formulas(S, r):
                 f.subs(n=n, j=j + 1) for f, count in formulas for j in range(int(count.subs(n=n)))
             ]
             assert have_the_polynomial(values, S.matrix(n).matrix())
+
+
+@pytest.mark.parametrize(("S", "r"), KNOWN, ids=range(len(KNOWN)))
+def test_eigenvector_formulas(S, r):
+    if not all(S.matrix(6).diagonal(1)) and not S._cyclic and S.base_ring().is_exact():
+        with pytest.raises(ValueError, match="holds a zero"):
+            S.eigenvector_formulas(r)
+        return
+    pairs = list(zip(S.eigenvalue_formulas(r), S.eigenvector_formulas(r), strict=True))
+    for n in [n for n in range(r, 9, S.period()) if n > 3][:2]:
+        M = np.array([[complex(CDF(SR(x).subs(POINT))) for x in row] for row in S.matrix(n)])
+        vectors = []
+        for (value, count), (entry, same) in pairs:
+            assert count.subs(n=n) == same.subs(n=n)
+            for j in range(1, int(count.subs(n=n)) + 1):
+                x, v = (f.subs(POINT).subs(n=n, j=j) for f in (value, entry))
+                vectors.append(np.array([complex(CDF(v.subs(i=i))) for i in range(n)]))
+                assert np.allclose(M @ vectors[-1], complex(CDF(x)) * vectors[-1])
+        assert np.linalg.matrix_rank(vectors) == n
+
+
+ROW, ONE = TridiagonalKToeplitz(5, 4, -1).matrix(), TridiagonalKToeplitz(5, 1, 0).matrix()
+FULL = dense(QQ, [[1, 2, 3], [2, 0, 1], [3, 1, 7]])
+SWAP = dense(QQ, [[0, 1], [1, 0]])
+BLOCKS = [
+    BandedKToeplitz.from_blocks(4, ROW, -ONE, -ONE),
+    BandedKToeplitz.from_blocks(4, ROW, ROW**2, 3 * ROW, cyclic=True),
+    BandedKToeplitz.from_blocks(4, TridiagonalKToeplitz(5, 4, -1).cyclic(), -ONE, -ONE),
+    BandedKToeplitz.from_blocks(4, FULL, FULL + 1, FULL + 1),
+    BandedKToeplitz.from_blocks(4, a + b * SWAP, c * SWAP, SWAP),
+    BandedKToeplitz.from_blocks(4, [SWAP, 2 + SWAP], SWAP, SWAP),
+    BandedKToeplitz.from_blocks(4, dense(QQ, [[1, 1], [0, 1]]), SWAP**0, 2 * SWAP**0),
+    BandedKToeplitz.from_blocks(6, 3 - SWAP, -(SWAP**0), -(SWAP**0)).with_entries(
+        {(i, i): 2 for i in (0, 1, -2, -1)}
+    ),
+    BandedKToeplitz(9, {-1: a, 0: 1, 1: 2, 3: b}).cyclic(I),
+    TridiagonalKToeplitz(9, [1, 2, 3], [1, 1, 0]),
+]
+
+
+@pytest.mark.parametrize("T", BLOCKS, ids=range(len(BLOCKS)))
+def test_eigenvalues_of_commuting_blocks_and_circulants(T):
+    S = T.det_sequence()
+    formulas = S.eigenvalue_formulas()
+    for n in (2 * S.period(), 3 * S.period()):
+        values = [f.subs(n=n, j=j + 1) for f, e in formulas for j in range(int(e.subs(n=n)))]
+        assert have_the_polynomial(values, S.matrix(n).matrix())
+
+
+def test_where_no_formula_is_known_the_error_names_what_answers():
+    with pytest.raises(ValueError, match=r"hill_discriminant\(\) equals"):
+        DeterminantSequence([1, 2, 3], 1).eigenvector_formulas()
+    S = BandedKToeplitz.from_blocks(4, ROW[:2, :2] + dense(QQ, [[1, 0], [0, 0]]), SWAP, SWAP)
+    with pytest.raises(ValueError, match=r"eigenvalues\(\) gives"):
+        S.det_sequence().eigenvalue_formulas()
+    with pytest.raises(ValueError, match="eigenvectors_right"):
+        DeterminantSequence(0, [1, -1], cyclic=True).eigenvector_formulas()
 
 
 def test_a_formula_is_right_or_refused():

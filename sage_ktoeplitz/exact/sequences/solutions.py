@@ -1,15 +1,32 @@
-"""The sizes at which a sequence of determinants takes a value, or is a unit."""
+"""
+The sizes at which a sequence of determinants takes a value, or is a unit.
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+From some size on, the determinants at each residue modulo the period obey one linear recurrence,
+and so do those determinants less a constant. The earlier sizes are tested one by one. For the
+later ones the question is where a recurrence vanishes, and the answer is finitely many sizes and
+whole residue classes (Skolem, Mahler and Lech). Over a number field ``number_fields`` finds them.
+Over a finite ring the terms are eventually periodic: a short period is read, and ``finite_rings``
+solves a long one by discrete logarithms.
+
+A unit of a field is what is not zero, and one modulo a number is not zero modulo any of its primes.
+An order with finitely many units tries each; in any other the norm, which obeys a longer
+recurrence, must be 1 or -1.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import islice, takewhile
 
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
-from ...limits import ROW_STEPS, require_work
+from ... import tuning
+from ...limits import ROW_STEPS, SizeLimitError, require_work
 from ...rings.free_algebras import cardinality
+from ...rings.sizes import nbytes
 from ...rings.structure import (
     Ring,
     Scalar,
@@ -21,12 +38,11 @@ from ...rings.structure import (
 from ...rings.threads import require_main_thread
 from ...rings.units import unit_inverse
 from . import finite_rings, number_fields
-from .congruences import holds, merged
 from .finite_rings import least_period, primes_of
 from .recurrence import Progression, Recurrence, interleaved
 
-#: Reading a period of this many steps of the recurrence is quicker than solving it.
-_SHORT_PERIOD = 2**9
+#: A search for a value reads so many terms, or so many for each element of a finite ring.
+_BRIEF_SEARCH, _SEARCHED_ROUNDS = 2**15, 16
 #: Up to this order a power sum over a finite field falls into discrete logarithms.
 _SOLVED_ORDER = 4
 #: The norms of a recurrence's terms obey one of higher order. This is the highest that is tried.
@@ -34,6 +50,21 @@ _MOST_NORM_ORDER = 64
 
 #: Residue classes, whether the set is their complement, and the sizes at which the opposite holds.
 Sizes = tuple[list[tuple[int, int]], bool, set[int]]
+#: A union of residue classes: for each modulus, its residues.
+Classes = Mapping[int, Set[int]]
+
+
+def by_modulus(pairs: Iterable[tuple[int, int]]) -> defaultdict[int, set[int]]:
+    """Return the union of some classes, each given as a member and a modulus."""
+    classes = defaultdict(set)
+    for member, modulus in pairs:
+        classes[modulus].add(member % modulus)
+    return classes
+
+
+def holds(classes: Classes, n: int) -> bool:
+    """Return whether a number lies in one of the classes."""
+    return any(n % modulus in residues for modulus, residues in classes.items())
 
 
 def require_decidable(ring: Ring, call: str) -> None:
@@ -47,11 +78,11 @@ def require_decidable(ring: Ring, call: str) -> None:
 
 
 @dataclass(frozen=True)
-class Family:
-    """Determinants at some sizes, which from ``start`` on obey a recurrence in steps of ``k``."""
+class Solutions:
+    """Determinants at some sizes. From ``start`` on they obey one recurrence, period by period."""
 
     ring: Ring
-    k: int
+    period: int
     #: The sizes are ``first, first + step, ...``.
     first: int
     step: int
@@ -62,7 +93,7 @@ class Family:
 
     def _window(self, n: int) -> list[Scalar]:
         """Return the determinants from size ``n`` that fix all later ones."""
-        return list(self.terms(range(n, n + self.k * len(self.coefficients), self.step)))
+        return list(self.terms(range(n, n + self.period * len(self.coefficients), self.step)))
 
     def _where(self, start: int, stop: int, test: Callable[[Scalar], bool]) -> Iterator[int]:
         sizes = range(start, stop, self.step)
@@ -72,7 +103,7 @@ class Family:
     @cached_property
     def eventual_period(self) -> tuple[int, int]:
         """The least size from which the values repeat, and their least period. Finite rings."""
-        stride, order = self.k // self.step, len(self.coefficients)
+        stride, order = self.period // self.step, len(self.coefficients)
         # The images of a step's powers shrink, each time by half at least, until they stay.
         low, high = 0, stride * order * int(cardinality(self.ring) or 0).bit_length()
         late = self._window(self.start + high * self.step)
@@ -93,7 +124,7 @@ class Family:
         return (
             is_modular_or_finite_field(self.ring)
             and len(self.coefficients) <= _SOLVED_ORDER
-            and self.eventual_period[1] > _SHORT_PERIOD * self.k
+            and self.eventual_period[1] > tuning.SHORT_PERIOD * self.period
         )
 
     def _read_period(self, test: Callable[[Scalar], bool]) -> Iterator[Progression]:
@@ -103,10 +134,10 @@ class Family:
     def _by_residue(
         self, start: int, solve: Callable[[Recurrence], Iterator[Progression]]
     ) -> Iterator[Progression]:
-        sizes = range(start, start + self.k, self.step)
+        sizes = range(start, start + self.period, self.step)
         recurrences = interleaved(self.ring, self.coefficients, self._window(start), len(sizes))
         for n, recurrence in zip(sizes, recurrences, strict=True):
-            yield from ((n + m * self.k, step * self.k) for m, step in solve(recurrence))
+            yield from ((n + m * self.period, step * self.period) for m, step in solve(recurrence))
 
     @property
     def _regular_from(self) -> int:
@@ -129,7 +160,7 @@ class Family:
         """Return the solutions at all sizes, from those of the regular ones."""
         late, start = list(late), self._regular_from
         pairs = [(n % step, step) for n, step in late if step]
-        classes = merged(pairs)
+        classes = by_modulus(pairs)
         found = {*self._where(self.first, start, test), *(n for n, step in late if not step)}
         # A progression may begin some steps after the start, and leave those out of its class.
         missing = {m for n, step in late if step for m in range(n - step, start - 1, -step)}
@@ -137,9 +168,9 @@ class Family:
         added = {n for n in found if not holds(classes, n)}
         return pairs, False, added | ruled - found
 
-    def zeros(self) -> Sizes:
-        """Return the sizes at which the determinant is zero."""
-        return self._completed(self._late_solutions(self.ring.zero()), is_zero)
+    def sizes(self, x: Scalar) -> Sizes:
+        """Return the sizes at which the determinant is ``x``."""
+        return self._completed(self._late_solutions(x), lambda y: is_zero(x - y))
 
     def takes(self, x: Scalar) -> bool:
         """Return whether some determinant is ``x``."""
@@ -147,12 +178,33 @@ class Family:
         def occurs(start: int, stop: int) -> bool:
             return any(True for _ in self._where(start, stop, lambda y: is_zero(x - y)))
 
-        early = self.first + self.step * (_SHORT_PERIOD if cardinality(self.ring) else 8)
-        return (
-            occurs(self.first, early)
-            or any(True for _ in self._late_solutions(x, every=False))
-            or occurs(early, max(early, self._regular_from))
-        )
+        early = self.first + self.step * (tuning.SHORT_PERIOD if cardinality(self.ring) else 8)
+        try:
+            return (
+                occurs(self.first, early)
+                or any(True for _ in self._late_solutions(x, every=False))
+                or occurs(early, max(early, self._regular_from))
+            )
+        except (SizeLimitError, NotImplementedError):
+            if self._is_found(x):
+                return True
+            raise
+
+    def _is_found(self, x: Scalar) -> bool:
+        """
+        Search for a value whose absence cannot be shown: briefly, and then as long as is promising.
+
+        Terms that have outgrown the value hardly come back. A long period of a finite ring takes
+        each value about once in as many terms as the ring has elements.
+        """
+        size, count = cardinality(self.ring), _BRIEF_SEARCH
+        with suppress(SizeLimitError):
+            require_work((promising := _SEARCHED_ROUNDS * (size or 0)) * ROW_STEPS, "", "")
+            count = max(count, promising)
+        terms = self.terms(range(self.first, self.first + count * self.step, self.step))
+        most = 2 * nbytes([x, *self._window(self.first)])
+        near = terms if size else takewhile(lambda y: nbytes(y) <= most, terms)
+        return any(is_zero(x - y) for y in near)
 
     def _unit_norms(self, recurrence: Recurrence) -> Iterator[Progression]:
         order = len(self.coefficients) ** int(self.ring.absolute_degree()) + 1
@@ -174,7 +226,7 @@ class Family:
             return unit_inverse(x) is not None
 
         if is_field(ring):
-            classes, _, exceptions = self.zeros()
+            classes, _, exceptions = self.sizes(ring.zero())
         elif cardinality(ring) and self._solves_its_period():
             late = [
                 found

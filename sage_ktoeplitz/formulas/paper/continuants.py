@@ -16,6 +16,13 @@ def monomial(r: int, indices: Sequence[int], x: Sequence[E], y: Sequence[E], one
     Return ``x_1 ... x_r`` with ``y_i`` in place of ``x_i x_i+1`` for each of the indices.
 
     The index ``r`` puts ``y_k`` in place of ``x_r x_1``.
+
+    EXAMPLES::
+
+        sage: from sage_ktoeplitz.formulas.paper.continuants import monomial
+        sage: R.<x1, x2, x3, y1, y2, y3> = ZZ[]
+        sage: [monomial(3, [i], [x1, x2, x3], [y1, y2, y3], R.one()) for i in (1, 2, 3)]
+        [x3*y1, x1*y2, x2*y3]
     """
     k, result = len(x), one
     for i in indices:
@@ -53,14 +60,32 @@ def beta_by_definition(r: int, x: Sequence[E], y: Sequence[E], powering: Powerin
 
 
 def alpha(r: int, x: Sequence[E], y: Sequence[E], powering: Powering[E]) -> E:
-    """Return the continuant of type alpha, which is a leading minor with couplings ``-y``."""
+    """
+    Return the continuant of type alpha, which is a leading minor with couplings ``-y``.
+
+    EXAMPLES::
+
+        sage: from sage_ktoeplitz import continuant_alpha
+        sage: R.<x1, x2, x3, y1, y2, y3> = ZZ[]
+        sage: continuant_alpha(3, [x1, x2, x3], [y1, y2, y3])
+        x1*x2*x3 + x3*y1 + x1*y2
+    """
     if r <= 0:
         return powering.zero if r else powering.one
     return powering.minor(x[:r], [powering.negate(value) for value in y[:r]], r)
 
 
 def beta(r: int, x: Sequence[E], y: Sequence[E], powering: Powering[E]) -> E:
-    """Return the continuant of type beta, which is ``y_k`` times a shifted alpha."""
+    """
+    Return the continuant of type beta, which is ``y_k`` times a shifted alpha.
+
+    EXAMPLES::
+
+        sage: from sage_ktoeplitz import continuant_beta
+        sage: R.<x1, x2, x3, y1, y2, y3> = ZZ[]
+        sage: continuant_beta(3, [x1, x2, x3], [y1, y2, y3])
+        x2*y3
+    """
     if r < 2:
         return powering.zero
     return y[-1] * alpha(r - 2, [*x[1:], x[0]], [*y[1:], y[0]], powering)

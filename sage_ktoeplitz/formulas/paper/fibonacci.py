@@ -35,7 +35,16 @@ def _power(x: Quadratic[E], exponent: int, powering: Powering[E]) -> Quadratic[E
 
 
 def by_definition(m: int, x: E, y: E, powering: Powering[E]) -> E:
-    """Sum the binomial formula. Any ring."""
+    """
+    Sum the binomial formula. Any ring.
+
+    EXAMPLES::
+
+        sage: from sage_ktoeplitz import generalized_fibonacci
+        sage: R.<x, y> = ZZ[]
+        sage: generalized_fibonacci(5, x, y, 'definition')
+        x^4 - 3*x^2*y + y^2
+    """
     total = powering.zero
     for i in range((m + 1) // 2):
         monomial = powering.power(x, m - 1 - 2 * i) * powering.power(y, i)
@@ -45,7 +54,15 @@ def by_definition(m: int, x: E, y: E, powering: Powering[E]) -> E:
 
 
 def by_recurrence(m: int, x: E, y: E, powering: Powering[E]) -> E:
-    """Run ``U_j+1 = x U_j - y U_j-1``, in ``3(m - 1)`` operations. Any ring."""
+    """
+    Run ``U_j+1 = x U_j - y U_j-1``, in ``3(m - 1)`` operations. Any ring.
+
+    EXAMPLES::
+
+        sage: from sage_ktoeplitz import generalized_fibonacci
+        sage: [generalized_fibonacci(m, 1, -1, 'recurrence') for m in range(8)]
+        [0, 1, 1, 2, 3, 5, 8, 13]
+    """
     u, v = powering.zero, powering.one
     for _ in range(m - 1):
         u, v = v, x * v - y * u
@@ -53,7 +70,15 @@ def by_recurrence(m: int, x: E, y: E, powering: Powering[E]) -> E:
 
 
 def by_ladder(m: int, x: E, y: E, powering: Powering[E]) -> E:
-    """Climb Joye and Quisquater's ladder, in nine operations a bit. Any ring."""
+    """
+    Climb Joye and Quisquater's ladder, in nine operations a bit. Any ring.
+
+    EXAMPLES::
+
+        sage: from sage_ktoeplitz import generalized_fibonacci
+        sage: generalized_fibonacci(10^30, 2, 1, 'joye-quisquater') == 10^30
+        True
+    """
     if not m:
         return powering.zero
     zeros, watch = (m & -m).bit_length() - 1, powering.watch(2 * m)
@@ -86,7 +111,15 @@ def by_ladder(m: int, x: E, y: E, powering: Powering[E]) -> E:
 
 
 def by_chebyshev(m: int, x: E, y: E, powering: Powering[E], ring: Division[E]) -> E:
-    """Evaluate ``s^(m-1) U_m-1(x / 2s)`` with ``s^2 = y``. Needs to divide by 2 and by ``y``."""
+    """
+    Evaluate ``s^(m-1) U_m-1(x / 2s)`` with ``s^2 = y``. Needs to divide by 2 and by ``y``.
+
+    EXAMPLES::
+
+        sage: from sage_ktoeplitz import generalized_fibonacci
+        sage: generalized_fibonacci(6, 6, 1, 'chebyshev'), chebyshev_U(5, 3)
+        (6930, 6930)
+    """
     zero, one = powering.zero, powering.one
     scale = ring.invert(one + one, "2") * ring.invert(y, "the product of the off-diagonal entries")
     if not m:
@@ -112,6 +145,12 @@ def by_eigenvalues(m: int, x: E, y: E, powering: Powering[E], ring: Division[E])
 
     The roots are adjoined, so no square root is taken and characteristic 2 is no exception. Needs
     to divide by the discriminant, or for a double root by 2 unless that is zero.
+
+    EXAMPLES::
+
+        sage: from sage_ktoeplitz import generalized_fibonacci
+        sage: generalized_fibonacci(10, 5, 6, 'eigenvalues'), 3^10 - 2^10
+        (58025, 58025)
     """
     zero, one = powering.zero, powering.one
     if not m:

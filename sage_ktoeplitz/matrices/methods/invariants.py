@@ -1,5 +1,6 @@
 """Determinants, characteristic polynomials, ranks, kernels and normal forms."""
 
+from functools import partial
 from operator import methodcaller
 from typing import Any
 
@@ -9,18 +10,23 @@ from sage.rings.integer_ring import ZZ
 
 from ...backends import backend_of
 from ...evaluation.estimates import require_entries
-from ...evaluation.layouts import SageLayout
-from ...exact import named_algorithms, normal_forms, order, similarity
+from ...evaluation.layouts import SageLayout, exact_layout
+from ...exact import generalized_inverses, named_algorithms, normal_forms, order, similarity
+from ...exact.charpoly import period_invariants, polynomial_ring
+from ...exact.fields import required_field
 from ...exact.named_algorithms import check_name
 from ...exact.null_space import submodule
+from ...exact.pfaffian import pfaffian, require_alternating
 from ...layout.changes import principal_block
+from ...layout.pattern import Family
 from ...limits import require, require_items
-from ...rings.structure import Scalar, is_field, is_surely_zero
+from ...rings.numbers import round_number
+from ...rings.structure import NUMERIC, Scalar, is_domain, is_field, is_surely_zero
 from ...rings.words import collector_paused
-from ..banded.sequence import BandedDeterminantSequence
 from ..base import StructuredMatrix
 from ..compact import CompactCharpoly
 from ..inputs import arguments
+from ..sequences.terms import RecurrentSequence
 from ..sequences.tridiagonal import DeterminantSequence
 from ..spaces import has_three_diagonals
 
@@ -37,7 +43,11 @@ class InvariantMethods(StructuredMatrix):
         self, algorithm: str | None = None, proof: bool | None = None, stabilize: Any = 2
     ) -> Scalar:
         """
-        Return the determinant. Any ring; O(k + log n) operations and no division.
+        Return the determinant, with no division.
+
+        COST: O(k + log n).
+
+        NEEDS: any ring.
 
         Over floats it is within two units in the last place of the stored entries' determinant.
 
@@ -78,8 +88,12 @@ class InvariantMethods(StructuredMatrix):
         """
         Return the determinant's sign and the logarithm of its absolute value, as NumPy does.
 
-        Real or complex entries; O(k + log n). A complex sign has modulus 1, and a zero determinant
-        gives ``(0, -infinity)``. Exact entries give doubles.
+        COST: O(k + log n) on balls.
+
+        NEEDS: real or complex entries.
+
+        A complex sign has modulus 1, and a zero determinant gives ``(0, -infinity)``. Exact entries
+        give doubles.
 
         EXAMPLES::
 
@@ -95,7 +109,11 @@ class InvariantMethods(StructuredMatrix):
 
     def permanent(self, algorithm: str | None = None) -> Scalar:
         """
-        Return the permanent. Any ring; O(k + log n) operations.
+        Return the permanent.
+
+        COST: O(k + log n).
+
+        NEEDS: any ring.
 
         INPUT:
 
@@ -113,9 +131,47 @@ class InvariantMethods(StructuredMatrix):
         named_algorithms.check_name(algorithm, ("Ryser", "ButeraPernici"))
         return self._backend.value(self._layout, methodcaller("permanent"), "the permanent")
 
+    def pfaffian(self, algorithm: str | None = None, check: bool = True) -> Scalar:
+        """
+        Return the Pfaffian of an alternating matrix: the determinant's square root, with its sign.
+
+        COST: O(k + log n).
+
+        NEEDS: any ring.
+
+        INPUT:
+
+        - ``algorithm`` -- Sage's names ``'bfl'`` and ``'definition'`` change nothing
+        - ``check`` -- boolean (default: ``True``); whether to test that the matrix is alternating
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import BandedKToeplitz, TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(6, 0, [2, 3], [-2, -3]).cyclic()
+            sage: T.pfaffian(), T.matrix().pfaffian()
+            (-19, -19)
+
+        Kasteleyn's signs count the domino tilings of a strip of two rows::
+
+            sage: rung, one = matrix([[0, 1], [-1, 0]]), diagonal_matrix([1, -1])
+            sage: strip = BandedKToeplitz.from_blocks(10^5, rung, one, -one)
+            sage: strip.pfaffian() == fibonacci(10^5 + 1)
+            True
+        """
+        if algorithm not in (None, "bfl", "definition"):
+            raise NotImplementedError(f"algorithm must be 'bfl' or 'definition', not {algorithm!r}")
+        backend = self._backend
+        if arguments.flag(check, "check"):
+            require_alternating(self._layout)
+        return pfaffian(self._layout, backend.value, backend.rounds)
+
     def principal_minor(self, start: Any, stop: Any) -> Scalar:
         """
-        Return the determinant of rows and columns ``start`` to ``stop - 1``. O(k + log n).
+        Return the determinant of rows and columns ``start`` to ``stop - 1``.
+
+        COST: O(k + log n).
+
+        NEEDS: any ring.
 
         INPUT:
 
@@ -140,7 +196,11 @@ class InvariantMethods(StructuredMatrix):
 
     def leading_minors(self) -> list[Scalar]:
         """
-        Return ``principal_minor(0, i)`` for ``i`` from 0 to ``n``. Any ring; O(n) operations.
+        Return ``principal_minor(0, i)`` for ``i`` from 0 to ``n``.
+
+        COST: O(n).
+
+        NEEDS: any ring.
 
         EXAMPLES::
 
@@ -156,7 +216,11 @@ class InvariantMethods(StructuredMatrix):
 
     def trailing_minors(self) -> list[Scalar]:
         """
-        Return ``principal_minor(i, n)`` for ``i`` from 0 to ``n``. Any ring; O(n) operations.
+        Return ``principal_minor(i, n)`` for ``i`` from 0 to ``n``.
+
+        COST: O(n).
+
+        NEEDS: any ring.
 
         EXAMPLES::
 
@@ -172,7 +236,11 @@ class InvariantMethods(StructuredMatrix):
 
     def transfer_matrix(self) -> Any:
         r"""
-        Return the paper's matrix `A = A_k \cdots A_1` of one period. Any ring; O(k).
+        Return the paper's matrix `A = A_k \cdots A_1` of one period, its monodromy.
+
+        COST: O(k).
+
+        NEEDS: three diagonals; any ring.
 
         Row `i` contributes `A_i = [[a_i, -b_{i-1} c_{i-1}], [1, 0]]`, so `A` advances the pair of
         the last two leading minors by one period. Changed entries do not enter.
@@ -192,7 +260,11 @@ class InvariantMethods(StructuredMatrix):
 
     def characteristic_polynomial(self, var: str = "x", algorithm: str | None = None) -> Any:
         """
-        Return the characteristic polynomial. Any ring; O(k + log n) operations on polynomials.
+        Return the characteristic polynomial.
+
+        COST: O(k + log n) on polynomials.
+
+        NEEDS: any ring.
 
         As with Sage's matrices, a ``var`` that the base ring has too is a new variable that prints
         like the old one.
@@ -218,11 +290,20 @@ class InvariantMethods(StructuredMatrix):
 
     charpoly = characteristic_polynomial
 
-    def charpoly_coefficients(self) -> list[Scalar]:
+    def charpoly_coefficients(self, count: Any = None) -> list[Scalar]:
         """
-        Return the ``n + 1`` coefficients of the characteristic polynomial, constant term first.
+        Return the coefficients of the characteristic polynomial, constant term first.
+
+        COST: O(k + log n) on polynomials of degree ``count``.
+
+        NEEDS: any ring.
 
         This also works over rings, such as lazy series, that Sage has no polynomials over.
+
+        INPUT:
+
+        - ``count`` -- (default: ``n + 1``) how many of the lowest to return; those past the degree
+          are zero
 
         EXAMPLES::
 
@@ -232,12 +313,60 @@ class InvariantMethods(StructuredMatrix):
             [31, 69, -14, -6, 1]
             sage: T.charpoly_coefficients() == T.matrix().charpoly(algorithm='generic').list()
             True
+            sage: TridiagonalKToeplitz(10^9, 2, -1).cyclic().charpoly_coefficients(2)
+            [0, -1000000000000000000]
         """
-        return self._backend.charpoly_coefficients(self._layout)
+        layout = self._layout
+        count = layout.n + 1 if count is None else arguments.size(count, "count")
+        if count <= layout.n:
+            return generalized_inverses.lowest_coefficients(layout, count) if count else []
+        coefficients = self._backend.charpoly_coefficients(layout)
+        require_items(count, "the coefficients", "those past the degree are zero")
+        return coefficients + [layout.zero] * (count - layout.n - 1)
+
+    def hill_discriminant(self, var: str = "x") -> Any:
+        r"""
+        Return the trace of one period's transfer, or monodromy, matrix of ``x - T``.
+
+        COST: O(k) on polynomials.
+
+        NEEDS: three diagonals; any ring.
+
+        It is monic of degree ``k``. With `d` for the product of all off-diagonal entries of a
+        period, the Floquet multipliers are the roots of `z^2 - \Delta(x) z + d`, and a real
+        spectrum fills the `x` with `\Delta(x)^2 \le 4d`. Changed entries do not enter.
+
+        INPUT:
+
+        - ``var`` -- the variable's name (default: ``'x'``)
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(3, [1, 2, 3], [1, 2, 1])
+            sage: T.hill_discriminant()
+            x^3 - 6*x^2 + 5*x + 3
+            sage: T.cyclic().matrix().charpoly(algorithm='generic') + 2 * (1 * 2 * 1)
+            x^3 - 6*x^2 + 5*x + 3
+        """
+        if not has_three_diagonals(self._pattern):
+            raise NotImplementedError(
+                "hill_discriminant() is a formula for three diagonals, and this matrix has more; "
+                "use operator().bloch_matrix()"
+            )
+        chain, ring = self._periodic_part("hill_discriminant()"), self.base_ring()
+        if not self._backend.rounds:
+            return period_invariants(chain, var)[0]
+        exact = period_invariants(exact_layout(chain)[0], var)[0]
+        return polynomial_ring(ring, var)([round_number(c, ring) for c in exact])
 
     def compact_charpoly(self, var: str = "x") -> CompactCharpoly:
         """
         Return the characteristic polynomial as the paper's formula, unexpanded, at any ``n``.
+
+        COST: independent of n.
+
+        NEEDS: three diagonals; any ring.
 
         INPUT:
 
@@ -259,7 +388,11 @@ class InvariantMethods(StructuredMatrix):
 
     def fcp(self, var: str = "x") -> Any:
         """
-        Return the factorization of the characteristic polynomial, where Sage can factor.
+        Return the factorization of the characteristic polynomial.
+
+        COST: Sage's factoring of each distinct block.
+
+        NEEDS: a domain over which Sage factors.
 
         Diagonal blocks are factored once each, so a reducible matrix may have any size. At
         ``n = k - 1`` modulo ``k`` the polynomial splits before any factoring.
@@ -285,8 +418,12 @@ class InvariantMethods(StructuredMatrix):
         """
         Return the diagonal of the Smith form as pairs of a divisor and how often it occurs.
 
-        This needs a principal ideal ring, and takes O(k + log n) operations. Each divisor divides
-        the next. It is nonnegative, monic, or a divisor of the modulus, as suits the ring.
+        COST: O(k + log n).
+
+        NEEDS: a principal ideal ring, but not floats or balls.
+
+        Each divisor divides the next. It is nonnegative, monic, or a divisor of the modulus, as
+        suits the ring.
 
         ALGORITHM:
 
@@ -315,7 +452,11 @@ class InvariantMethods(StructuredMatrix):
 
     def elementary_divisors(self, algorithm: str | None = None) -> list[Scalar]:
         """
-        Return the ``n`` entries on the diagonal of the Smith form, over a principal ideal ring.
+        Return the ``n`` entries on the diagonal of the Smith form.
+
+        COST: O(k + log n), and a list of n.
+
+        NEEDS: a principal ideal ring, but not floats or balls.
 
         See :meth:`elementary_divisor_counts`. An ``algorithm`` of Sage's changes nothing.
 
@@ -338,7 +479,11 @@ class InvariantMethods(StructuredMatrix):
 
     def minpoly(self, var: str = "x", algorithm: str | None = None, proof: Any = None) -> Scalar:
         """
-        Return the minimal polynomial, over a field or an integral domain.
+        Return the minimal polynomial.
+
+        COST: O(k + log n) on polynomials.
+
+        NEEDS: a domain with a fraction field.
 
         It is the last invariant factor of ``x - T``. Floats are taken as exact. Sage's
         ``algorithm`` and ``proof`` change nothing.
@@ -363,8 +508,12 @@ class InvariantMethods(StructuredMatrix):
         """
         Return the Jordan blocks of an eigenvalue as pairs of a size and a count, largest first.
 
-        This needs a field or an integral domain, and the eigenvalue may lie in a larger one. The
-        list is empty for any other number. Floats are taken as exact.
+        COST: O(k + log n) on polynomials.
+
+        NEEDS: a domain with a fraction field.
+
+        The eigenvalue may lie in a larger ring. The list is empty for any other number. Floats are
+        taken as exact.
 
         EXAMPLES::
 
@@ -398,9 +547,23 @@ class InvariantMethods(StructuredMatrix):
         layout = self._layout
         return order.multiplicative_order(layout, lambda: self._backend.is_invertible(layout))
 
+    def _family(self, call: str) -> Family:
+        pattern = self._continued(call)
+        n, k = pattern.layout.n, pattern.layout.period_at(0)
+        if pattern.corners is not None and n % k:
+            raise ValueError(
+                f"the sizes of a cyclic family are multiples of its period {k}, and "
+                f"{n} is not; set the corners of a matrix of such a size"
+            )
+        return pattern.family(is_surely_zero)
+
     def det_sequence(self) -> Any:
         """
         Return the determinants of this pattern at every size, as a :class:`DeterminantSequence`.
+
+        COST: O(k).
+
+        NEEDS: any ring.
 
         A changed entry keeps its distance from the nearer end. A cyclic matrix, whose size the
         period must divide, gives the cyclic family with the same corners.
@@ -416,7 +579,7 @@ class InvariantMethods(StructuredMatrix):
             sage: TridiagonalKToeplitz(5, 2, -1).cyclic(-1).det_sequence()[1:6]
             [4, 4, 4, 4, 4]
 
-        A wider band has a longer recurrence, and none of the formulas::
+        A wider band has a longer recurrence::
 
             sage: from sage_ktoeplitz import BandedKToeplitz
             sage: B = BandedKToeplitz(9, {-2: 1, -1: -4, 0: 6, 1: -4, 2: 1})
@@ -424,19 +587,45 @@ class InvariantMethods(StructuredMatrix):
             sage: S[9] == B.matrix().det(), S.linear_recurrence()
             (True, [5, -10, 10, -5, 1])
         """
-        pattern = self._continued("det_sequence()")
-        n, k = pattern.layout.n, pattern.layout.period_at(0)
-        if pattern.corners is not None and n % k:
-            raise ValueError(
-                f"the sizes of a cyclic family are multiples of its period {k}, and "
-                f"{n} is not; set the corners of a matrix of such a size"
-            )
-        kind = DeterminantSequence if has_three_diagonals(pattern) else BandedDeterminantSequence
-        return kind._from_diagonals(self.base_ring(), *pattern.family(is_surely_zero))
+        family = self._family("det_sequence()")
+        kind = DeterminantSequence if has_three_diagonals(self._pattern) else RecurrentSequence
+        return kind._of(self.base_ring(), family)
+
+    def adjugate_sequence(self, i: Any, j: Any) -> RecurrentSequence:
+        """
+        Return entry ``[i, j]`` of the adjugate at every size, as :meth:`det_sequence` would.
+
+        COST: O(k).
+
+        NEEDS: any ring.
+
+        A negative index keeps its distance from the far end. Where a matrix is too small to have
+        the entry, the term is zero.
+
+        EXAMPLES:
+
+        A cofactor of a graph's Laplacian counts its spanning trees, here those of the prisms::
+
+            sage: from sage_ktoeplitz import BandedKToeplitz
+            sage: one = identity_matrix(2)
+            sage: rung = matrix([[3, -1], [-1, 3]])
+            sage: L = BandedKToeplitz.from_blocks(5, rung, -one, -one, cyclic=True)
+            sage: trees = L.adjugate_sequence(0, 0)
+            sage: trees[6:13], L.matrix()[1:, 1:].det()
+            ([75, 384, 1805, 8100], 1805)
+            sage: trees.linear_recurrence()
+            [10, -35, 52, -35, 10, -1]
+        """
+        cofactor = arguments.integer(i, "matrix index"), arguments.integer(j, "matrix index")
+        return RecurrentSequence(self.base_ring(), self._family("adjugate_sequence()"), cofactor)
 
     def rank(self, algorithm: str | None = None) -> Integer:
         """
-        Return the rank, over a domain. Over finite fields, number fields and orders, at any size.
+        Return the rank.
+
+        COST: O(k + log n).
+
+        NEEDS: a domain.
 
         Over floats it is the rank of the stored entries, taken as exact. Sage's names for
         ``algorithm`` change nothing.
@@ -457,6 +646,10 @@ class InvariantMethods(StructuredMatrix):
         """
         Return the size less the :meth:`rank`. It is the same on the left and on the right.
 
+        COST: O(k + log n).
+
+        NEEDS: a domain.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -472,6 +665,10 @@ class InvariantMethods(StructuredMatrix):
         """
         Return whether the :meth:`rank` is less than the size.
 
+        COST: O(k + log n).
+
+        NEEDS: a domain.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -485,7 +682,11 @@ class InvariantMethods(StructuredMatrix):
         self, basis: str | None = "echelon", algorithm: str | None = None, proof: bool | None = None
     ) -> Any:
         """
-        Return the module of all ``v`` with ``T v = 0``, where Sage has submodules.
+        Return the module of all ``v`` with ``T v = 0``.
+
+        COST: O(n) a vector.
+
+        NEEDS: a field or a principal ideal domain.
 
         INPUT:
 
@@ -520,6 +721,10 @@ class InvariantMethods(StructuredMatrix):
         """
         Return the module of all ``v`` with ``v T = 0``, as :meth:`right_kernel` does.
 
+        COST: O(n) a vector.
+
+        NEEDS: a field or a principal ideal domain.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -530,3 +735,117 @@ class InvariantMethods(StructuredMatrix):
         return self.transpose().right_kernel(basis, algorithm, proof)
 
     kernel = left_kernel
+
+    def _null_count(self, call: str) -> int:
+        """Return the nullity. An invertible matrix needs no ring that can divide."""
+        ring, backend = self.base_ring(), self._backend
+        if not is_domain(ring) and backend.is_invertible(self._layout):
+            return 0
+        required_field(ring, f"{call} of a singular matrix", "adjugate_entry() does not divide")
+        return self._layout.n - backend.rank(self._layout)
+
+    def _exact_layout(self) -> SageLayout:
+        """Return the layout, with the exact values of floats and balls."""
+        layout: SageLayout = self._layout
+        return exact_layout(layout)[0] if isinstance(self.base_ring(), NUMERIC) else layout
+
+    def pseudoinverse(self, *, algorithm: str | None = None) -> Any:
+        """
+        Return Moore and Penrose's inverse as a dense matrix.
+
+        COST: O(n²) for each null vector.
+
+        NEEDS: a domain, if the matrix is singular.
+
+        As in Sage, the adjoint is the conjugate transpose in a ring of complex numbers, and the
+        transpose in any other. Floats are taken as exact, as by :meth:`rank`.
+
+        INPUT:
+
+        - ``algorithm`` -- (optional) ``'exact'`` for the transpose, ``'exactconj'`` for the
+          conjugate transpose, or ``'numpy'`` for the dense method, which takes singular values
+          below the rounding error for zero
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: L = TridiagonalKToeplitz(3, 2, -1).with_entries({(0, 0): 1, (-1, -1): 1})
+            sage: L.pseudoinverse()
+            [ 5/9 -1/9 -4/9]
+            [-1/9  2/9 -1/9]
+            [-4/9 -1/9  5/9]
+            sage: L.pseudoinverse() == L.matrix().pseudoinverse()
+            True
+        """
+        check_name(algorithm, ("numpy", "exact", "exactconj"))
+        layout, ring = self._layout, self.base_ring()
+        require_entries(
+            layout, layout.n**2, "the pseudoinverse", "pseudoinverse_entry() gives one entry"
+        )
+        if algorithm == "numpy":
+            return self.matrix().pseudoinverse(algorithm="numpy")
+        if not self._null_count("pseudoinverse()"):
+            return self.inverse()
+        exact, conjugates = (
+            self._exact_layout(),
+            {"exact": False, "exactconj": True}.get(algorithm or ""),
+        )
+        result = generalized_inverses.pseudoinverse(exact, conjugates)
+        if exact is layout:
+            return result
+        return MatrixSpace(ring, layout.n)([round_number(x, ring) for x in result.list()])
+
+    def pseudoinverse_entry(self, i: Any, j: Any) -> Scalar:
+        """
+        Return one entry of :meth:`pseudoinverse`, at any size while the nullity is small.
+
+        COST: O(k + log n) on polynomials of the nullity's degree.
+
+        NEEDS: a domain, if the matrix is singular.
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(5, 0, 1, 2)
+            sage: T.pseudoinverse_entry(0, 1), T.matrix().pseudoinverse()[0, 1]
+            (10/21, 10/21)
+
+        The resistance between opposite nodes of a loop of unit resistors::
+
+            sage: L = TridiagonalKToeplitz(10^18, 2, -1).cyclic()
+            sage: 2 * (L.pseudoinverse_entry(0, 0) - L.pseudoinverse_entry(0, 5 * 10^17))
+            250000000000000000
+        """
+        i, j = self._index(i), self._index(j)
+        if not (nullity := self._null_count("pseudoinverse_entry()")):
+            return self.inverse_entry(i, j)
+        exact, ring = self._exact_layout(), self.base_ring()
+        return generalized_inverses.pseudoinverse_entry(exact, ring, i, j, nullity)
+
+    def drazin_entry(self, i: Any, j: Any) -> Scalar:
+        """
+        Return one entry of Drazin's inverse, at any size while 0 is a root of low multiplicity.
+
+        COST: O(k + log n) on polynomials of that degree.
+
+        NEEDS: a domain, if the matrix is singular.
+
+        It inverts the matrix away from the generalized eigenspace of 0, and is zero there. For a
+        Laplacian or a Markov generator it is the group inverse. Floats are taken as exact.
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: Q = TridiagonalKToeplitz(4, -3, 1, 2).with_entries({(0, 0): -1, (-1, -1): -2})
+            sage: M = Q.matrix()
+            sage: Q.drazin_entry(0, 3), (M * (M^3).pseudoinverse() * M)[0, 3]
+            (23/225, 23/225)
+            sage: TridiagonalKToeplitz(10^18, 2, -1).cyclic().drazin_entry(0, 0)
+            333333333333333333333333333333333333/4000000000000000000
+        """
+        i, j = self._index(i), self._index(j)
+        if not (nullity := self._null_count("drazin_entry()")):
+            return self.inverse_entry(i, j)
+        exact, ring = self._exact_layout(), self.base_ring()
+        blocks = partial(self.jordan_blocks, 0)
+        return generalized_inverses.drazin_entry(exact, ring, i, j, nullity, blocks)

@@ -23,7 +23,8 @@ from session import (
     oo,
 )
 
-from sage_ktoeplitz.exact.sequences import number_fields, solutions
+from sage_ktoeplitz import tuning
+from sage_ktoeplitz.exact.sequences import number_fields
 from sage_ktoeplitz.matrices.sequences.sizes import SizeSet
 
 
@@ -46,7 +47,7 @@ FINITE = [GF(2), GF(7), GF(4, "g"), Zmod(8), Zmod(12), Zmod(27), Zmod(1), GF(13)
 @pytest.mark.parametrize("by_algebra", [False, True])
 def test_finite_rings_against_whole_periods(ring, by_algebra, monkeypatch):
     if by_algebra and ring.order() > 1:
-        monkeypatch.setattr(solutions, "_SHORT_PERIOD", 0)
+        monkeypatch.setattr(tuning, "SHORT_PERIOD", 0)
     rng = Random(5)
     for index in range(9):
         cyclic = index % 3 == 2
@@ -177,7 +178,8 @@ def test_sets_print_compare_and_refuse_a_list():
 @pytest.mark.parametrize("ring", [RDF, QQ["x"]], ids=str)
 def test_other_rings_say_what_they_lack(ring):
     S = DeterminantSequence(1, 1, base_ring=ring)
-    for call in (S.zeros, S.units, lambda: 1 in S, S.eventual_period):
+    exact_values = (S.zeros, S.units) if ring is not RDF else ()
+    for call in (*exact_values, lambda: 1 in S, S.eventual_period):
         with pytest.raises(NotImplementedError, match="needs a finite ring"):
             call()
     assert 2 in S.change_ring(QQ).zeros()

@@ -1,1 +1,0 @@
-"""Banded matrices over exact rings: each ring's quickest way, and the ways for wide bands."""

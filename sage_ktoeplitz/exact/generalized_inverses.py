@@ -1,0 +1,244 @@
+"""
+The lowest coefficients of the characteristic polynomial, and the inverses of a singular matrix.
+
+The determinant and the adjugate of ``x - T`` need no division, so they can be computed modulo a
+power of ``x``, in O(k + log n) operations on short polynomials.
+
+The resolvent ``(T - x)^-1 = adj(T - x) / det(T - x)`` is a Laurent series at 0. Its constant term
+is **Drazin's inverse**, and the order ``p`` of its pole is the size of the largest Jordan block of
+0 (Campbell and Meyer, *Generalized inverses of linear transformations*, chapter 7). If 0 is a root
+of multiplicity ``a``, the determinant starts at ``x^a`` and the adjugate at ``x^(a - p)``, so
+``a + p + 1`` terms give that constant.
+
+**Moore and Penrose's inverse** is the value at 0 of ``(T* T - x)^-1 T*``, which has no pole. Over
+any field it exists exactly if 0 is a root for ``T* T`` only as often as the nullity of ``T``. For a
+Hermitian matrix it is Drazin's. Otherwise it is the last block of the inverse of
+``[[T*, x], [1, T]]``, and that matrix is a band once its two halves are interleaved. The whole of
+it is ``P X Q``, where ``T X T = T``, and ``P`` and ``Q`` project along the two kernels.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+from operator import methodcaller
+from typing import Any
+
+from sage.matrix.constructor import matrix
+from sage.rings.complex_mpfr import ComplexField
+from sage.rings.real_mpfr import RealField
+from sage.structure.element import Element
+
+from ..evaluation.certified import Certifier, is_accurate, undecided
+from ..evaluation.estimates import without_factor
+from ..evaluation.layouts import SageLayout, over, ring_of
+from ..evaluation.powering import powering_for
+from ..evaluation.series import Truncated, series_for
+from ..evaluation.values import residues
+from ..layout.changes import at_bandwidths, joined, with_entries
+from ..layout.entrywise import entry_pairs
+from ..layout.layout import UPPER
+from ..layout.pattern import by_offsets
+from ..limits import OPERATION_STEPS, require_items, require_work
+from ..rings.numbers import GUARD_BITS, round_ball, underflows
+from ..rings.structure import NUMERIC, Ring, Scalar, is_surely_zero
+from ..rings.threads import has_pari
+from ..rings.units import ring_of_fractions
+from .inverse import inverse_matrix
+from .null_space import kernel_generators
+from .ring_band import RingBand
+from .sequences.recurrence import predicted
+from .solve import solve
+
+#: The sizes of the Jordan blocks of 0, each with its count.
+Blocks = Sequence[tuple[int, int]]
+
+#: From the offset and the value of an entry, the coefficients of a polynomial in its place.
+_Line = Callable[[int, Scalar], list[Scalar]]
+
+_AT_THIS_NULLITY = "an entry at this nullity", "a smaller size has fewer null vectors"
+
+
+def _no_pseudoinverse(ring: Ring) -> ZeroDivisionError:
+    return ZeroDivisionError(
+        f"this matrix has no pseudoinverse over {ring}: a null vector is orthogonal to all the "
+        "null vectors on its side, itself included"
+    )
+
+
+def _with_variable(
+    layout: SageLayout, count: int, line: _Line
+) -> tuple[SageLayout, Callable[[Scalar], list[Scalar]]]:
+    """Return a matrix of polynomials modulo ``x^count``, and what lists a value's coefficients."""
+    if not isinstance(layout.zero, Element):
+        raise NotImplementedError("a series in x needs entries in a ring of Sage's")
+    series = series_for(layout, count)
+    make: Callable[[list[Scalar]], Scalar]
+    # Over a finite ring of Sage's, the cost for a band is polynomial in its width.
+    if series.fast and series.bounded and len(layout.offsets) > 3 and has_pari():
+        make = ring = series.make([]).parent().quotient(series.make([0] * count + [1]))
+        powering, listed = powering_for(ring), methodcaller("list")
+    else:
+        powering, listed = series.powering(count), methodcaller("padded", count)
+
+        def make(coefficients: list[Scalar]) -> Scalar:
+            return Truncated(series.make(coefficients), series, count)
+
+    maps = [lambda a, d=d: make(line(d, a)) for d in layout.offsets]
+    return layout.map_parts(maps, powering), listed
+
+
+def _shifted(d: int, a: Scalar) -> list[Scalar]:
+    """Return an entry of ``T - x``."""
+    return [a] if d else [a, -a.parent().one()]
+
+
+def _coefficients(layout: SageLayout, count: int) -> list[Scalar]:
+    shifted, listed = _with_variable(layout, count, _shifted)
+    return [-c if layout.n % 2 else c for c in listed(shifted.det())]
+
+
+def _require_terms(layout: SageLayout, count: int, what: str, cheaper: str) -> None:
+    """Refuse ``count`` terms, unless a period and its powers are within the limits."""
+    require_items(len(layout.offsets) ** 2 * count, what, cheaper)
+    product = count * (1 if series_for(layout, 1).fast else count) * OPERATION_STEPS
+    products = len(layout.offsets) ** 2 * (layout.distinct + layout.n.bit_length())
+    require_work(products * product, what, cheaper)
+
+
+def _evaluated(
+    layout: SageLayout, ring: Ring, formula: Callable[[SageLayout], list[Scalar]]
+) -> list[Scalar]:
+    """Return a formula's values. For a ring of floats or balls, they are computed in balls."""
+    if not isinstance(ring, NUMERIC):
+        return formula(layout)
+    certifier, bits = Certifier(layout), ring.precision() + GUARD_BITS
+    for balls in certifier.enclosures(formula, bits):
+        unsettled = [x for x in balls if not (is_accurate(x, bits) or underflows(x, ring))]
+        if not (unsettled and certifier.sharp):
+            return [round_ball(x, ring) for x in balls]
+    raise undecided(unsettled[0], "this value")
+
+
+def lowest_coefficients(layout: SageLayout, count: int) -> list[Scalar]:
+    """Return the coefficients of ``x^0`` to ``x^(count - 1)`` in ``det(x - T)``."""
+    _require_terms(layout, count, "the coefficients", "fewer of them cost less")
+    return _evaluated(layout, ring_of(layout), partial(_coefficients, count=count))
+
+
+def _constant_term(
+    layout: SageLayout, line: _Line, ring: Ring, place: tuple[int, int], a: int, p: int
+) -> Scalar:
+    """
+    Return the constant term of an entry of the inverse of a matrix of linear polynomials.
+
+    The determinant has the factor ``x^a``, and the pole has order at most ``p``. If a higher power
+    divides the determinant, this raises ``ZeroDivisionError``.
+    """
+    _require_terms(layout, count := a + p + 1, *_AT_THIS_NULLITY)
+
+    def formula(image: SageLayout) -> list[Scalar]:
+        pencil, listed = _with_variable(image, count, line)
+        field = ring_of_fractions(ring_of(image))
+        bottom = [field(x) for x in listed(pencil.det())[a:]]
+        if is_surely_zero(bottom[0]):
+            raise _no_pseudoinverse(ring)
+        quotient: list[Scalar] = []
+        for top in listed(pencil.adjugate_entry(*place))[a - p : a + 1]:
+            quotient.append(
+                (field(top) - predicted(bottom[1:], quotient, field.zero())) / bottom[0]
+            )
+        return quotient[-1:]
+
+    return _evaluated(layout, ring, formula)[0]
+
+
+def _scaled(layout: SageLayout, ring: Ring, entry: Callable[[SageLayout], Scalar]) -> Scalar:
+    """Take out a common factor of the entries, which would enter both series to the power ``n``."""
+    factor, rest = without_factor(layout) if ring is ring_of(layout) else (None, layout)
+    return entry(rest) if factor is None else entry(rest) / factor
+
+
+def drazin_entry(
+    layout: SageLayout, ring: Ring, i: int, j: int, nullity: int, blocks: Callable[[], Blocks]
+) -> Scalar:
+    """Return an entry for a singular matrix with exact entries, as ``ring`` would hold it."""
+
+    def entry(a: int, p: int) -> Scalar:
+        return _scaled(layout, ring, lambda x: _constant_term(x, _shifted, ring, (i, j), a, p))
+
+    _require_terms(layout, nullity + 2, *_AT_THIS_NULLITY)
+    # Most often each Jordan block of 0 has size 1. A residue shows sooner that this is not so.
+    if next(residues(layout, lambda image: _coefficients(image, nullity + 1)[-1]), True):
+        with suppress(ZeroDivisionError):
+            return entry(nullity, 1)
+    found = [(int(size), int(count)) for size, count in blocks()]
+    multiplicity = sum(size * count for size, count in found)
+    nilpotent = multiplicity == layout.n
+    return ring_of_fractions(ring).zero() if nilpotent else entry(multiplicity, max(found)[0])
+
+
+def _conjugation(ring: Ring, conjugates: bool | None) -> Callable[[Any], Any]:
+    """Return what conjugates elements and matrices. Sage's choice is by the ring."""
+    if conjugates is None:
+        real, numbers = (x(2).has_coerce_map_from(ring) for x in (RealField, ComplexField))
+        conjugates = numbers and not real
+    return methodcaller("conjugate") if conjugates else lambda x: x
+
+
+def _interleaved(layout: SageLayout, conjugate: Callable[[Scalar], Scalar]) -> SageLayout:
+    """Return ``[[T*, 1], [1, T]]``, with row ``t`` of its halves at ``2t`` and ``2t + 1``."""
+    width = max(layout.lower, layout.upper)
+    layout, pieces = at_bandwidths(layout, width, width), []
+    for first, length in layout.runs(0, layout.n):
+        lines = {}
+        for d in layout.offsets:
+            halves = (
+                map(conjugate, layout.pattern(-d, first, length)),
+                layout.pattern(d, first, length),
+            )
+            lines[2 * d] = tuple(x for pair in zip(*halves, strict=True) for x in pair)
+        lines[1] = lines[-1] = (layout.one, layout.zero) * (len(lines[0]) // 2)
+        pieces.append(by_offsets(RingBand, 2 * length, lines, layout.powering))
+    return joined(pieces).overlaid({}, layout.cyclic)
+
+
+def pseudoinverse_entry(layout: SageLayout, ring: Ring, i: int, j: int, nullity: int) -> Scalar:
+    """Return an entry for a singular matrix with exact entries, as ``ring`` would hold it."""
+    conjugate = _conjugation(ring_of(layout), None)
+
+    def line(d: int, a: Scalar) -> list[Scalar]:
+        return [a.parent().zero(), a] if d == UPPER else [a]
+
+    def entry(rest: SageLayout) -> Scalar:
+        if all(is_surely_zero(conjugate(x) - y) for x, y in entry_pairs(rest, rest.transposed())):
+            return _constant_term(rest, _shifted, ring, (i, j), nullity, 1)
+        both = _interleaved(rest, conjugate)
+        return _constant_term(both, line, ring, (2 * i + 1, 2 * j + 1), nullity, 0)
+
+    return _scaled(layout, ring, entry)
+
+
+def pseudoinverse(layout: SageLayout, conjugates: bool | None) -> Any:
+    """Return Moore and Penrose's inverse of a singular matrix over an exact domain."""
+    field, n = ring_of_fractions(ring_of(layout)), layout.n
+    layout, conjugate = over(layout, field), _conjugation(field, conjugates)
+    adjoint = layout.transposed().map(conjugate, layout.powering)
+    right, left = (matrix(field, kernel_generators(x)) for x in (layout, adjoint))
+
+    def coordinates(basis: Any) -> Any:
+        """Return what takes a vector to the coordinates of its projection on a kernel."""
+        if (gram := conjugate(basis) * basis.transpose()).is_singular():
+            raise _no_pseudoinverse(field)
+        return gram.solve_right(conjugate(basis))
+
+    along_right, along_left = coordinates(right), coordinates(left)
+    # Adding 1 where independent columns of the two kernels meet makes the matrix invertible.
+    places = list(zip(left.pivots(), right.pivots(), strict=True))
+    if all(-layout.lower <= j - i <= layout.upper for i, j in places):
+        entries = {place: layout.entry(*place) + layout.one for place in places}
+        solution = inverse_matrix(with_entries(layout, entries))
+        solution -= solution * left.transpose() * along_left
+    else:
+        columns = (1 - left.transpose() * along_left).columns()
+        solution = matrix(field, n, n, solve(layout, list(map(list, columns)), True)[1]).transpose()
+    return solution - right.transpose() * (along_right * solution)
