@@ -254,7 +254,8 @@ def matrix(layout: SageLayout, together: bool = False) -> Any:
     """
     Return the exponential of a matrix of floats or enclosures, each entry rounded once.
 
-    Each is accurate for its own size, or ``together`` for that of the largest.
+    Each is accurate for its own size, or ``together`` for that of the largest. One that still may
+    be zero, thousands of digits below the largest, is returned as zero.
     """
     ring, n = ring_of(layout), layout.n
     if not n:
@@ -265,8 +266,11 @@ def matrix(layout: SageLayout, together: bool = False) -> Any:
     for precision in islice(precisions(bits + 16 + corner, "the exponential"), _RUNGS):
         entries = exponential.matrix(precision, _WITHOUT).list()
         if not sharp or settled(entries, bits, ring, together):
-            return MatrixSpace(ring, n)([round_ball(y, ring) for y in entries])
-    raise undecided(min(entries, key=lambda y: y.accuracy()), "an entry of the exponential")
+            break
+    else:
+        if not settled(entries, bits, ring, True):
+            raise undecided(min(entries, key=lambda y: y.accuracy()), "the exponential")
+    return MatrixSpace(ring, n)([round_ball(y, ring) for y in entries])
 
 
 def _action_in_balls(layout: SageLayout, v: Array, t: complex) -> Array:

@@ -104,7 +104,8 @@ class _Banded:
     """
     A nonempty ``A - z`` in doubles, over a power of two that leaves no entry above 1.
 
-    Entry ``[i, j]`` is ``band[upper + i - j, j]``, as LAPACK has it. Corners are folded flat.
+    Entry ``[i, j]`` is ``band[upper + i - j, j]``, as LAPACK has it. The rows and columns of a
+    cyclic matrix are put in Cuthill and McKee's order, which brings the corners into the band.
     """
 
     def __init__(self, band: Array, upper: int, z: complex = 0) -> None:
@@ -122,7 +123,11 @@ class _Banded:
         n, doubles = layout.n, arrays.in_doubles(layout)
         require(256 * n * len(layout.offsets), "the band in doubles", "singular_value() needs none")
         rows, columns, values = arrays.coordinates(*arrays.diagonals(doubles), lower=layout.lower)
-        place = arrays.folded_places(n) if layout.cyclic else np.arange(n)
+        kept, place = (values != 0) | (rows == columns), np.arange(n)
+        rows, columns, values = rows[kept], columns[kept], values[kept]
+        if layout.cyclic:
+            graph = scipy.sparse.csr_matrix((np.ones(len(rows)), (rows, columns)))
+            place = np.argsort(scipy.sparse.csgraph.reverse_cuthill_mckee(graph))
         depths = place[rows] - place[columns]
         band = np.zeros((np.ptp(depths) + 1, n), values.dtype)
         band[depths - depths.min(), place[columns]] = values
@@ -246,8 +251,8 @@ def _lapack_values(layout: SageLayout) -> Array:
     if n <= tuning.DENSE_SINGULAR_ROWS * len(layout.offsets):
         # Sorted rows and pivoted columns grade the triangle, which keeps the small values (Drmač).
         array = arrays.dense(*arrays.diagonals(doubles), lower=layout.lower)
-        array, exponent = ldexp(array, -(e := frexp(abs(array).max())[1])), e
-        rows = array[np.argsort(-abs(array).max(axis=1))]
+        exponent = frexp(abs(array).max())[1]
+        rows = ldexp(array[np.argsort(-abs(array).max(axis=1))], -exponent)
         triangle = scipy.linalg.qr(rows, mode="r", pivoting=True)[0]
         return ldexp(scipy.linalg.svdvals(triangle.T), exponent)
     layout = linear.over_doubles(layout)
@@ -296,9 +301,7 @@ def _strand_values(layout: SageLayout) -> Array:
 @quiet
 def singular_values(layout: SageLayout) -> Array:
     """Return the singular values, descending, each with half of its bits."""
-    arrays.in_doubles(
-        layout
-    )  # Entries that are no numbers are refused first: no advice would help.
+    arrays.in_doubles(layout)  # Entries that are no numbers come first: no advice would help.
     require_items(layout.n, "the list of singular values", "singular_value() gives one")
     found = [np.tile(_strand_values(x), len(rows)) for x, rows in narrow_strands(layout) if x.n]
     return np.sort(np.concatenate([[], *found]))[::-1]
@@ -327,10 +330,8 @@ def pseudospectrum(
     ``number`` gives a point with all of its bits, by its place. If the points are an array, values
     at the end of the range of doubles may be zero.
     """
-    strands, floor = (
-        [strand for strand, _ in narrow_strands(layout)],
-        _FLOOR if points.ndim else None,
-    )
+    strands = [strand for strand, _ in narrow_strands(layout)]
+    floor = _FLOOR if points.ndim else None
     matrices = [_Banded.of(x) if _is_factored(x) else None for x in strands]
 
     def distance(strand: SageLayout, matrix: Any, z: complex, index: int) -> Scalar:
@@ -380,5 +381,7 @@ def condition(kernel: Kernel, layout: SageLayout, p: float | str) -> Scalar:
         return Infinity
     norms = _inverse_norms(layout, 2 if p == "frob" else 1)
     if p == "frob":
-        return as_double(RR(frobenius(columns)) * sum(x * x for x in norms).sqrt(), what, advice)
+        return as_double(
+            RR(frobenius(columns)) * RR(sum(x * x for x in norms)).sqrt(), what, advice
+        )
     return as_double(RR(row_sum(columns, p == 1)) * (max if p == 1 else min)(norms), what, advice)

@@ -261,3 +261,4 @@ def test_a_far_entry_of_a_band_underflows_or_is_refused():
 def test_a_hidden_zero_is_reported():
     with pytest.raises(NotImplementedError, match="cannot decide"):
         K(2, 0, 1, -1).exp_entry(0, 0, pi / 2)
+    assert K(2, [1, -1], 1, -1, base_ring=RR).exp().list() == [2, 1, -1, 0]

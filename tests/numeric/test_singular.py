@@ -230,3 +230,13 @@ def test_joined_matrices(cyclic):
         long.norm(1) == 6
         and abs(long.norm() - long.principal_block(10**9 - 400, 10**9 + 400).norm()) < 1e-3
     )
+
+
+def test_far_diagonals():
+    B = BandedKToeplitz(10**9, {0: 2, 10**5: 1, -(10**5): -0.5})
+    assert (
+        B.norm(1) == 3.5 and abs(B.norm() - TridiagonalKToeplitz(10**4, 2, 1, -0.5).norm()) < 1e-14
+    )
+    roots = np.exp(2j * np.pi * np.arange(601) / 601)
+    circulant = BandedKToeplitz(601, {0: 2, 1: 1, 250: 0.5}, cyclic=True)
+    assert abs(circulant.pseudospectrum(1j) / abs(2 + roots + roots**250 / 2 - 1j).min() - 1) < 1e-3
