@@ -95,7 +95,7 @@ class TridiagonalKToeplitz(AllMethods, metaclass=InheritComparisonClasscallMetac
             raise TypeError(
                 "TridiagonalKToeplitz() needs the size, the diagonal and the upper diagonal"
             )
-        ring, piece = read_three((diagonal, upper, lower), base_ring, n, cyclic, (), period, check)
+        ring, piece = read_three((diagonal, upper, lower), base_ring, n, cyclic, period, check)
         if cyclic:
             arguments.require_whole_periods(n, piece.declared)
         parent = space(ring, n, None if cyclic else piece.declared)

@@ -13,7 +13,7 @@ from typing import Any
 
 from sage.categories.commutative_additive_groups import CommutativeAdditiveGroups
 from sage.categories.commutative_rings import CommutativeRings
-from sage.categories.homset import Hom
+from sage.categories.homset import Homset
 from sage.categories.modules import Modules
 from sage.categories.morphism import SetMorphism
 from sage.categories.pushout import ConstructionFunctor, MatrixFunctor
@@ -43,6 +43,14 @@ from .inputs.whole_matrices import read_matrix
 from .sage_matrices import prefers_sparse
 from .storage import reads, stored
 
+_SETS = Sets()
+
+
+@per_ring
+def _with_basis(ring: Ring) -> Any:
+    # Over the ring's category, not the ring: Modules(R) would test a modulus for primality.
+    return Modules(ring.category()).FiniteDimensional().WithBasis()
+
 
 def _into(ring: Ring, layout: SageLayout) -> SageLayout:
     """Convert a layout with the constructor's care, where that is no coercion."""
@@ -63,9 +71,13 @@ class StructuredSpace(UniqueRepresentation, Parent):
         self._sparse = prefers_sparse(base_ring, n) and not sparse_is_lossy(base_ring)
         Parent.__init__(self, base=base_ring, category=category)
         if n <= sys.maxsize:
-            target = Hom(self, MatrixSpace(base_ring, n, sparse=self._sparse), Sets())
+            try:
+                matrices = MatrixSpace(base_ring, n, sparse=self._sparse)
+            except NotImplementedError:  # Sage has no matrices over a graded algebra.
+                return
+            written_out = operator.methodcaller("matrix", self._sparse)
             self.register_embedding(
-                SetMorphism(target, operator.methodcaller("matrix", self._sparse))
+                SetMorphism(Homset(self, matrices, _SETS, check=False), written_out)
             )
 
     def __eq__(self, other: object) -> bool:
@@ -250,9 +262,7 @@ class TridiagonalKToeplitzSpace(TridiagonalSpace):
 
     def __init__(self, base_ring: Ring, n: int, k: int, identity: int) -> None:
         self._period = k
-        # Over the ring's category, not the ring: Modules(R) would test a modulus for primality.
-        category = Modules(base_ring.category()).FiniteDimensional().WithBasis()
-        TridiagonalSpace.__init__(self, base_ring, n, k, category)
+        TridiagonalSpace.__init__(self, base_ring, n, k, _with_basis(base_ring))
 
     def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
         return stored("space", self.base_ring(), self._n, self._period)

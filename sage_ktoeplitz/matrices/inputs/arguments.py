@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Iterable, Mapping, Sequence, Set
 from itertools import islice, starmap
+from math import isfinite
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from sage.rings.infinity import InfinityRing
 from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
+from sage.rings.real_double import RDF
 from sage.structure.coerce import py_scalar_to_element
 from sage.structure.element import Element, Matrix, Vector, parent
 from sage.structure.parent import Parent
@@ -29,7 +31,6 @@ from ...rings.structure import (
     Ring,
     Scalar,
     is_symbolic,
-    per_ring,
 )
 from ...rings.units import reciprocal, unit_inverse
 from ...rings.words import from_integers
@@ -166,17 +167,12 @@ def sequence(values: Any, name: str, most: int | None = None) -> Sequence[Any]:
     return result
 
 
-@per_ring
-def _holds_only_finite(ring: Ring) -> bool:
-    return not (isinstance(ring, NUMERIC) or is_symbolic(ring))
-
-
 def _coerced(ring: Ring, values: Sequence[Any]) -> Entries | None:
     """Return values that all coerce into the ring. Only their parents are asked."""
     kinds = set(map(id, map(parent, values)))
-    if kinds == {id(ring)}:
+    if len(kinds) == 1 and id(ring) in kinds:
         return tuple(values)
-    if kinds <= _INTEGER_PARENTS and _holds_only_finite(ring):
+    if kinds <= _INTEGER_PARENTS and not isinstance(ring, NUMERIC):
         if len(values) > LONG and 4 * len(distinct := set(values)) < len(values):
             return tuple(map({x: ring(x) for x in distinct}.__getitem__, values))
         return tuple(map(ring, values))
@@ -204,12 +200,13 @@ def elements(ring: Ring, values: Sequence[Any], name: str, offset: int | None = 
         if array is not None:
             return array
     if (result := _coerced(ring, values)) is not None:
-        if _holds_only_finite(ring):
+        if not (isinstance(ring, NUMERIC) or is_symbolic(ring)):
             return result
         array = tiled(ring, result, len(result)) if long else None
         if array is not None and np.isfinite(array.array).all():
             return array
-        if not is_symbolic(ring) and all(map(is_finite_number, result)):
+        finite = isfinite if ring is RDF else is_finite_number
+        if not is_symbolic(ring) and all(map(finite, result)):
             return result
 
     def converted(i: int, x: Any) -> Scalar:

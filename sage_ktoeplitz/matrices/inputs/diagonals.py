@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
-from sage.structure.element import Element
+from sage.structure.element import Element, RingElement
 
 from ...evaluation.powering import powering_for
 from ...layout.entrywise import KEPT
@@ -30,6 +30,7 @@ from .arguments import (
 )
 from .scalars import common_ring, commutative_ring
 
+_SCALARS = int, float, RingElement
 NARROWER = "reorder the rows so that all entries lie nearer to the diagonal or the corners"
 
 
@@ -170,25 +171,25 @@ def read_by_offset(
 
 
 def read_three(
-    given: Sequence[Any],
-    base_ring: Any,
-    n: int | None,
-    cyclic: bool = False,
-    extra: Iterable[Any] = (),
-    period: Any = None,
-    check: Any = True,
+    given: Sequence[Any], base_ring: Any, n: int, cyclic: bool, period: Any, check: Any
 ) -> tuple[Ring, Piece[Scalar]]:
     """Return the ring and the period of the diagonal, upper and lower, which defaults to upper."""
     a, b, c = given
     c = b if c is None else c
-    plain = period is None and check is True and not extra and type(a) is type(b) is type(c) is list
-    if plain and 0 < len(a) == len(b) == len(c) < (n or 0) + cyclic:
+    x, y, z = [[v] if isinstance(v, _SCALARS) else v for v in (a, b, c)]
+    if period is None and check is True and type(x) is type(y) is type(z) is list:
         # The commonest call, where the general checks would take longer than a determinant.
-        ring = common_ring(a + b + c) if base_ring is None else commutative_ring(base_ring)
-        parts = elements(ring, a, "diagonal", 0), elements(ring, b, "upper", 1)
-        return ring, Piece((*parts, elements(ring, c, "lower", -1)), 0, True)
+        k = max(len(x), len(y), len(z))
+        if 0 < k < n - 1 and k < LONG and {len(x), len(y), len(z)} <= {1, k}:
+            ring = common_ring(x + y + z) if base_ring is None else commutative_ring(base_ring)
+            lines = (
+                elements(ring, x, "diagonal", 0),
+                elements(ring, y, "upper", 1),
+                elements(ring, z, "lower", -1),
+            )
+            return ring, Piece([v if len(v) == k else (v[0],) * k for v in lines], 0, True)
     named = {"diagonal": (0, a), "upper": (1, b), "lower": (-1, c)}
-    ring, diagonals, *rest = read_band(named, base_ring, n, cyclic, extra, period, check)
+    ring, diagonals, *rest = read_band(named, base_ring, n, cyclic, (), period, check)
     return ring, Piece(tuple(diagonals.values()), 0, *rest)  # type: ignore[arg-type]
 
 
