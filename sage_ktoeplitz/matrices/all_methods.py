@@ -82,6 +82,10 @@ class AllMethods(
         """
         Return a matrix of Sage, NumPy or SciPy as a structured one, with its least period.
 
+        COST: O(n) if sparse, O(n²) if dense.
+
+        NEEDS: a test for equality.
+
         Corners are kept, as by :meth:`with_entries`. A period that is seen under two times is a
         guess, which calls such as :meth:`det_sequence` refuse to continue: give it as ``period``.
 
@@ -149,6 +153,10 @@ class AllMethods(
     def universal(n: Any, k: Any) -> Any:
         """
         Return the matrix of size ``n`` and period ``k`` over ``ZZ[a1..ak, b1..bk, c1..ck]``.
+
+        COST: O(k).
+
+        NEEDS: any ring.
 
         Every matrix of that shape, over any ring, is an evaluation of it.
 

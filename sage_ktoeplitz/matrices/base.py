@@ -106,6 +106,10 @@ class StructuredMatrix(InheritedNames):
         """
         Return the number of rows.
 
+        COST: O(1).
+
+        NEEDS: any ring.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -119,6 +123,10 @@ class StructuredMatrix(InheritedNames):
         """
         Return the number of columns.
 
+        COST: O(1).
+
+        NEEDS: any ring.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -131,6 +139,10 @@ class StructuredMatrix(InheritedNames):
     def dimensions(self) -> tuple[int, int]:
         """
         Return the numbers of rows and of columns.
+
+        COST: O(1).
+
+        NEEDS: any ring.
 
         EXAMPLES::
 
@@ -147,6 +159,10 @@ class StructuredMatrix(InheritedNames):
         """
         Return ``True``, for code that is written for any matrix.
 
+        COST: O(1).
+
+        NEEDS: any ring.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -159,6 +175,10 @@ class StructuredMatrix(InheritedNames):
     def period(self) -> Integer:
         """
         Return the declared period ``k``, cut to the size. It need not be the least period.
+
+        COST: O(1).
+
+        NEEDS: any ring.
 
         Joined matrices repeat nothing, so theirs is the size.
 
@@ -176,6 +196,10 @@ class StructuredMatrix(InheritedNames):
     def periodic_diagonals(self) -> tuple[tuple[Scalar, ...], ...]:
         """
         Return one period of the diagonal, of the upper and of the lower diagonal.
+
+        COST: O(k).
+
+        NEEDS: any ring.
 
         Changed entries are not among them.
 
@@ -195,6 +219,10 @@ class StructuredMatrix(InheritedNames):
         """
         Return how far the nonzero entries reach below the diagonal, and above. Corners wrap round.
 
+        COST: O(k).
+
+        NEEDS: any ring.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import BandedKToeplitz, TridiagonalKToeplitz
@@ -209,6 +237,10 @@ class StructuredMatrix(InheritedNames):
     def __getitem__(self, key: Any) -> Any:
         """
         Return an entry ``T[i, j]``, a row ``T[i]``, or a submatrix from slices or lists.
+
+        COST: O(1).
+
+        NEEDS: any ring.
 
         EXAMPLES::
 
@@ -262,6 +294,10 @@ class StructuredMatrix(InheritedNames):
         """
         Return a row as a vector. Sage's ``from_list`` makes no difference.
 
+        COST: O(n).
+
+        NEEDS: any ring.
+
         Without an index it returns :meth:`matrix`, which is how Sage's ``stack()`` asks for it.
 
         EXAMPLES::
@@ -285,6 +321,10 @@ class StructuredMatrix(InheritedNames):
         """
         Return a column as a vector. Sage calls its index ``i``, which is accepted too.
 
+        COST: O(n).
+
+        NEEDS: any ring.
+
         Without an index it returns :meth:`matrix`, which is how Sage's ``augment()`` asks for it.
 
         EXAMPLES::
@@ -302,6 +342,10 @@ class StructuredMatrix(InheritedNames):
     def diagonal(self, offset: Any = 0) -> list[Scalar]:
         """
         Return the entries of the diagonal, or of the one ``offset`` columns to its right.
+
+        COST: O(n).
+
+        NEEDS: any ring.
 
         EXAMPLES::
 
@@ -322,6 +366,10 @@ class StructuredMatrix(InheritedNames):
     def trace(self) -> Scalar:
         """
         Return the sum of the diagonal.
+
+        COST: O(k + log n).
+
+        NEEDS: any ring.
 
         EXAMPLES::
 

@@ -45,6 +45,10 @@ class ChangedKToeplitz(AllMethods):
         """
         Return the nonzero coordinates, which in this space are all the nonzero entries.
 
+        COST: O(n).
+
+        NEEDS: a test for equality.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -56,6 +60,10 @@ class ChangedKToeplitz(AllMethods):
     def items(self) -> Any:
         """
         Return the pairs of :meth:`monomial_coefficients`.
+
+        COST: O(n).
+
+        NEEDS: a test for equality.
 
         EXAMPLES::
 
@@ -69,6 +77,10 @@ class ChangedKToeplitz(AllMethods):
         """
         Return the positions of :meth:`monomial_coefficients`.
 
+        COST: O(n).
+
+        NEEDS: a test for equality.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -81,6 +93,10 @@ class ChangedKToeplitz(AllMethods):
         """
         Return the coordinate at a position, which is the entry there.
 
+        COST: O(1).
+
+        NEEDS: any ring.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -92,6 +108,10 @@ class ChangedKToeplitz(AllMethods):
     def terms(self) -> list[Any]:
         """
         Return a matrix for each nonzero entry, with that entry alone.
+
+        COST: O(n).
+
+        NEEDS: a test for equality.
 
         EXAMPLES::
 
@@ -106,6 +126,10 @@ class ChangedKToeplitz(AllMethods):
         """
         Return :meth:`terms` with 1 for each entry.
 
+        COST: O(n).
+
+        NEEDS: a test for equality.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -117,6 +141,10 @@ class ChangedKToeplitz(AllMethods):
     def map_coefficients(self, f: Any, new_base_ring: Ring = None) -> Any:
         """
         Apply a function to the nonzero entries.
+
+        COST: O(k).
+
+        NEEDS: a test for equality.
 
         EXAMPLES::
 

@@ -113,6 +113,10 @@ class TridiagonalKToeplitz(AllMethods, metaclass=InheritComparisonClasscallMetac
         """
         Return the number of nonzero coordinates, as for any element of a module with a basis.
 
+        COST: O(k).
+
+        NEEDS: a test for equality.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -125,6 +129,10 @@ class TridiagonalKToeplitz(AllMethods, metaclass=InheritComparisonClasscallMetac
     def monomial_coefficients(self, copy: bool = True) -> dict[tuple[int, int], Scalar]:
         """
         Return the nonzero coordinates in the parent's basis: the entries of the first period.
+
+        COST: O(k).
+
+        NEEDS: a test for equality.
 
         EXAMPLES::
 
@@ -142,6 +150,10 @@ class TridiagonalKToeplitz(AllMethods, metaclass=InheritComparisonClasscallMetac
     def coefficients(self, sort: bool = True) -> list[Scalar]:
         """
         Return the values of :meth:`monomial_coefficients`, row after row.
+
+        COST: O(k).
+
+        NEEDS: a test for equality.
 
         EXAMPLES::
 

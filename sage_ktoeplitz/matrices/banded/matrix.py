@@ -112,6 +112,10 @@ class BandedKToeplitz(
         """
         Return the block tridiagonal matrix of ``m`` block rows. No block has to be invertible.
 
+        COST: O(k).
+
+        NEEDS: any ring.
+
         INPUT:
 
         - ``m`` -- the number of block rows
@@ -140,6 +144,10 @@ class BandedKToeplitz(
     def from_matrix(M: Any, period: Any = None) -> Any:
         """
         Return a matrix of Sage, NumPy or SciPy as a banded one, with its least period.
+
+        COST: O(n) if sparse, O(n²) if dense.
+
+        NEEDS: a test for equality.
 
         Entries near the corners make it cyclic, if that more than halves its width. A period that
         is seen under two times is not continued by calls such as :meth:`det_sequence`.
@@ -192,6 +200,10 @@ class BandedKToeplitz(
         """
         Return one period of each diagonal, by offset. Changed entries are not among them.
 
+        COST: O(k).
+
+        NEEDS: any ring.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import BandedKToeplitz
@@ -210,6 +222,10 @@ class BandedKToeplitz(
     def with_entries(self, entries: Any) -> Any:
         """
         Return the matrix with some entries replaced. One outside the band or its corners widens it.
+
+        COST: O(k).
+
+        NEEDS: any ring.
 
         With ``p`` changes, a call that took O(k + log n) operations takes ``p + 1`` times that.
 

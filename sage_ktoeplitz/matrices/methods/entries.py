@@ -26,6 +26,10 @@ class EntryMethods(StructuredMatrix):
         """
         Return the rows as vectors.
 
+        COST: O(n²).
+
+        NEEDS: any ring.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -40,6 +44,10 @@ class EntryMethods(StructuredMatrix):
         """
         Return the columns as vectors.
 
+        COST: O(n²).
+
+        NEEDS: any ring.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -53,6 +61,10 @@ class EntryMethods(StructuredMatrix):
         """
         Return all entries, row after row.
 
+        COST: O(n²).
+
+        NEEDS: any ring.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -65,6 +77,10 @@ class EntryMethods(StructuredMatrix):
     def dict(self, copy: bool = True) -> builtins.dict[tuple[int, int], Scalar]:
         """
         Return the entries that are not known to be zero, by position, in O(n).
+
+        COST: O(n).
+
+        NEEDS: any ring.
 
         EXAMPLES::
 
@@ -87,6 +103,10 @@ class EntryMethods(StructuredMatrix):
         """
         Return the positions of :meth:`dict`, sorted by row or with ``column_order`` by column.
 
+        COST: O(n).
+
+        NEEDS: any ring.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -100,6 +120,10 @@ class EntryMethods(StructuredMatrix):
     def matrix(self, sparse: bool = False) -> Any:
         """
         Return the same matrix as one of Sage's own. ``matrix(T)`` does too.
+
+        COST: O(n²).
+
+        NEEDS: any ring.
 
         INPUT:
 
@@ -135,6 +159,10 @@ class EntryMethods(StructuredMatrix):
     def numpy(self, dtype: Any = None, copy: bool | None = True) -> Array:
         """
         Return the matrix as a NumPy array. ``numpy.asarray(T)`` does too.
+
+        COST: O(n²).
+
+        NEEDS: any ring.
 
         Integers and residues become ``int64``, other numbers doubles, and anything else objects.
 
@@ -173,6 +201,10 @@ class EntryMethods(StructuredMatrix):
         """
         Return the matrix as a SciPy sparse array in CSR format.
 
+        COST: O(n).
+
+        NEEDS: numbers or residues.
+
         INPUT:
 
         - ``dtype`` -- (optional) the type of the entries, as in :meth:`numpy`
@@ -201,6 +233,10 @@ class EntryMethods(StructuredMatrix):
         """
         Return :meth:`matrix`.
 
+        COST: O(n²).
+
+        NEEDS: any ring.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -214,6 +250,10 @@ class EntryMethods(StructuredMatrix):
         """
         Return :meth:`matrix` as a sparse one.
 
+        COST: O(n).
+
+        NEEDS: any ring.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -226,6 +266,10 @@ class EntryMethods(StructuredMatrix):
     def plot(self, *arguments: Any, **options: Any) -> Any:
         """
         Return Sage's picture of the entries. ``plot(T)`` does too.
+
+        COST: O(n²).
+
+        NEEDS: numbers or residues.
 
         EXAMPLES::
 
@@ -295,6 +339,10 @@ class EntryMethods(StructuredMatrix):
         """
         Return ``T @ u`` as an array, in O(n) operations for each column.
 
+        COST: O(n).
+
+        NEEDS: any ring.
+
         With ``shape``, ``dtype`` and :meth:`rmatvec`, this makes SciPy take the matrix for a linear
         operator. Integers stay exact: they are reduced modulo ``N``, and past 64 bits they are
         Python's own.
@@ -322,6 +370,10 @@ class EntryMethods(StructuredMatrix):
     def rmatvec(self, u: Any) -> Array:
         """
         Return the conjugate transpose times an array, as :meth:`matvec` does for the matrix.
+
+        COST: O(n).
+
+        NEEDS: any ring.
 
         INPUT:
 

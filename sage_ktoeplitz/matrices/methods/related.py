@@ -65,6 +65,10 @@ class RelatedMethods(ArithmeticMethods):
         """
         Return the transpose, which is structured too. ``T.T`` is the same.
 
+        COST: O(k).
+
+        NEEDS: any ring.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -85,6 +89,10 @@ class RelatedMethods(ArithmeticMethods):
         """
         Return whether the matrix equals its transpose: exactly, or to ``tol`` in each entry.
 
+        COST: O(k).
+
+        NEEDS: a test for equality.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -97,6 +105,10 @@ class RelatedMethods(ArithmeticMethods):
     def conjugate(self) -> Any:
         """
         Return the matrix of the complex conjugates.
+
+        COST: O(k).
+
+        NEEDS: real entries, or ``conjugate()`` of elements.
 
         EXAMPLES::
 
@@ -114,6 +126,10 @@ class RelatedMethods(ArithmeticMethods):
     def conjugate_transpose(self) -> Any:
         """
         Return the transpose of :meth:`conjugate`. ``T.H`` is the same.
+
+        COST: O(k).
+
+        NEEDS: real entries, or ``conjugate()`` of elements.
 
         EXAMPLES::
 
@@ -133,6 +149,10 @@ class RelatedMethods(ArithmeticMethods):
         """
         Return whether the matrix equals its conjugate transpose.
 
+        COST: O(k).
+
+        NEEDS: real entries, or ``conjugate()`` of elements.
+
         Floats must agree exactly, or to ``tol`` if given. Sage's ``algorithm`` makes no difference.
 
         EXAMPLES::
@@ -148,6 +168,10 @@ class RelatedMethods(ArithmeticMethods):
     def change_ring(self, ring: Ring = None, *, R: Ring = None) -> Any:
         """
         Return the matrix with its entries converted into another ring, which Sage also calls ``R``.
+
+        COST: O(k).
+
+        NEEDS: that operation on elements.
 
         EXAMPLES::
 
@@ -169,6 +193,10 @@ class RelatedMethods(ArithmeticMethods):
         """
         Return the matrix with the same substitution made in every entry.
 
+        COST: O(k).
+
+        NEEDS: that operation on elements.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -184,6 +212,10 @@ class RelatedMethods(ArithmeticMethods):
     def numerical_approx(self, prec: Any = None, digits: Any = None, algorithm: Any = None) -> Any:
         """
         Return the matrix over real or complex floats. ``T.n()`` is the same.
+
+        COST: O(k).
+
+        NEEDS: that operation on elements.
 
         EXAMPLES::
 
@@ -207,6 +239,10 @@ class RelatedMethods(ArithmeticMethods):
     ) -> Any:
         """
         Return the matrix of the images of the entries under ``phi``.
+
+        COST: O(k), or O(n²) for a map that moves zero.
+
+        NEEDS: any ring.
 
         It is structured, at any size, if ``phi`` keeps zero and ``sparse`` is not given. Otherwise
         it is one of Sage's own matrices.
@@ -239,6 +275,10 @@ class RelatedMethods(ArithmeticMethods):
         """
         Return the matrix with every entry evaluated at the same arguments.
 
+        COST: O(k).
+
+        NEEDS: that operation on elements.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -252,6 +292,10 @@ class RelatedMethods(ArithmeticMethods):
     def derivative(self, *variables: Any) -> Any:
         """
         Return the matrix of the entries' derivatives. ``diff(T, x)`` does too.
+
+        COST: O(k).
+
+        NEEDS: that operation on elements.
 
         EXAMPLES::
 
@@ -267,6 +311,10 @@ class RelatedMethods(ArithmeticMethods):
         """
         Return the matrix with its symbolic entries expanded.
 
+        COST: O(k).
+
+        NEEDS: that operation on elements.
+
         EXAMPLES::
 
             sage: # needs sage.symbolic
@@ -280,6 +328,10 @@ class RelatedMethods(ArithmeticMethods):
     def simplify_full(self) -> Any:
         """
         Return the matrix with its symbolic entries simplified.
+
+        COST: O(k).
+
+        NEEDS: that operation on elements.
 
         EXAMPLES::
 
@@ -306,6 +358,10 @@ class RelatedMethods(ArithmeticMethods):
     def with_entries(self, entries: Any) -> Any:
         """
         Return the matrix with some entries of its three diagonals or two corners replaced.
+
+        COST: O(k).
+
+        NEEDS: any ring.
 
         The result has all the same methods. With ``p`` changes, a call that took O(k + log n)
         operations takes ``p + 1`` times that. A run of equal changes counts as one.
@@ -339,6 +395,10 @@ class RelatedMethods(ArithmeticMethods):
     def cyclic(self, phase: Any = 1) -> Any:
         """
         Return the cyclic matrix that continues the diagonals. The period must divide the size.
+
+        COST: O(k).
+
+        NEEDS: any ring; a phase must be invertible.
 
         Entry ``[n-1, 0]`` continues the upper diagonal, times ``phase``, and ``[0, n-1]`` the lower
         one, over ``phase``. At ``n <= 2`` they add to the entries already there. A float phase of
@@ -376,6 +436,10 @@ class RelatedMethods(ArithmeticMethods):
         """
         Return the same matrix as a :class:`BandedKToeplitz`, whose products stay structured.
 
+        COST: O(k).
+
+        NEEDS: any ring.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -388,6 +452,10 @@ class RelatedMethods(ArithmeticMethods):
     def principal_block(self, start: Any, stop: Any) -> Any:
         """
         Return the structured matrix on the rows and columns ``start`` to ``stop - 1``, in O(k).
+
+        COST: O(k).
+
+        NEEDS: any ring.
 
         INPUT:
 
@@ -410,6 +478,10 @@ class RelatedMethods(ArithmeticMethods):
     def diagonal_blocks(self) -> list[tuple[Any, Integer]]:
         """
         Return the distinct diagonal blocks with their counts, in order of first appearance.
+
+        COST: O(k).
+
+        NEEDS: a test for equality.
 
         A block ends wherever an upper or lower entry is zero. The matrix is block triangular in
         them, up to their order, so their determinants multiply to its own. This takes any ``n``.
