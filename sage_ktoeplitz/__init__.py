@@ -23,7 +23,7 @@ from .matrices.storage import _restore, register_moved_names  # noqa: F401
 
 register_moved_names()
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "BandedKToeplitz",

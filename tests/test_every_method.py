@@ -1,4 +1,4 @@
-"""Every public method, found by inspection: huge, in a thread, tiny, and with bad flags."""
+"""Every public method, found by inspection: huge, in a thread, tiny, stored, joined, with bad flags."""
 
 import inspect
 import os
@@ -8,9 +8,11 @@ import signal
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from random import Random
 
+import numpy as np
 import pytest
-from session import GF, RDF, ZZ, Zmod
+from session import GF, RDF, ZZ, Zmod, dumps, loads
 from user_rings import Residues
 
 from sage_ktoeplitz import BandedKToeplitz, PeriodicOperator, TridiagonalKToeplitz
@@ -45,6 +47,9 @@ def build(kind, ring, n):
     if kind == "banded":
         return BandedKToeplitz(n, {0: [a, 6], 1: 1, -1: 1, 2: 1, -2: 1}, base_ring=ring)
     T = TridiagonalKToeplitz(n, [a, 5], [1, 2], base_ring=ring, cyclic=kind == "cyclic")
+    if kind == "joined":
+        pieces = [T.principal_block(0, n // 2), TridiagonalKToeplitz(n - n // 2, [7, a, 4], 1)]
+        return TridiagonalKToeplitz.join(pieces)
     if kind == "changed":
         return T.with_entries({(n // 2, n // 2): 9} if n else {})
     return T
@@ -155,14 +160,15 @@ def survives_a_thread(make, name):
     return None if error is None or (taken and expected(error)) else repr(error)
 
 
-KINDS = ["plain", "changed", "cyclic", "banded"]
+KINDS = ["plain", "changed", "cyclic", "banded", "joined"]
 
 
-#: Each kind and each ring in two pairs. All sixteen take a minute.
+#: Each kind and each ring in two pairs. All twenty take a minute.
 PAIRS = [
     *[("plain", ring) for ring in (ZZ, RDF)],
     *[("changed", ring) for ring in (ZZ, ZZ["t"])],
     *[("cyclic", ring) for ring in (GF(1000003), RDF)],
+    *[("joined", ring) for ring in (GF(1000003), RDF)],
     *[("banded", ring) for ring in (GF(1000003), ZZ["t"])],
 ]
 
@@ -229,3 +235,66 @@ def test_a_flag_must_be_a_boolean(kind):
                         continue
                 taken.append((name, p.name))
     assert taken == []
+
+
+def outcome(T, name):
+    """Return what a call prints, or the class of its error."""
+    try:
+        return repr(call(T, name))
+    except (*DECLINED, AttributeError, ImportError) as error:
+        return type(error)
+
+
+def drawn(pick, n):
+    """Return a small matrix whose pattern may be longer or wider than it is."""
+    ring, k = pick.choice([ZZ, GF(7), RDF]), pick.choice([1, 2, 3])
+    offsets = pick.choice([(0, 1, -1), (0, 1, -1), (0, 1, -1, 2, -2)])
+    lines = {d: [pick.randint(1, 4) for _ in range(k)] for d in offsets}
+    kind = TridiagonalKToeplitz if len(offsets) == 3 else BandedKToeplitz
+    T = kind(n, *(lines.values() if len(offsets) == 3 else [lines]), base_ring=ring)
+    ways = [T, kind.join([T, 2 * T]), kind.from_matrix(T.matrix())]
+    ways += [T.with_entries({(-1, -1): 5})] if n else []
+    ways += [T.cyclic(), T.cyclic(-1) + T] if not n % k else []
+    return pick.choice(ways)
+
+
+def computing(T):
+    return [name for name in methods(T) if "plot" not in name and name != "dumps"]
+
+
+@pytest.mark.parametrize("n", range(7))
+def test_every_method_says_the_same_after_storage(n):
+    pick = Random(n)
+    for T in (drawn(pick, n) for _ in range(4)):
+        back = loads(dumps(T))
+        assert [name for name in computing(T) if outcome(T, name) != outcome(back, name)] == []
+
+
+@pytest.mark.parametrize("kind", [TridiagonalKToeplitz, BandedKToeplitz])
+def test_every_method_of_a_joined_matrix_agrees_with_the_same_entries_written_out(kind):
+    F = GF(101)
+    first = TridiagonalKToeplitz(9, [3, 5], [1, 2], base_ring=F)
+    second = BandedKToeplitz(10, {0: [7, 8, 9], 1: 1, -1: 4, 2: int(kind is BandedKToeplitz)})
+    T = kind.join([first, second])
+    flat = kind.from_matrix(T.matrix(), 19)
+    differ = {name for name in computing(T) if outcome(T, name) != outcome(flat, name)}
+    of_the_period = {"periodic_diagonals", "parent", "category", "compact_charpoly"}
+    assert differ <= of_the_period | {"items", "support", "coefficient", "terms", "monomials"}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_numpys_error_state_stops_no_method(kind):
+    T = build(kind, RDF, 200) + 4000  # Entries of the inverse and of eigenvectors underflow.
+    T = T.with_entries({(0, 0): 1e9}) / 4000
+
+    def check(name):
+        with np.errstate(all="raise"):
+            try:
+                getattr(T, name)(np.ones(200)) if "solve" in name else call(T, name)
+            except FloatingPointError as error:
+                return repr(error)
+            except (*DECLINED, AttributeError, ImportError):
+                return None
+
+    slow = ("minpoly", "jordan", "charpoly", "polynomial", "fcp", "adjugate", "terms", "monomials")
+    assert in_children(check, [x for x in computing(T) if not any(s in x for s in slow)]) == {}

@@ -4,7 +4,6 @@ import itertools
 import os
 import resource
 import traceback
-import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -81,10 +80,7 @@ class Wrong:
         M = matrix(8, 8, lambda i, j: {0: 2, 1: -1}.get(abs(i - j), 0))
         M[7, 6] = -2  # The Cartan matrix of type B.
         assert K.from_matrix(M, period=1).det_sequence()[2:12] == [2] * 10
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            K.from_matrix(M).det_sequence()
-        assert any("period" in str(w.message) for w in caught)
+        assert "period=k" in error(ValueError, K.from_matrix(M).det_sequence)
 
     @staticmethod
     def precision_invented_by_a_sparse_matrix():
@@ -258,7 +254,7 @@ class Refusals:
 
     @staticmethod
     def advice():
-        assert "cyclic=True" in error(ValueError, K(3, [1, 2, 3], -1).cyclic)
+        assert "lists that repeat" in error(ValueError, K(3, [1, 2, 3], [4, 5]).cyclic)
         assert "from_matrix" in error(TypeError, lambda: K(matrix(2, [1, 2, 3, 4])))
         assert "period=" in error(ValueError, lambda: K(60, [1, 2, 3], [4, 5]))
 

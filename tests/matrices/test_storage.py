@@ -6,6 +6,7 @@ from multiprocessing import get_context
 from operator import methodcaller
 from pathlib import Path
 
+import numpy as np
 import pytest
 from session import (
     QQ,
@@ -100,3 +101,25 @@ def test_a_file_of_format_2_opens():
     for old, new in zip(found, objects_of_format_2(), strict=True):
         assert old == new and type(old) is type(new) and repr(old) == repr(new)
     assert found[0].det_sequence()[1] == 2 and found[1].periodic_diagonals()[0] == (1, 2, 3)
+
+
+@pytest.mark.parametrize(
+    "data, words",
+    [
+        ((2, "cyclic space", QQ, 3, 1), "cyclic space"),
+        *[((x, "matrix", 3, ((2,), (1,), (1,)), QQ), "format") for x in (None, "2", 0, -1, True)],
+        ((3, "matrix", QQ, 3), "damaged"),
+        ((2, "matrix"), "damaged"),
+    ],
+)
+def test_a_damaged_file_is_named_as_such(data, words):
+    with pytest.raises(ValueError, match=words):
+        T(3, 1, 1).__reduce__()[0](*data)
+
+
+@pytest.mark.parametrize("unit", [1, 1j])
+def test_long_diagonals_of_doubles_are_stored_as_their_bytes(unit):
+    diagonal = unit * np.random.default_rng(0).normal(size=5000)
+    A = T(5000, diagonal, diagonal[1:]).with_entries({(7, 7): 3})
+    data = pickle.dumps(A)
+    assert len(data) < 2.02 * diagonal.nbytes and pickle.loads(data) == A
