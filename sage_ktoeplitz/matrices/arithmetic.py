@@ -7,6 +7,7 @@ from math import prod
 from typing import Any
 
 import numpy as np
+import scipy
 from sage.categories.action import Action
 from sage.structure.element import Matrix, Vector
 
@@ -200,9 +201,9 @@ class ArithmeticMethods(StructuredMatrix):
     def __matmul__(self, other: Any) -> Any:
         if isinstance(other, np.ndarray):
             return matvec.product(self._layout, other)
-        if not isinstance(other, StructuredMatrix | Matrix | Vector):
-            return NotImplemented
-        return self._times(other, True)
+        if isinstance(other, StructuredMatrix | Matrix | Vector):
+            return self._times(other, True)
+        return self.scipy_sparse() @ other if scipy.sparse.issparse(other) else NotImplemented
 
     def __truediv__(self, other: Any) -> Any:
         if isinstance(other, StructuredMatrix | Matrix):

@@ -36,10 +36,10 @@ def test_a_mask_is_never_dropped(name):
 
 
 @pytest.mark.parametrize("kind", [sparse.csr_array, sparse.coo_array, sparse.dia_matrix])
-def test_a_sparse_array_multiplies_or_is_declined(kind):
+def test_a_sparse_array_multiplies(kind):
     S = kind(np.diag([1.0, 2, 3, 4]))
     assert ((S @ T) == S.toarray() @ T.numpy()).all()
-    assert ((T @ S) == T.numpy() @ S.toarray()).all()
+    assert ((T @ S).toarray() == T.numpy() @ S.toarray()).all()
 
 
 @pytest.mark.skipif(np.finfo(np.longdouble).nmant < 63, reason="longdouble is double here")
