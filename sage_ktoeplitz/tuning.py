@@ -105,8 +105,6 @@ COMPANION_WIDTH = 80
 SHORT_WALK, FRACTION_COST = 200_000, 30
 #: Up to this many bits an integer determinant is put together from residues (same row).
 RESIDUE_BITS = 2**17
-#: A band's denominators are cleared if their least common multiple has so few bits ("det over QQ").
-DENOMINATOR_BITS = 2048
 #: Up to this size, Sage's algebraic numbers stay unevaluated in a band ("det over QQbar").
 LAZY_ALGEBRAIC_ROWS = 50
 #: From this index on, a shorter recurrence repays the search for it; and from so many bits on,

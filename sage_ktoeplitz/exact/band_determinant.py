@@ -15,6 +15,7 @@ Over the integers, relations run modulo many primes, as far as Hadamard's bound 
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from itertools import accumulate, zip_longest
 from operator import itemgetter, le, mul
@@ -28,8 +29,7 @@ from sage.structure.element import Element
 from .. import tuning
 from ..compat import PolynomialRing_generic
 from ..evaluation.estimates import minor_bytes
-from ..evaluation.layouts import SageLayout, in_number_field, over
-from ..evaluation.powering import powering_for
+from ..evaluation.layouts import SageLayout, cleared, in_number_field, over
 from ..evaluation.values import DET, residues
 from ..formulas.banded.band import Band
 from ..formulas.banded.rows import Rows
@@ -37,7 +37,7 @@ from ..formulas.banded.subsets import Walk
 from ..formulas.null_vectors import Principal
 from ..layout.products import balanced
 from ..layout.strands import Strands, spacing
-from ..limits import OPERATION_STEPS, SizeLimitError, current_limit, require, require_work
+from ..limits import OPERATION_STEPS, SizeLimitError, at_most, current_limit, require, require_work
 from ..rings.principal import principal
 from ..rings.structure import (
     Ring,
@@ -51,6 +51,7 @@ from ..rings.structure import (
     is_symbolic,
 )
 from ..rings.units import retracted
+from ..rings.words import collector_paused
 from . import companion
 from .blocks import narrow_strands
 from .circulants import Circulant, is_wide_circulant
@@ -171,17 +172,6 @@ def _prefers_companion(band: Band[Scalar], ring: Ring | None) -> bool:
     )
 
 
-def cleared(band: Band[Scalar]) -> tuple[Band[Scalar], Scalar] | None:
-    """Return an integer multiple of a rational matrix and the factor, if that stays small."""
-    scale = ZZ.one()
-    for x in band.stored():
-        if (scale := scale.lcm(x.denominator())).nbits() > tuning.DENOMINATOR_BITS:
-            return None
-    if band.n * (scale.nbits() - 1) > current_limit() >> 3:  # Its power must stay cheap.
-        return None
-    return band.map(lambda x: ZZ(scale * x), powering_for(ZZ)), scale
-
-
 def complements(parts: Strands[SageLayout]) -> list[Scalar]:
     """Return for each distinct strand the product of the determinants of all other strands."""
     one, power = parts[0][0].one, parts[0][0].powering.power
@@ -217,20 +207,20 @@ def _by_pivots(band: Band[Scalar], ring: Principal[Scalar]) -> Scalar:
     rows, det = list(map(list, Rows(band).read(0, band.n))), one
     tail = range(p + 1, p + band.upper + 1)
     for i, row in enumerate(rows):
-        below = rows[i + 1 : i + p + 1]
-        if row[p].is_unit():
+        try:
             inverse = ~row[p]
-            for s, other in enumerate(below, 1):
-                factor = other[p - s] * inverse
-                for d in tail:
-                    other[d - s] -= factor * row[d]
-        else:
-            for s, other in enumerate(below, 1):
-                if x := other[p - s]:
-                    a, b, c, e = ring.combine(row[p], x) if row[p] else (zero, one, -one, zero)
+        except ZeroDivisionError:
+            for s, other in enumerate(rows[i + 1 : i + p + 1], 1):
+                if y := other[p - s]:
+                    a, b, c, e = ring.combine(row[p], y) if row[p] else (zero, one, -one, zero)
                     pairs = list(zip_longest(row[p:], other[p - s :], fillvalue=zero))
                     other[p - s :] = [c * x + e * y for x, y in pairs]
                     row[p:] = [a * x + b * y for x, y in pairs]
+        else:
+            for s, other in enumerate(rows[i + 1 : i + p + 1], 1):
+                factor = other[p - s] * inverse
+                for d in tail:
+                    other[d - s] -= factor * row[d]
         det *= row[p]
     return det
 
@@ -261,11 +251,16 @@ def _within_limits(band: Band[Scalar], ring: Ring | None, cofactor: Cofactor) ->
     if isinstance(ring, abc.AlgebraicField_common) and band.n > tuning.LAZY_ALGEBRAIC_ROWS:
         numbers, embedding = in_number_field(band)
         return ring(embedding(expansion(numbers, cofactor)))
-    if ring is QQ and (found := cleared(band)):
-        power = powering_for(ZZ).power(found[1], band.n - bool(cofactor))
-        return expansion(found[0], cofactor) / power
+    if ring is not None and (found := cleared(band)):
+        integral, common, join = found
+        bottom = None
+        with suppress(SizeLimitError), at_most(current_limit() >> 6):  # Most of it may cancel.
+            bottom = integral.powering.power(common, band.n - bool(cofactor))
+        if bottom is not None:
+            return join(expansion(integral, cofactor), bottom)
     if not cofactor and _is_for_pivots(band, ring) and (operations := principal(ring)):
-        return _by_pivots(band, operations)
+        with collector_paused(ring):
+            return _by_pivots(band, operations)
     if not cofactor and ring is not None and is_wide_circulant(band):
         return Circulant(band).det()
     # In a narrow band the walk finds a cofactor with fewer products of long elements.

@@ -6,10 +6,11 @@ They come from the elimination of :mod:`sage_ktoeplitz.formulas.smith`, but for 
 If an off-diagonal of a tridiagonal matrix is all units, two generators are left of the cokernel,
 and their relations are the transfer matrix.
 
-Over polynomials with rational or symbolic coefficients, Euclid's algorithm swells far beyond its
-result. There the product of all invariant factors but the last, which is the gcd of the adjugate's
-entries, divides the determinant's derivative. So only repeated factors of the determinant occur in
-them. How often each does is read from the Smith form modulo a random prime, where nothing swells;
+In characteristic 0, Euclid's algorithm can swell far beyond its result. But the product of all
+invariant factors except the last is the gcd of the adjugate's entries, so each divides any common
+divisor ``c`` of a few of those, and the determinant then gives the last. Over the integers they are
+found modulo ``c``. Over polynomials ``c`` may be the gcd of the determinant and its derivative, and
+how often each factor of ``c`` occurs is read from the Smith form modulo a random prime;
 :mod:`sage_ktoeplitz.exact.rank` bounds the chance that the prime hides something.
 """
 
@@ -53,8 +54,6 @@ from ..rings.threads import require_main_thread
 from ..rings.units import unit_inverse
 from .blocks import narrow_strands
 from .rank import modulo_random_prime
-
-_Unary = Callable[[Scalar], Scalar]
 
 _MODULAR = "polynomials over a finite field do not swell"
 
@@ -140,13 +139,19 @@ def _eliminated(layout: SageLayout, tools: Divisibility[Scalar]) -> Counts[Scala
     rows = min(n, layout.distinct + len(list(layout.runs(0, n))) * n.bit_length())
     require_work(rows * ROW_STEPS * len(layout.offsets), "the elimination", "det() needs none")
     eliminate = partial(Elimination(layout, tools).counts, layout.powering.watch)
-    ring = ring_of(layout)
-    if ring is ZZ or not (tools.ring.quotient and has_reductions(ring)):
+    if not (tools.ring.quotient and has_reductions(ring := ring_of(layout))):
         return eliminate()
-    if n > tuning.SMITH_MINOR_ROWS:  # The factors may be small although the determinant is not.
+    # The factors may be small where the determinant is not, and a narrow band swells little.
+    if ring is ZZ and layout.lower + layout.upper <= tuning.NARROW_WIDTH:
+        with suppress(SizeLimitError):
+            return eliminate()
+    elif ring is not ZZ and n > tuning.SMITH_MINOR_ROWS:
         with suppress(SizeLimitError), at_most(tuning.SMITH_SWOLLEN_BYTES):
             return eliminate()
-    return _from_minors(layout) or eliminate()
+    with suppress(SizeLimitError):
+        if counts := _from_minors(layout, tools):
+            return counts
+    return eliminate()
 
 
 def _to_known_precision(layout: SageLayout, tools: Divisibility[Scalar]) -> Counts[Scalar]:
@@ -167,18 +172,15 @@ def _to_known_precision(layout: SageLayout, tools: Divisibility[Scalar]) -> Coun
     return counts
 
 
-def _reduced(counts: Counts[Scalar], ring: Ring, image: _Unary) -> Counts[Scalar]:
-    """Return the images of some invariant factors in a ring, with equal ones merged."""
-    return _divisibility(ring).merged([], [(image(d), count) for d, count in counts])
+def _dividing_integer(layout: SageLayout, common: Scalar) -> Counts[Scalar]:
+    """Return the gcd of each invariant factor with a number."""
+    return [
+        (d.lift() or common, count) for d, count in invariant_factors(over(layout, Zmod(common)))
+    ]
 
 
-def _from_minors(layout: SageLayout) -> Counts[Scalar] | None:
-    """Return the invariant factors over polynomials from a few minors, unless those vanish."""
-    det, last, polynomials = det_value(layout), layout.n - 1, ring_of(layout)
-    corners = (layout.adjugate_entry(i, j) for i in (0, last) for j in (0, last))
-    common = det.gcd(det.derivative()) if det else reduce(lambda x, y: x.gcd(y), corners)
-    if not common:
-        return None
+def _dividing_polynomial(layout: SageLayout, common: Scalar) -> Counts[Scalar]:
+    """Return the part of each invariant factor that is made of the factors of a polynomial."""
     require_main_thread("factoring a polynomial")
     factors = [f.monic() for f, _ in common.factor()]
 
@@ -190,16 +192,26 @@ def _from_minors(layout: SageLayout) -> Counts[Scalar] | None:
 
         return layout.map(image, powering_for(images)), list(map(image, factors))
 
-    counts = [(layout.one, layout.n)]
-    if factors:
-        small, images = modulo_random_prime(polynomials.base_ring(), layout.n, reduced)
-        counts = [
-            (d and prod(map(pow, factors, map(d.valuation, images)), start=layout.one), count)
-            for d, count in invariant_factors(small)
-        ]
-    counts[-1] = counts[-1][0], counts[-1][1] - 1
-    counts = [(d, count) for d, count in counts if count]
-    final = det and (det // prod(d**count for d, count in counts)).monic()
+    small, images = modulo_random_prime(common.base_ring(), layout.n, reduced)
+    return [
+        (d and prod(map(pow, factors, map(d.valuation, images)), start=layout.one), count)
+        for d, count in invariant_factors(small)
+    ]
+
+
+def _from_minors(layout: SageLayout, tools: Divisibility[Scalar]) -> Counts[Scalar] | None:
+    """Return the invariant factors from a few minors, unless those vanish."""
+    det, ends, integers = det_value(layout), (0, layout.n - 1), ring_of(layout) is ZZ
+    corners = (layout.adjugate_entry(i, j) for i in ends for j in ends)
+    minors = corners if integers or not det else [det.derivative()]
+    if not (common := reduce(lambda x, y: x.gcd(y), minors, det)):
+        return None
+    dividing = _dividing_integer if integers else _dividing_polynomial
+    *counts, (d, count) = (
+        dividing(layout, common) if tools.size(common) else [(layout.one, layout.n)]
+    )
+    counts += [(d, count - 1)] if count > 1 else []
+    final = tools.normal(det // prod(d**count for d, count in counts))
     held = counts.pop()[1] if counts and counts[-1][0] == final else 0
     return [*counts, (final, held + 1)]
 
@@ -215,16 +227,10 @@ def invariant_factors(layout: SageLayout) -> Counts[Scalar]:
     if (ideal := number_ideal(ring)) is not None:  # Here a residue has no smallest lift.
         cover = ring.cover_ring()
         counts = invariant_factors(layout.map(lambda x: cover(x.lift()), powering_for(cover)))
-        common = _reduced(counts, cover, lambda d: cover((ideal + d).gens_reduced()[0]))
+        images = [(cover((ideal + d).gens_reduced()[0]), count) for d, count in counts]
+        common = _divisibility(cover).merged([], images)
         return [(ring(d), count) for d, count in common]
-    try:
-        return _eliminated(layout, tools)
-    except SizeLimitError:
-        # Relations may outgrow a determinant that stays small. It kills the cokernel.
-        if ring is not ZZ or not (det := abs(det_value(layout))):
-            raise
-    residues = over(layout, Zmod(det))
-    return _reduced(_eliminated(residues, _divisibility(Zmod(det))), ZZ, lambda d: d.lift() or det)
+    return _eliminated(layout, tools)
 
 
 def elementary_divisors(layout: SageLayout, rank: Callable[[], int]) -> Counts[Scalar]:

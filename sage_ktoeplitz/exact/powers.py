@@ -37,14 +37,16 @@ from ..limits import (
     SMALLER,
     SPARSE_COST,
     SizeLimitError,
+    current_limit,
     require,
     require_items,
     require_work,
 )
 from ..rings.numbers import is_finite_number
-from ..rings.sizes import Growth
-from ..rings.structure import NUMERIC, Entries, Ring, Scalar, is_field, is_finite
+from ..rings.sizes import TRUSTED_BYTES, Growth
+from ..rings.structure import DOUBLES, NUMERIC, Entries, Ring, Scalar, is_field, is_finite
 from ..rings.units import known_inverse, ring_of_fractions
+from ..rings.words import fits_words
 from .blocks import diagonal_blocks, narrow_strands
 from .circulants import Circulant, is_circulant
 from .inverse import invert_determinant
@@ -93,6 +95,18 @@ def _series_steps(layout: SageLayout, series: Series, e: int, size: int = 0, row
     product = n * n.bit_length() * (2 + size // 4) if series.fast else 4 * n * n * ELEMENT_STEPS
     # The determinant of a wide band has exponentially many states.
     return product * (2 ** min(width, 24) + (e // n).bit_length()) + _SHORT_WALK
+
+
+def _by_squaring(layout: SageLayout, e: int, size: int, columns: int) -> Any:
+    """Return a positive power as a dense matrix, if compiled products beat both other ways."""
+    n, ring = layout.n, ring_of(layout)
+    steps = _squaring_steps(layout, e)
+    others = walk_steps(layout, e, columns), _series_steps(layout, series_for(layout, e), e)
+    if steps > min(others) or n * n * (size + 8) > current_limit() >> 4 or not _is_compiled(ring):
+        return None
+    require_work(steps, "the power", CHEAPER)
+    entries = {(i, j): x for i, row in enumerate(layout.rows()) for j, x in row.items()}
+    return squared(MatrixSpace(ring, n)(entries), e)
 
 
 def _walks(layout: SageLayout, series: Series, e: int, size: int, columns: int = 1) -> bool:
@@ -186,7 +200,10 @@ def entry(layout: SageLayout, e: int, i: int, j: int) -> Scalar:
     series = series_for(layout, e)
     if layout.n == 1:
         return layout.powering.power(layout.entry(0, 0), e)
-    if _walks(layout, series, e, _require(layout, e, i, layout.n)):
+    size = _require(layout, e, i, layout.n)
+    if e and (whole := _by_squaring(layout, e, size, 1)) is not None:
+        return whole[i, j]
+    if _walks(layout, series, e, size):
         walker = Walker(layout, e)
         return walker.elements(walker.last(walker.column(j))[i : i + 1])[0]
     return series.term(*_fraction(layout, series, i, j), layout.n, e)
@@ -220,7 +237,9 @@ def _short_trace(layout: SageLayout, e: int) -> Scalar:
     series, n = series_for(layout, e), layout.n
     degree = min(n, e)
     size = _require(layout, e, n // 2, degree)
-    if _walks(layout, series, e, size, width := power_width(layout, e)):
+    if (whole := _by_squaring(layout, e, size, width := power_width(layout, e))) is not None:
+        return whole.trace()
+    if _walks(layout, series, e, size, width):
         _require(layout, e, n // 2, n * width)
         walker, sites = Walker(layout, e), np.arange(n)
         return sum(walker.elements(walker.power()(sites, sites)), layout.zero)
@@ -326,6 +345,16 @@ def _is_compiled(ring: Ring) -> bool:
     return not isinstance(MatrixSpace(ring, 1).zero(), Matrix_generic_dense)
 
 
+def _squaring_steps(layout: SageLayout, e: int) -> int:
+    """Estimate the work of squaring the dense matrix. Words go through BLAS, many at a time."""
+    ring, products = ring_of(layout), layout.n**3 * e.bit_length()
+    if not _is_compiled(ring):
+        return products * ELEMENT_STEPS
+    return _SHORT_WALK + (
+        products // ELEMENT_STEPS if fits_words(ring) or isinstance(ring, DOUBLES) else products
+    )
+
+
 def _overflow(ring: Ring) -> OverflowError:
     return OverflowError(f"the power is beyond the range of {ring}; use a ball field such as RBF")
 
@@ -340,8 +369,7 @@ def is_banded(layout: SageLayout, e: int) -> bool:
     if 0 <= e and (e * _FILLED * len(occupied(layout)) <= n if compiled else e <= n):
         require_walk(layout, e, size, _INSTEAD, width)
         return True
-    steps = n**3 // ELEMENT_STEPS if compiled else n**3 * ELEMENT_STEPS
-    require_work(steps * e.bit_length(), "the power", _INSTEAD)
+    require_work(_squaring_steps(layout, e), "the power", _INSTEAD)
     return False
 
 
@@ -373,16 +401,20 @@ def _fits_words(layout: SageLayout, e: int) -> bool:
     return bool(max(e, 1) * norm.nbits() < 63)
 
 
-@_with_advice()
 def squared(matrix: Any, e: int) -> Any:
     """Return a positive power of a dense matrix."""
-    ring = matrix.base_ring()
-    bounded = is_finite(ring) or isinstance(ring, NUMERIC)
-    growth = Growth(e.bit_length() - 1, matrix.nrows().bit_length() + 1)
+    ring, n = matrix.base_ring(), matrix.nrows()
+    growth = Growth(e.bit_length() - 1, n.bit_length() + 1)
+
+    def watch(power: Any) -> None:
+        """The diagonal shows the growth of every block, and the outer rows that of a triangle."""
+        if not (is_finite(ring) or isinstance(ring, NUMERIC)):
+            size = growth.look([*power.diagonal(), *power.row(0), *power.row(n - 1)])
+            trusted = size > TRUSTED_BYTES and growth.is_settled()
+            require((growth.forecast() if trusted else size) * n // 3, "the power", CHEAPER)
+
     with np.errstate(all="ignore"):  # An overflow is reported below.
-        result = square_and_multiply(
-            matrix, e, mul, None if bounded else lambda x: growth(x.list())
-        )
+        result = square_and_multiply(matrix, e, mul, watch)
     if isinstance(ring, NUMERIC) and not all(map(is_finite_number, result.list())):
         raise _overflow(ring)
     return result

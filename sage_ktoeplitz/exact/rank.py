@@ -44,6 +44,7 @@ from ..formulas.reducible import cut_test, has_open_way, nullity, zero_links
 from ..layout.layout import LOWER, UPPER
 from ..layout.products import X
 from ..limits import SizeLimitError
+from ..rings.atoms import without_decimals
 from ..rings.reductions import Reduction, has_reductions, reduction_to
 from ..rings.structure import (
     NUMERIC,
@@ -61,7 +62,7 @@ from ..rings.threads import require_main_thread
 from . import relations
 from .blocks import narrow_strands
 from .circulants import Circulant, is_wide_circulant
-from .fields import require_domain
+from .fields import RationalFunctions, require_domain
 from .relations import ModularPivoting, Pivoting
 
 _INSTEAD = "eigenspace_generators(0) gives the kernel"
@@ -169,6 +170,10 @@ def _of_strand(layout: SageLayout) -> int:
         ):  # It needs no division, and no test on the way.
             if not vanishes(layout):
                 return 0
+    if is_symbolic(ring):
+        if (generic := RationalFunctions(layout)).faithful:
+            return _of_strand(generic.layout)
+        layout = layout.map(without_decimals, layout.powering)
     if (field := fraction_field(ring)) is None:
         raise NotImplementedError(f"the rank of a band needs the fraction field of {ring}")
     if not (ring.is_exact() or is_symbolic(ring)):

@@ -25,7 +25,7 @@ from sage.structure.element import Element
 
 from .. import tuning
 from ..compat import PolynomialRing_generic
-from ..evaluation.layouts import SageLayout, over, ring_of
+from ..evaluation.layouts import SageLayout, cleared, over, ring_of
 from ..evaluation.powering.bounded import SquaringPowering, WordModulusPowering
 from ..evaluation.walks import Walker
 from ..formulas.banded.band import Band
@@ -383,7 +383,7 @@ class RingBand(Band[Scalar]):
     def adjugate_rows(self, scale: Scalar) -> Iterator[list[Scalar]]:
         """Over the integers, row ``i`` of ``B adj(B) = det(B)`` gives row ``i + upper``."""
         n, q, ring = self.n, self.upper, band_determinant.sage_ring(self)
-        if ring is QQ and (found := band_determinant.cleared(self)):
+        if ring is QQ and (found := cleared(self)):
             scale = scale / found[1] ** (n - 1)
             return ([scale * x for x in row] for row in found[0].adjugate_rows(ZZ.one()))
         if fits_words(ring) and n and not (self._strands or self._outer_product or self._factored):

@@ -16,8 +16,6 @@ from collections.abc import Callable
 from functools import reduce
 from itertools import islice
 
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
 from .. import tuning
@@ -28,6 +26,7 @@ from ..evaluation.values import is_long, residues, vanishes
 from ..formulas.minors import is_open_chain
 from ..formulas.reducible import has_open_way
 from ..limits import OPERATION_STEPS, ROW_STEPS, require_items, require_work
+from ..rings.atoms import without_decimals
 from ..rings.covers import polynomial_ring
 from ..rings.numbers import round_number
 from ..rings.reductions import has_reductions
@@ -39,11 +38,10 @@ from ..rings.structure import (
     is_vague,
     is_zero,
 )
-from ..rings.threads import require_main_thread
 from . import powers
 from .blocks import diagonal_blocks, summands
 from .charpoly import charpoly, coefficients
-from .fields import in_first_field, required_field
+from .fields import RationalFunctions, required_field
 from .normal_forms import invariant_factors
 from .rank import modulo_random_prime, rank
 
@@ -57,18 +55,28 @@ def _vanishes(x: Scalar) -> bool:
     return is_zero(x)
 
 
-def _algebraic(layout: SageLayout) -> SageLayout:
-    """Move symbols, if they are rational functions or algebraic numbers, to a field with gcds."""
-    if not (is_symbolic(ring_of(layout)) and all(x.is_exact() for x in layout.stored())):
-        return layout
-    names = sorted({str(v) for x in layout.stored() for v in x.variables()})
-    require_main_thread("a greatest common divisor in symbols")
-    fields = [PolynomialRing(QQ, names, len(names)).fraction_field()] if names else [QQ, QQbar]
-    return in_first_field(layout, fields) or layout
+def _over_field(layout: SageLayout) -> Scalar:
+    """Return the minimal polynomial over an exact field."""
+    factors = (_of_summand(part) for part, _ in summands(layout))
+    return reduce(lambda f, g: f * (g // f.gcd(g)), factors).monic()
+
+
+def _of_expressions(layout: SageLayout) -> list[Scalar]:
+    """
+    Return the coefficients of the minimal polynomial of symbols.
+
+    That of the generic matrix has the given one as a root too. If its roots stay distinct, each is
+    an eigenvalue, and it is minimal.
+    """
+    generic = RationalFunctions(layout)
+    f = _over_field(generic.layout)
+    if generic.faithful or not is_zero(generic.down(f.discriminant())):
+        return list(map(generic.down, f))
+    return list(_over_field(layout.map(without_decimals, layout.powering)))
 
 
 def _of_summand(layout: SageLayout) -> Scalar:
-    """Return the minimal polynomial over an exact field."""
+    """Return the minimal polynomial of a matrix that is no direct sum."""
     n, series = layout.n, FastSeries(ring_of(layout))
     unbroken = any(
         d and not any(map(is_zero, layout.values(d))) for d in (layout.upper, -layout.lower)
@@ -102,8 +110,9 @@ def minimal_polynomial(layout: SageLayout, var: str) -> Scalar:
             f"this minimal polynomial needs greatest common divisors, which {ring} is too inexact "
             "for; use an exact ring, or charpoly()"
         )
-    factors = (_of_summand(part) for part, _ in summands(_algebraic(over(layout, field))))
-    return polynomials(reduce(lambda f, g: f * (g // f.gcd(g)), factors).monic().list())
+    return polynomials(
+        _of_expressions(layout) if is_symbolic(ring) else _over_field(over(layout, field)).list()
+    )
 
 
 def _low_coefficients(layout: SageLayout, terms: int) -> list[Scalar]:
@@ -172,7 +181,9 @@ def _nilpotent_blocks(layout: SageLayout, nullity: int) -> Counter[int]:
             blocks = _nilpotent_blocks(part, part.n - rank(part))
             total.update({size: count * number for size, number in blocks.items()})
         return total
-    if not (ring := ring_of(layout := _algebraic(layout))).is_exact():
+    if is_symbolic(ring_of(layout)) and (generic := RationalFunctions(layout)).faithful:
+        layout = generic.layout
+    if not (ring := ring_of(layout)).is_exact():
         raise NotImplementedError(
             f"several Jordan blocks need an exact ring, such as one of polynomials, not {ring}"
         )

@@ -95,9 +95,8 @@ def narrowed(layout: L, lower: int, upper: int) -> L:
 
 def principal_block(layout: L, start: int, stop: int) -> L:
     """Return the matrix on a range of rows and columns, with any corner entries that it holds."""
-    corners = {
-        layout.position(d, t): layout.site(d, t) for d, t in layout.corners() if layout.cyclic
-    }
+    places = layout.corners() if layout.cyclic else ()
+    corners = {layout.position(d, t): layout.site(d, t) for d, t in places}
     held = {
         (i - start, j - start): x
         for (i, j), x in corners.items()

@@ -138,7 +138,9 @@ class Atoms:
         self._symbolic, self._entries = symbolic, {id(x): x for x in entries}
         self._reader, self.ring = _Reader(whole_sums=False), _ONE_VARIABLE
         self._read()
-        precisions = () if plain else self._reader.precisions
+        #: The precisions of the entries' decimals.
+        self.precisions = self._reader.precisions
+        precisions = () if plain else self.precisions
         self._floats = RealField(min(precisions)) if precisions else None
         held = not (plain or precisions) and _with_whole_sums(entries, self._reader.free)
         self._reader = reader = held or self._reader

@@ -8,7 +8,7 @@ from helpers import build, dense, laplace, random_matrix, random_shapes, same, z
 from session import GF, QQ, RDF, ZZ, O, PolynomialRing, QuadraticField, Zmod, Zp, gcd, polygen
 from session import TridiagonalKToeplitz as K
 
-from sage_ktoeplitz import SizeLimitError
+from sage_ktoeplitz import BandedKToeplitz, SizeLimitError
 
 POOLS = [[0, 1, -1, 2, 3], [0, 2, 4, 6, -8, 3, 9], [2, 4, 6, 12, 18], [1, -1], [0, 0, 2, 6], [0, 1]]
 
@@ -140,3 +140,12 @@ def test_galois_rings_against_the_module_over_the_integers(p, exponent, f):
         ]
         expected = [ring(gcd(d, base.order())) for d in dense(ZZ, lifted).elementary_divisors()]
         assert T.elementary_divisors() == expected[::2]
+
+
+@pytest.mark.parametrize("cyclic", [False, True])
+def test_a_wide_band_of_integers_does_not_swell(cyclic):
+    wide = {d: [3 + (d * d + d) % 5, 2 + 2 * (d % 3)] for d in range(-6, 9)}
+    laplacian = {0: 12, **dict.fromkeys((1, 2, 3, -1, -2, -3), -2)}
+    for parts in wide, laplacian:
+        T = BandedKToeplitz(60, parts, cyclic=cyclic)
+        assert T.elementary_divisors() == T.matrix().dense_matrix().elementary_divisors()

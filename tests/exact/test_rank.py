@@ -5,10 +5,14 @@ from random import Random
 
 import pytest
 from helpers import dense, random_matrix, shapes
+from sage.rings.lazy_series_ring import LazyPowerSeriesRing
 from session import (
     GF,
     QQ,
+    RDF,
+    SR,
     ZZ,
+    BandedKToeplitz,
     TridiagonalKToeplitz,
     vector,
 )
@@ -99,3 +103,16 @@ def test_cuts_in_a_cyclic_matrix_whose_period_does_not_divide_the_size():
     changes = {(5, 6): 0, (5, 5): 0, (5, 4): 0}
     T = TridiagonalKToeplitz(10**18, 3, 1, cyclic=True).with_entries(changes)
     assert T.rank() == 10**18 - 1
+
+
+def test_the_rank_of_symbolic_bands():
+    pi, root = SR(-1).arccos(), SR(2).sqrt()
+    assert BandedKToeplitz(12, {0: pi, 2: 1, -1: root, 1: 2}).rank() == 12
+    assert BandedKToeplitz(12, {0: pi + root, 2: -pi, -1: -root}, cyclic=True).rank() == 11
+    decimals = {1: RDF(0.7), -1: RDF(-0.7), 2: RDF(0.3), 0: RDF(-0.3)}
+    assert BandedKToeplitz(6, decimals, cyclic=True, base_ring=SR).rank() == 4
+
+
+def test_a_determinant_that_is_plainly_not_zero_settles_the_rank():
+    z = LazyPowerSeriesRing(QQ, "z").gen()
+    assert BandedKToeplitz(7, {0: 1 / (1 - z), 2: z, -1: 1}).rank() == 7

@@ -96,7 +96,8 @@ def test_repeated_symbolic_eigenvalues():
     assert f.degree() == 3 and all(c.is_zero() for c in f - (x**3 - 4 * x))
     assert len(str(f)) < 100
     with pytest.raises(NotImplementedError, match="exact ring"):
-        K(4, 0, a.exp()).cyclic().jordan_blocks(0)
+        K(4, 0, a.sin() + a.cos()).cyclic().jordan_blocks(0)
+    assert K(4, 0, a.exp()).cyclic().jordan_blocks(0) == [(1, 2)]
 
 
 def test_a_minimal_polynomial_of_huge_degree_is_refused():
@@ -154,3 +155,21 @@ def test_order_of_shifts_and_of_equal_blocks():
     assert K(10**18, 1, [1, 0], 0, base_ring=Zmod(72)).multiplicative_order() == 72
     with pytest.raises(ArithmeticError, match="invertible"):
         K(3, 2, 1, base_ring=Zmod(12)).multiplicative_order()
+
+
+def test_minimal_polynomials_of_radicals_constants_and_decimals():
+    a, root, pi = SR.var("a"), SR(2).sqrt(), SR(-1).arccos()
+    x = polygen(SR)
+    for diagonal, link, n, factors in [
+        (a, root, 6, lambda y: (y * y - 2) * (y * y - 8)),
+        (pi, 1, 4, lambda y: y**3 - 4 * y),
+        (a.sin(), a.cos(), 4, lambda y: y**3 - 4 * a.cos() ** 2 * y),
+        (1 / (a + root), a, 3, lambda y: (y + a) * (y - 2 * a)),
+    ]:
+        f = K(n, diagonal, link, cyclic=True).minpoly()
+        assert all(c.subs(a=3).n().abs() < 1e-9 for c in f - factors(x - diagonal))
+        assert len(str(f)) < 400
+    assert K(3, a, RDF(0.3), cyclic=True).minpoly().degree() == 2
+    assert K(4, SR(0.5), 1, cyclic=True).minpoly().degree() == 3
+    # The two links are equal, although the generic matrix has them apart.
+    assert K(2, [a.sin() ** 2, 1 - a.cos() ** 2], 0).minpoly().degree() == 1
