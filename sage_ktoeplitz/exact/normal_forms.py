@@ -18,6 +18,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial, reduce
+from itertools import product
 from math import prod
 
 from sage.rings import abc
@@ -141,17 +142,17 @@ def _eliminated(layout: SageLayout, tools: Divisibility[Scalar]) -> Counts[Scala
     eliminate = partial(Elimination(layout, tools).counts, layout.powering.watch)
     if not (tools.ring.quotient and has_reductions(ring := ring_of(layout))):
         return eliminate()
-    # The factors may be small where the determinant is not, and a narrow band swells little.
-    if ring is ZZ and layout.lower + layout.upper <= tuning.NARROW_WIDTH:
+    from_minors = partial(_from_minors, layout, tools)
+    if ring is ZZ:  # A narrow band swells little. Either way may outgrow a result that stays small.
+        narrow = layout.lower + layout.upper <= tuning.NARROW_WIDTH
         with suppress(SizeLimitError):
-            return eliminate()
-    elif ring is not ZZ and n > tuning.SMITH_MINOR_ROWS:
+            if counts := eliminate() if narrow else from_minors():
+                return counts
+        return (narrow and from_minors()) or eliminate()
+    if n > tuning.SMITH_MINOR_ROWS:
         with suppress(SizeLimitError), at_most(tuning.SMITH_SWOLLEN_BYTES):
             return eliminate()
-    with suppress(SizeLimitError):
-        if counts := _from_minors(layout, tools):
-            return counts
-    return eliminate()
+    return from_minors() or eliminate()
 
 
 def _to_known_precision(layout: SageLayout, tools: Divisibility[Scalar]) -> Counts[Scalar]:
@@ -202,9 +203,12 @@ def _dividing_polynomial(layout: SageLayout, common: Scalar) -> Counts[Scalar]:
 def _from_minors(layout: SageLayout, tools: Divisibility[Scalar]) -> Counts[Scalar] | None:
     """Return the invariant factors from a few minors, unless those vanish."""
     det, ends, integers = det_value(layout), (0, layout.n - 1), ring_of(layout) is ZZ
-    corners = (layout.adjugate_entry(i, j) for i in ends for j in ends)
-    minors = corners if integers or not det else [det.derivative()]
-    if not (common := reduce(lambda x, y: x.gcd(y), minors, det)):
+    common = abs(det) if integers else det.gcd(det.derivative())
+    for i, j in product(ends, ends):
+        if not common or (integers and common != 1):
+            with suppress(SizeLimitError):  # A corner may be huge although the determinant is not.
+                common = common.gcd(layout.adjugate_entry(i, j))
+    if not common:
         return None
     dividing = _dividing_integer if integers else _dividing_polynomial
     *counts, (d, count) = (

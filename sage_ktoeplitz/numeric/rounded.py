@@ -386,7 +386,7 @@ def _in_balls(kernel: _ByElimination, question: _Question, ring: Ring, *numbers:
 
 
 @kept
-def _several_strands(layout: SageLayout) -> list[tuple[SageLayout, list[int]]] | None:
+def _several_strands(layout: SageLayout) -> list[tuple[SageLayout, range]] | None:
     if gcd(*layout.occupied(is_surely_zero)) == 1:
         return None
     if len(found := strands(layout, is_surely_zero)) == len(found[0][1]) == 1:
