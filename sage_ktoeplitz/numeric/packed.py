@@ -1,6 +1,7 @@
 """Doubles that stay in an array, and become Sage's elements only when one is asked for."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,6 +12,9 @@ from sage.rings.real_double import RDF
 from ..rings.structure import Ring, Scalar
 
 Array: TypeAlias = Any
+
+#: How many doubles become Python's at once.
+_BLOCK = 2**10
 
 
 class PackedDoubles(Sequence[Scalar]):
@@ -29,9 +33,11 @@ class PackedDoubles(Sequence[Scalar]):
         return PackedDoubles(found) if isinstance(key, slice) else self.ring(found.item())
 
     def __iter__(self) -> Iterator[Scalar]:
+        """Convert a block at a time, so that a search may stop early."""
+        blocks = (self.array[i : i + _BLOCK] for i in range(0, len(self.array), _BLOCK))
         if self.ring is CDF:  # Several times quicker than from Python's complex numbers.
-            return map(CDF, self.array.real.tolist(), self.array.imag.tolist())
-        return map(RDF, self.array.tolist())
+            return chain.from_iterable(map(CDF, x.real.tolist(), x.imag.tolist()) for x in blocks)
+        return chain.from_iterable(map(RDF, x.tolist()) for x in blocks)
 
     def __add__(self, other: Sequence[Scalar]) -> "PackedDoubles":
         return PackedDoubles(np.concatenate([self.array, np.asarray(other, self.array.dtype)]))

@@ -7,11 +7,13 @@ for a column at each energy. The diagonal is ``1 / (z - a - left - right)``, wit
 complements of the sites on either side: numbers for an open chain, and square blocks for the rest.
 
 Each way gives the exact result for entries that rounding has moved by about half an ulp. To check
-it, it is run again with the entries moved by several: the diagonal and ``z`` inwards, and the rest
-outwards, so that the moves do not cancel. A value is accepted if the two runs agree to 27 bits.
-That alone would miss an eigenvalue within rounding of ``z`` whose mode lies far from the entry,
-since both runs lose that mode alike. But then the determinant has no right digit, so the two
-determinants must agree roughly too. In the whole diagonal such a mode shows by itself.
+it, it is run again with each entry moved by several. The diagonal of ``z - T`` goes up by 64 ulps
+of its terms or so, which moves every eigenvalue of a symmetric matrix the same way, so that the
+moves cannot cancel; the other entries move less, and irregularly. A value is accepted if the two
+runs agree to 28 bits. That alone would miss an eigenvalue very near ``z`` whose mode lies far from
+the entry or has a node there, since both runs lose that mode alike. But then the determinant has
+few right digits, so the two determinants must agree too. In the whole diagonal such a mode shows by
+itself.
 
 One case needs no check. Let an open chain have couplings ``b c >= 0``, and let ``Im z`` lie ``eta``
 from the imaginary parts of the diagonal. The chain is similar to a symmetric one, whose column
@@ -49,10 +51,11 @@ from ..scaling import ldexp, magnitude, quiet, scaled, scaled_product
 from .linear import factored, is_settled, is_tridiagonal, over_doubles, precise_residual
 from .running_errors import TINY, diagonal_of_inverse, rounded_pivots
 
-#: The relative moves of the second run: 4 ulps for the first entry of a period, and on average.
-_MOVES = (4 + 8 * np.sin(np.arange(1009.0) ** 2)) * 2.0**-52
-#: The two runs must agree to this part of each value, and the determinants' logarithms to this.
-_AGREEMENT, _SAME_DETERMINANT = 2.0**-27, 1 / 4
+#: The second run moves entries off the diagonal by about this part, and those on it by four times.
+_MOVE = 2.0**-48
+_IRREGULAR = np.sin(np.arange(1009.0) ** 2)
+#: The two runs must agree to this part of each value.
+_AGREEMENT = 2.0**-28
 #: Where ``|E| / eta`` is at most this many times the rounding, no check is needed.
 _BENIGN = 2.0**20
 #: A sum or a block's elimination that loses more than this factor is given up. The two runs could
@@ -86,7 +89,10 @@ def _unmoved(values: Array, d: int) -> Array:
 
 
 def _moved(values: Array, d: int) -> Array:
-    return values + values * repeated(_MOVES if d else -_MOVES, len(values))
+    irregular = repeated(_IRREGULAR, len(values))
+    if d:
+        return values + values * (_MOVE * (1 + 2 * irregular))
+    return values - np.abs(values) * (_MOVE * (4 + 2 * irregular))
 
 
 def _values(layout: Doubles, d: int) -> Array:
@@ -106,14 +112,18 @@ def _needs_no_check(layout: Doubles, z: Array, distance: int) -> Array:
     return np.zeros(len(z), bool)
 
 
-def _checked(attempt: Callable[[Array, Move], Attempt], z: Array, sure: bool) -> Array:
-    """Return an attempt's values, with NaN at the energies where a second run disagrees."""
+def _checked(attempt: Callable[[Array, Move], Attempt], z: Array, sites: int, sure: bool) -> Array:
+    """
+    Return an attempt's values, with NaN at the energies where a second run disagrees.
+
+    Each of the ``sites`` that the determinant counts may well change it by a few moves.
+    """
     values, det = attempt(z, _unmoved)
     sound = np.isfinite(values)
     if not sure:
-        others, other_det = attempt(z * (1 - _MOVES[0]), _moved)
+        others, other_det = attempt(z + 4 * _MOVE * np.abs(z), _moved)
         sound &= magnitude(others - values) <= _AGREEMENT * magnitude(values) + 2.0**-1070
-        sound &= np.abs(det - other_det) < _SAME_DETERMINANT
+        sound &= np.abs(det - other_det) < min(8 * _AGREEMENT + 32 * _MOVE * sites, 1 / 4)
     values[~sound.reshape(len(z), -1).all(axis=1)] = np.nan
     return values
 
@@ -159,10 +169,10 @@ class _State:
     #: The exponent without the norms of the powers: what the pair has grown or cancelled by itself.
     own: Array = 0.0
 
-    def rescaled(self, least: Array = _LOST) -> "_State":
+    def rescaled(self) -> "_State":
         top = np.maximum(magnitude(self.p), magnitude(self.q)).max(axis=0)
         shift = np.frexp(top)[1]
-        factor = np.where(top > least, np.ldexp(1.0, -shift), np.nan)
+        factor = np.where(top > _LOST, np.ldexp(1.0, -shift), np.nan)
         return _State(self.p * factor, self.q * factor, self.exponent + shift, self.own + shift)
 
 
@@ -238,6 +248,12 @@ def _walked(state: _State, z: Array, a: Array, e: Array, step: int) -> _State:
     return state
 
 
+def _uncancelled(*terms: Array) -> Array:
+    """Return a sum, with NaN where it cancels, as for a minor that decays in a power."""
+    total = sum(terms)
+    return np.where(np.abs(total) * _GROWTH < sum(map(np.abs, terms)), np.nan, total)
+
+
 def _powered(state: _State, period: _State, det: Scaled, m: int) -> _State:
     """
     Apply the ``m``-th power of one period's matrix.
@@ -259,10 +275,9 @@ def _powered(state: _State, period: _State, det: Scaled, m: int) -> _State:
         power = _State(u[None], v[None], exponent).rescaled()
         u, v, exponent = power.p[0], power.q[0], power.exponent
     p, q = state.p, state.q
-    x, y = v * (h * p + p1 * q), v * (q0 * p - h * q)
+    p, q = _uncancelled(u * p, v * h * p, v * p1 * q), _uncancelled(u * q, v * q0 * p, -v * h * q)
     norm = np.abs(u) + np.abs(v) * np.abs([h, p1, q0]).max(axis=0)
-    own = state.own - np.log2(norm)
-    return _State(u * p + x, u * q + y, state.exponent + exponent, own).rescaled(norm / _GROWTH)
+    return _State(p, q, state.exponent + exponent, state.own - np.log2(norm)).rescaled()
 
 
 def _open_entry(walk: _Walk, low: int, high: int, direct: int) -> Attempt:
@@ -348,12 +363,14 @@ def green_entry(layout: Doubles, z: Array, i: int, j: int, ends: Ends = None) ->
         require_work(walking, "the Green's function", _FEWER)
         stepwise = not ends and all(length < few * k for k, length in runs)
         sure = stepwise and _needs_no_check(layout, z, abs(i - j)).all()
-        return _checked(partial(_by_transfer, layout, i, j, ends), z, sure)
+        return _checked(
+            partial(_by_transfer, layout, i, j, ends), z, n if layout.cyclic else walked, sure
+        )
     if n > max(tuning.GREEN_ROWS_ELIMINATED, call * layout.distinct):
         return unknown
     require(32 * n * len(layout.offsets), "the factors", _FEWER)
     require_work(eliminating * len(layout.offsets), "the Green's function", _FEWER)
-    return _checked(partial(_by_elimination, layout, i, j, ends), z, False)
+    return _checked(partial(_by_elimination, layout, i, j, ends), z, n, False)
 
 
 # The diagonal, by Schur complements
@@ -503,7 +520,9 @@ def _strand_diagonal(layout: SageLayout, z: Array, given: Given) -> Array:
     with np.errstate(all="ignore"):
         for first in range(0, len(z), size):
             sure = _needs_no_check(doubles, batch := z[first : first + size], 0).all()
-            result[first : first + size] = _checked(partial(_by_complements, doubles), batch, sure)
+            result[first : first + size] = _checked(
+                partial(_by_complements, doubles), batch, 0, sure
+            )
     for t in np.flatnonzero(np.isnan(result[:, 0])).tolist():
         with _naming_poles(z[t]):
             result[t] = rounded.inverse_diagonal(_shifted(layout, given(t)), 0, _ring_for(result))

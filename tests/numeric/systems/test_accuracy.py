@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from float_bands import beam
 from helpers import T, stored_value
-from session import CC, CDF, GF, QQ, RBF, RDF, RR, ZZ, RealField, Zmod, matrix, vector
+from session import CC, CDF, GF, QQ, RBF, RDF, RR, ZZ, ComplexField, RealField, Zmod, matrix, vector
 
 from sage_ktoeplitz import BandedKToeplitz, tuning
 from sage_ktoeplitz.numeric import rounded
@@ -132,6 +132,23 @@ def test_a_mean_hitting_time():
 def test_green_far_from_a_mode_that_rounding_loses(n):
     scale = 1 + 2.0**-40
     assert np.allclose((-absorbed(n, scale)).green(np.zeros(3), -1) * scale, 1, HALF, 0)
+
+
+def test_green_beside_a_pole_whose_mode_has_a_node(monkeypatch):
+    """Both the numerator and the determinant cancel, and a uniform change moves them alike."""
+    z = (5**0.5 - 2j) * (1 + 1e-10)
+    A, field = T(9, -1 - 2j, -2j, 2j), ComplexField(200)
+    truth = (field(z) - A.change_ring(field)).inverse_entry(8, 4)
+    for call in (0, 10**6):
+        monkeypatch.setattr(tuning, "GREEN_CALL", call)
+        assert np.isclose(A.green(z, 8, 4), complex(truth), HALF, 0)
+
+
+def test_green_of_a_cycle_whose_sublattices_grow_apart():
+    A = T(60, 0.0, [0.3, -1.1], [0.9, 0.7], cyclic=True, base_ring=RDF)
+    truth = (-exact(A)).inverse()
+    for i, j in (2, 21), (21, 2), (3, 50), (4, 5):
+        assert np.allclose(A.green(np.zeros(70), i, j), float(truth[i, j]), HALF, 0)
 
 
 def test_a_small_energy_is_not_rounded_away():
