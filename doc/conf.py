@@ -5,7 +5,7 @@ from pathlib import Path
 from docutils import nodes
 from docutils.utils.math.latex2mathml import tex2mathml
 
-from sage_ktoeplitz import TridiagonalKToeplitz, __version__
+from sage_ktoeplitz import PeriodicOperator, TridiagonalKToeplitz, __version__
 
 project = "sage_ktoeplitz"
 release = __version__
@@ -22,10 +22,14 @@ html_theme_options = {"page_width": "1100px", "sidebar_width": "260px", "code_fo
 
 _figures = Path(__file__).parent / "_build" / "figures"
 _figures.mkdir(parents=True, exist_ok=True)
+_dimers = [TridiagonalKToeplitz(40, 0, [1, 0.75]), TridiagonalKToeplitz(41, 0, [0.75, 1])]
+_skewed = PeriodicOperator([0.3j, -0.3j], [1, 3], [0.25, 1.5])
 for _name, _picture in {
     "spectrum": TridiagonalKToeplitz(10**18, [2, -1, -1], [1, 1, 2]).plot_spectrum(),
     "edge": TridiagonalKToeplitz(80, 0, [0.75, 1]).plot_eigenvector(40),
-    "skin": TridiagonalKToeplitz(60, 0, 1.1, 0.9).plot_eigenvector(59),
+    "interface": TridiagonalKToeplitz.join(_dimers).plot_eigenvector(40),
+    "skin": _skewed.plot_bands() + _skewed.truncate(61).plot_spectrum(),
+    "pseudospectrum": _skewed.truncate(61).plot_pseudospectrum(),
 }.items():
     _picture.save(str(_figures / f"{_name}.png"), figsize=(6, 3.2))
 

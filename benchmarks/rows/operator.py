@@ -1,20 +1,28 @@
 """Chains without end, and the transmission between two of them."""
 
 from collections.abc import Callable
+from math import prod
+from operator import eq
 from typing import Any
 
 import numpy as np
+from sage.matrix.constructor import matrix
+from sage.plot.contour_plot import contour_plot
 from sage.plot.line import line
 from sage.rings.integer_ring import ZZ
 from sage.rings.real_double import RDF
+from sage.symbolic.ring import SR
 from scipy.linalg import eigvalsh_tridiagonal
+from scipy.sparse import csc_array, diags
+from scipy.sparse.linalg import spsolve
 
-from sage_ktoeplitz import PeriodicOperator, TridiagonalKToeplitz
+from sage_ktoeplitz import BandedKToeplitz, PeriodicOperator, TridiagonalKToeplitz
 
 from .. import peers
 from ..row import Call, Maker, Row
 
 HERMITIAN = ([0.1, -0.2, 0.3], [1.0, 0.9, 1.1], [1.0, 0.9, 1.1])
+SKEWED = ([0.1, -0.2, 0.3], [2.0, 0.9, 1.1], [1.0, 0.9, 0.5])
 ENERGIES = np.linspace(-1.99, 1.99, 2000)
 
 
@@ -201,6 +209,128 @@ def _same_height(x: Any, y: Any) -> bool:
     return bool(abs(mine - theirs) < 1e-3)
 
 
+def _band(n: int, entries: peers.Entries) -> Any:
+    """Return five diagonals that are not Hermitian, and near enough to normal for LAPACK."""
+    a, b, c = entries
+    return BandedKToeplitz(n, {0: a, 1: b, -1: [-x for x in c], 2: 0.3, -2: 0.3}, base_ring=RDF)
+
+
+def _open_spectrum(n: int, ring: Any, entries: peers.Entries) -> Call:
+    return lambda: _band(60, entries).operator().open_spectrum(n)
+
+
+def _long_section(n: int, ring: Any, entries: peers.Entries) -> Call:
+    section = _band(n, entries).numpy()
+    return lambda: np.linalg.eigvals(section)
+
+
+def _mostly_near(arcs: Any, values: Any) -> bool:
+    return bool(np.median(np.abs(values[:, None] - arcs).min(1)) < 0.05)
+
+
+def _grid_turns(n: int, ring: Any, entries: peers.Entries) -> Call:
+    stack, z = _stack(200, entries), _off_axis(n)
+
+    def call() -> Any:
+        values = (np.linalg.eigvals(stack)[..., None] - z).prod(1)
+        return np.round(np.angle(np.roll(values, -1, 0) / values).sum(0) / (2 * np.pi))
+
+    return call
+
+
+def _absorbed(n: int, ring: Any, entries: peers.Entries) -> Call:
+    return lambda: PeriodicOperator(*entries, entries={(0, 0): 9j}).bound_states()
+
+
+def _dense_outlier(n: int, ring: Any, entries: peers.Entries) -> Call:
+    section = PeriodicOperator(*entries, entries={(0, 0): 9j}).truncate(n).numpy()
+    return lambda: max(np.linalg.eigvals(section), key=np.imag)
+
+
+def _two_sided(n: int, ring: Any, entries: peers.Entries) -> Call:
+    return lambda: PeriodicOperator(*entries, two_sided=True).green(_off_axis(n))
+
+
+def _bloch_integral(n: int, ring: Any, entries: peers.Entries) -> Call:
+    stack = _stack(500, entries)
+
+    def call() -> Any:
+        values, vectors = np.linalg.eigh(stack)
+        weights = np.abs(vectors[:, 0]).ravel() ** 2 / len(stack)
+        return 1 / (_off_axis(n)[:, None] - values.ravel()) @ weights
+
+    return call
+
+
+def _solved_fraction(n: int, ring: Any, entries: peers.Entries) -> Call:
+    """Solve for the fixed point of one period of the continued fraction."""
+    z, g = SR.var("z g")
+
+    def call() -> Any:
+        tail = g
+        for a, b, c in reversed(list(zip(*entries, strict=True))):
+            tail = 1 / (z - a - b * c * tail)
+        return (tail - g).numerator().roots(g, multiplicities=False)
+
+    return call
+
+
+def _one_root(x: Any, roots: Any) -> bool:
+    return any(abs(complex((x - y).subs(z=1000))) < 1e-9 for y in roots)
+
+
+def _step_product(n: int, ring: Any, entries: peers.Entries) -> Call:
+    x = ring["x"].gen()
+    steps = [matrix([[x - a, b * c], [-1, 0]]) for a, b, c in zip(*entries, strict=True)]
+    return lambda: prod(steps).trace()
+
+
+def _rebuilt(n: int, ring: Any, entries: peers.Entries) -> Call:
+    return lambda: PeriodicOperator(*entries, base_ring=RDF)
+
+
+def _ribbon(n: int) -> Any:
+    site, hop = np.eye(12, k=1) + np.eye(12, k=-1), np.zeros((12, 12))
+    for i in range(0, 12, 4):
+        hop[i + 1, i] = hop[i + 2, i + 3] = 1
+    return BandedKToeplitz.from_blocks(n // 12, site, hop, hop.T)
+
+
+def _through_ribbon(n: int, ring: Any, entries: peers.Entries) -> Call:
+    leads = PeriodicOperator(0, 2), PeriodicOperator(1, 2)
+    return lambda: _ribbon(n).transmission(_in_band(20), leads, 1)
+
+
+def _sparse_solves(n: int, ring: Any, entries: peers.Entries) -> Call:
+    ribbon, first = csc_array(_ribbon(n).numpy()), np.eye(1, n)[0]
+
+    def one(x: float) -> float:
+        left, right = ((y - 1j * np.sqrt(16 - y * y)) / 8 for y in (x, x - 1))
+        shifted = diags(x - left * first - right * first[::-1], format="csc") - ribbon
+        return float(4 * left.imag * right.imag * abs(spsolve(shifted, first)[-1]) ** 2)
+
+    return lambda: list(map(one, _in_band(20)))
+
+
+def _contours(n: int, ring: Any, entries: peers.Entries) -> Call:
+    return lambda: TridiagonalKToeplitz(n, *entries, base_ring=ring).plot_pseudospectrum(
+        plot_points=20
+    )
+
+
+def _dense_contours(n: int, ring: Any, entries: peers.Entries) -> Call:
+    window, A = _contours(n, ring, entries)()[0], peers.dense(n, ring, entries).numpy()
+
+    def height(x: float, y: float) -> float:
+        return float(np.log10(np.linalg.svd(complex(x, y) * np.eye(n) - A, compute_uv=False)[-1]))
+
+    return lambda: contour_plot(height, window.xrange, window.yrange, plot_points=20)
+
+
+def _same_contours(x: Any, y: Any) -> bool:
+    return bool(np.allclose(*(np.maximum(p[0].xy_data_array, -10) for p in (x, y)), atol=1e-2))
+
+
 def _symmetric(maker: Maker) -> Maker:
     return lambda n, ring, entries: maker(n, ring, [entries[0], entries[1], entries[1]])
 
@@ -283,7 +413,7 @@ ROWS = [
         1000,
         _ours("winding_number", lambda n: 0),
         {"determinants at n angles": (_sampled_turns, None)},
-        ([0.1, -0.2, 0.3], [2.0, 0.9, 1.1], [1.0, 0.9, 0.5]),
+        SKEWED,
     ),
     Row(
         "moments' equation, change at row n",
@@ -311,5 +441,100 @@ ROWS = [
         {"SciPy's bisection, 10^4 rows": (_top_eigenvalue, None)},
         ([0, 1, -1], [1, 2, 1], [1, 2, 1]),
         _within(1e-12),
+    ),
+    *(
+        Row(name, ring, n, mine, {peer: (maker, None)}, entries, same)
+        for name, ring, n, mine, peer, maker, entries, same in (
+            (
+                "open_spectrum, five diagonals, n points",
+                RDF,
+                1000,
+                _open_spectrum,
+                "NumPy's eigvals of n rows",
+                _long_section,
+                HERMITIAN,
+                _mostly_near,
+            ),
+            (
+                "winding numbers of n points",
+                RDF,
+                10**4,
+                _ours("winding_number", _off_axis),
+                "Bloch eigenvalues at 200 angles",
+                _grid_turns,
+                SKEWED,
+                lambda x, y: np.mean(x == y) > 0.99,
+            ),
+            (
+                "complex bound states",
+                RDF,
+                100,
+                _absorbed,
+                "NumPy's eigvals of n rows",
+                _dense_outlier,
+                HERMITIAN,
+                lambda x, y: min(abs(complex(z) - y) for z in x) < 1e-9,
+            ),
+            (
+                "two-sided Green's function, n energies",
+                RDF,
+                10**4,
+                _two_sided,
+                "a sum over 500 angles",
+                _bloch_integral,
+                HERMITIAN,
+                _within(1e-9),
+            ),
+            (
+                "green_formula, period n",
+                ZZ,
+                6,
+                _ours("green_formula", lambda n: SR.var("z")),
+                "Sage's roots of the fraction",
+                _solved_fraction,
+                None,
+                _one_root,
+            ),
+            (
+                "an operator's hill_discriminant, period n",
+                ZZ,
+                200,
+                _ours("hill_discriminant"),
+                "a product of matrices",
+                _step_product,
+                None,
+                eq,
+            ),
+            (
+                "an operator's change_ring, period n",
+                ZZ,
+                10**4,
+                _ours("change_ring", lambda n: RDF),
+                "the constructor",
+                _rebuilt,
+                None,
+                eq,
+            ),
+            (
+                "transmission of a ribbon between two leads",
+                RDF,
+                600,
+                _through_ribbon,
+                "SciPy's spsolve",
+                _sparse_solves,
+                HERMITIAN,
+                _within(1e-8),
+            ),
+            (
+                "plot_pseudospectrum, 400 points",
+                RDF,
+                200,
+                _contours,
+                "NumPy's svd and contour_plot",
+                _dense_contours,
+                SKEWED,
+                _same_contours,
+            ),
+        )
     ),
 ]

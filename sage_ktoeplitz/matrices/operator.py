@@ -21,8 +21,8 @@ from ..layout import entrywise
 from ..layout.pattern import Pattern
 from ..limits import SizeLimitError, require
 from ..numeric import plots
-from ..numeric.counts.spectrum import NotCountable
-from ..numeric.counts.sturm import RealSpectrum, if_countable
+from ..numeric.counts.spectrum import NotCountable, attempted
+from ..numeric.counts.sturm import RealSpectrum
 from ..numeric.infinite import symbol
 from ..numeric.infinite.bound_states import bound_states
 from ..numeric.infinite.dispersion import BlochMatrices, centred, has_loops, in_floats, real_bands
@@ -334,6 +334,27 @@ class PeriodicOperator(SageObject):
         ring, phase, inverse = arguments.phase(phase, self.base_ring())
         bloch = Period(over(self._data.tail, ring)).bloch(phase, inverse)
         return from_rows(ring, list(bloch.rows()), sparse=False)
+
+    def hill_discriminant(self, var: Any = "x") -> Scalar:
+        """
+        Return the trace of one period's transfer matrix of ``x - J``, monic of degree ``k``.
+
+        COST: O(k^2).
+
+        NEEDS: three diagonals; any ring.
+
+        The bands are where its square is at most four times the product of a period's couplings.
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import PeriodicOperator
+            sage: D = PeriodicOperator(0, [1, 2]).hill_discriminant(); D
+            x^2 - 5
+            sage: sorted((D^2 - 4 * 4).roots(multiplicities=False))
+            [-3, -1, 1, 3]
+        """
+        J = self._chain("hill_discriminant()")
+        return _section(J.bulk, 0, J.period + 1).hill_discriminant(var)
 
     def moments(self, count: Any, i: Any = 0, j: Any = None) -> list[Scalar]:
         """
@@ -731,7 +752,7 @@ class PeriodicOperator(SageObject):
         except SizeLimitError as refusal:
             states = []
             warnings.warn(f"the picture has no bound states, since {refusal}", stacklevel=2)
-        if has_loops(J) or (J.tridiagonal and not if_countable(J.framed())):
+        if has_loops(J) or (J.tridiagonal and not attempted(RealSpectrum, J.framed())):
             return plots.loops(picture, energies, self.open_spectrum(), states)
         return plots.dispersion(picture, energies, states)
 

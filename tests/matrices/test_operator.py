@@ -106,3 +106,9 @@ def test_change_ring():
     assert K == PeriodicOperator(1, GF(7)(3), entries={(-1, -1): 2}, two_sided=True)
     with pytest.raises(OverflowError):
         PeriodicOperator(0, 10**400).change_ring(R=RDF)
+
+
+def test_hill_discriminant():
+    x, K = ZZ["x"].gen(), PeriodicOperator([1, 2, 3], [4, 5, 6], [7, 8, 9], entries={(0, 0): 5})
+    assert K.hill_discriminant() == K.bloch_matrix().charpoly() + 4 * 5 * 6 + 7 * 8 * 9
+    assert PeriodicOperator(2, 1, two_sided=True).hill_discriminant("x") == x - 2

@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 import pytest
+from session import QQ, RBF
 
-from sage_ktoeplitz import PeriodicOperator, TridiagonalKToeplitz, tuning
+from sage_ktoeplitz import BandedKToeplitz, PeriodicOperator, TridiagonalKToeplitz, tuning
 
 T = TridiagonalKToeplitz
 
@@ -60,6 +61,18 @@ def test_moduli_on_a_logarithmic_scale():
     assert np.allclose(np.log10(edge.ydata[0] / edge.ydata[-1]), 20) and min(edge.ydata) > 0
 
 
+def test_joined_cyclic_and_wide_matrices():
+    wall = T.join([T(10**9, 0, [2, 1]), T(3 * 10**9, 0, [1, 2]), T(10**9, 7, 1)], [1, QQ(10) ** -9])
+    picture = wall.plot_spectrum()
+    assert [min(x.ydata) for x in parts(picture, "Polygon")] == pytest.approx([-3, 1, 5])
+    assert min(map(abs, picture[-1].ydata)) < 1e-12
+    ring = T(10**9, 0, [1, 2], cyclic=True)
+    assert not parts(ring.plot_spectrum(), "Point")  # Open, it would have two edge states.
+    for A in wall, ring, BandedKToeplitz(10**6, {0: [0, 3], 1: 1, -1: 1, 2: 0.5, -2: 0.5}):
+        assert_curves_follow_counts(A, A.plot_spectrum(), 250)
+    assert len(T(30, 0, [1, RBF(7) / 3]).plot_spectrum()[0].xdata) == 30
+
+
 def test_the_skin_effect_in_one_plane():
     J = PeriodicOperator(0, [1, 3], [0.25, 1])
     picture = J.plot_bands() + J.truncate(41).plot_spectrum()
@@ -73,6 +86,17 @@ def test_the_skin_effect_in_one_plane():
     assert max(J.truncate(10**18).plot_spectrum()[0].xdata) == pytest.approx(max(arcs.xdata), 1e-4)
 
 
+def test_the_contours_of_a_pseudospectrum(tmp_path):
+    A = T(40, 0, 2, 0.5)
+    contours, values = picture = A.plot_pseudospectrum(plot_points=9, ymax=1)
+    (left, right), (bottom, top) = contours.xrange, contours.yrange
+    assert left < -2.5 and right > 2.5 and bottom < -1.5 and top == 1 and len(values.xdata) == 40
+    z = complex(np.linspace(left, right, 9)[3], np.linspace(bottom, top, 9)[7])
+    least = np.linalg.svd(z * np.eye(40) - A.numpy())[1][-1]
+    assert 10 ** contours.xy_data_array[7][3] == pytest.approx(least, 1e-2)
+    picture.save(str(tmp_path / "contours.png"))
+
+
 @pytest.mark.parametrize(
     "plot",
     [
@@ -80,6 +104,7 @@ def test_the_skin_effect_in_one_plane():
         T(10**9, 0, [1, 2]).plot_spectrum,
         T(9, 0, 1, -1).plot_spectrum,
         lambda **options: T(20, 0, [1, 2]).plot_eigenvector(3, **options),
+        lambda **options: T(9, 0, 1, 2).plot_pseudospectrum(plot_points=5, **options),
         PeriodicOperator(0, [1, 2]).plot_bands,
         PeriodicOperator(0, 1, 2).plot_bands,
     ],

@@ -209,3 +209,37 @@ class WaveMethods(StructuredMatrix):
         if not spectrum:
             return plots.mode(picture, T.eigenvector(T.eigenvalues()[index]))
         return plots.mode(picture, T.eigenpair(index)[1])
+
+    def plot_pseudospectrum(self, **options: Any) -> Any:
+        """
+        Plot the contours of :meth:`pseudospectrum` by powers of ten, with the eigenvalues.
+
+        COST: O(n) a point of the grid, and that of eigenvalues().
+
+        NEEDS: real or complex numbers.
+
+        Inside the contour of `10^{-j}`, a change of that norm can make any point an eigenvalue.
+
+        INPUT:
+
+        - ``xmin``, ``xmax``, ``ymin``, ``ymax`` -- the window (default: round the numerical range)
+        - ``plot_points`` -- the points along each side of the grid (default: 60)
+        - ``**options`` -- as for :meth:`plot_spectrum`
+
+        EXAMPLES::
+
+            sage: # needs sage.plot
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: TridiagonalKToeplitz(30, 0, 2, 1/2).plot_pseudospectrum(plot_points=20)
+            Graphics object consisting of 2 graphics primitives
+        """
+        count = arguments.size(options.pop("plot_points", 60), "plot_points")
+        if count < 2 or not self._layout.n:
+            raise ValueError("a pseudospectrum needs a matrix with rows, and plot_points >= 2")
+        picture, values = plots.Picture(options), self._drawn_eigenvalues(self._countable())
+        # A pseudospectrum exceeds the numerical range by just its level, and that range ends at
+        # the extreme eigenvalues of the Hermitian part and of the skew-Hermitian one.
+        halves = (self.change_ring(CDF) * CDF(turn) for turn in (0.5, -0.5j))
+        parts, n = [T + T.conjugate_transpose() for T in halves], self._layout.n
+        box = np.array([[H.eigvalsh((i, i + 1))[0] for i in (0, n - 1)] for H in parts])
+        return plots.pseudospectra(picture, self.pseudospectrum, box, values, count)

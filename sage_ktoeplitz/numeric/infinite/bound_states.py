@@ -48,8 +48,8 @@ from ...limits import require_work
 from ...rings.numbers import midpoint, parts, real_part
 from ...rings.structure import Scalar
 from ...rings.threads import require_main_thread
-from ..counts.spectrum import UNKNOWN, Count, Spectrum
-from ..counts.sturm import RealSpectrum, if_countable
+from ..counts.spectrum import UNKNOWN, Count, Spectrum, attempted
+from ..counts.sturm import RealSpectrum
 from .symbol import exact_values, real_and_imaginary
 from .weyl import decaying
 
@@ -296,7 +296,7 @@ def bound_states(J: SageOperator, precision: int, rounded: bool = False) -> list
     """
     require_main_thread(_CALL)
     framed, k = J.framed(), J.period
-    spectrum, length = if_countable(framed), J.stop(framed)
+    spectrum, length = attempted(RealSpectrum, framed), J.stop(framed)
 
     def by_roots() -> list[Scalar]:
         steps = 8 * (2 * length + k) ** 3 + 16 * k**4

@@ -25,7 +25,8 @@ from ...layout.layout import DIAGONAL, LOWER, UPPER
 from ...limits import require, require_work
 from ...rings.structure import Scalar
 from ..arrays import banded
-from ..counts.sturm import if_countable
+from ..counts.spectrum import attempted
+from ..counts.sturm import RealSpectrum
 from ..packed import Array
 from ..scaling import ldexp, unscale
 
@@ -310,7 +311,7 @@ def _areas(vectors: Array) -> tuple[Array, Array]:
 def real_bands(J: SageOperator) -> Array | None:
     """Return the ``k`` bands of long open sections as rows ``(low, high)``, if they are real."""
     if J.tridiagonal:
-        is_real = if_countable(J.tail)
+        is_real = attempted(RealSpectrum, J.tail)
         return BlochMatrices(symmetrized(in_floats(J), True)).edges() if is_real else None
     matrices = BlochMatrices(in_floats(J))
     return matrices.bands() if matrices.hermitian else None
@@ -327,4 +328,6 @@ def has_loops(J: SageOperator) -> bool:
     if not J.tridiagonal:
         return not BlochMatrices(period).hermitian
     up, down = (abs(prod(period[d])) for d in (UPPER, LOWER))
-    return not if_countable(J.tail) or bool(abs(up - down) > (up + down) * J.period / 2**48)
+    return not attempted(RealSpectrum, J.tail) or bool(
+        abs(up - down) > (up + down) * J.period / 2**48
+    )

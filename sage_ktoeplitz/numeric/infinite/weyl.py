@@ -30,7 +30,8 @@ from ...limits import require_work
 from ...rings.numbers import to_ball
 from ...rings.structure import Scalar, is_surely_zero
 from ..arrays import in_doubles
-from ..counts.sturm import if_countable
+from ..counts.spectrum import attempted
+from ..counts.sturm import RealSpectrum
 from ..packed import Array
 from ..systems import fronts
 from ..systems.green import green_entry
@@ -93,7 +94,7 @@ class Tails:
 
     @cached_property
     def _is_real(self) -> bool:
-        return if_countable(self.operator.tail) is not None
+        return attempted(RealSpectrum, self.operator.tail) is not None
 
     # The Green's function
 
