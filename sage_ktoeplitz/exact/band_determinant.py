@@ -167,6 +167,9 @@ def _prefers_companion(band: Band[Scalar], ring: Ring | None) -> bool:
         return True
     # Fractions are slow, and in many variables the companion's entries outgrow the determinant.
     univariate = isinstance(ring, PolynomialRing_generic) and has_fast_polynomials(ring.base_ring())
+    # If cyclic, the companion's minor is as large as the window, and most of its terms cancel.
+    if univariate and band.cyclic:
+        return width >= 2 * tuning.NARROW_WIDTH
     return univariate or width > (
         2 * tuning.NARROW_WIDTH if is_field(ring) else tuning.NARROW_WIDTH
     )

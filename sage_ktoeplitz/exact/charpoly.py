@@ -34,7 +34,7 @@ from ..rings.structure import (
 from ..rings.threads import require_main_thread
 from ..rings.units import unit_inverse
 from . import named_algorithms
-from .blocks import diagonal_blocks
+from .blocks import diagonal_blocks, narrow_strands
 from .fields import require_domain
 from .ring_band import written_out
 
@@ -79,6 +79,8 @@ def _require_polynomial(chain: SageChain) -> None:
         # The coefficients are about as large as a value away from the eigenvalues.
         points = (chain.one + chain.one, chain.powering.minus_one)
         size = max(minor_bytes(chain.subtracted_from(x)) for x in points)
+        # A band holds as many polynomials of this size as it is wide, where a chain holds two.
+        size *= max(2, *(x.lower + x.upper for x, _ in narrow_strands(chain))) // 2
         require(n * size // (1 + grows(chain)), "the characteristic polynomial", _CHEAPER)
 
 

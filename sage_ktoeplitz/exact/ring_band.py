@@ -188,6 +188,8 @@ def written_out(band: Band[Scalar]) -> list[Scalar] | None:
     n, ring, width = band.n, ring_of(band), band.lower + band.upper
     if width <= tuning.NARROW_WIDTH or not (band.cyclic or (band.lower and band.upper)):
         return None
+    if spacing(narrow_strands(band)) > 1:
+        return None
     costs = [walk.cost] if (walk := plan(band)) else []
     for d in (band.upper, -band.lower):
         if d and all(known_inverse(x) is not None for x in band.values(d)):
