@@ -34,13 +34,10 @@ from .layout import entrywise
 from .layout.changes import at_bandwidths, bandwidths, narrowed
 from .layout.layout import Layout
 from .numeric import evolution, float_powers, norms, rounded
-from .numeric.banded import eigen as band_eigen
 from .numeric.counts.inertia import band_spectrum
 from .numeric.counts.spectrum import Kernel
 from .numeric.counts.sturm import chain_spectrum
-from .numeric.spectra import pencil as float_pencil
-from .numeric.spectra.values import listing
-from .numeric.spectra.vectors import by_value as float_vectors
+from .numeric.eigen import eigenbases, listing
 from .numeric.systems import linear
 from .rings import structure
 from .rings.structure import Entries, Ring, Scalar, per_ring
@@ -151,7 +148,7 @@ BALLS = replace(
     trace=partial(values.rounded_value, formula=entrywise.trace, what="the trace"),
     det=rounded.det,
     leading_minors=rounded.leading_minors,
-    fcp=listing.factorization,
+    fcp=partial(listing.factorization, lister=listing.enclosures),
     is_invertible=rounded.is_invertible,
     adjugate_entry=rounded.adjugate_entry,
     adjugate=rounded.adjugate_matrix,
@@ -160,9 +157,9 @@ BALLS = replace(
     inverse_column=rounded.inverse_column,
     inverse_diagonal=rounded.inverse_diagonal,
     solve=rounded.solve,
-    eigenvalues=listing.listed,
-    eigenvectors=float_vectors.undecided_multiplicities,
-    eigenspaces=float_vectors.undecided_multiplicities,
+    eigenvalues=listing.enclosures,
+    eigenvectors=eigenbases.undecided_multiplicities,
+    eigenspaces=eigenbases.undecided_multiplicities,
     power_values=float_powers.rounded,
     power_times=float_powers.times,
     exp=evolution.matrix,
@@ -181,14 +178,16 @@ FLOATS = replace(
     charpoly_coefficients=rounded.coefficients,
     named_inverse_entry=partial(rounded.on_exact_values, named_algorithms.inverse_entry),
     null_vectors=null_space.rounded_kernel,
-    is_eigenvalue=float_vectors.is_eigenvalue,
-    eigenvector=float_vectors.eigenvector,
-    eigenvector_entry=float_vectors.eigenvector_entry,
-    eigenspace=float_vectors.eigenspace,
-    eigenvectors=float_vectors.all_eigenvectors,
-    eigenspaces=float_vectors.eigenspaces,
-    pencil_eigenvalues=float_pencil.eigenvalues,
-    pencil_eigenvectors=float_pencil.eigenvectors,
+    fcp=listing.factorization,
+    eigenvalues=listing.eigenvalues,
+    is_eigenvalue=eigenbases.is_eigenvalue,
+    eigenvector=eigenbases.eigenvector,
+    eigenvector_entry=eigenbases.eigenvector_entry,
+    eigenspace=eigenbases.eigenspace,
+    eigenvectors=eigenbases.eigenvectors,
+    eigenspaces=eigenbases.eigenspaces,
+    pencil_eigenvalues=listing.pencil_eigenvalues,
+    pencil_eigenvectors=eigenbases.pencil_eigenvectors,
 )
 
 #: ``RDF`` and ``CDF``, where NumPy and LAPACK do the work that grows with the size.
@@ -219,25 +218,10 @@ def _banded(backend: Backend, **slots: Any) -> Backend:
     return replace(backend, spectrum=band_spectrum, **{**named, **slots})
 
 
-_IN_BALLS: dict[str, Any] = {
-    "fcp": band_eigen.factorization,
-    "eigenvalues": band_eigen.listed,
-}
-_IN_FLOATS: dict[str, Any] = _IN_BALLS | {
-    "is_eigenvalue": band_eigen.is_eigenvalue,
-    "eigenvector": band_eigen.eigenvector,
-    "eigenvector_entry": band_eigen.eigenvector_entry,
-    "eigenspace": band_eigen.eigenspace,
-    "eigenvectors": band_eigen.eigenvectors,
-    "eigenspaces": band_eigen.eigenspaces,
-    "pencil_eigenvalues": band_eigen.eigenvalues,
-    "pencil_eigenvectors": band_eigen.triples,
-}
-
 _EXACT_BAND = _banded(EXACT)
-_BALLS_BAND = _banded(BALLS, **_IN_BALLS, rank=_rank_in_balls)
-_FLOATS_BAND = _banded(FLOATS, **_IN_FLOATS)
-_DOUBLES_BAND = _banded(DOUBLES, **_IN_FLOATS)
+_BALLS_BAND = _banded(BALLS, rank=_rank_in_balls)
+_FLOATS_BAND = _banded(FLOATS)
+_DOUBLES_BAND = _banded(DOUBLES)
 _FOR_BANDS = {
     EXACT: _EXACT_BAND,
     BALLS: _BALLS_BAND,

@@ -190,6 +190,36 @@ DENSE_PRODUCT_GAIN = 16
 # Eigenvalues and eigenvectors in floats
 # --------------------------------------
 
+#: LAPACK finds a whole real spectrum in the time that bisection takes for one eigenvalue in this
+#: many. Row "eigvalsh, selected".
+BISECTION_COST = 20
+#: Exact counts cost as much for each distinct site as LAPACK's bisection does for this many. Row
+#: "eigenvalue_range, ten".
+COUNT_COST = 2000
+#: The sweep beats LAPACK when each distinct site stands for this many. Past the second number as a
+#: period it takes ten times as many, as bands get too narrow. Rows "eigenvalues, period 21".
+SWEEP_REPEATS, SWEEP_PERIOD = 40, 64
+#: What the sweep leaves in doubt is mended while its count times ``n`` is below this. Row
+#: "eigenvalues, period 21, one strong link".
+SWEEP_REPAIRS = 5 * 10**6
+#: With more columns than this, NumPy's loop over the rows gives pivots sooner than LAPACK. Row
+#: "eigh".
+PIVOT_COLUMNS = 100
+#: Aberth's iteration takes about this many determinants for each root, which decides between it and
+#: LAPACK's Hermitian band routine. Row "eigenvalues, ring with an impurity".
+ABERTH_COST = 40
+#: With no short period, Aberth's iteration starts from LAPACK's dense eigenvalues up to this size,
+#: and for a definite pair up to the second. Rows "complex eigenvalues, no period" and
+#: "eigenvalues against a mass matrix".
+DENSE_START, DENSE_DEFINITE_START = 200, 2000
+#: Determinants in balls mend the doubtful roots sooner than the exact polynomial does, while those
+#: roots times the distinct sites are below about ``n^2`` over this. Row "complex eigenvalues, edge
+#: pair".
+POLYNOMIAL_COST = 100
+#: LAPACK finds all vectors of a Hermitian problem in the time of inverse iteration for ``n / 8``
+#: and ``n^2`` over this many. Row "eigh, cyclic".
+DENSE_SHARE = 5000
+
 
 # Chains without end, and pictures
 # --------------------------------

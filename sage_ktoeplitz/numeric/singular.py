@@ -40,9 +40,9 @@ from ..limits import require, require_items, require_work
 from ..rings.numbers import to_ball
 from ..rings.structure import Scalar
 from . import arrays, rounded
-from .banded import lapack
-from .counts.inertia import BandSpectrum, band_spectrum, dilation
+from .counts.inertia import band_spectrum, dilation
 from .counts.spectrum import DirectSum, Kernel, Spectrum, attempted, locate
+from .eigen.listing import eigvalsh
 from .norms import as_double, frobenius, row_sum
 from .packed import Array
 from .scaling import ldexp, quiet
@@ -257,9 +257,9 @@ def _lapack_values(layout: SageLayout) -> Array:
         return ldexp(scipy.linalg.svdvals(triangle.T), exponent)
     layout = linear.over_doubles(layout)
     if _hermitian(band_spectrum, layout):
-        values = lapack.eigvalsh(BandSpectrum(layout), 0, n)
+        values = eigvalsh(layout, 0, n)
     else:
-        values = lapack.eigvalsh(BandSpectrum(dilation(layout)), n, 2 * n)
+        values = eigvalsh(dilation(layout), n, 2 * n)
     return np.sort(abs(values))[::-1]
 
 

@@ -49,17 +49,18 @@ def pencil(matrix: Any, other: Any) -> tuple[Any, Any]:
     """Return the two layouts of a generalized eigenproblem: both chains, or else both bands."""
     first, second = matrix._layout, getattr(other, "_layout", None)
     if not is_matrix(other):
-        raise TypeError(
-            f"other must be a {matrix._shape_name} matrix, structured or Sage's, not {other!r}"
-        )
+        raise TypeError(f"other must be a matrix, structured or Sage's, not {other!r}")
     rows, columns = other.dimensions() if isinstance(other, Matrix) else other.shape
     if rows != first.n or columns != first.n:
         raise ValueError(f"other must be {first.n} x {first.n}, not {rows} x {columns}")
-    if not isinstance(second, Chain):  # A tridiagonal matrix refuses a wider one here.
-        second = matrix.from_matrix(other)._layout
+    if not isinstance(second, Chain):
+        try:
+            second = matrix.from_matrix(other)._layout
+        except ValueError:  # It has more than three diagonals.
+            second = matrix.banded().from_matrix(other)._layout
     if isinstance(first, Chain) and isinstance(second, Chain):
         return first, second
-    return RingBand(**first.fields()), RingBand(**second.fields())
+    return first.recast(RingBand), second.recast(RingBand)
 
 
 def from_lower_triangle(layout: Any, name: str) -> Any:

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from sage.matrix.constructor import diagonal_matrix, matrix
 from sage.modules.free_module import FreeModule
-from sage.rings.complex_mpfr import ComplexField
+from sage.rings.complex_double import CDF
 from sage.rings.integer import Integer
-from sage.rings.real_mpfr import RealField
+from sage.rings.rational_field import QQ
 from sage.structure.factorization import Factorization
 from sage.structure.sequence import Sequence
 
@@ -17,13 +17,9 @@ from ...evaluation.layouts import over, ring_of
 from ...exact import named_algorithms
 from ...exact.eigenvalues import with_multiplicities
 from ...exact.eigenvectors import PAPER_VECTORS
-from ...formulas.minors import Chain
-from ...numeric.arrays import to_sage
-from ...numeric.banded import lapack, modes
-from ...numeric.counts.inertia import BandSpectrum
-from ...numeric.counts.sturm import countable
-from ...numeric.spectra.values.real import selected_eigenvalues
-from ...numeric.spectra.vectors import by_index
+from ...numeric.arrays import in_doubles, to_sage
+from ...numeric.eigen import eigenbases, listing, modes
+from ...numeric.eigen.eigenproblem import Eigenproblem
 from ...rings.structure import DOUBLES, Scalar, is_field
 from ..base import StructuredMatrix
 from ..inputs import arguments, eigen_options
@@ -53,7 +49,8 @@ class EigenMethods(StructuredMatrix):
     Eigenvalues and eigenvectors. An argument is taken in its common parent with the base ring.
 
     Over floats of precision `p`, a number stands for the nearest eigenvalue if that is within
-    `2^{-3p/4}` times the matrix's norm, which for doubles is about `10^{-12}` times the norm.
+    `2^{-3p/4}` times the size of its rows: for doubles about `10^{-12}` times the norm, where
+    huge entries, such as a hard wall, do not count.
     """
 
     def _pencil(self, other: Any) -> tuple[Any, Any]:
@@ -71,10 +68,14 @@ class EigenMethods(StructuredMatrix):
 
     def is_eigenvalue(self, value: Any) -> bool:
         """
-        Return whether ``T v = value v`` for some nonzero ``v``. O(k + log n) operations.
+        Return whether ``T v = value v`` for some nonzero ``v``.
 
-        The ring must decide zero divisors. Over floats an eigenvalue within `2^{-3p/4}` times the
-        norm counts, where `p` is the precision.
+        COST: O(k + log n).
+
+        NEEDS: a ring that decides zero divisors.
+
+        Over floats of precision `p`, an eigenvalue counts if it is within `2^{-3p/4}` times the
+        size of its rows.
 
         EXAMPLES::
 
@@ -103,9 +104,14 @@ class EigenMethods(StructuredMatrix):
         """
         Return the eigenvalues, or with a second matrix ``B`` the ``x`` with ``T v = x B v``.
 
+        COST: in doubles about O(nk) with a short period, else O(n^2).
+
+        NEEDS: a domain, a finite ring or floats.
+
         Over a domain they come with multiplicity, from the algebraic closure. Over a finite ring
-        with zero divisors each comes once. Over floats a real spectrum ascends, and takes O(nk)
-        operations in doubles. A singular ``B`` has infinite eigenvalues, which only floats list.
+        with zero divisors each comes once. Over floats they are in the order of their real and then
+        their imaginary parts, and right also far from normal. A singular ``B`` has infinite
+        eigenvalues, which only floats list.
 
         INPUT:
 
@@ -113,7 +119,7 @@ class EigenMethods(StructuredMatrix):
           A matrix in this place is ``other``.
         - ``factors`` -- (optional) the primes or the factorization of a modulus that is hard to
           factor
-        - ``other`` -- (optional) a tridiagonal matrix ``B``, structured or Sage's
+        - ``other`` -- (optional) a banded matrix ``B``, structured or Sage's
         - ``algorithm`` -- (optional) one of Sage's names. Over floats ``'symmetric'`` and
           ``'hermitian'`` read only the lower triangle, as in Sage; the others change nothing.
         - ``tol`` -- (optional, over floats) group values this close, into pairs (mean, count)
@@ -167,7 +173,11 @@ class EigenMethods(StructuredMatrix):
 
     def eigenvector(self, value: Any, z: Any = None, algorithm: str | None = None) -> Any:
         """
-        Return a nonzero right eigenvector, for any eigenvalue in any ring. O(n) operations.
+        Return a nonzero right eigenvector, for any eigenvalue in any ring.
+
+        COST: O(n).
+
+        NEEDS: any ring.
 
         Over floats it belongs to the eigenvalue nearest to ``value``, within the tolerance of
         :meth:`is_eigenvalue`, and has norm 1; ``z`` and ``algorithm`` then make no difference.
@@ -207,10 +217,15 @@ class EigenMethods(StructuredMatrix):
 
     def eigenvector_entry(self, value: Any, i: Any) -> Scalar:
         """
-        Return entry ``i`` of :meth:`eigenvector`, in O(k + log n) operations.
+        Return entry ``i`` of :meth:`eigenvector`.
 
-        It takes O(n) over floats, where the vector is normalized, and at worst where both of the
-        paper's vectors vanish at both ends.
+        COST: O(k + log n); over floats O(n) while the vector fits.
+
+        NEEDS: any ring.
+
+        It takes O(n) where both of the paper's vectors vanish at both ends. Over floats the vector
+        has norm 1. If it is past the size limit, the matrix must be Hermitian, and an entry near
+        the end of a run is the positive one.
 
         EXAMPLES::
 
@@ -228,6 +243,10 @@ class EigenMethods(StructuredMatrix):
     def eigenspace_generators(self, value: Any) -> list[Any]:
         """
         Return vectors that generate the whole eigenspace: a basis over a field, none if it is zero.
+
+        COST: O(n) for each vector.
+
+        NEEDS: a field, a principal ideal ring or floats.
 
         This works over fields and principal ideal domains, modulo any ``N`` without factoring it,
         over finite products and free algebras of those, and wherever annihilators are known if one
@@ -257,12 +276,16 @@ class EigenMethods(StructuredMatrix):
         """
         Return triples of an eigenvalue, a basis of its eigenspace and its multiplicity.
 
-        This needs a domain. Over floats the vectors have norm 1 and each eigenvalue has a triple of
-        its own, as in Sage, unless it is repeated and may be defective.
+        COST: O(n) for each vector, after the eigenvalues.
+
+        NEEDS: a domain or floats.
+
+        Over floats the vectors have norm 1 and each eigenvalue has a triple of
+        its own, as in Sage, unless it is defective.
 
         INPUT:
 
-        - ``other`` -- (optional) a tridiagonal matrix ``B``, for ``T v = x B v``. A boolean in this
+        - ``other`` -- (optional) a banded matrix ``B``, for ``T v = x B v``. A boolean in this
           place is ``extend``.
         - ``extend`` -- boolean (default: ``True``); if ``False``, only eigenvalues in the base ring
         - ``algorithm`` -- (optional) one of Sage's names, which changes nothing
@@ -309,6 +332,10 @@ class EigenMethods(StructuredMatrix):
         """
         Return :meth:`eigenvectors_right` of the transpose.
 
+        COST: O(n) for each vector, after the eigenvalues.
+
+        NEEDS: a domain or floats.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -323,6 +350,10 @@ class EigenMethods(StructuredMatrix):
     def eigenmatrix_right(self, other: Any = None) -> tuple[Any, Any]:
         """
         Return ``D`` and ``P`` with ``T P = P D``, or with ``T P = B P D`` for ``other`` as ``B``.
+
+        COST: O(n) for each vector, after the eigenvalues.
+
+        NEEDS: a domain or floats.
 
         ``D`` is diagonal. ``P`` has a zero column for each eigenvector that is lacking, as in Sage.
 
@@ -341,6 +372,10 @@ class EigenMethods(StructuredMatrix):
         """
         As :meth:`eigenmatrix_right`, for ``P T = D P`` or ``P T = D P B``.
 
+        COST: O(n) for each vector, after the eigenvalues.
+
+        NEEDS: a domain or floats.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -353,6 +388,10 @@ class EigenMethods(StructuredMatrix):
     def is_diagonalizable(self, base_field: Any = None) -> bool:
         """
         Return whether the matrix is similar to a diagonal one over its exact field.
+
+        COST: the eigenvalues, and a rank for each repeated one.
+
+        NEEDS: an exact field.
 
         INPUT:
 
@@ -382,6 +421,10 @@ class EigenMethods(StructuredMatrix):
     ) -> Any:
         """
         Return pairs of an eigenvalue and its eigenspace, over a domain.
+
+        COST: O(n) for each vector, after the eigenvalues.
+
+        NEEDS: a domain or floats.
 
         INPUT:
 
@@ -417,6 +460,10 @@ class EigenMethods(StructuredMatrix):
         """
         Return :meth:`eigenspaces_right` of the transpose.
 
+        COST: O(n) for each vector, after the eigenvalues.
+
+        NEEDS: a domain or floats.
+
         EXAMPLES::
 
             sage: from sage_ktoeplitz import TridiagonalKToeplitz
@@ -433,34 +480,38 @@ class EigenMethods(StructuredMatrix):
     right_eigenmatrix = eigenmatrix_right
     left_eigenmatrix = eigenmatrix_left
 
-    def _eigenpair(self, index: int, bits: int) -> tuple[Scalar, list[Scalar]]:
-        """Return an eigenvalue, and a list of its vector's entries in one field of floats."""
-        if isinstance(self._layout, Chain):
-            return by_index.eigenpair(countable(self._layout), index, bits)
-        spectrum = BandSpectrum(self._layout)
-        (vector,) = modes.hermitian_modes(spectrum.centre[0], range(index, index + 1), bits)
-        field = (RealField if spectrum.certifier.real else ComplexField)(bits)
-        return spectrum.eigenvalue(index, bits), list(map(field, vector))
+    def _counted(self, other: Any, precision: int = 53) -> Eigenproblem:
+        """Return the problem, alone or against a second matrix, if its spectrum can be counted."""
+        layouts = (self._layout,) if other is None else self._pencil(other)
+        if (problem := Eigenproblem(*layouts, precision=precision)).spectrum is None:
+            self._spectrum(other)  # It raises the error that says why not.
+        return problem
 
-    def _selection_bounds(self, select: Any) -> tuple[int, int]:
+    def _selection(self, select: Any) -> range:
         n = self._layout.n
         if select is None:
-            return 0, n
+            return range(n)
         if not isinstance(select, tuple | list | np.ndarray) or len(select) != 2:
             raise TypeError(f"select must be a pair of indices (start, stop), not {select!r}")
         start, stop = (arguments.bound(x, n) for x in select)
-        return start, max(start, stop)
+        return range(start, max(start, stop))
 
-    def eigvalsh(self, select: Any = None) -> Any:
+    def eigvalsh(self, select: Any = None, other: Any = None) -> Any:
         """
         Return the eigenvalues as an ascending NumPy array of doubles.
 
-        They are backward stable, and one huge entry does not spoil the small ones. With a short
-        period the whole takes O(nk) time, and a few are found at any size.
+        COST: O(nk) with a short period, else O(n^2); O(k + log n) for each of a few.
+
+        NEEDS: a spectrum that can be counted.
+
+        Each is within some tens of ulps of the size of its rows, so one huge entry does not spoil
+        the small ones.
 
         INPUT:
 
         - ``select`` -- (optional) a pair ``(start, stop)`` of indices, which excludes ``stop``
+        - ``other`` -- (optional) a positive definite ``B``, for ``T v = x B v``; the matrix must
+          then be Hermitian
 
         EXAMPLES::
 
@@ -473,21 +524,26 @@ class EigenMethods(StructuredMatrix):
             sage: TridiagonalKToeplitz(10^12, 2, -1).eigvalsh((0, 2)).tolist()  # rel tol 1e-10
             [9.8696044011e-24, 3.9478417604e-23]
         """
-        start, stop = self._selection_bounds(select)
-        if isinstance(self._layout, Chain):
-            return selected_eigenvalues(countable(self._layout).midpoints, start, stop)
-        return lapack.eigvalsh(BandSpectrum(self._layout).centre[0], start, stop)
+        wanted, problem = self._selection(select), self._counted(other).midpoints()
+        return listing.doubles(listing.values(problem, wanted, polish=False))
 
-    def eigh(self, select: Any = None) -> tuple[Any, Any]:
+    def eigh(self, select: Any = None, other: Any = None) -> tuple[Any, Any]:
         """
         Return :meth:`eigvalsh`, and an array with the right eigenvectors for its columns.
 
-        They have norm 1, and are orthogonal if the matrix is Hermitian. A defective eigenvalue
-        repeats a vector. All the vectors of a cyclic matrix take O(n^3) operations.
+        COST: O(n) for each vector of an open chain, and at most O(n^3) for all.
+
+        NEEDS: a spectrum that can be counted.
+
+        They have norm 1, and are orthogonal if the matrix is Hermitian: against ``other``, if that
+        is given. With three diagonals even the tiny components are right, unless another eigenvalue
+        is very near. A defective eigenvalue repeats a vector.
 
         INPUT:
 
         - ``select`` -- (optional) a pair ``(start, stop)`` of indices, which excludes ``stop``
+        - ``other`` -- (optional) a positive definite ``B``, for ``T v = x B v``; the matrix must
+          then be Hermitian
 
         EXAMPLES::
 
@@ -496,19 +552,86 @@ class EigenMethods(StructuredMatrix):
             sage: values, vectors = T.eigh(select=(0, 3))
             sage: vectors.shape, bool(abs(T.numpy() @ vectors - vectors * values).max() < 1e-13)
             ((50, 3), True)
-        """
-        start, stop = self._selection_bounds(select)
-        if isinstance(self._layout, Chain):
-            return by_index.eigh(countable(self._layout).midpoints, start, stop)
-        return lapack.eigh(BandSpectrum(self._layout).centre[0], start, stop)
 
-    def eigenpair(self, i: Any, prec: Any = 53) -> tuple[Scalar, Any]:
-        """
-        Return :meth:`eigenvalue` and its eigenvector of norm 1, in O(n) operations.
+        The last weight of Gauss and Laguerre's rule, which a dense solver loses::
 
-        The vectors of a Hermitian matrix are orthogonal, also in a cluster. In an unsymmetric
-        matrix even the tiny components are right. A defective eigenvalue repeats a vector. With
-        intervals or balls the vector is that of the entries' midpoints.
+            sage: L = TridiagonalKToeplitz(60, range(1, 120, 2), range(1, 60))
+            sage: float(L.eigh()[1][0, -1])^2  # rel tol 1e-3
+            1.091e-94
+
+        The modes of springs between two kinds of masses::
+
+            sage: M = TridiagonalKToeplitz(50, [1, 3], 0)
+            sage: _, modes = TridiagonalKToeplitz(50, 2, -1).eigh(other=M)
+            sage: bool(abs(modes.T @ M.numpy() @ modes - identity_matrix(50).numpy()).max() < 1e-13)
+            True
+        """
+        wanted, problem = self._selection(select), self._counted(other).midpoints()
+        values, vectors, _ = eigenbases.eigenpairs(problem, wanted, polish=False)
+        return listing.doubles(values), listing.doubles(vectors)
+
+    def eig(self, left: bool = False) -> tuple[Any, ...]:
+        """
+        Return the eigenvalues and eigenvectors as NumPy's arrays, as ``scipy.linalg.eig`` does.
+
+        COST: O(n^2) for a narrow band.
+
+        NEEDS: real or complex entries.
+
+        The values are complex, in the order of :meth:`eigenvalues`. The vectors are columns of norm
+        1, and a defective eigenvalue repeats one. Entries that are not floats or rationals are
+        first rounded to doubles.
+
+        INPUT:
+
+        - ``left`` -- boolean (default: ``False``); whether to return ``(values, left, right)``,
+          where each column ``u`` of ``left`` has ``u^H T = x u^H``
+
+        EXAMPLES::
+
+            sage: from sage_ktoeplitz import TridiagonalKToeplitz
+            sage: T = TridiagonalKToeplitz(200, [CDF(0, 1), 0], 2, 1/2)
+            sage: values, left, right = T.eig(left=True)
+            sage: bool(abs(T.numpy() @ right - right * values).max() < 1e-13)
+            True
+            sage: bool(abs(T.numpy().T @ left.conj() - left.conj() * values).max() < 1e-13)
+            True
+
+        The spectrum lies on two lines, which a dense solver misses::
+
+            sage: bool(abs(values.real * (values.imag - 0.5r)).max() < 1e-12)
+            True
+        """
+        left, layout = arguments.flag(left, "left"), self._layout
+        if not (self._backend.rounds or QQ.has_coerce_map_from(self.base_ring())):
+            in_doubles(layout)  # It refuses entries that are no numbers.
+            layout = over(layout, CDF)
+        problem = Eigenproblem(layout, precision=53)
+        values, right, _ = eigenbases.eigenpairs(problem)
+        sides = [listing.doubles(right)]
+        if left:
+            found = eigenbases.eigenpairs(problem, left=True)[1]
+            sides.insert(0, listing.doubles(found).conj())
+        return listing.doubles(values) + 0j, *sides
+
+    def eigenpair(self, i: Any, prec: Any = 53, other: Any = None) -> tuple[Scalar, Any]:
+        """
+        Return :meth:`eigenvalue` and its eigenvector of norm 1.
+
+        COST: O(n).
+
+        NEEDS: a spectrum that can be counted.
+
+        Even the tiny components are right. The vectors of a Hermitian matrix are orthogonal, also
+        in a cluster. A defective eigenvalue repeats a vector. With intervals or balls the vector is
+        that of the entries' midpoints.
+
+        INPUT:
+
+        - ``i`` -- the index, from 0; a negative one counts from the largest
+        - ``prec`` -- the precision of the results in bits (default: 53)
+        - ``other`` -- (optional) a positive definite ``B``, for ``T v = x B v``; the matrix must
+          then be Hermitian, and the vectors are orthonormal against ``B``
 
         EXAMPLES::
 
@@ -520,6 +643,9 @@ class EigenMethods(StructuredMatrix):
             True
         """
         index = arguments.index(i, self._layout.n, "eigenvalue index")
-        value, entries = self._eigenpair(index, arguments.precision(prec))
+        problem: Any = self._counted(other, arguments.precision(prec))
+        value, entries = modes.eigenpair(middle := problem.midpoints(), index)
+        if value is None or middle is not problem:
+            value = problem.spectrum.eigenvalue(index, problem.precision)
         space = entries[0].parent() ** len(entries)
         return value, space.element_class(space, entries, coerce=False, copy=False)

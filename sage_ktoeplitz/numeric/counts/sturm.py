@@ -54,9 +54,16 @@ from ...layout.layout import DIAGONAL, LOWER, UPPER, Layout
 from ...layout.products import Mat, balanced
 from ...rings.numbers import as_number, exact, is_real, real_part, to_ball
 from ...rings.structure import COMPLEX, DOUBLES, ENCLOSURES, FLOATS, Scalar, is_surely_zero, is_zero
-from ..eigen.pivots import UNDERFLOW, estimate, last_pivot_vector, neighbours, row_sizes
-from ..eigen.scaled import Scaled, even_diagonals
-from ..eigen.twisted import Mode, refinements
+from ..eigen.scaled import Scaled
+from ..eigen.twisted import (
+    UNDERFLOW,
+    Mode,
+    estimate,
+    last_pivot_vector,
+    neighbours,
+    refinements,
+    row_sizes,
+)
 from ..packed import Array
 from ..scaling import unscale
 from .spectrum import UNKNOWN, Count, NotCountable, Pencil, Spectrum, attempted, required
@@ -393,9 +400,7 @@ class RealSpectrum(Spectrum):
         self._signed = isinstance(ring, DOUBLES) or (
             simple and self.walks and not isinstance(ring, COMPLEX) and self.scaled.plain
         )
-        self.even = even_diagonals(chain)
-        if not self.even:
-            require_countable(chain, self.scaled if self._signed else None)
+        require_countable(chain, self.scaled if self._signed else None)
         if chain.cyclic and not self.hermitian and open_spans(chain) is None:
             raise NotCountable("a matrix with corners must be symmetric or Hermitian")
 

@@ -1,20 +1,33 @@
 """
-The complex roots of a polynomial with Gaussian rational coefficients, to any precision.
+The exact polynomial ``det(A - x B)`` of floats, and its roots to any precision.
 
-The method is Aberth's, in balls. It uses no PARI, so it is safe in any thread.
+Multiple roots are divided out exactly. The others come from Aberth's iteration in balls, and each
+is accepted once a disc around it is proven to hold a root and to be far from the other guesses.
+Nothing here uses PARI, so it is safe in any thread.
+
+The degree, and whether the roots are simple, are read from the polynomial modulo a prime, which
+costs little at any size. That errs only if the prime divides a certain number that is not zero.
 """
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from operator import sub
+from typing import Any
 
 import numpy as np
 from sage.rings.complex_arb import CBF, ComplexBallField
 from sage.rings.complex_mpfr import ComplexField
+from sage.rings.finite_rings.integer_mod_ring import Zmod
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 from sage.rings.real_arb import RBF
 
+from ...evaluation.layouts import SageLayout
+from ...evaluation.powering import powering_for
+from ...exact.eigenspaces import SINGULAR
+from ...formulas.powering import Powering
+from ...layout.entrywise import combine
 from ...limits import require_work
 from ...rings.numbers import exact
 from ...rings.structure import Scalar
@@ -24,6 +37,8 @@ POLYNOMIALS = PolynomialRing(QQ, "x")
 _APART = 2.0**-30
 #: Bits found beyond those asked for.
 _GUARD = 24
+#: A prime with no pattern in its bits, and 5 modulo 8: so ``2^((p - 1) / 4)`` is a root of -1.
+_PRIME = 3141592653589793573
 
 
 @dataclass(frozen=True)
@@ -57,6 +72,49 @@ class Gaussian:
         """Return the polynomial over complex balls."""
         field = ComplexBallField(precision)
         return field["x"]([field(self.real[i], self.imag[i]) for i in range(self.degree() + 1)])
+
+
+def _determinant(layouts: Sequence[SageLayout], linear: Any, powering: Powering[Any]) -> Any:
+    """Return ``det(A - x B)`` up to its sign, where ``linear(a, b)`` is ``a + b x``."""
+    zero, one = layouts[0].zero, layouts[0].one
+    first = layouts[0].map(lambda y: linear(y, zero), powering)
+    if len(layouts) == 1:
+        return first.subtracted_from(linear(zero, one)).det()
+    return combine(first, layouts[1].map(lambda y: linear(zero, y), powering), sub).det()
+
+
+def exact_polynomial(layouts: Sequence[SageLayout]) -> Gaussian:
+    """Return the polynomial whose roots are the eigenvalues of one matrix, or of two."""
+    n, zero, one = layouts[0].n, layouts[0].zero, layouts[0].one
+    require_work(64 * n**3, "a complex spectrum beyond doubles", "is_eigenvalue() tests one number")
+    f: Gaussian = _determinant(layouts, Gaussian.of, Powering(Gaussian.of(zero), Gaussian.of(one)))
+    return f
+
+
+def _residue(x: Scalar) -> int:
+    real, imaginary = (int(exact(y) % _PRIME) for y in (x.real(), x.imag()))
+    return real + pow(2, _PRIME // 4, _PRIME) * imaginary
+
+
+def _reduced_polynomial(layouts: Sequence[SageLayout]) -> Scalar:
+    ring = PolynomialRing(Zmod(_PRIME), "x")
+    return _determinant(layouts, lambda *x: ring(list(map(_residue, x))), powering_for(ring))
+
+
+def finite_count(layouts: Sequence[SageLayout]) -> int:
+    """Return how many eigenvalues of two matrices are finite."""
+    field = Zmod(_PRIME)
+    if layouts[1].map(lambda x: field(_residue(x)), powering_for(field)).det():
+        return layouts[1].n
+    if not (f := _reduced_polynomial(layouts)):
+        raise ValueError(SINGULAR)
+    return int(f.degree())
+
+
+def has_simple_roots(layouts: Sequence[SageLayout]) -> bool:
+    """Return whether the finite eigenvalues are all different."""
+    f = _reduced_polynomial(layouts)
+    return not f.gcd(f.derivative()).degree()
 
 
 def _circles(f: Gaussian) -> list[Scalar]:
@@ -128,14 +186,14 @@ def _simple_roots(f: Gaussian, guesses: Sequence[complex], bits: int) -> list[Sc
         return [CBF.zero(), *_simple_roots(rest, sorted(guesses, key=abs)[1:], bits)]
     if f.degree() < 1:
         return []
-    if len(guesses) == f.degree() and all(guesses):
-        return polish(f, off_axis(guesses), range(f.degree()), bits)
+    if len(guesses) == f.degree() and np.isfinite(guesses).all():
+        return polish(f, _off_axis(guesses), range(f.degree()), bits)
     return polish(f, _circles(f), range(f.degree()), bits)
 
 
-def off_axis(guesses: Sequence[Scalar]) -> list[Scalar]:
+def _off_axis(guesses: Sequence[Scalar]) -> list[Scalar]:
     """Move guesses slightly, each its own way: a symmetry among them would never break."""
-    points = [CBF(x) for x in guesses]
+    points = [CBF(complex(x)) for x in guesses]
     least = _largest(points) >> 30
     return [z + (CBF(0, j + 1).exp() >> 46) * (abs(z) or least) for j, z in enumerate(points)]
 
@@ -147,13 +205,13 @@ def _split(f: Gaussian) -> tuple[Scalar, Gaussian, Scalar]:
     return common, rest, rest.real**2 + rest.imag**2
 
 
-def is_squarefree(f: Gaussian) -> bool:
+def _is_squarefree(f: Gaussian) -> bool:
     """Return whether every root is simple."""
     common, _, norm = _split(f)
     return all(count == 1 for _, count in (common * norm).squarefree_decomposition())
 
 
-def rounded(ball: Scalar, precision: int) -> Scalar:
+def _rounded(ball: Scalar, precision: int) -> Scalar:
     """Return a complex float, with zero for a part that the ball does not tell from zero."""
     parts = (0 if x.contains_zero() else x.mid() for x in (ball.real(), ball.imag()))
     return ComplexField(precision)(*parts)
@@ -162,8 +220,8 @@ def rounded(ball: Scalar, precision: int) -> Scalar:
 def roots(f: Gaussian, precision: int, guesses: Sequence[complex] = ()) -> list[Scalar]:
     """Return the roots with their multiplicities, as floats with some more bits than asked for."""
     bits, zero = precision + _GUARD, POLYNOMIALS.zero()
-    if is_squarefree(f):
-        return [rounded(z, bits) for z in _simple_roots(f, guesses, bits)]
+    if _is_squarefree(f):
+        return [_rounded(z, bits) for z in _simple_roots(f, guesses, bits)]
     common, rest, norm = _split(f)
     found = []
     for factor, count in common.squarefree_decomposition():
@@ -176,4 +234,4 @@ def roots(f: Gaussian, precision: int, guesses: Sequence[complex] = ()) -> list[
             polynomial, working = rest.balls(4 * working), 2 * working
             own = [z for z in pairs if polynomial(z).contains_zero()]
         found += own * count
-    return [rounded(z, bits) for z in found]
+    return [_rounded(z, bits) for z in found]

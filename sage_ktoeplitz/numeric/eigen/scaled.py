@@ -1,12 +1,18 @@
 """
 A tridiagonal matrix in arrays of doubles: scaled to norm about 1, and balanced.
 
-An array here is a *table*, with an item for each site of the period and then one for each changed
-site. So it is small at any size, and :meth:`Scaled.expand` writes it out along the matrix.
+An array here is a *table*, with an item for each site in the first period of each run, and one for
+the last site. So it is small at any size, and :meth:`Scaled.expand` writes it out along the matrix.
+
+Rounding errors are in proportion to the rows that they are made in. Where the rows differ widely
+in size, as beside a hard wall, they are sorted into *levels*, one for each order of magnitude, and
+the eigenvalues of each level are found at its own scale.
 """
 
-from bisect import bisect_left
+from bisect import bisect_right
+from collections.abc import Sequence
 from functools import cached_property
+from itertools import accumulate, pairwise
 from math import frexp
 from typing import Any
 
@@ -14,25 +20,40 @@ import numpy as np
 from sage.rings.complex_arb import ComplexBallField
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
-from sage.rings.real_double import RDF
 
 from ...evaluation.certified import Certifier
 from ...evaluation.layouts import SageChain, ring_of
 from ...layout.layout import DIAGONAL, LOWER, UPPER
 from ...rings.numbers import to_ball
-from ...rings.structure import COMPLEX, DOUBLES, FLOATS, Scalar
-from ..arrays import diagonals
-from ..packed import Array
+from ...rings.structure import DOUBLES, FLOATS, Scalar
+from ..arrays import double_type, repeated
+from ..packed import Array, PackedDoubles
 from ..scaling import ldexp, magnitude
-from ..spectra.doubles.graded import LEVEL, row_levels
 
 _OFFSETS = DIAGONAL, UPPER, LOWER
 #: The binary exponent that stands for that of zero.
 _NONE = -(2**60)
 #: Numbers within this many binades of 1 convert to doubles with all their leading bits.
 _RANGE = 1000
-#: Past this size, making the tables is a small part of any work on the whole spectrum.
-_SMALL = 400
+#: Rows whose sizes are more than this many binades apart belong to different levels.
+_LEVEL = 6
+
+
+def row_levels(binades: Array, exponent: int, slack: int) -> list[int]:
+    """
+    Return exponents that bound the rows of each order of magnitude, descending from ``exponent``.
+
+    Each row sums to less than ``2^(binade + slack)``. There are several levels only where a wide
+    gap parts them, or most rows are small.
+    """
+    levels = [exponent]
+    if len(binades) and (small := np.count_nonzero(binades < binades.max() - _LEVEL)):
+        distinct = np.unique(binades)
+        if 2 * small > len(binades) or np.diff(distinct).max() > _LEVEL:
+            for size in distinct[::-1].tolist():
+                if size + slack < levels[-1] - _LEVEL:
+                    levels.append(size + slack)
+    return levels
 
 
 def _binades(x: Array, powers: Array) -> Array:
@@ -41,18 +62,24 @@ def _binades(x: Array, powers: Array) -> Array:
     return np.where(size == 0, _NONE, np.frexp(size)[1] + powers)
 
 
+def _patterns(layout: SageChain, d: int) -> list[Sequence[Scalar]]:
+    """Return what each run repeats on a diagonal, and then what the last site holds."""
+    last = layout.held(d, layout.n - 1) if layout.n else layout.zero
+    return [*(layout.pattern(d, *run) for run in layout.runs(0, layout.n - 1)), (last,)]
+
+
 def _slots(layout: SageChain, d: int) -> list[Scalar]:
-    return [*layout.parts[d], *(layout.site(d, t) for t in layout.cuts)]
+    return [x for pattern in _patterns(layout, d) for x in pattern]
 
 
 def _plain_table(layout: SageChain, d: int) -> Array | None:
     """Return a diagonal's table if its entries are floats or rationals in the range of doubles."""
     ring = ring_of(layout)
-    kind = complex if isinstance(ring, COMPLEX) else float
+    kind = double_type(ring)
     if isinstance(ring, DOUBLES):
-        table = np.asarray(layout.parts[d], kind)
-        changed = [kind(layout.site(d, t)) for t in layout.cuts]
-        return np.append(table, changed) if changed else table
+        patterns = _patterns(layout, d)
+        arrays = [x.array if isinstance(x, PackedDoubles) else list(map(kind, x)) for x in patterns]
+        return np.concatenate(arrays)
     if not (ring is ZZ or ring is QQ or isinstance(ring, FLOATS)):
         return None
     entries = _slots(layout, d)
@@ -73,25 +100,6 @@ def _ball_table(layout: SageChain, d: int) -> tuple[Array, Array]:
     return np.array([complex(x >> p) for x, p in zip(balls, powers, strict=True)]), np.array(powers)
 
 
-def even_diagonals(layout: SageChain) -> tuple[Array, Array, int] | None:
-    """
-    Return a small open symmetric matrix over ``RDF``, divided by ``2^e``, and ``e``.
-
-    Its links must be of one size. It then needs no balancing and no levels, so no :class:`Scaled`,
-    which would cost half as much as LAPACK's whole spectrum.
-    """
-    if layout.cyclic or not 1 < layout.n <= _SMALL or ring_of(layout) is not RDF:
-        return None
-    a, b, c = diagonals(layout, float, copy=False)
-    sizes = np.abs(b)
-    top = max(sizes.max(), np.abs(a).max())
-    if not (sizes.min() > top * 2.0**-LEVEL and (b == c).all()):
-        return None
-    links, exponent = np.zeros(layout.n), frexp(top)[1] + 2
-    np.ldexp(b, -exponent, out=links[:-1])
-    return np.ldexp(a, -exponent), links, exponent
-
-
 class Scaled:
     """
     The tables of a matrix of numbers.
@@ -101,7 +109,10 @@ class Scaled:
     """
 
     def __init__(self, layout: SageChain) -> None:
-        self.layout, self.n, self.k, self.cyclic = layout, layout.n, layout.k, layout.cyclic
+        self.layout, self.n, self.cyclic = layout, layout.n, layout.cyclic
+        #: The first site and the length of each run, and where its items start in a table.
+        self._runs = [*layout.runs(0, self.n - 1), (max(self.n - 1, 0), min(self.n, 1))]
+        self._starts = [0, *accumulate(map(len, _patterns(layout, DIAGONAL)))]
         tables: Any = [_plain_table(layout, d) for d in _OFFSETS]
         #: Whether each entry of ``raw`` is the nearest double to that of the matrix.
         self.plain = all(table is not None for table in tables)
@@ -110,9 +121,6 @@ class Scaled:
             tables, powers = zip(*(_ball_table(layout, d) for d in _OFFSETS), strict=True)
         #: An entry is ``raw`` times two to its power. What the matrix does not hold is zero.
         self.raw: Array = np.array(tables)
-        for rows, stop in ((slice(1), self.n), (slice(1, 3), layout.length(UPPER))):
-            if idle := self._idle(stop):
-                self.raw[rows, idle] = 0
         if self.raw.dtype.kind == "c" and not self.raw.imag.any():
             self.raw = self.raw.real.copy()
         a, b, c = self.raw
@@ -142,34 +150,14 @@ class Scaled:
             x, y, z = (float(np.abs(table).max()) for table in tables)
             self.exponent = self._top + frexp((x + y + z) * (1 + 2.0**-40))[1]
 
-    def _idle(self, stop: int) -> list[int]:
-        """Return the places of a table that stand for no site before ``stop``."""
-        k, cuts = self.k, self.layout.cuts
-        idle = [*range(stop, k), *(k + j for j, t in enumerate(cuts) if t >= stop)]
-        if cuts and stop < k * (len(cuts) + 1):
-            changed = np.bincount([t % k for t in cuts if t < stop], minlength=k)
-            idle += np.flatnonzero(changed >= (stop - 1 - np.arange(k)) // k + 1).tolist()
-        return idle
-
-    def held(self) -> Array:
-        """Mark the places of the diagonal's table that stand for a site."""
-        held = np.ones(self.raw.shape[1], bool)
-        held[self._idle(self.n)] = False
-        return held
-
     def has_zero_link(self) -> bool:
         """Return whether an entry beside the diagonal, or in a corner, is zero."""
-        zero = (self.raw[1:] == 0).any(axis=0)
-        zero[self._idle(self.layout.length(UPPER))] = False
-        return bool(zero.any())
+        return not self.raw[1:, : None if self.cyclic else -1].all()
 
     def site(self, place: int) -> int:
         """Return the first site that a place of the tables stands for."""
-        if place >= self.k:
-            return self.layout.cuts[place - self.k]
-        while place in self.layout.changes:
-            place += self.k
-        return place
+        run = bisect_right(self._starts, place) - 1
+        return self._runs[run][0] + place - self._starts[run]
 
     def at(self, exponent: int) -> tuple[Array, Array, Array]:
         """
@@ -212,49 +200,35 @@ class Scaled:
     @cached_property
     def levels(self) -> list[int]:
         """Exponents that bound the rows of each order of magnitude, from ``exponent`` down."""
-        k, n, links = self.k, self.n, self._links
-        if not n or np.count_nonzero(links < self._top - LEVEL) <= (not self.cyclic and n <= k):
-            return [self.exponent]  # Every row has a large link.
-        sizes = np.maximum(np.maximum(self._diagonal, links)[:k], np.roll(links[:k], 1))
-        # The rows at the ends, and on both sides of a changed link, are not those of the period.
-        places = {t: k + j for j, t in enumerate(self.layout.cuts)}
-        sites = sorted({0, n - 1, *places, *((t + 1) % n for t in places)})
-        here, before = ([places.get(s := (t - d) % n, s % k) for t in sites] for d in (0, 1))
-        after, previous = links[here], links[before]
-        if not self.cyclic:
-            after[-1] = previous[0] = _NONE
-        sizes = np.append(sizes, np.maximum(np.maximum(self._diagonal[here], after), previous))
-        return row_levels(sizes[sizes > _NONE], self.exponent)
+        sizes, links = np.maximum(self._diagonal, self._links), self._links
+        if (
+            sizes[:-1].min(initial=self._top) >= self._top - _LEVEL
+            and links[-2:].max() >= self._top - _LEVEL
+        ):
+            return [self.exponent]
+        # A row also holds the link before it, which for the first of a period is one of two.
+        before, repeats, last = np.roll(links, 1), [], len(links) - 1
+        for (_, length), (start, stop) in zip(self._runs, pairwise(self._starts), strict=True):
+            before[start], last = links[last], start + (length - 1) % (stop - start)
+            repeats += [max(sizes[start], links[stop - 1])] * (length > stop - start)
+        sizes = np.append(np.maximum(sizes, before), np.array(repeats, np.int64))
+        return row_levels(sizes[sizes > _NONE], self.exponent, 2)
 
-    def level_sizes(self, values: Array) -> Array:
-        """Return the least of the levels' bounds that is about as large as each eigenvalue."""
-        sizes = ldexp(np.ones(len(self.levels)), np.minimum(self.levels[::-1], 1023))
-        return sizes[np.searchsorted(sizes[:-1], np.abs(values) / 2)]
+    def _by_runs(self, table: Array) -> list[tuple[Array, int]]:
+        """Return each run's part of a table, with the run's length."""
+        spans = zip(pairwise(self._starts), self._runs, strict=True)
+        return [(table[start:stop], length) for (start, stop), (_, length) in spans]
 
     def expand(self, table: Array) -> Array:
         """Return a table's item for each of the ``n`` sites."""
-        result = table[np.newaxis, : self.k].repeat(-(-self.n // self.k), axis=0).ravel()[: self.n]
-        if self.layout.cuts:
-            result[self.layout.cuts] = table[self.k :]
-        return result
+        return np.concatenate([repeated(*run) for run in self._by_runs(table)])
 
     def diagonals(self, tables: tuple[Array, ...]) -> tuple[Array, ...]:
         """Expand a diagonal's table and some of links, which end with the corners or with zero."""
-        result = tuple(map(self.expand, tables))
-        if not self.cyclic:
-            for links in result[1:]:
-                links[-1:] = 0
-        return result
-
-    def _pattern(self, table: Array, first: int, length: int) -> Array:
-        """Return what a run of the layout repeats."""
-        if first in self.layout.changes:
-            return table[self.k + bisect_left(self.layout.cuts, first)][np.newaxis]
-        return np.roll(table[: self.k], -(first % self.k))[: min(length, self.k)]
+        return tuple(map(self.expand, tables))
 
     def runs(self, exponent: int) -> list[tuple[Array, Array, int]]:
         """Return the runs of :meth:`symmetric` for an open matrix. The last site's link is 1."""
         a, e = self.symmetric(exponent)
-        spans = self.layout.runs(0, self.n - 1)
-        runs = [(self._pattern(a, *run), self._pattern(e, *run), run[1]) for run in spans]
-        return [*runs, (self._pattern(a, self.n - 1, 1), np.ones(1), 1)]
+        pairs = zip(self._by_runs(a), self._by_runs(np.append(e[:-1], 1)), strict=True)
+        return [(diagonal, links, length) for (diagonal, length), (links, _) in pairs]

@@ -1,13 +1,16 @@
 """
 All eigenvalues of a long symmetric chain with a short period, in O(nk) vectorised operations.
 
-The angle of :mod:`..counting.by_powering` is a continuous, increasing function of ``x`` that
-passes ``i`` at the ``i``-th eigenvalue, once shifted and counted in half turns. Whole periods have
-a closed form, so it costs O(k) at each point, and false position finds all eigenvalues at once.
+The Pruefer angle, that of the vector of two successive leading minors of ``T - x``, is a
+continuous, increasing function of ``x`` that passes ``i`` at the ``i``-th eigenvalue, once shifted
+and counted in half turns. Whole periods have a closed form, so it costs O(k) at each point, and
+false position finds all eigenvalues at once.
 """
 
 import numpy as np
+import scipy
 
+from ..arrays import banded, dense
 from ..packed import Array
 
 #: A run's diagonal, its positive off-diagonal, and its length. The norm is scaled to about 1.
@@ -76,12 +79,12 @@ def _phase(runs: list[Run], x: Array) -> tuple[Array, Array, Array]:
         whole, part, gaps = map(np.concatenate, zip(*pieces, strict=True))
         return whole, part, gaps
     p, q = _identity(x)
-    whole, gaps = np.zeros(len(x), dtype=np.int64), np.zeros(len(x), dtype=bool)
+    whole, gaps = np.zeros(len(x), dtype=np.int64), np.ones(len(x), dtype=bool)
     for a, e, length in runs:
         m, r = divmod(length, len(a))
         if m > 1:
-            p, q, turns, gaps = _periods(a, e, m, x, p, q)
-            whole += turns
+            p, q, turns, gap = _periods(a, e, m, x, p, q)
+            whole, gaps = whole + turns, gaps & gap
         rest = r if m > 1 else length
         p, q, turns = _steps(np.resize(a, rest), np.resize(e, rest), x, p, q)
         whole += turns
@@ -117,10 +120,19 @@ def estimate_one(runs: list[Run], index: int) -> float:
         return float(_subdivide(runs, np.array([index]), *ends, 2.0**-55)[0])
 
 
-def _estimate(runs: list[Run], n: int, index: Array, bands: Array, ulp: float) -> Array:
+def _bands(a: Array, e: Array) -> Array:
+    """Return about the bands of a period, as rows. Their edges have the Bloch phases 1 and -1."""
+    a, edges = np.clip(a, -(2.0**26), 2.0**26), []  # LAPACK would lose the rest beside a wall.
+    for links in (e, np.append(e[:-1], -e[-1])):
+        if len(a) < 3:
+            edges.append(np.linalg.eigvalsh(dense(a, links, links)))
+        else:
+            edges.append(scipy.linalg.eigvals_banded(banded(a, links, links)[0][:3]))
+    return np.clip(np.sort(edges, axis=None), -1.25, 1.25).reshape(-1, 2)
+
+
+def _estimate(runs: list[Run], n: int, index: Array, grid: Array, ulp: float) -> Array:
     """Return the eigenvalues as doubles see them, starting from a grid with a node for each."""
-    nodes = (1 - np.cos(np.linspace(0, np.pi, n // len(bands) + 2))) / 2
-    grid = np.sort(np.append(bands[:, :1] + np.diff(bands) * nodes, [-1.25, 1.25]))
     phase = np.fmax.accumulate(np.nan_to_num(_excess(runs, grid, 0), nan=-0.5))
     result = np.zeros(n)
     cell = np.clip(np.searchsorted(phase, index, side="right"), 1, len(grid) - 1)
@@ -146,7 +158,7 @@ def _estimate(runs: list[Run], n: int, index: Array, bands: Array, ulp: float) -
     return result
 
 
-def _in_crowded_band(runs: list[Run], bands: Array, values: Array) -> Array:
+def _in_crowded_band(bands: Array, link: float, values: Array) -> Array:
     """
     Mark the values near bands that lie much closer together than the links are strong.
 
@@ -154,7 +166,6 @@ def _in_crowded_band(runs: list[Run], bands: Array, values: Array) -> Array:
     that moves an eigenvalue by up to ``e^2 / (d_1 d_2)`` roundings, for the link ``e`` and the
     distances to the two nearest bands. Beside twin bands, half of all digits can go.
     """
-    link = max(e.max() for a, e, length in runs if length >= 2 * len(a))
     centres, marked = bands.mean(axis=1), np.zeros(len(values), dtype=bool)
     for centre, (low, high) in zip(centres, bands, strict=True):
         _, first, second, *_ = np.sort(np.append(np.abs(centres - centre), [2, 2]))
@@ -163,16 +174,31 @@ def _in_crowded_band(runs: list[Run], bands: Array, values: Array) -> Array:
     return marked
 
 
-def sweep(runs: list[Run], n: int, bands: Array, ulp: float, wanted: range) -> tuple[Array, Array]:
+def sweep(runs: list[Run], wanted: range, most: int) -> tuple[Array, Array, float] | None:
     """
-    Return the eigenvalues to a few times ``ulp``, and the indices of those that are still in doubt.
+    Return the eigenvalues to a few ulps, the indices of those that are still in doubt, and the ulp.
 
-    These are the ones that extended precision cannot bracket, those in crowded bands, and the few
+    In doubt are those that extended precision cannot bracket, those in crowded bands, and the few
     in gaps, where two edge states can be closer than either precision sees. Only the ``wanted``
-    items of the ``n`` are found.
+    items are found, and none if more than ``most`` would be in doubt.
     """
-    extended = np.longdouble
-    few = min(2 * (len(bands) + len(runs)), n // len(bands) // 2)  # More are a narrow band.
+    extended, n = np.longdouble, sum(length for _, _, length in runs)
+    long = [(_bands(a, e), e.max(), m) for a, e, length in runs if (m := length // len(a)) > 1]
+    if not long:
+        return None
+    nodes = [
+        x[:, :1] + np.diff(x) * np.sin(np.linspace(0, np.pi / 2, m + 2)) ** 2 for x, _, m in long
+    ]
+    grid = np.sort(np.concatenate([*nodes, [-1.25, 1.25]], axis=None))
+    sizes = np.abs(np.concatenate([grid, *(x for run in runs[:-1] for x in run[:2])]))
+    ulp, period = 2.0**-52 * sizes[sizes <= 1].max(initial=2.0**-12), max(len(x) for x in nodes)
+    few = min(2 * (period + len(runs)), n // period // 2)  # More are a narrow band.
+
+    def crowded(x: Array) -> Array:
+        return np.any([_in_crowded_band(bands, link, x) for bands, link, _ in long], axis=0)
+
+    if np.count_nonzero(crowded(grid) & (np.abs(grid) < 1.25)) > most:
+        return None
     wide = [(a.astype(extended), e.astype(extended), length) for a, e, length in runs]
 
     def judge(index: Array) -> tuple[Array, Array]:
@@ -184,7 +210,7 @@ def sweep(runs: list[Run], n: int, bands: Array, ulp: float, wanted: range) -> t
 
     with np.errstate(all="ignore"):
         index, doubtful = np.arange(wanted.start, wanted.stop), np.zeros(n, dtype=bool)
-        values = _estimate(runs, n, index, bands, ulp)
+        values = _estimate(runs, n, index, grid, ulp)
         confirmed, doubtful[index] = judge(index)
         failed = index[~(confirmed | doubtful[index])]
         for reach in _REACHES:
@@ -198,4 +224,5 @@ def sweep(runs: list[Run], n: int, bands: Array, ulp: float, wanted: range) -> t
                 values[found] = _subdivide(wide, found, low[inside], high[inside], ulp)
                 doubtful[found] = judge(found)[1]
         doubtful[failed] = True
-    return values, index[doubtful[index] | _in_crowded_band(runs, bands, values[index])]
+    doubts = index[doubtful[index] | crowded(values[index])]
+    return (values, doubts, ulp) if len(doubts) <= most else None

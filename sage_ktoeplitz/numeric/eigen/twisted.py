@@ -1,43 +1,179 @@
 """
-One eigenvector in arrays of doubles, and its refinement to twice that precision, in O(n).
+A tridiagonal matrix in doubles, by its pivots: counts, eigenvectors, and their refinement. O(n).
 
-The pivots from either end give the ratios of neighbouring components, and are joined where the
-vector is largest. Each component is a mantissa with an exponent of its own, so none underflows.
-Newton's method with exact residuals then makes the value and each component right, and the last
-residual bounds the error.
+Elimination from the top has the pivots ``f_i = a_i - b_(i-1) c_(i-1) / f_(i-1)``. As many are
+negative as eigenvalues are (Sturm), and rounding only moves each entry by an ulp of its own.
 
-All diagonals have ``n`` items here: the last links are the corners, or zero.
+The pivots ``f`` from the top and ``g`` from the bottom give the ratios of neighbouring components
+of an eigenvector, stably as long as it grows. So they are joined at a row where it is large, which
+is where ``f_i + g_i - a_i``, the inverse of a diagonal entry of the inverse, is small. That is the
+*twisted factorization* of Dhillon and Parlett. Every component is a product, and so has a small
+relative error however tiny it is. With an exponent of its own, none underflows.
+
+Newton's method with exact residuals then makes one value and each component right to twice the
+precision of doubles, and the last residual bounds the error.
+
+All diagonals have ``n`` items here: the last links are the corners, or zero. ``e`` holds their
+moduli.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import get_lapack_funcs, solve_banded
+import scipy
 
+from ... import tuning
 from ..arrays import banded
 from ..double_double import two_product, two_sum
 from ..packed import Array
 from ..scaling import ldexp
-from .pivots import all_pivots, neighbours
+from .pencils import PencilArrays, chunks
 from .scaled import Scaled
 
 #: A residual in two doubles is off by at most this part of the terms that it sums.
 _RESIDUAL_ERROR = 2.0**-100
 #: The same in doubles.
 _ROUNDING = 2.0**-49
-#: The residual that a vector in doubles may have, relative to the largest entry.
-_RESIDUAL = 2.0**-45
-#: At norm 1, a value from LAPACK is no further from its eigenvalue unless that is ill-conditioned.
-_STRAY = 2.0**-40
-#: The pivots of rows that are more binades than this below the norm could be taken for zero.
-_SPREAD = 200
+#: At norm 1, LAPACK may take a link below this for zero, since its square underflows.
+UNDERFLOW = 2.0**-500
+#: Bisection stops at this width, if not at two units in the last place.
+_TOL = 2.0**-60
+#: With this for the lower diagonal, LAPACK exchanges rows only at a pivot that is as good as zero.
+_TINY = 2.0**-300
+#: LAPACK's eigenvalues are never this far off, at norm 1.
+_FAR = 2.0**-43
 #: Each step of Newton's method gains about the digits that the gap to the next eigenvalue leaves.
 _STEPS = 8
-#: A vector whose components span no more binades than this needs no exponents.
-_LEVEL = 20
 #: Rows are multiplied this many at a time, so that the temporaries stay in the cache.
 _CHUNK = 4096
+
+
+def neighbours(b: Array, c: Array, x: Array) -> Array:
+    """Return the off-diagonal part of a matrix times a vector. The last links are the corners."""
+    result, lower = b * np.roll(x, -1), c * x
+    result[1:] += lower[:-1]
+    result[0] += lower[-1]
+    return result
+
+
+def row_sizes(a: Array, b: Array) -> Array:
+    """Return the sum of the moduli in each row of a Hermitian matrix."""
+    e = np.abs(b)
+    return np.abs(a) + e + np.roll(e, 1)
+
+
+def all_pivots(a: Array, couplings: Array) -> Array:
+    """Return the pivots of elimination with no exchange of rows. A zero one becomes tiny."""
+    (gttrf,) = scipy.linalg.get_lapack_funcs(["gttrf"], [a, couplings])
+    _, pivots, _, _, rows, _ = gttrf((couplings != 0) * _TINY, a, couplings / _TINY)
+    if (tiny := np.flatnonzero(np.abs(pivots) <= _TINY)).size:
+        pivots[tiny[rows[tiny] != tiny + 1] + 1] *= -1
+        pivots[tiny[pivots[tiny] == 0]] = _TINY
+    return pivots
+
+
+def _pivots(a: Array, couplings: Array) -> Array:
+    """As :func:`all_pivots` for each column. The couplings end with 0, and may be one column."""
+    pivots, redone = np.array(a, np.result_type(a, couplings), order="C"), np.ones(a.shape[1], bool)
+    if a.shape[1] > tuning.PIVOT_COLUMNS:
+        for coupling, before, row in zip(couplings, pivots, pivots[1:], strict=False):
+            row -= coupling / before
+        redone = ~np.isfinite(pivots).all(axis=0)
+    if redone.any():  # To LAPACK, all the columns are blocks of one matrix.
+        flat = [x.T[redone].ravel() for x in np.broadcast_arrays(a, couplings)]
+        # It wants three rows at least.
+        found = all_pivots(np.append(flat[0], [1, 1]), np.append(flat[1], 0))[:-2]
+        pivots[:, redone] = found.reshape(-1, len(a)).T
+    return pivots
+
+
+def rough_counts(a: Array, e: Array, points: Array) -> Array:
+    """Return how many eigenvalues are below each point, for entries that are rounded a little."""
+    parts, couplings = chunks(len(points), max(len(a) // 8, 1)), (e * e)[:, np.newaxis]
+    with np.errstate(all="ignore"):
+        signs = (_pivots(a[:, np.newaxis] - points[part], couplings) < 0 for part in parts)
+        return np.concatenate([x.sum(axis=0) for x in signs])
+
+
+def _factors_at(a: Array, e: Array, points: Array) -> Array:
+    """
+    Return a column of factors of ``det(T - x)`` for each point: pivots, taken from both ends.
+
+    With as many points as sites this is several times quicker than :func:`all_pivots`.
+    """
+    n, half = len(a), len(a) // 2
+    sites = np.empty(n, np.intp)  # 0, n - 1, 1, n - 2, and so on to the middle.
+    sites[::2], sites[1::2] = np.arange(n - half), np.arange(n - 1, n - half - 1, -1)
+    pivots, couplings = a[sites, np.newaxis] - points, e * e
+    inward = couplings[sites[: 2 * half] - (sites[: 2 * half] >= half)]
+    pairs = pivots[: 2 * half].reshape(half, -1)
+    links = inward.repeat(len(points)).reshape(half, -1)
+    for link, before, pair in zip(links, pairs, pairs[1:], strict=False):
+        link /= before
+        pair -= link
+    pivots[-1] -= inward[-2] / pivots[2 * half - 2]
+    if n % 2:
+        pivots[-1] -= inward[-1] / pivots[-2]
+    return pivots
+
+
+def polished(a: Array, e: Array, values: Array) -> Array:
+    """
+    Take all the eigenvalues from LAPACK's tens of ulps to about one, by a step of Weierstrass.
+
+    The step is the determinant at a value, over the product of its distances to the others.
+    A value stays where that is not finite, or not far below the nearest distance.
+    """
+    with np.errstate(all="ignore"):
+        factors, gaps = _factors_at(a, e, values), values[:, np.newaxis] - values
+        gaps.flat[:: len(a) + 1] = 1
+        factors /= gaps
+        steps = factors.prod(axis=0)
+        if not (steps.all() and np.isfinite(steps).all()):  # A partial product left the range.
+            sizes = np.exp(np.log(np.abs(factors)).sum(axis=0))
+            steps = np.where((factors < 0).sum(axis=0) % 2, -sizes, sizes)
+    room = np.full(len(a) + 1, _FAR)
+    np.minimum((values[1:] - values[:-1]) / 16, _FAR, out=room[1:-1])
+    return values + np.where(np.abs(steps) < np.minimum(room[1:], room[:-1]), steps, 0)
+
+
+def bisected(a: Array, e: Array, wanted: range, tol: float = _TOL) -> Array:
+    """Return some eigenvalues of an open symmetric matrix, by LAPACK's most accurate method."""
+    if len(a) == 1:
+        return a
+    count, values, *_, failed = scipy.linalg.lapack.dstebz(
+        a, e[:-1], 2, 0, 0, wanted[0] + 1, wanted[-1] + 1, tol, "B"
+    )
+    if failed or count != len(wanted):  # It can lose its place in a tight cluster.
+        values = scipy.linalg.lapack.dstebz(a, e[:-1], 0, 0, 0, 1, 1, tol, "B")[1]
+        return np.sort(values)[wanted.start : wanted.stop]
+    return np.sort(values[:count])
+
+
+def estimate(a: Array, b: Array, index: int, cyclic: bool, depth: int) -> float:
+    """Return about an eigenvalue, at norm 1. The smallest rows are ``depth`` binades below that."""
+    tol = max(_TOL * 2.0**-depth, UNDERFLOW)
+    if not cyclic:
+        return float(bisected(a, np.abs(b), range(index, index + 1), tol)[0])
+    # It lies between two of the open matrix without the last site, where the last pivot vanishes.
+    inner = range(max(index - 1, 0), min(index + 1, len(a) - 1))
+    ends = [-1.0] * (not index) + bisected(a[:-1], np.abs(b[:-1]), inner, tol).tolist() + [1.0]
+    low, high = ends[:2]
+    while high - low > tol and low < (x := (low + high) / 2) < high:
+        z = last_pivot_vector(a - x, b)
+        pivot = a[-1] - x + (b[-1] * z[0] + b[-2].conjugate() * z[-2]).real
+        low, high = (x, high) if pivot > 0 else (low, x)
+    return float(low + high) / 2
+
+
+def last_pivot_vector(a: Array, b: Array) -> Array:
+    """Return ``z`` with last item 1 that all rows of a cyclic matrix but the last annihilate."""
+    column = np.zeros(len(a) - 1, b.dtype)
+    column[0], column[-1] = -b[-1].conjugate(), -b[-2]
+    (gtsv,) = scipy.linalg.get_lapack_funcs(["gtsv"], [column])
+    *_, z, singular = gtsv(b[:-2].conj(), a[:-1], b[:-2], column)
+    return np.append(z * np.nan if singular else z, 1)
 
 
 class Mode(NamedTuple):
@@ -62,49 +198,74 @@ class Refined(NamedTuple):
     change: float
 
 
-def _from_centre(accumulate: np.ufunc, steps: Array, centre: int) -> Array:
-    """Accumulate the items of the links outwards from a site."""
-    left, right = accumulate.accumulate(steps[:centre][::-1]), accumulate.accumulate(steps[centre:])
-    return np.concatenate([left[::-1], [accumulate.identity], right])
+def _joints(a: Array, couplings: Array) -> tuple[Array, Array, Array]:
+    """Return the pivots from both ends, and the residual of a joint in each row."""
+    forward, backward = _pivots(a, couplings), _pivots(a[::-1], np.roll(couplings[::-1], -1, 0))
+    return forward, backward[::-1], forward + backward[::-1] - a
+
+
+def _twisted(a: Array, b: Array, c: Array, wide: bool) -> tuple[Array, Array]:
+    """
+    Return the vector that an open and nearly singular matrix nearly annihilates, for each column.
+
+    It comes as mantissas and exponents. Those are all zero unless it is to be ``wide``.
+    """
+    forward, backward, residuals = _joints(a, b * c)
+    # Of the joints whose residual is lost in rounding, the one with the least rounding is taken.
+    centres = np.argmin(np.abs(residuals) + 2.0**-53 * np.abs(forward), axis=0)
+    above = np.arange(len(a) - 1)[:, np.newaxis] < centres
+    ratios = np.where(above, -b[:-1], -c[:-1]) / np.where(above, forward[:-1], backward[1:])
+
+    def outwards(operation: np.ufunc, steps: Array) -> Array:
+        result, neutral = np.full(a.shape, operation.identity, steps.dtype), operation.identity
+        operation.accumulate(np.where(above, steps, neutral)[::-1], out=result[-2::-1])
+        operation(result[1:], operation.accumulate(np.where(above, neutral, steps)), out=result[1:])
+        return result
+
+    exponents = np.zeros((1, 1), np.int64)
+    if wide:
+        heights = outwards(np.add, np.maximum(np.log2(np.abs(ratios)), -1100))
+        # A component that is nearly zero by chance takes the scale of its neighbours.
+        heights[1:-1] = np.maximum(heights[1:-1], np.minimum(heights[:-2], heights[2:]))
+        exponents = np.rint(heights).astype(np.int64)
+        ratios = ldexp(ratios, np.diff(exponents, axis=0) * np.where(above, 1, -1))
+    return outwards(np.multiply, ratios), exponents
+
+
+def twisted_vectors(pencil: PencilArrays, z: Array, wide: bool) -> Array:
+    """Return a vector for each of some eigenvalues, of a tridiagonal and open pencil."""
+    (c, a, b), (r, p, q) = pencil.rows[..., np.newaxis], pencil.masses[..., np.newaxis]
+    if pencil.plain:
+        # The joint gathers up to n times a value's error into one row, so a step of Newton's
+        # method comes first. It is kept apart from the value, whose last bit is too coarse.
+        a, c = a - z, np.roll(c, -1, 0)
+        steps = 1 / np.sum(1 / _joints(a, b * c)[2], axis=0)
+        a -= np.where(np.abs(steps) < _FAR * np.maximum(np.abs(z), 1), steps, 0)
+    else:
+        a, b, c = a - z * p, b - z * q, np.roll(c - z * r, -1, 0)
+    mantissas, exponents = _twisted(a, b, c, wide)
+    return ldexp(mantissas, exponents - exponents.max(axis=0)) if wide else mantissas
 
 
 def _open_mode(a: Array, b: Array, c: Array) -> Mode:
     """Return the vector that an open, balanced and nearly singular matrix nearly annihilates."""
-    b, c, couplings = b[:-1], c[:-1], (b * c)[:-1]
-    forward, backward = all_pivots(a, couplings), all_pivots(a[::-1], couplings[::-1])[::-1]
-    # Of the joints whose residual is lost in rounding, the one with the least rounding is taken.
-    noise = 2.0**-53 * (np.abs(forward) + np.abs(backward))
-    centre = int(np.argmin(np.abs(forward + backward - a) + noise))
-    ratios = -np.concatenate([b[:centre] / forward[:centre], c[centre:] / backward[centre + 1 :]])
-    heights = _from_centre(np.add, np.maximum(np.log2(np.abs(ratios)), -1100), centre)
-    # A component that is nearly zero by chance takes the scale of its neighbours.
-    heights[1:-1] = np.maximum(heights[1:-1], np.minimum(heights[:-2], heights[2:]))
-    exponents, weights = np.zeros(len(a), np.int64), np.ones(len(a))
-    if wide := np.ptp(heights) > _LEVEL:
-        exponents = np.rint(heights - heights[centre]).astype(np.int64)
-        steps = np.diff(exponents)
-        steps[centre:] *= -1
-        ratios = ldexp(ratios, steps)
-    if wide or (b != c.conj()).any():
-        tilt = np.log2(np.abs(np.divide(c, b, out=np.ones_like(b), where=b != 0))) / 2
-        heights = exponents - np.append(0, np.cumsum(tilt))
-        weights = np.exp2(np.maximum(heights - heights.max(), -400))
-    return Mode(_from_centre(np.multiply, ratios, centre), exponents, weights)
+    x, exponents = (y[:, 0] for y in _twisted(*(y[:, np.newaxis] for y in (a, b, c)), True))
+    tilt = np.log2(np.abs(np.divide(c, b, out=np.ones_like(b), where=b != 0)))[:-1] / 2
+    heights = exponents - np.append(0, np.cumsum(tilt))
+    return Mode(x, exponents, np.exp2(np.maximum(heights - heights.max(), -400)))
 
 
-def _cyclic_modes(a: Array, b: Array, c: Array, count: int) -> list[Mode]:
-    """Return orthogonal vectors that a cyclic matrix nearly annihilates. Tiny parts underflow."""
-    # Beside a multiple eigenvalue, rounding favours none of its vectors.
-    offset = 2.0**-60 if count == 1 else 2.0**-48
-    bands, place = banded(a + offset * (np.abs(b) + np.abs(c)), b, c)
-    x = np.random.default_rng(0).uniform(-1, 1, (len(a), count))
+def _cyclic_mode(a: Array, b: Array, c: Array) -> Mode:
+    """Return a vector that a cyclic matrix nearly annihilates. Tiny parts underflow."""
+    bands, place = banded(a + 2.0**-60 * (np.abs(b) + np.abs(c)), b, c)
+    x = np.random.default_rng(0).uniform(-1, 1, len(a))
     try:
         for _ in range(2):
-            x = np.linalg.qr(solve_banded((2, 2), bands, x, check_finite=False))[0]
+            x = scipy.linalg.solve_banded((2, 2), bands, x, check_finite=False)
+            x /= np.abs(x).max()
     except np.linalg.LinAlgError:
         x = x * np.nan
-    exponents, weights = np.zeros(len(a), np.int64), np.ones(len(a))
-    return [Mode(v / np.abs(v).max(), exponents, weights) for v in x[place].T]
+    return Mode(x[place], np.zeros(len(a), np.int64), np.ones(len(a)))
 
 
 def unit_vector(matrix: Scaled, mode: Mode) -> tuple[Array, Array]:
@@ -119,45 +280,6 @@ def unit_vector(matrix: Scaled, mode: Mode) -> tuple[Array, Array]:
     mantissas = mode.mantissas * lead.conjugate() / abs(lead) if lead.imag else mode.mantissas
     norm = np.sqrt(np.sum(sizes * sizes))
     return mantissas / (norm if lead.imag else np.copysign(norm, lead.real)), exponents
-
-
-def _rayleigh_step(a: Array, b: Array, c: Array, mode: Mode) -> complex:
-    """Return the eigenvalue of a nearly singular open matrix, from its :func:`_open_mode`."""
-    x, steps = mode.mantissas, np.roll(mode.exponents, -1) - mode.exponents
-    turns = np.exp(1j * np.cumsum(np.angle(b[:-1]) - np.angle(c[:-1])))
-    left = x * mode.weights**2 * np.append(1, turns)
-    return complex(left @ (a * x + neighbours(ldexp(b, steps), ldexp(c, -steps), x)) / (left @ x))
-
-
-def double_vectors(matrix: Scaled, value: complex, count: int = 1) -> list[Array] | None:
-    """
-    Return the unit vectors of an eigenvalue that stands apart, if their residuals are small.
-
-    In a cyclic matrix it may be multiple.
-    """
-    if matrix.n < 3 or (not matrix.cyclic and (count > 1 or matrix.one_way.any())):
-        return None
-    if matrix.exponent - matrix.levels[-1] > _SPREAD:
-        return None
-    a, b, c = matrix.diagonals(matrix.at(matrix.exponent))
-    a, shifts = a - ldexp(np.array(value), -matrix.exponent), matrix.expand(matrix.shifts)
-    with np.errstate(all="ignore"):
-        upper, lower = ldexp(b, -shifts), ldexp(c, shifts)
-        bound = _RESIDUAL * max(np.abs(x).max() for x in (a, upper, lower))
-
-        def checked(modes: Iterable[Mode]) -> list[Array] | None:
-            found = [ldexp(*unit_vector(matrix, mode)) for mode in modes]
-            residuals = (np.abs(a * v + neighbours(upper, lower, v)).max() for v in found)
-            return found if all(x <= bound < np.inf for x in residuals) else None
-
-        if matrix.cyclic:
-            return checked(_cyclic_modes(a, b, c, count))
-        if found := checked([mode := _open_mode(a, b, c)]):
-            return found
-        # The joint gathers up to n times the value's error into one row.
-        step = _rayleigh_step(a, b, c, mode)
-        a = a - (step if a.dtype.kind == "c" else step.real)
-        return checked([_open_mode(a, b, c)]) if abs(step) <= _STRAY else None
 
 
 def _exact_image(a: Array, b: Array, c: Array, x: Array) -> Array:
@@ -177,7 +299,7 @@ def refinements(matrix: Scaled, guess: float) -> Iterator[Refined]:
     a, b, c = matrix.diagonals(matrix.at(matrix.exponent))
     a, value, value_low = a.real, guess, 0.0
     rows = a - guess, b, c
-    x, exponents, weights = _cyclic_modes(*rows, 1)[0] if matrix.cyclic else _open_mode(*rows)
+    x, exponents, weights = (_cyclic_mode if matrix.cyclic else _open_mode)(*rows)
     # From here on the matrix is the similar one that has the mantissas for its vector.
     steps = np.roll(exponents, -1) - exponents
     if steps.any():
@@ -195,7 +317,7 @@ def refinements(matrix: Scaled, guess: float) -> Iterator[Refined]:
     size = terms(x)
     # The largest component stays fixed. The other sites, read on from it, are an open matrix.
     start = int(np.argmax(np.abs(weights * x))) + 1
-    gttrf, gttrs = get_lapack_funcs(["gttrf", "gttrs"], [b])
+    gttrf, gttrs = scipy.linalg.get_lapack_funcs(["gttrf", "gttrs"], [b])
     inner = (np.roll(y, -start)[:stop] for y, stop in ((c, -2), (a - guess, -1), (b, -2)))
     *factors, singular = gttrf(*inner)
     for turn in range(0 if singular else _STEPS):

@@ -5,7 +5,6 @@ import pytest
 from session import QQ, RDF, RealField, TridiagonalKToeplitz, matrix
 
 from sage_ktoeplitz import BandedKToeplitz
-from sage_ktoeplitz.numeric.banded import lapack
 
 T = TridiagonalKToeplitz
 WALL = BandedKToeplitz(24, {-2: 1, -1: -4, 0: 6, 1: -4, 2: 1}, base_ring=RDF).with_entries(
@@ -48,9 +47,7 @@ def test_each_eigenvalue_has_the_error_of_its_own_size(name):
     assert abs(columns.T @ columns - np.eye(len(truth))).max() < 1e-12
 
 
-@pytest.mark.parametrize("dense", [0, 100])
-def test_a_wall_takes_its_row_out_of_a_band(dense, monkeypatch):
-    monkeypatch.setattr(lapack, "_DENSE", dense)
+def test_a_wall_takes_its_row_out_of_a_band():
     truth, modes = np.linalg.eigh(np.delete(np.delete(WALL.numpy(), 9, 0), 9, 1))
     values, columns = WALL.eigh((1, 3))
     assert_close(values, truth[1:3])

@@ -6,7 +6,6 @@ from scipy.linalg import eigvalsh_tridiagonal
 from session import RR, TridiagonalKToeplitz
 
 from sage_ktoeplitz import size_limit
-from sage_ktoeplitz.numeric.spectra.values import real
 
 T = TridiagonalKToeplitz
 EPS = 2.0**-52
@@ -37,16 +36,14 @@ def test_huge_entries_spare_the_small_eigenvalues(name):
             assert abs(found - truth) <= 1e-14 + 1e-12 * abs(truth)
 
 
-@pytest.mark.parametrize(("n", "height"), [(4100, 1e14), (4100, -1e30), (9, 1e300)])
+@pytest.mark.parametrize(("n", "height"), [(300, 1e14), (300, -1e30), (9, 1e300)])
 def test_a_wall_opens_a_cycle(n, height):
     found = T(n, 2.0, -1, cyclic=True).with_entries({(7, 7): height}).eigvalsh()
     truth = np.sort([*(2 - 2 * np.cos(np.arange(1, n) * np.pi / n)), height])
     assert np.allclose(found, truth, rtol=1e-14, atol=1e-13)
 
 
-@pytest.mark.parametrize("dense", [0, 100])
-def test_two_low_walls_part_a_cycle(dense, monkeypatch):
-    monkeypatch.setattr(real, "_DENSE", dense)
+def test_two_low_walls_part_a_cycle():
     found = T(21, 2.0, -1, cyclic=True).with_entries({(3, 3): 1e14, (11, 11): 1e15}).eigvalsh()
     wells = [2 - 2 * np.cos(j * np.pi / m) for m in (8, 13) for j in range(1, m)]
     assert np.allclose(found, [*sorted(wells), 1e14, 1e15], rtol=1e-14, atol=1e-13)

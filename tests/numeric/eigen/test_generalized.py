@@ -5,8 +5,6 @@ import pytest
 import scipy.linalg
 from session import AA, CDF, GF, QQ, RBF, RealField, TridiagonalKToeplitz, Zmod, pi
 
-from sage_ktoeplitz.numeric.spectra import pencil
-
 T = TridiagonalKToeplitz
 RANDOM = np.random.default_rng(0)
 A, B = RANDOM.uniform(-1, 1, 60), RANDOM.uniform(0.1, 1, 60)
@@ -52,9 +50,7 @@ def test_finite_elements_at_any_size():
     assert T(3, 1, 0).eigenvalue(-1, other=T(3, [1, QQ(10) ** -40], 0)) == 1e40
 
 
-def test_bisection_of_all_beside_a_huge_entry(monkeypatch):
-    monkeypatch.setattr(pencil, "eigh", None)
-    monkeypatch.setattr(pencil, "CHECKED_SIZE", 0)
+def test_all_beside_a_huge_entry():
     S, M = T(60, A, B[1:]).with_entries({(0, 0): 1e30}), T(60, 4.0, 1)
     truth = scipy.linalg.eigh(S.numpy()[1:, 1:], M.numpy()[1:, 1:], eigvals_only=True)
     *small, huge = S.eigenvalues(M)
@@ -103,12 +99,11 @@ def test_exact_pencils(ring):
         (lambda S: S.eigenvalue(0, other=T(4, 9, 1, 2)), ValueError, "not positive definite"),
         (lambda S: T(4, 1, 1, 2).eigenvalue_count(0, other=S), ValueError, "not Hermitian"),
         (lambda S: S.eigenvalues(T(5, 1, 0)), ValueError, "4 x 4"),
-        (lambda S: S.eigenvalues((S * S)[:, :]), ValueError, "three diagonals"),
-        (lambda S: S.eigenvalue(0, other=2), TypeError, "tridiagonal matrix"),
+        (lambda S: S.eigenvalue(0, other=2), TypeError, "must be a matrix"),
         (lambda S: S.eigenvalues(S, other=S), TypeError, "twice"),
         (lambda S: S.change_ring(Zmod(6)).eigenvalues(S), NotImplementedError, "domain"),
         (lambda S: (0 * S).eigenvalues(0 * S), ValueError, "every x"),
-        (lambda S: T(10**5, 1j, 1).eigenvalues(T(10**5, 4, 1)), OverflowError, "size limit"),
+        (lambda S: T(10**7, 1j, 1).eigenvalues(T(10**7, 4, 1)), OverflowError, "size limit"),
     ],
 )
 def test_bad_input(call, error, cause):

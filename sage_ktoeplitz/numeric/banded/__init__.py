@@ -1,1 +1,0 @@
-"""Floats and balls at any bandwidth: determinants, inverses, counts, spectra, singular values."""

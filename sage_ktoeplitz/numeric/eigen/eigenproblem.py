@@ -1,0 +1,250 @@
+"""
+The problem ``A v = x B v`` for real or complex entries, and the smaller ones that it falls into.
+
+``B`` is the identity unless a second matrix is given. If all offsets have a common divisor, the
+rows fall into interleaved *strands*. If no entry crosses some cut in one direction, they fall into
+diagonal *blocks*. The eigenvalues are those of the pieces. So are the eigenvectors, filled up with
+zeros, unless some cut is crossed in just one direction. A piece of a band is often a chain of three
+diagonals, and then it has the quicker and finer methods of one.
+"""
+
+from collections.abc import Sequence
+from copy import copy
+from functools import cached_property
+from itertools import groupby
+from operator import itemgetter
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+from sage.rings.complex_mpfr import ComplexField
+from sage.rings.rational_field import QQ
+from sage.rings.real_mpfr import RR, RealField
+
+from ...compat import shifted
+from ...evaluation.certified import Certifier
+from ...evaluation.layouts import SageLayout, at_midpoints, block, ring_of
+from ...evaluation.powering import powering_for
+from ...exact.eigenspaces import difference
+from ...formulas.minors import Chain
+from ...formulas.reducible import decoupled_blocks, links
+from ...layout.changes import bandwidths, narrowed
+from ...layout.entrywise import combine
+from ...layout.layout import LOWER, UPPER
+from ...layout.strands import strands
+from ...limits import require
+from ...rings.numbers import midpoint, parts
+from ...rings.structure import DOUBLES, ENCLOSURES, Ring, Scalar, is_surely_zero
+from ..arrays import by_rows, diagonals, in_doubles
+from ..counts.inertia import band_spectrum
+from ..counts.spectrum import Spectrum, attempted
+from ..counts.sturm import RealSpectrum, chain_spectrum
+from ..packed import Array
+from ..rounded import det_ball
+from .pencils import PencilArrays
+from .scaled import Scaled, row_levels
+
+#: Numbers within this many binades of 1 leave doubles room for the work on them.
+_RANGE = 900
+#: What lies this many binades below the size of its rows may be returned as zero: doubles end
+#: there.
+DEPTH = 1100
+
+
+class Piece(NamedTuple):
+    """A smaller problem that occurs several times."""
+
+    problem: "Eigenproblem"
+    #: The first row of each copy, and the distance between the rows of one.
+    firsts: Sequence[int]
+    step: int
+
+    def rows(self, copy: int, n: int) -> Array:
+        """Return the rows that one copy lies on. A block may run across the corners."""
+        return (self.firsts[copy] + self.step * np.arange(self.problem.n)) % n
+
+
+class Eigenproblem:
+    """One matrix or two, of one size and over one ring, and the precision wanted of the results."""
+
+    def __init__(self, *layouts: SageLayout, precision: int = 0, fits: bool | None = None) -> None:
+        if not isinstance(layouts[0], Chain) and all(
+            max(bandwidths(x, is_surely_zero)) <= 1 and (x.n > 2 or not x.cyclic) for x in layouts
+        ):
+            layouts = tuple(narrowed(x, 1, 1).widened(1, 1).recast(Chain) for x in layouts)
+        self.layouts, self.n, self.ring = layouts, layouts[0].n, ring_of(layouts[0])
+        self.precision, self._fits = precision or self.ring.precision(), fits
+        self.plain, self.is_chain = len(layouts) == 1, isinstance(layouts[0], Chain)
+        self._floats: dict[Ring, list[SageLayout]] = {}
+
+    def transposed(self) -> "Eigenproblem":
+        """Return the problem of the transposes."""
+        return self._like(*(x.transposed() for x in self.layouts))
+
+    def midpoints(self) -> "Eigenproblem":
+        """Return the problem with floats in place of any intervals or balls."""
+        if not isinstance(self.ring, ENCLOSURES):
+            return self
+        balls = (x.balls(self.ring.precision() + 16) for x in self._certifiers)
+        return Eigenproblem(*map(at_midpoints, balls), precision=self.precision)
+
+    def _like(self, *layouts: SageLayout) -> "Eigenproblem":
+        return Eigenproblem(*layouts, precision=self.precision, fits=self.fits)
+
+    # Counts and sizes
+
+    @cached_property
+    def spectrum(self) -> Spectrum | None:
+        """The exact counts, if the spectrum is known to be real."""
+        return attempted(chain_spectrum if self.is_chain else band_spectrum, *self.layouts)
+
+    @property
+    def hermitian(self) -> bool:
+        """Whether ``A`` is Hermitian and ``B`` positive definite."""
+        return self.spectrum is not None and self.spectrum.hermitian
+
+    @property
+    def sturm(self) -> RealSpectrum | None:
+        """The spectrum, if it is that of one tridiagonal matrix and can be counted."""
+        return cast(RealSpectrum | None, self.spectrum) if self.is_chain and self.plain else None
+
+    @cached_property
+    def _certifiers(self) -> list[Certifier]:
+        return list(map(Certifier, self.layouts))
+
+    @cached_property
+    def real(self) -> bool:
+        """Whether all entries are real."""
+        return self.sturm.real if self.sturm else all(x.real for x in self._certifiers)
+
+    @cached_property
+    def fits(self) -> bool:
+        """Whether doubles have the precision that is wanted, and the range of the entries."""
+        if self._fits is not None or self.precision > 53 or isinstance(self.ring, DOUBLES):
+            return self.precision <= 53 and self._fits is not False
+        if self.sturm and self.hermitian:
+            return all(abs(e) < _RANGE for e in self.sturm.scaled.levels)
+        sizes = (abs(y).upper() for x in self._certifiers for y in x.balls(64).stored())
+        return all(not size or 2.0**-_RANGE < size < 2.0**_RANGE for size in sizes)
+
+    @cached_property
+    def levels(self) -> list[list[int]]:
+        """For each matrix, the exponents that bound its rows of each order of magnitude."""
+        if self.is_chain:
+            return [Scaled(x).levels for x in self.layouts]
+        result = []
+        for balls in (x.balls(64) for x in self._certifiers):
+            runs = (range(first, first + k) for first, _, k in balls.row_runs(0, self.n))
+            sums = (sum(map(abs, balls.row(i).values())).upper() for run in runs for i in run)
+            binades = np.array([int(x.log2().floor()) + 1 for x in sums if x] or [0])
+            result.append(row_levels(binades, int(binades.max()), 0))
+        return result
+
+    def size(self, x: Scalar) -> Scalar:
+        """Return the size of the rows of ``A - x B`` that an eigenvalue ``x`` belongs to."""
+        top, *_, least = (shifted(RR.one(), e) for e in self.levels[0] * 2)
+        if self.plain:
+            return min(top, max(least, 4 * RR(abs(x))))
+        return least + shifted(RR(abs(x)), self.levels[1][0])
+
+    # Pieces
+
+    @cached_property
+    def _pairs(self) -> Any:
+        """One layout that holds the entries of both matrices, as pairs."""
+        scalars = copy(self.layouts[0].powering)
+        scalars.zero, scalars.one = (scalars.zero,) * 2, (scalars.one,) * 2
+        first, second = (x.map(lambda y: (y, y), scalars) for x in self.layouts)
+        return combine(first, second, lambda x, y: (x[0], y[0]))
+
+    def _unpaired(self, pairs: Any) -> "Eigenproblem":
+        own = enumerate(self.layouts)
+        return self._like(*(pairs.map(itemgetter(i), x.powering) for i, x in own))
+
+    @cached_property
+    def _split(self) -> tuple[list[Piece], bool]:
+        if self.n < 2 or (self.sturm and not self.sturm.scaled.has_zero_link()):
+            return [], False
+        layout, problem = self.layouts[0], self._like
+        is_zero: Any = is_surely_zero
+        if not self.plain:
+            layout, problem = self._pairs, self._unpaired
+            is_zero = lambda pair: all(map(is_surely_zero, pair))  # noqa: E731
+        found = strands(layout, is_zero)
+        if (step := sum(len(firsts) for _, firsts in found)) > 1:
+            return [Piece(problem(x), firsts, step) for x, firsts in found], True
+        chain = links(layout.map(lambda x: QQ(not is_zero(x)), powering_for(QQ)), is_surely_zero)
+        spans, pieces = decoupled_blocks(chain, is_surely_zero) or [], []
+        if sum(count for _, count in spans) + layout.cyclic < 2 or not spans:
+            return [], False
+        for count, group in groupby(spans, itemgetter(1)):  # A group of blocks repeats as a whole.
+            own = [span for span, _ in group]
+            stride = own[-1][1] - own[0][0]
+            for span in own:
+                firsts = range(span[0], span[0] + count * stride, stride)
+                pieces.append(Piece(problem(block(layout, span)), firsts, 1))
+        return pieces, chain.values(UPPER) == chain.values(LOWER)
+
+    @property
+    def pieces(self) -> list[Piece]:
+        """The strands or else the blocks. There are none if the problem does not split."""
+        return self._split[0]
+
+    @property
+    def summands(self) -> list[Piece]:
+        """The pieces, if their eigenvectors are those of the whole."""
+        return self._split[0] if self._split[1] else []
+
+    @property
+    def has_indices(self) -> bool:
+        """Whether the spectrum is real, and no one-way cut can make it defective."""
+        if self.hermitian or not self.spectrum:
+            return self.hermitian
+        return (
+            all(x.problem.has_indices for x in self.summands) if self.summands else not self.pieces
+        )
+
+    # Images
+
+    @cached_property
+    def pencil(self) -> PencilArrays:
+        """The matrices in doubles."""
+        shape = self.layouts[0] if self.plain else self._pairs
+        offsets = range(-shape.lower, shape.upper + 1)
+        require(64 * len(offsets) * self.n, "the diagonals", "eigenvalue() stays small")
+
+        def rows(layout: SageLayout) -> Array:
+            found = diagonals(in_doubles(layout), copy=False)
+            array = np.array([by_rows(layout, d, found[d])[: self.n] for d in offsets])
+            return array if np.iscomplexobj(array) and array.imag.any() else array.real
+
+        if self.plain:
+            both = rows(shape), np.outer(np.equal(offsets, 0), np.ones(self.n))
+        else:
+            first, second = (shape.map(itemgetter(i), self.layouts[0].powering) for i in (0, 1))
+            both = rows(first), rows(second)
+        runs = tuple((length, k) for _, length, k in shape.row_runs(0, self.n))
+        return PencilArrays(*both, shape.lower, shape.cyclic, runs, self.plain)
+
+    def in_floats(self, field: Ring) -> list[SageLayout]:
+        """Return the matrices over a field of floats, whose exponents are wide enough for all."""
+        bits = field.precision()
+
+        def convert(ball: Scalar) -> Scalar:
+            return field(*(midpoint(part, bits) for part in parts(ball)))
+
+        if field not in self._floats:
+            balls = (x.balls(bits) for x in self._certifiers)
+            self._floats[field] = [x.map(convert, powering_for(field)) for x in balls]
+        return self._floats[field]
+
+    def shifted(self, x: Scalar, bits: int) -> SageLayout:
+        """Return ``A - x B`` in floats, up to its sign: real ones if it is real."""
+        real = self.real and not x.imag()
+        field = RealField(bits) if real else ComplexField(bits)
+        (first, *rest), x = self.in_floats(field), field(x.real() if real else x)
+        return difference(first, rest[0], x) if rest else first.subtracted_from(x)
+
+    def log_det(self, x: Scalar) -> Scalar:
+        """Return a logarithm of the determinant of :meth:`shifted`, in O(k + log n)."""
+        det = det_ball(self.shifted(x, 3 * self.precision), 24)
+        return ComplexField(128)(det.mid()).log()

@@ -1,0 +1,376 @@
+"""
+All eigenvalues over floats, intervals and balls: split, attempt, check, and climb.
+
+Each piece of the problem is attempted in doubles, by the quickest of these that applies:
+
+- a real spectrum of three diagonals by :mod:`.sweep`, or by LAPACK's QR iteration;
+- a Hermitian band or cycle whose rows are of one size, by LAPACK's banded routine;
+- anything else by :mod:`.aberth`.
+
+Sturm counts check the first, the traces of ``T`` and ``T^2`` the second, and the determinant the
+third. A few roots that fail go on with the determinant in balls. If many fail, or doubles lack the
+precision or the range, a real spectrum is located by exact counts, and a complex one is found from
+the exact polynomial by :mod:`.roots`.
+
+The results are arrays in ascending order: of doubles, or else of Sage's floats.
+"""
+
+from typing import Any
+
+import numpy as np
+import scipy
+from sage.rings.complex_double import CDF, ComplexDoubleElement
+from sage.rings.complex_mpfr import ComplexField
+from sage.rings.rational_field import QQ
+from sage.rings.real_arb import RealBallField
+from sage.rings.real_double import RDF, RealDoubleElement
+from sage.structure.sequence import Sequence
+
+from ... import tuning
+from ...compat import shifted
+from ...evaluation.layouts import SageLayout, over, ring_of
+from ...evaluation.powering import powering_for
+from ...exact.charpoly import merged_factorization
+from ...limits import ELEMENT_BYTES, require, require_work
+from ...rings.covers import polynomial_ring
+from ...rings.numbers import round_ball
+from ...rings.structure import COMPLEX, Ring, Scalar
+from ..counts.sturm import RealSpectrum
+from ..packed import Array
+from ..scaling import unscale
+from . import aberth, roots
+from .eigenproblem import DEPTH, Eigenproblem
+from .scaled import Scaled
+from .sweep import sweep
+from .twisted import UNDERFLOW, bisected, polished, rough_counts
+
+_EPS = float(np.finfo(float).eps)
+#: Up to this size a complex spectrum is right to the last place, and a real one to about an ulp.
+_ROUNDED_SIZE, _POLISHED_SIZE = 48, 400
+#: The radii of Aberth's check, for a Hermitian matrix and for any other problem.
+_REAL_REACH, _REACH = 2.0**-44, 2.0**-38
+#: The squares of links that are further above a level, in binades, leave the range of doubles.
+_LINK_RANGE = 400
+#: Rationals of up to this many bits, and their products, lie well within the range of doubles.
+_MOST_BITS = 400
+
+_CHEAPER = "eigenvalue_range() gives a part"
+
+
+def _has_traces(values: Array, diagonal: Array, entries: Array) -> bool:
+    """Return whether all eigenvalues of a Hermitian matrix give the traces of it and its square."""
+    size = np.abs(values).max() or 1
+    values, slack = values / size, 4 * _EPS * (len(values) + 8)
+    first, second = values.sum() - diagonal.real.sum() / size, np.sum(values * values)
+    return bool(abs(first) < slack > abs(second - np.sum(np.abs(entries / size) ** 2)) / 2)
+
+
+# A real spectrum of three diagonals
+
+
+def _repaired(a: Array, e: Array, values: Array, doubts: Array, reach: Array) -> None:
+    """Bisect those of some values that counts do not confirm. Two counts are far cheaper."""
+    if len(doubts):
+        below, above = (rough_counts(a, e, values[doubts] + x) for x in (-reach, reach))
+        doubts = doubts[(below > doubts) | (above <= doubts)]
+    for run in np.split(doubts, np.flatnonzero(np.diff(doubts) > 2) + 1) if len(doubts) else ():
+        values[run[0] : run[-1] + 1] = bisected(
+            a, e, range(run[0], run[-1] + 1), np.min(reach) / 16
+        )
+
+
+def _by_qr(matrix: Scaled, level: int, wanted: range, polish: bool) -> Array:
+    """Return some eigenvalues of one level from LAPACK, checked, and divided by ``2^level``."""
+    n, cost, index = matrix.n, tuning.BISECTION_COST, np.arange(wanted.start, wanted.stop)
+    require_work(n * min(n, cost * len(wanted)), "this spectrum, in LAPACK,", _CHEAPER)
+    a, e = matrix.diagonals(matrix.symmetric(level))
+    least = max(2.0 ** (matrix.levels[-1] - level - 2), UNDERFLOW)
+    if n <= cost or cost * len(wanted) < n:
+        return bisected(a, e, wanted, _EPS * least / 64)
+    values, even = scipy.linalg.lapack.dsterf(a, e[:-1])[0], len(matrix.levels) == 1
+    # The traces miss what is small beside the largest rows, and errors that cancel in twin blocks.
+    if not (
+        even and e[:-1].min() ** 2 > _EPS and _has_traces(values, a, np.concatenate([a, e, e]))
+    ):
+        _repaired(a, e, values, index, 32 * _EPS * np.maximum(np.abs(values[index]), least))
+    if polish and even and n <= _POLISHED_SIZE:
+        values = np.sort(polished(a, e, values))
+    return values[index]
+
+
+def _located(spectrum: RealSpectrum, i: int, level: int, depth: int = DEPTH) -> float:
+    """Return an eigenvalue over ``2^level``, or zero if it is ``depth`` binades below that."""
+    return float(shifted(spectrum.eigenvalue(i, 53, level - depth), -level))
+
+
+def _by_sweep(spectrum: RealSpectrum, level: int, wanted: range, sites: int) -> Array | None:
+    """Return the sweep's values with its doubts settled, or ``None`` if it has too many."""
+    matrix, n = spectrum.scaled, spectrum.n
+    most = max(16 * sites, n // 10, tuning.SWEEP_REPAIRS // n)
+    if (found := sweep(matrix.runs(level), wanted, most)) is None:
+        return None
+    values, doubts, ulp = found
+    if n < tuning.COUNT_COST * sites:
+        _repaired(*matrix.diagonals(matrix.symmetric(level)), values, doubts, 2 * ulp)
+    else:
+        for i, x in zip(doubts.tolist(), values[doubts], strict=True):
+            if i not in spectrum.indices_between(x - 2 * ulp, x + 2 * ulp, level):
+                values[i] = _located(spectrum, i, level, 60)
+    tiny = doubts[np.abs(values[doubts]) < 2**32 * ulp].tolist()
+    if len(tiny) <= 4:  # The states at the two ends get significant bits of their own.
+        values[tiny] = [_located(spectrum, i, level) for i in tiny]
+    return values[wanted.start : wanted.stop]
+
+
+def _at_level(spectrum: RealSpectrum, level: int, wanted: range, polish: bool) -> Array:
+    """Return some eigenvalues of an open chain, all below about ``2^level``, divided by that."""
+    matrix, n, count = spectrum.scaled, spectrum.n, wanted.stop - wanted.start
+    sites, cost = matrix.raw.shape[1], tuning.BISECTION_COST
+    if n > tuning.COUNT_COST * sites * max(count, cost) or matrix.link_binade - level > _LINK_RANGE:
+        return np.array([_located(spectrum, i, level) for i in wanted])
+    require(8 * n, "the diagonals", _CHEAPER)
+    period = spectrum.given.period_at(spectrum.given.longest_run()[0])
+    repeats = tuning.SWEEP_REPEATS * (1 if period <= tuning.SWEEP_PERIOD else 10)
+    sweeps = (
+        n > _POLISHED_SIZE
+        and n >= repeats * (sites - 1)
+        and count > cost
+        and not matrix.has_zero_link()
+    )
+    if sweeps and (found := _by_sweep(spectrum, level, wanted, sites)) is not None:
+        return found
+    return _by_qr(matrix, level, wanted, polish)
+
+
+def _path_values(spectrum: RealSpectrum, wanted: range, polish: bool) -> Array:
+    """Find the eigenvalues of each level of the rows at the scale of that level, lowest first."""
+    (top, *lower), found, done = spectrum.scaled.levels, [], None
+    for level in (*reversed(lower), top):
+        inside = spectrum.indices_between(-1.1, 1.1, level) if level < top else range(spectrum.n)
+        ends = [(inside.start, done.start), (done.stop, inside.stop)] if done else None
+        for low, high in ends or [(inside.start, inside.stop)]:
+            if some := range(max(low, wanted.start), min(high, wanted.stop)):
+                found.append(unscale(_at_level(spectrum, level, some, polish), level))
+        done = inside
+    return np.sort(np.concatenate(found))
+
+
+# Any other spectrum
+
+
+def _by_band_routine(problem: Eigenproblem) -> Array | None:
+    """Return LAPACK's eigenvalues of a Hermitian band, if it is the quicker way and is right."""
+    pencil = problem.pencil
+    if not problem.plain or len(pencil.levels) > 1:
+        return None
+    if found := aberth.bloch_roots(pencil, True):
+        return np.sort(found[0].real)
+    bands = pencil.hermitian_storage()
+    steps = 2 * problem.n * (len(bands) + 8)  # For each eigenvalue.
+    if steps > tuning.ABERTH_COST * min(pencil.transfer_steps, pencil.elimination_steps):
+        return None
+    require_work(problem.n * steps // 2, "this spectrum, in LAPACK,", _CHEAPER)
+    try:
+        values = scipy.linalg.eigvals_banded(bands, lower=True, check_finite=False)
+    except np.linalg.LinAlgError:
+        return None
+    return values if _has_traces(values, bands[0], pencil.rows) else None
+
+
+def _turned(problem: Eigenproblem) -> Array | None:
+    """Return the eigenvalues of an open chain, if a turn and a shift make them real."""
+    c, a, b = problem.pencil.rows + 0j
+    phases = np.exp(1j * np.angle(b[:-1])) * np.exp(1j * np.angle(c[1:]))
+    unit = np.sqrt(-1 + 0j if abs(phases[0] + 1) < 4 * _EPS else phases[0])
+    a, links = a / unit, np.sqrt(np.abs(b)) * np.sqrt(np.abs(np.roll(c, -1)))
+    height = a[np.argmin(np.abs(a))].imag
+    misses = np.append(
+        np.abs(phases - unit * unit), (a.imag - height) / (np.abs(a) + links[:-1].min())
+    )
+    if not (np.abs(misses) < 8 * _EPS).all():
+        return None
+
+    def site(a: Scalar, b: Scalar, c: Scalar) -> list[Scalar]:
+        link = RDF(abs(complex(b)) ** 0.5 * abs(complex(c)) ** 0.5)
+        return [RDF((complex(a) / unit).real), link, link]
+
+    real = Eigenproblem(problem.layouts[0].map_sites(site, powering_for(RDF)))
+    return unit * (values(real) + 1j * height) + 0
+
+
+def _by_aberth(problem: Eigenproblem, count: int) -> tuple[Array, bool]:
+    """Return the ``count`` finite eigenvalues in doubles, and whether all passed the check."""
+    pencil, unit = problem.pencil.normalized()
+    reach = _REAL_REACH if problem.hermitian and problem.plain else _REACH
+    z, doubts = aberth.roots_in_doubles(pencil, count, problem.hermitian, reach)
+    rival = count * (count + 100) // (tuning.POLYNOMIAL_COST * (problem.layouts[0].distinct + 25))
+    if 0 < len(doubts) <= (count // 4 if problem.hermitian else rival):
+
+        def log_det(points: Array) -> Array:
+            return np.array([complex(problem.log_det(CDF(x * unit))) for x in points.tolist()])
+
+        doubts = aberth.mended(log_det, log_det, z, doubts, pencil.floor, reach)
+    return z * unit, not len(doubts)
+
+
+def _complex_values(problem: Eigenproblem) -> Array:
+    """Return the eigenvalues of a problem that does not split and cannot be counted."""
+    n, z, right = problem.n, np.zeros(0), False
+    count = n if problem.plain else roots.finite_count(problem.layouts)
+    if problem.fits and n > _ROUNDED_SIZE and count:
+        turns = problem.plain and problem.pencil.is_path
+        found = _turned(problem) if turns else None
+        z, right = _by_aberth(problem, count) if found is None else (found, True)
+    elif problem.fits:
+        z = aberth.dense_roots(problem.pencil)[:count]
+    if right and problem.real:  # Exact conjugates have a sure order.
+        z.imag[np.abs(z.imag) < _REACH / 4 * aberth.sizes(z, problem.pencil.floor)] = 0
+        if np.sum(z.imag > 0) == np.sum(z.imag < 0):
+            z = np.concatenate([z[z.imag >= 0], z[z.imag > 0].conj()])
+    if not right:
+        exact = roots.roots(roots.exact_polynomial(problem.layouts), problem.precision, z)
+        z = np.array(exact, object)
+        z = unscale(z.astype(complex), 0) if problem.fits else z
+    infinity = np.inf if problem.fits else ComplexField(problem.precision)(np.inf)
+    return np.sort(np.append(z, np.full(n - count, infinity, z.dtype)))
+
+
+def _real_values(problem: Eigenproblem, wanted: range, polish: bool) -> Array:
+    """Return some eigenvalues of a problem that can be counted."""
+    spectrum: Any = problem.spectrum
+    n, count = problem.n, wanted.stop - wanted.start
+    if problem.fits and problem.sturm and not problem.layouts[0].cyclic:
+        return _path_values(problem.sturm, wanted, polish)
+    sites = min(n, sum(x.distinct for x in problem.layouts) + 2 * n.bit_length())
+    if problem.fits and (count == n or n * min(n, 10 * sites) < count * sites * tuning.COUNT_COST):
+        if problem.pieces:
+            return values(problem, polish=polish)[wanted.start : wanted.stop]
+        if (found := _by_band_routine(problem)) is None:
+            z, right = _by_aberth(problem, n)
+            found = unscale(np.sort(z.real), 0) if right else None
+        if found is not None:
+            return found[wanted.start : wanted.stop]
+    require_work(count * sites << 20, "these eigenvalues", "eigenvalue() gives one")
+    floor = problem.levels[0][-1] - sum(x[0] for x in problem.levels[1:])
+    floor -= max(DEPTH, 2 * problem.precision)
+    exact = np.array([spectrum.eigenvalue(i, problem.precision, floor) for i in wanted], object)
+    return unscale(exact.astype(float), 0) if problem.fits else exact
+
+
+def values(problem: Eigenproblem, wanted: range | None = None, polish: bool = True) -> Array:
+    """Return all eigenvalues, or a range of those that can be counted."""
+    whole, n = range(problem.n), problem.n
+    wanted = whole if wanted is None else wanted
+    require(8 * (wanted.stop - wanted.start), "the eigenvalues", "eigenvalue() gives one")
+    if not wanted:
+        return np.zeros(0)
+    # LAPACK finds the blocks of a chain by itself, which is the quicker way unless they repeat.
+    direct = problem.sturm and n < max(_POLISHED_SIZE, 2 * problem.sturm.scaled.raw.shape[1])
+    with np.errstate(all="ignore"):
+        if wanted == whole and (problem.layouts[0].cyclic or not direct) and problem.pieces:
+            found = [
+                np.tile(values(x, None, polish), len(firsts)) for x, firsts, _ in problem.pieces
+            ]
+            return np.sort(np.concatenate(found))
+        if problem.spectrum:
+            return _real_values(problem, wanted, polish)
+        return _complex_values(problem)
+
+
+def doubles(array: Array) -> Array:
+    """Return an array of doubles, or of Sage's floats, as doubles."""
+    if array.dtype != object:
+        return array
+    numbers = array.astype(complex)
+    if np.isinf(numbers).sum() > sum(abs(x).is_infinity() for x in array.flat):
+        unscale(numbers, 0)
+    return numbers if numbers.imag.any() else numbers.real
+
+
+def eigvalsh(layout: SageLayout, start: int, stop: int) -> Array:
+    """Return a range of the eigenvalues of a matrix that can be counted, as doubles."""
+    return doubles(values(Eigenproblem(layout, precision=53), range(start, stop), False))
+
+
+# As Sage's numbers
+
+
+def elements(ring: Ring, array: Array) -> list[Scalar]:
+    """Return the items of an array in a ring of floats, which is complex unless they are real."""
+    if array.dtype == object:
+        numbers = array if isinstance(ring, COMPLEX) else [x.real() for x in array]
+        return list(map(ring, numbers))
+    if ring is CDF:
+        return list(map(ComplexDoubleElement, array.real.tolist(), array.imag.tolist()))
+    numbers = array if isinstance(ring, COMPLEX) else array.real
+    return list(map(RealDoubleElement if ring is RDF else ring, numbers.tolist()))
+
+
+def are_real(array: Array) -> Array:
+    """Mark the real items of an array."""
+    return (
+        np.array([not x.imag() for x in array], bool) if array.dtype == object else array.imag == 0
+    )
+
+
+def field_of(ring: Ring, array: Array) -> Ring:
+    """Return a ring of floats, or its complex counterpart if the items of an array need that."""
+    return ring if isinstance(ring, COMPLEX) or are_real(array).all() else ring.complex_field()
+
+
+def _listed(problem: Eigenproblem, extend: bool) -> list[Scalar]:
+    ring = problem.ring
+    item = ELEMENT_BYTES + (problem.precision // 8 if problem.precision > 53 else 0)
+    require(item * problem.n, "the list of eigenvalues", "is_eigenvalue() tests one")
+    found = values(problem)
+    found = found if extend or isinstance(ring, COMPLEX) else found[are_real(found)]
+    return elements(field_of(ring, found), found)
+
+
+def pencil_eigenvalues(first: SageLayout, second: SageLayout, extend: bool) -> list[Scalar]:
+    """Return the ``n`` eigenvalues over floats. A singular ``B`` makes some of them infinite."""
+    return _listed(Eigenproblem(first, second), extend)
+
+
+def eigenvalues(layout: SageLayout, extend: bool = True, factors: Any = None) -> Scalar:
+    """Return the eigenvalues over floats, in the order of their real and imaginary parts."""
+    found = _listed(Eigenproblem(layout), extend)
+    return Sequence(found, universe=found[0].parent() if found else ring_of(layout), check=False)
+
+
+def enclosures(layout: SageLayout, extend: bool = True, factors: Any = None) -> Scalar:
+    """Locate the eigenvalues at the midpoints, and widen them by Weyl's inequality."""
+    ring = ring_of(layout)
+    require(ELEMENT_BYTES * layout.n, "the list of eigenvalues", "eigenvalue() gives one")
+    if (spectrum := Eigenproblem(layout).spectrum) is None:
+        raise NotImplementedError(
+            f"over {ring}, eigenvalues() needs a real spectrum; use change_ring() to floats or to "
+            "an exact ring"
+        )
+    (centre, radius), precision = spectrum.centre, ring.precision() + 16
+    real, floor = RealBallField(precision), centre.exponent - 2 * precision
+    found = (real(centre.eigenvalue(i, precision, floor)) for i in range(spectrum.n))
+    slack = real(radius) + real(2) ** floor
+    balls = [x.add_error(slack + abs(x) * real(2) ** (1 - precision)) for x in found]
+    return Sequence([round_ball(x, ring) for x in balls], universe=ring, check=False)
+
+
+def factorization(layout: SageLayout, var: str, lister: Any = eigenvalues) -> Scalar:
+    """Return the characteristic polynomial's factors, made from the eigenvalues of each piece."""
+    ring, pieces = ring_of(layout), Eigenproblem(layout).pieces
+    polynomials, factors = polynomial_ring(ring, var), list[tuple[Scalar, int]]()
+    for piece, copies in [(x.layouts[0], len(firsts)) for x, firsts, _ in pieces] or [(layout, 1)]:
+        for x in (found := lister(piece)):
+            if found.universe() is ring or not x.imag():
+                factors.append((polynomials([-(x if x.parent() is ring else x.real()), 1]), copies))
+            elif x.imag() > 0:  # A conjugate pair makes one factor.
+                factors.append((polynomials([x.norm(), -2 * x.real(), 1]), copies))
+    return merged_factorization(factors, polynomials.one())
+
+
+def estimates(layout: SageLayout) -> list[float]:
+    """Return a rational matrix's eigenvalues if they are surely real and fit doubles, else none."""
+    if any(QQ(x).height().nbits() > _MOST_BITS for x in layout.stored()):
+        return []
+    is_real = Eigenproblem(layout, precision=53).spectrum is not None
+    return values(Eigenproblem(over(layout, RDF))).real.tolist() if is_real else []

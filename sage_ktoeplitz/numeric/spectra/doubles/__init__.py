@@ -1,1 +1,0 @@
-"""Kernels on arrays of doubles, for a matrix that :mod:`.scaled` has brought to norm about 1."""

@@ -1,1 +1,0 @@
-"""All eigenvalues at once. :mod:`.listing` chooses the method."""

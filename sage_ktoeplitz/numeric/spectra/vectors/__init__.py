@@ -1,1 +1,0 @@
-"""Eigenvectors, asked for by index or by value, and the slow method that both fall back on."""
