@@ -64,7 +64,7 @@ def _some_entries(layout: SageLayout) -> list[Scalar]:
 
 def entry_bytes(chain: SageLayout) -> int:
     """Return the size of the largest of the first entries, and of the changed ones."""
-    entries = _some_entries(chain)
+    entries = {id(x): x for x in _some_entries(chain)}.values()
     if ring_of(chain) is ZZ:  # The same, at a speed that the smallest determinant does not feel.
         return int(max(max(entries), -min(entries)).bit_length()) // 8 + 1
     return max(map(nbytes, entries))

@@ -22,6 +22,7 @@ from ..rings.structure import (
     is_field,
     is_modular,
     is_vague,
+    known_order,
     tracks_precision,
 )
 from ..rings.units import unit_inverse
@@ -84,6 +85,6 @@ def is_invertible(chain: SageLayout) -> bool:
         return not vanishes(chain)
     if is_long(chain) and (answer := _is_unit_of_long(chain)) is not None:
         return answer
-    if is_vague(value := det_value(chain)) and (is_field(ring) or value.precision_absolute() <= 0):
+    if is_vague(value := det_value(chain)) and (is_field(ring) or known_order(value) <= 0):
         raise too_vague(value)
     return unit_inverse(value) is not None

@@ -259,9 +259,15 @@ def tracks_precision(x: Scalar) -> bool:
     return hasattr(x, "precision_absolute")
 
 
+def known_order(x: Scalar) -> Any:
+    """Return the order to which such an element is known. A polynomial has one for each term."""
+    known = x.precision_absolute()
+    return min(known, default=_ENDLESS_PRECISION) if isinstance(known, list) else known
+
+
 def is_vague(x: Scalar) -> bool:
     """Return whether ``x`` is a p-adic number or series with no known digit, such as ``O(t^3)``."""
-    return tracks_precision(x) and not x and bool(x.precision_absolute() < _ENDLESS_PRECISION)
+    return tracks_precision(x) and not x and bool(known_order(x) < _ENDLESS_PRECISION)
 
 
 def is_surely_zero(x: Scalar) -> bool:
