@@ -1,4 +1,11 @@
-"""The characteristic polynomial: the determinant of ``x - T``, and the factors that it shows."""
+"""
+The characteristic polynomial: the determinant of ``x - T``, and the factors that it shows.
+
+That determinant is taken in a cover of the polynomials over the ring (see
+:mod:`sage_ktoeplitz.rings.covers`). Fractions first lose their denominators: with ``D`` a common
+one, ``det(x - T) = det(D x - D T) / D^n``. A band that is several interleaved matrices has the
+product of their polynomials.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
@@ -21,6 +28,8 @@ from ..evaluation.values import DET
 from ..formulas.banded.band import Band
 from ..formulas.minors import is_open_chain
 from ..formulas.polynomials import ListPolynomial
+from ..layout.products import balanced
+from ..layout.strands import spacing
 from ..limits import require
 from ..rings.attempts import demand
 from ..rings.covers import Cover, cover, polynomial_ring
@@ -93,7 +102,7 @@ def _in_cover(
     x, zero, up = above.lift([layout.zero, lead]), above.zero, above.up
 
     def negated(entry: Scalar) -> Any:
-        return zero - up(entry)
+        return zero if entry is layout.zero else zero - up(entry)  # A band skips this very zero.
 
     others = [negated] * (len(layout.offsets) - 1)
     return above, formula(layout.map_parts([lambda a: x - up(a), *others], powering_in(above)))
@@ -107,13 +116,18 @@ def _padded(above: Cover, value: Any, layout: SageLayout, degree: int) -> list[S
 def _default(layout: SageLayout, lead: Scalar = None) -> list[Scalar]:
     """Return the coefficients of ``det(lead x - T)``, where ``lead`` is 1 by default."""
     ring, n = ring_of(layout), layout.n
+    if lead is None and spacing(parts := narrow_strands(layout)) > 1:
+        factors = [(coefficients(strand), len(rows)) for strand, rows in parts]
+        above = cover(ring, [c for f, _ in factors for c in f], spacing(parts), n + 1)
+        powers = [powering_in(above).power(above.lift(f), count) for f, count in factors]
+        return _padded(above, balanced(powers, mul), layout, n)
     if lead is None and (found := cleared(layout)):
         integral, common, join = found
         bottom = powering_for(common.parent()).power(common, n)
         return [join(c, bottom) for c in _default(integral, common)]
     if isinstance(layout, Band) and not is_symbolic(ring) and (written := written_out(layout)):
-        powers = accumulate(repeat(lead, n), mul, initial=layout.one)
-        return written if lead is None else list(map(mul, written, powers))
+        scales = accumulate(repeat(lead, n), mul, initial=layout.one)
+        return written if lead is None else list(map(mul, written, scales))
     return _padded(*_in_cover(layout, DET, n, lead), layout, n)
 
 
@@ -144,7 +158,8 @@ def charpoly(chain: SageChain, var: str, algorithm: str | None = None) -> Scalar
     if algorithm is not None:
         return named_algorithms.det(characteristic_chain(chain, polynomials), algorithm)
     if isinstance(chain, Band):
-        if ring is QQ and cleared(chain):  # A wide band has compiled code over the integers.
+        # A wide band has compiled code over the integers. A chain would only lose by going there.
+        if spacing(narrow_strands(chain)) > 1 or (ring is QQ and cleared(chain)):
             return polynomials(_default(chain))
         found = written_out(chain)
         return polynomials(found) if found else characteristic_chain(chain, polynomials).det()

@@ -1,4 +1,10 @@
-"""The determinant in an exact ring: its value, whether it is a unit, and what kills it."""
+"""
+The determinant in an exact ring: its value, whether it is a unit, and what kills it.
+
+The last two are often asked of a determinant too large to form. A homomorphism takes units to
+units, so images modulo primes can show that it is none: a unit of an order has norm 1 or -1, and a
+unit among the polynomials over a domain has the same value at every point.
+"""
 
 from contextlib import suppress
 
@@ -26,11 +32,14 @@ from ..rings.structure import (
     tracks_precision,
 )
 from ..rings.units import unit_inverse
+from .modular import with_arrays
 
 
 def det(layout: SageLayout) -> Scalar:
     """Return the determinant."""
-    return exact_value(layout, DET, "the determinant") if grows(layout) else layout.det()
+    return (
+        exact_value(layout, DET, "the determinant") if grows(layout) else with_arrays(layout).det()
+    )
 
 
 def has_sharp_zeros(ring: Ring) -> bool:

@@ -10,6 +10,7 @@ gives a vector; with corners or a wider band, the kernel is found by elimination
 from contextlib import suppress
 from itertools import accumulate
 from operator import mul
+from typing import cast
 
 from ..evaluation.estimates import may_be_large, minor_bytes, require_entries, without_factor
 from ..evaluation.layouts import SageChain, ring_of
@@ -19,6 +20,7 @@ from ..formulas.null_vectors import backward_vector, descend, first_dependence, 
 from ..formulas.reducible import has_open_way
 from ..layout.entrywise import times_vector
 from ..layout.layout import UPPER
+from ..layout.strands import spacing
 from ..limits import current_limit, require_items
 from ..rings.structure import (
     Entries,
@@ -29,6 +31,7 @@ from ..rings.structure import (
     is_zero,
     tracks_precision,
 )
+from .blocks import narrow_strands
 from .charpoly import characteristic_chain
 from .determinant import det_killers, has_sharp_zeros
 from .modular import in_words
@@ -160,11 +163,25 @@ def _any_vector(
     return [z * x for x in leading.adjugate_column(j)] + padding
 
 
+def _singular_strand(chain: SageChain, value: Scalar) -> tuple[SageChain, int, int] | None:
+    """Of several interleaved matrices, return one with the eigenvalue, its first row and step."""
+    if (g := spacing(parts := narrow_strands(chain))) > 1:
+        for strand, rows in parts:
+            if det_killers(strand.subtracted_from(value)):
+                return cast("SageChain", strand), rows[0], g
+    return None
+
+
 def eigenvector(
     chain: SageChain, value: Scalar, z: Scalar | None = None, algorithm: str | None = None
 ) -> Entries:
     """Return a nonzero vector ``v`` with ``T v = value v``: if inexact, to the known precision."""
     if z is None and algorithm is None:
+        if found := _singular_strand(chain, value):
+            require_items(chain.n, "the eigenvector", _CHEAPER)
+            whole = [chain.zero] * chain.n
+            whole[found[1] :: found[2]] = eigenvector(found[0], value)
+            return whole
         chain, value = _scaled_down(chain, value)
     vector = _any_vector(chain, value, z, algorithm)
     if tracks_precision(value):
@@ -188,6 +205,9 @@ def is_eigenvalue(chain: SageChain, value: Scalar) -> bool:
 
 def eigenvector_entry(chain: SageChain, value: Scalar, i: int) -> Scalar:
     """Return entry ``i`` of :func:`eigenvector`."""
+    if part := _singular_strand(chain, value):
+        strand, first, g = part
+        return eigenvector_entry(strand, value, i // g) if i % g == first else chain.zero
     chain, value = _scaled_down(chain, value)
     shifted = chain.subtracted_from(value)
     z = _killers(shifted, value, None)[0]

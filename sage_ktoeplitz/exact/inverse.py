@@ -23,11 +23,13 @@ from ..formulas import adjugate
 from ..formulas.minors import is_open_chain
 from ..layout.layout import LOWER, UPPER
 from ..layout.products import balanced
-from ..limits import SizeLimitError
+from ..layout.strands import holding, spacing
+from ..limits import ONE_ENTRY, SizeLimitError, require_items
 from ..rings.annihilators import annihilator
 from ..rings.structure import Entries, Scalar, is_finite, is_modular, is_vague, is_zero
-from ..rings.units import fractions_of, reciprocal, unit_inverse
+from ..rings.units import fractions_of, reciprocal, ring_of_fractions, unit_inverse
 from ..rings.words import collector_paused
+from .blocks import narrow_strands
 from .modular import in_words
 from .solve import solve_matrix, unit_factors
 
@@ -58,8 +60,21 @@ def reduced(layout: SageLayout) -> tuple[SageLayout, Scalar]:
     return layout, invert_determinant(value if factor is None else factor * value)
 
 
+def _strand_of(layout: SageLayout, j: int) -> tuple[SageLayout, int]:
+    """Return the interleaved matrix that holds a column, and how many there are, all invertible."""
+    own = holding(parts := narrow_strands(layout), j)
+    for strand, _ in parts:
+        if strand is not own:
+            inverse_entry(strand, 0, 0)  # It raises what the whole matrix would.
+    return own, spacing(parts)
+
+
 def inverse_entry(layout: SageLayout, i: int, j: int) -> Scalar:
     """Return an entry of the inverse."""
+    strand, g = _strand_of(layout, j)
+    if g > 1:
+        value = inverse_entry(strand, (j if (i - j) % g else i) // g, j // g)
+        return value.parent().zero() if (i - j) % g else value
     try:
         rest, scale = reduced(layout)
         return scale * adjugate_value(rest, i, j)
@@ -77,6 +92,12 @@ def _over_det(chain: SageLayout, formula: Callable[[SageLayout], Sequence[Scalar
 
 def inverse_column(chain: SageLayout, j: int) -> Entries:
     """Return a column of the inverse."""
+    strand, g = _strand_of(chain, j)
+    if g > 1:
+        require_items(chain.n, "the vector", ONE_ENTRY)
+        column = [ring_of_fractions(ring_of(chain)).zero()] * chain.n
+        column[j % g :: g] = inverse_column(strand, j // g)
+        return column
     require_vector(chain)
     if (arrays := in_words(chain)) is None:
         if chain.cyclic and (factors := unit_factors(chain)):

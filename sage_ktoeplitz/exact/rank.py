@@ -40,6 +40,7 @@ from ..evaluation.layouts import (
 from ..evaluation.powering import powering_for
 from ..evaluation.values import adjugate_at, vanishes
 from ..formulas.minors import Chain
+from ..formulas.powering import Powering
 from ..formulas.reducible import cut_test, has_open_way, nullity, zero_links
 from ..layout.layout import LOWER, UPPER
 from ..layout.products import X
@@ -140,7 +141,7 @@ def _reduction(ring: Ring, p: int) -> Callable[[Scalar], int]:
 
 def _nullity_modulo(layout: SageLayout, p: int) -> int | None:
     try:
-        reduced = layout.map(_reduction(ring_of(layout), p), layout.powering)
+        reduced = layout.map(_reduction(ring_of(layout), p), Powering(0, 1))
     except ZeroDivisionError:
         return None
     return relations.nullity(reduced, ModularPivoting(p))

@@ -19,6 +19,7 @@ from ..evaluation.layouts import SageLayout, component, over, ring_of
 from ..evaluation.values import det_value, too_vague
 from ..formulas.null_vectors import Principal, Solutions
 from ..layout.entrywise import times_vector
+from ..layout.strands import interleaved, spacing
 from ..limits import ELEMENT_BYTES, current_limit
 from ..rings.attempts import attempt
 from ..rings.free_algebras import combination, finite_basis, multiplication_rows
@@ -26,6 +27,7 @@ from ..rings.principal import principal
 from ..rings.reductions import prime_field
 from ..rings.structure import Entries, Ring, Scalar, is_finite, is_vague, product_factors
 from ..rings.units import known_inverse, reciprocal, retracted, ring_of_fractions, unit_inverse
+from .blocks import narrow_strands
 from .modular import in_words
 from .triangular import Factors
 
@@ -132,6 +134,10 @@ def solve(
             right = [[x.cartesian_factors()[i] for x in v] for v in columns]
             parts.append(solve(component(chain, i), right, False)[1])
         return ring, [[ring(x) for x in zip(*v, strict=True)] for v in zip(*parts, strict=True)]
+    if spacing(strands := narrow_strands(chain)) > 1:
+        return target, [
+            interleaved(strands, lambda x, vs: solve(x, vs, extend)[1], v) for v in columns
+        ]
     if (arrays := in_words(chain)) and (residues := arrays.solve(columns)) is not None:
         return ring, residues
     columns = [list(v) for v in columns]

@@ -6,6 +6,7 @@ from session import (
     GF,
     QQ,
     ZZ,
+    BandedKToeplitz,
     DeterminantSequence,
     FreeModule,
     PolynomialRing,
@@ -108,3 +109,24 @@ def test_huge_answers_are_refused(entry):
     for a in [ring.gen()] if "Zmod" in entry.name else [ring(3), ring(7) + samples[2]]:
         with pytest.raises(OverflowError, match="size limit"):
             TridiagonalKToeplitz(10**100, a, -1, base_ring=ring).det()
+
+
+def test_a_polynomial_whose_digits_outgrow_its_terms_is_foreseen():
+    """The coefficients binomial(n - 2 j, j) take 4.1 GB."""
+    with pytest.raises(OverflowError, match=r"about [2-6]\.\d GB"):
+        BandedKToeplitz(5 * 10**5, {0: QQ["x"].gen(), 2: 1, -1: 1}).det()
+
+
+def test_every_piece_of_a_joined_matrix_counts():
+    still, growing = T(10**7, 2, -1), T(10**7, 3, -1)
+    with size_limit(10**6):
+        assert T.join([still, still]).det() == 2 * 10**7 + 1
+        with pytest.raises(OverflowError):
+            T.join([still, growing]).det()
+    with pytest.raises(OverflowError):
+        T.join([T(10**6, 2, -1), T(10**6, 3, -1)]).leading_minors()
+
+
+def test_a_common_factor_in_a_localization():
+    assert T(5000, 5, 1, base_ring=ZZ.localization(2)).rank() == 5000  # It is diagonally dominant.
+    assert T(600, 10, -5, base_ring=ZZ.localization(2)).inverse_entry(0, 0) * 601 == 120

@@ -3,7 +3,7 @@
 from random import Random
 
 import pytest
-from helpers import loop_det
+from helpers import loop_det, needs
 from ring_zoo import BIG_COMPOSITE, P255
 from session import (
     AA,
@@ -218,3 +218,24 @@ def test_filling_a_long_precision_is_not_taken_for_growth(base, prec):
     if base is QQ:
         with pytest.raises(OverflowError, match="size limit"):
             T(HUGE, 3 + PowerSeriesRing(QQ, "t").gen(), -1).det()
+
+
+def test_a_changed_entry_keeps_a_series_short():
+    n, t = ZZ(10) ** 9, PowerSeriesRing(QQ, "t", default_prec=4).gen()
+    det = (T(n, 2, -1).with_entries({(0, 0): 1, (-1, -1): 1}) + t).det()
+    assert [det[j] for j in (1, 2, 3)] == [(n + j - 1).binomial(2 * j - 1) for j in (1, 2, 3)]
+
+
+@pytest.mark.parametrize("n", [40, 10**6, HUGE])
+def test_lazy_series_stay_lazy(n):
+    z = needs("sage.rings.lazy_series_ring").LazyPowerSeriesRing(QQ, "z").gen()
+    catalan = [ZZ(2 * j).binomial(j) // (j + 1) for j in range(20)]
+    assert T(n, 1, z, 1).inverse_entry(0, 0)[:20] == catalan
+    t = PowerSeriesRing(QQ, "t", default_prec=12).gen()
+    lazy, truncated = (T(n, 1 + 1 / (1 - x), -1).det() for x in (z, t))
+    assert lazy[:12] == truncated.list() and "O(z^7)" in repr(lazy)
+
+
+def test_relaxed_p_adic_numbers_are_no_series():
+    det = T(200, 3, 1, base_ring=needs("sage.rings.padics.factory").ZpER(5)).det()
+    assert det.add_bigoh(10).lift() % 5**10 == T(200, 3, 1).det() % 5**10

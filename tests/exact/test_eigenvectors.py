@@ -16,8 +16,11 @@ from session import (
     GF,
     QQ,
     ZZ,
+    BandedKToeplitz,
+    QuadraticField,
     TridiagonalKToeplitz,
     Zmod,
+    ZpCA,
     matrix,
 )
 
@@ -86,3 +89,20 @@ def test_eigenvectors(entry):
             assert all_same(times(rows, v, ring), [value * x for x in v])
             assert all_same(v, [T.eigenvector_entry(value, i) for i in range(len(v))])
     assert found or entry.name == "Zmod(1)"
+
+
+def test_a_p_adic_band_whose_determinant_has_no_known_digit():
+    T = BandedKToeplitz(7, {0: 3, 2: 3, -1: 3}, base_ring=ZpCA(3, 4))
+    assert T.is_eigenvalue(0) and (v := T.eigenvector(0)) and not T * v
+
+
+def test_the_recurrence_gives_the_forward_vector():
+    r = QuadraticField(5, "r").gen()
+    T = TridiagonalKToeplitz.join(
+        [TridiagonalKToeplitz(4, [r, 2], [1, r], 3)] * 2 + [TridiagonalKToeplitz(1, r, 1)]
+    )
+    v = T.eigenvector(r)
+    assert v and T * v == r * v and v == T.eigenvector(r, algorithm="forward")
+    assert list(v) == [T.eigenvector_entry(r, i) for i in range(9)]
+    with pytest.raises(ValueError, match="not an eigenvalue"):
+        T.eigenvector(r + 1)

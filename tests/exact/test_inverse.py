@@ -82,3 +82,14 @@ def test_inverse_and_solve(entry):
         assert T.inverse_of_unit().base_ring() is ring
         right = [rng.choice(samples) for _ in range(n)]
         assert all_same(times(rows, T.solve_right(right), field), map(field, right))
+
+
+@pytest.mark.parametrize("ring", [ZZ["t"], QQ["t"], GF(3)["t"], QQ["s, t"]], ids=str)
+def test_entries_of_an_inverse_are_in_lowest_terms(ring):
+    t = ring.gen()
+    cases = [([t + 1, 2 * t, t - 7], [1, 2, 1], 1), (t, 1, 1), (2 * t, [t, 0], 2), (-t, 1 / t, 1)]
+    for n in (1, 5, 8):
+        for parts in cases:
+            T = TridiagonalKToeplitz(n, *parts)
+            for x, y in zip(T.inverse().list(), T.matrix().inverse().list(), strict=True):
+                assert x == y and x.numerator().gcd(x.denominator()).is_unit()

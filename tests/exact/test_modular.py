@@ -4,7 +4,9 @@ from random import Random
 
 import numpy as np
 import pytest
-from session import ZZ, TridiagonalKToeplitz, Zmod, vector
+from session import ZZ, TridiagonalKToeplitz, Zmod, dumps, loads, vector
+
+from sage_ktoeplitz import tuning
 
 MODULI = [2, 60, 1000003, 2999999929, 2**32 - 5, 2**61 - 1, 3 * 2**60 - 1, 2**63 - 25, 2**64]
 #: Just past where a product fits a word, and well past where two remainders do.
@@ -78,3 +80,22 @@ def test_integers_on_the_right():
     right = [(-7) ** (i % 20) for i in range(T.nrows())]
     for given in (right, np.array(right), [ZZ(x) + 1000003**9 for x in right]):
         assert product(entries, T.solve_right(given), 1000003) == [x % 1000003 for x in right]
+
+
+@pytest.mark.parametrize(
+    "modulus", [3, 60, 1000003, 3 * 10**9 - 1, 2**40 + 1, 2**61 - 1, 2**63 - 1]
+)
+def test_determinants_of_arrays(modulus, monkeypatch):
+    ring, n = Zmod(modulus), 701
+    parts = np.random.default_rng(0).integers(-(2**62), 2**62, (3, n))
+    parts[:, ::3] = modulus - 1
+
+    def values(*lines):
+        T = TridiagonalKToeplitz(n, *lines, base_ring=ring)
+        others = T.with_entries({(9, 9): 4, (0, -1): 2}), TridiagonalKToeplitz.join([T, T])
+        entries = T.adjugate_entry(3, 690), T.principal_minor(1, n), T.trailing_minors()[1]
+        return T.det(), *entries, *(x.det() for x in others), loads(dumps(T)).det(), (T + T).det()
+
+    found = values(*parts), values(*parts.tolist())
+    monkeypatch.setattr(tuning, "ARRAY_LENGTH", 10**9)
+    assert found[0] == found[1] == values(*parts.tolist())
