@@ -26,7 +26,8 @@ ELEMENT_BYTES = 48
 SPARSE_COST = 3
 
 #: Advice for a refusal. Each holds for every kind of matrix and every ring that can meet it.
-SMALLER = "a smaller size or a finite ring stays within it, and so does slogdet() of numbers"
+SMALLER = "a smaller size or a finite ring stays within it"
+LOGARITHM = f"{SMALLER}, and so does slogdet()"
 ONE_ENTRY = "inverse_entry() gives one entry of the inverse"
 
 

@@ -68,7 +68,7 @@ def _foreseen(layout: SageLayout, formula: Value) -> Scalar:
 
 def _despite_size(layout: SageLayout, formula: Value) -> Scalar:
     """Return a value by the formula if that is quick, else as a small expansion if it is one."""
-    hasty = layout.n > _MANY_PERIODS * layout.k and is_number_ring(ring_of(layout))
+    hasty = layout.n > _MANY_PERIODS * layout.distinct and is_number_ring(ring_of(layout))
     try:
         if not hasty:
             return _foreseen(layout, formula)
@@ -88,7 +88,7 @@ def exact_value(layout: SageLayout, formula: Value, what: str) -> Scalar:
     if isinstance(layout.powering, SeriesPowering) and is_vague(value):
         # Truncating a long power left no digit of a series, so go without where that is cheap.
         with suppress(SizeLimitError), at_most(_CHEAP_BYTES):
-            return formula(layout.replaced(powering=SquaringPowering(layout.zero, layout.one)))
+            return formula(layout.recast(type(layout), SquaringPowering(layout.zero, layout.one)))
     return value
 
 

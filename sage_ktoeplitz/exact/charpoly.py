@@ -26,7 +26,7 @@ from ..evaluation.powering.bounded import SquaringPowering
 from ..evaluation.powering.growing import WatchedPowering
 from ..evaluation.values import DET
 from ..formulas.banded.band import Band
-from ..formulas.minors import is_open_chain
+from ..formulas.minors import Chain, is_open_chain
 from ..formulas.polynomials import ListPolynomial
 from ..layout.products import balanced
 from ..layout.strands import spacing
@@ -49,9 +49,6 @@ from .ring_band import written_out
 
 #: No name that a user would give to a variable of the base ring.
 HIDDEN_VAR = "ktoeplitz_x"
-_CHEAPER = (
-    "is_eigenvalue() needs no polynomial, and with three diagonals compact_charpoly() stays small"
-)
 
 
 def characteristic_chain(chain: SageChain, polynomials: Ring | None = None) -> SageChain:
@@ -82,15 +79,17 @@ def characteristic_chain(chain: SageChain, polynomials: Ring | None = None) -> S
 
 def _require_polynomial(chain: SageChain) -> None:
     """Refuse a characteristic polynomial that is past the size limit."""
-    n = chain.n
-    require(8 * n, "the characteristic polynomial", _CHEAPER)
+    n, cheaper = chain.n, "is_eigenvalue(value) needs no polynomial"
+    if isinstance(chain, Chain) and len(chain.pieces()) == 1:
+        cheaper += ", and compact_charpoly() stays small"
+    require(8 * n, "the characteristic polynomial", cheaper)
     if may_be_large(chain, n):
         # The coefficients are about as large as a value away from the eigenvalues.
         points = (chain.one + chain.one, chain.powering.minus_one)
         size = max(minor_bytes(chain.subtracted_from(x)) for x in points)
         # A band holds as many polynomials of this size as it is wide, where a chain holds two.
         size *= max(2, *(x.lower + x.upper for x, _ in narrow_strands(chain))) // 2
-        require(n * size // (1 + grows(chain)), "the characteristic polynomial", _CHEAPER)
+        require(n * size // (1 + grows(chain)), "the characteristic polynomial", cheaper)
 
 
 def _in_cover(

@@ -110,19 +110,19 @@ class WordModulusRecurrences(CompiledRecurrences):
 
     powering: WordModulusPowering
 
-    def residue(self, chi: Sequence[Scalar], m: int) -> list[Scalar]:
+    def residue(self, chi: Sequence[Scalar], m: int, ahead: int = 0) -> list[Scalar]:
         found = self.powering.residue(list(chi), m) if 2 < len(chi) <= m else None
-        return super().residue(chi, m) if found is None else list(found.list())
+        return super().residue(chi, m, ahead) if found is None else list(found.list())
 
 
 class UnivariateRecurrences(RingRecurrences):
     """Numbers, and polynomials in one variable over them, whose growth has a simple bound."""
 
-    def residue(self, chi: Sequence[Scalar], m: int) -> list[Scalar]:
+    def residue(self, chi: Sequence[Scalar], m: int, ahead: int = 0) -> list[Scalar]:
         """Measuring a polynomial costs more than squaring it, so spare that where it is safe."""
         # Degree and digits each grow at most like m times the size, which has 16 bytes a term.
-        small = (m * nbytes(chi)) ** 2 < 16 * current_limit()
-        return self.power_of_x(chi, m, None) if small else super().residue(chi, m)
+        small = ((m << ahead) * nbytes(chi)) ** 2 < 16 * current_limit()
+        return self.power_of_x(chi, m, None) if small else super().residue(chi, m, ahead)
 
 
 class RationalRecurrences(UnivariateRecurrences):

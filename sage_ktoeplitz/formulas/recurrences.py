@@ -94,9 +94,9 @@ class Recurrences(Generic[E]):
                 watch(tuple(r))
         return r
 
-    def residue(self, chi: Sequence[E], m: int) -> list[E]:
-        """Return ``x^m`` modulo a monic polynomial, unless the powering finds it too large."""
-        return self.power_of_x(chi, m, self.powering.watch(2 * m + 1))
+    def residue(self, chi: Sequence[E], m: int, ahead: int = 0) -> list[E]:
+        """Return ``x^m`` modulo a monic polynomial, unless it is too large ``ahead`` doublings on."""
+        return self.power_of_x(chi, m, self.powering.watch((2 * m + 1) << ahead))
 
     def term(self, chi: Sequence[E], first: Sequence[E], m: int) -> E:
         """
@@ -107,5 +107,5 @@ class Recurrences(Generic[E]):
         order, terms = len(chi) - 1, list(first)
         for i in range(order):
             terms.append(self.zero - self.dot(chi[:-1], terms[i:]))
-        r = self.residue(chi, m >> 1)
+        r = self.residue(chi, m >> 1, ahead=1)
         return self.dot(r, (self.dot(r, terms[i + (m & 1) :]) for i in range(len(r))))

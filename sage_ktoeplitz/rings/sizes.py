@@ -32,7 +32,7 @@ from sage.structure.parent import Parent
 
 from ..compat import PolynomialRing_generic
 from ..formulas.polynomials import ListPolynomial
-from ..limits import current_limit, require
+from ..limits import LOGARITHM, SMALLER, current_limit, require
 from .attempts import attempt, offered
 from .covers import Coordinates, Remainder
 from .free_algebras import finite_basis
@@ -293,4 +293,8 @@ class Growth:
     def __call__(self, value: object) -> None:
         """Look, and refuse to go on towards a value past the size limit."""
         if self.look(value) > min(TRUSTED_BYTES, current_limit()):
-            require(self.forecast() if self.is_settled() else self.sizes[-1])
+            rational = isinstance(
+                value[0] if isinstance(value, tuple) else value, Integer | Rational
+            )
+            size = self.forecast() if self.is_settled() else self.sizes[-1]
+            require(size, cheaper=LOGARITHM if rational else SMALLER)

@@ -120,6 +120,12 @@ class TreePowering(Powering[Scalar]):
 class GrowingPowering(TreePowering, WatchedPowering):
     """The powering of a ring that is known only to be infinite."""
 
+    def plain_term(self, t: Scalar, d: Scalar, m: int, x0: Scalar, x1: Scalar) -> Scalar:
+        """The watched pair is at half of ``m``, and the term is two to four times its size."""
+        if m > tuning.LONG_INDEX and m * m * nbytes((t, d)) > current_limit():
+            self.foresee(t, d, m)
+        return super().plain_term(t, d, m, x0, x1)
+
 
 class SumPowering(WatchedPowering):
     """

@@ -19,7 +19,7 @@ from ... import tuning
 from ...formulas.powering import Powering
 from ...formulas.transfer import multiply
 from ...layout.products import Mat, balanced
-from ...limits import current_limit, require
+from ...limits import LOGARITHM, current_limit, require
 from ...rings.sizes import fixed_bytes, nbytes
 from ...rings.structure import Ring, Scalar, is_finite
 from ...rings.units import Fractions, is_nilpotent
@@ -35,8 +35,9 @@ _COSTLY_NORM = 0.7
 _LEADING_BITS = 256
 
 
-def _power_bytes(bits: float, exponent: int) -> int:
-    return int(bits * 2**20) * exponent >> 23
+def _require_power(bits: float, exponent: int) -> None:
+    """Refuse a power of a number that has so many bits."""
+    require(int(bits * 2**20) * exponent >> 23, cheaper=LOGARITHM)
 
 
 class IntegerPowering(NormPowering):
@@ -71,13 +72,13 @@ class IntegerPowering(NormPowering):
                 bits = log2(int((abs(t) << 20) + (discriminant << 40).isqrt())) - 21
             else:
                 bits = log2(max(int(d), 1)) / 2
-            require(_power_bytes(bits + dropped, m))
+            _require_power(bits + dropped, m)
 
     def power(self, x: Scalar, exponent: int) -> Scalar:
         if x.bit_length() <= 1:
             return x ** (exponent and 2 - exponent % 2)
         if exponent * x.bit_length() > current_limit():
-            require(_power_bytes(log2(abs(int(x))), exponent))
+            _require_power(log2(abs(int(x))), exponent)
         return x**exponent
 
 
@@ -117,7 +118,7 @@ class FractionPowering(WatchedPowering):
     def power(self, x: Scalar, exponent: int) -> Scalar:
         if x.parent() is not QQ or abs(x) in (0, 1):
             return super().power(x, exponent)
-        require(_power_bytes(log2(int(abs(x.numerator()) * x.denominator())), exponent))
+        _require_power(log2(int(abs(x.numerator()) * x.denominator())), exponent)
         return x**exponent  # It takes no greatest common divisor.
 
     def pair(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar]:
