@@ -34,6 +34,7 @@ from ..layout.products import balanced, square_and_multiply
 from ..layout.strands import holding, interleaved, spacing
 from ..limits import (
     ELEMENT_BYTES,
+    LOGARITHM,
     SMALLER,
     SPARSE_COST,
     SizeLimitError,
@@ -73,7 +74,8 @@ def _with_advice() -> Iterator[None]:
     try:
         yield
     except SizeLimitError as error:
-        raise SizeLimitError(str(error).replace(SMALLER, CHEAPER)) from None
+        message = str(error).replace(LOGARITHM, SMALLER)
+        raise SizeLimitError(message.replace(SMALLER, CHEAPER)) from None
 
 
 def _require(layout: SageLayout, e: int, i: int, count: int) -> int:

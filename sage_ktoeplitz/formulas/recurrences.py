@@ -95,7 +95,7 @@ class Recurrences(Generic[E]):
         return r
 
     def residue(self, chi: Sequence[E], m: int, ahead: int = 0) -> list[E]:
-        """Return ``x^m`` modulo a monic polynomial, unless it is too large ``ahead`` doublings on."""
+        """Return ``x^m`` modulo a monic ``chi``, unless ``ahead`` more doublings are too large."""
         return self.power_of_x(chi, m, self.powering.watch((2 * m + 1) << ahead))
 
     def term(self, chi: Sequence[E], first: Sequence[E], m: int) -> E:
