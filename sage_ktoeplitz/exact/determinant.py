@@ -20,6 +20,7 @@ from ..formulas.powering import Powering
 from ..limits import SizeLimitError
 from ..rings import reductions
 from ..rings.annihilators import annihilator
+from ..rings.covers import covers_values
 from ..rings.structure import (
     POLYNOMIAL_RINGS,
     Ring,
@@ -37,9 +38,9 @@ from .modular import with_arrays
 
 def det(layout: SageLayout) -> Scalar:
     """Return the determinant."""
-    return (
-        exact_value(layout, DET, "the determinant") if grows(layout) else with_arrays(layout).det()
-    )
+    if grows(layout) or covers_values(ring_of(layout)):
+        return exact_value(layout, DET, "the determinant")
+    return with_arrays(layout).det()
 
 
 def has_sharp_zeros(ring: Ring) -> bool:

@@ -181,7 +181,9 @@ def _by_row_operations(chain: SageChain, scale: Scalar) -> Scalar:
 
 def _in_lowest_terms(chain: SageChain, scale: Scalar) -> list[list[Scalar]]:
     """Return the rows of a fraction times the adjugate, and cancel only where that may be due."""
-    field, top, bottom = scale.parent(), scale.numerator(), scale.denominator()
+    field, make = scale.parent(), type(scale)
+    scale = make(field, scale.numerator(), scale.denominator())  # Sage's ~ leaves it unnormalized.
+    top, bottom = scale.numerator(), scale.denominator()
 
     def is_coprime(x: Scalar) -> bool:
         return bool(x and bottom.gcd(x).is_unit())
@@ -191,7 +193,7 @@ def _in_lowest_terms(chain: SageChain, scale: Scalar) -> list[list[Scalar]]:
         [links and is_coprime(x) for x in minors]
         for minors in (adjugate.leading_minors(chain), adjugate.trailing_minors(chain))
     )
-    make, rows = type(scale), []
+    rows = []
     for i, row in enumerate(chain.adjugate_rows(top)):
         plain = [x and trail[i + 1] for x in lead[:i]] + [lead[i] and x for x in trail[i + 1 :]]
         pairs = zip(row, plain, strict=True)

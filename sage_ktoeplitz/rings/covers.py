@@ -16,6 +16,7 @@ so the rules compose.
 the same, if sparse                 Singular's ``B[s, t, x]``
 ``B[t]/(f)``, or any finite basis   one element of ``B[x]`` for each coordinate
 orders, towers, ``AA``, ``QQbar``   that of an absolute number field
+``ZZ[w]`` modulo an ideal           that of ``(ZZ/N)[t]/(f)``
 ``SR``                              that of the polynomials in the atoms of the entries
 p-adic numbers, power series        lists, whose long products are taken in ``QQ[x]`` or ``B[t][x]``
 any other                           lists
@@ -33,6 +34,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from sage.rings import abc
+from sage.rings.finite_rings.integer_mod_ring import Zmod
 from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
@@ -59,6 +61,7 @@ from .structure import (
     is_modular,
     is_p_adic,
     is_symbolic,
+    number_ideal,
     per_ring,
 )
 from .threads import has_pari, require_main_thread
@@ -364,6 +367,31 @@ def _of_algebra(ring: Ring, entries: Entries, degree: int, length: int) -> Cover
     return Cover(lift([ring.zero()]), lift([ring.one()]), lift, lower)
 
 
+@per_ring
+def _above_residues(ring: Ring) -> Ring | None:
+    """For ``ZZ[w]`` modulo an ideal that holds the integer ``N``, return ``(ZZ/N)[t]/(f)``."""
+    if (ideal := number_ideal(ring)) is None or not has_pari():
+        return None
+    field, basis = (order := ring.cover_ring()).number_field(), order.basis()
+    if not (field.is_absolute() and field.gen() in order and ideal.norm() > 1):
+        return None
+    if not all(c in ZZ for x in basis for c in field(x).list()):
+        return None
+    polynomials = PolynomialRing(Zmod(ideal.norm()), "t")
+    return polynomials.quotient(polynomials(field.polynomial().monic()))
+
+
+def _of_residues(ring: Ring, entries: Entries, degree: int, length: int) -> Cover:
+    """Sage reduces each result by a lattice basis of the ideal, in about a millisecond."""
+    above, field = _above_residues(ring), (order := ring.cover_ring()).number_field()
+
+    def up(x: Scalar) -> Scalar:
+        return above(field(x.lift()).list())  # type: ignore[misc]
+
+    inner = cover(above, list(map(up, entries)), degree, length)
+    return inner.through(up, lambda x: ring(order(field([c.lift() for c in x.list()]))))
+
+
 def common_number_field(values: Entries) -> tuple[Ring, list[Scalar], Scalar]:
     """Return a number field that holds some algebraic numbers, their images, and the way back."""
     from sage.rings.qqbar import number_field_elements_from_algebraics
@@ -519,6 +547,8 @@ def covers_values(ring: Ring) -> bool:
     """Return whether single values, and not only polynomials, may be quicker in a cover."""
     if is_symbolic(ring) or isinstance(ring, abc.AlgebraicField_common):
         return True
+    if _above_residues(ring) is not None:
+        return True
     layers, ground = _variables(ring)
     flint = len(layers) == 1 and isinstance(ring, PolynomialRing_generic)
     return bool(layers) and not (flint and has_fast_polynomials(ground))
@@ -534,6 +564,8 @@ def quick_cover(ring: Ring, entries: Entries, degree: int, length: int = 1) -> C
         return _of_expressions(ring, entries, degree, length)
     if isinstance(ring, abc.AlgebraicField_common):
         return _of_algebraic_numbers(ring, entries, degree, length)
+    if _above_residues(ring) is not None:
+        return _of_residues(ring, entries, degree, length)
     if _variables(ring)[0]:
         return _of_polynomials(ring, entries, degree, length)
     if not ring.is_exact():

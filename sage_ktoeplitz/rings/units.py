@@ -36,6 +36,7 @@ from .structure import (
     is_domain,
     is_field,
     is_integer_valued,
+    is_lazy_series,
     is_modular,
     is_number_ring,
     is_zero,
@@ -92,7 +93,11 @@ def _ask_sage(x: Scalar) -> Scalar | None:
             raise NotImplementedError("a Laurent series may be a unit without starting with one")
         return None
     inverse = offered(x, "inverse_of_unit")
-    return demand(ring, "__call__", demand(x, "__invert__") if inverse is None else inverse)
+    inverse = demand(ring, "__call__", demand(x, "__invert__") if inverse is None else inverse)
+    # A ring of characters takes 2 for a unit, and gives 0 as its inverse.
+    if ring.is_exact() and not is_lazy_series(ring) and not is_zero(x * inverse - ring.one()):
+        raise NotImplementedError("its inverse of an element is none")
+    return inverse
 
 
 def _inverse_by_structure(x: Scalar) -> Scalar | None:

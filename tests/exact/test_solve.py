@@ -68,9 +68,9 @@ def test_elimination_over_finite_rings(ring):
 
 @pytest.mark.parametrize("ring", [ZZ, GF(7), ZZ["t"], QuadraticField(5, "r")], ids=str)
 def test_interleaved_matrices(ring):
-    T = BandedKToeplitz(14, {0: [ring.gen() + 2, 1], 3: 1, -3: [1, 4]}, base_ring=ring)
+    T = BandedKToeplitz(14, {0: [ring.gen() + 2, 5], 3: 1, -3: [1, 4]}, base_ring=ring)
     A, v = T.matrix(), vector(ring, range(14))
-    assert T.charpoly() == A.charpoly(algorithm="df" if ring is not ZZ else "generic")
+    assert T.charpoly() == A.charpoly(algorithm="generic" if ring in (ZZ, GF(7)) else "df")
     assert A * T.solve_right(v) == v and T.inverse_column(4) == A.inverse().column(4)
     assert [T.inverse_entry(i, 4) for i in range(14)] == list(A.inverse().column(4))
     S = BandedKToeplitz(11, {0: 2, 3: 1, -3: 3}, base_ring=ring)

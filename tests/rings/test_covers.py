@@ -92,6 +92,10 @@ CASES = {
     "Galois ring": lifted(lambda: quotient(Zmod(8), [1, 1, 3])),
     "jets over a field": lifted(lambda: quotient(QuadraticField(5, "r"), [0, 0, 1]), tower),
     "root of a variable": lifted(lambda: quotient(ZZ["s"], [ZZ["s"].gen() ** 3, 0, 1]), tower),
+    "residues of an order": lifted(
+        lambda: field([5, 0, 1]).maximal_order().quotient(6, "w"),
+        lambda R: linear(R.cover_ring().number_field().gen()),
+    ),
     "table": lifted(truncated_plane),
     "ZZ[t]": lifted(lambda: ZZ["t"]),
     "gaps": lifted(lambda: QQ["t"], lambda R: [R.gen() ** 50, 1, 2 * R.gen() ** 31, 0]),

@@ -3,7 +3,7 @@
 from random import Random
 
 import pytest
-from helpers import build, random_matrix, same, times, zoo
+from helpers import build, needs, random_matrix, same, times, zoo
 from session import (
     LaurentSeriesRing,
     QuadraticField,
@@ -56,3 +56,9 @@ def test_units_and_annihilators(entry):
             assert inverse.parent() is ring
             assert same(inverse * x, ring.one())
         assert all(same(z * x, ring.zero()) and not same(z, ring.zero()) for z in killers)
+
+
+def test_an_inverse_of_sages_is_checked():
+    characters = needs("sage.combinat.root_system.weyl_characters").WeylCharacterRing("A1")
+    with pytest.raises(NotImplementedError, match="cannot decide"):
+        unit_inverse(2 * characters.one())
