@@ -303,7 +303,7 @@ def _as_polynomials(blocks: Sequence[Any]) -> tuple[Any, Any] | None:
     """Return a matrix, and for each of some commuting blocks its coefficients in that matrix."""
     field, side = blocks[0].base_ring(), blocks[0].nrows()
     targets = matrix(field, [x.list() for x in blocks])
-    mixture = sum(x * (side + 7) ** p for p, x in enumerate(blocks))
+    mixture: Any = sum(x * (side + 7) ** p for p, x in enumerate(blocks))
     for degree in (2, side):
         for generator in (*blocks, mixture):
             powers = matrix(field, [x.list() for x in generator.powers(degree)])
@@ -331,7 +331,8 @@ def block_modes(layout: SageLayout, side: int, n: Any, j: Any) -> list[Modes] | 
         return None
     result, numbers = [], list(map(blocks.index, listed))
     for root in _block_eigenvalues(found[0]):
-        values = [sum(symbolic(c) * root**p for p, c in enumerate(x)).expand() for x in found[1]]
+        terms = ([symbolic(c) * root**p for p, c in enumerate(x)] for x in found[1])
+        values = [symbolic_ring().sum(x).expand() for x in terms]
         if (more := modes(_chain([values[x] for x in numbers]), n / side, j)) is None:
             return None
         result += [Modes(x.value, x.number) for x in more]

@@ -323,7 +323,7 @@ def _residue_fields(ring: Ring, factors: Iterable[Scalar] | None) -> list[_Resid
     return None
 
 
-def _roots_in_field(layout: SageLayout) -> list[Scalar]:
+def _roots_in_field(layout: SageChain) -> list[Scalar]:
     """Return the eigenvalues in a finite field, by trying each element if they are few."""
     field = ring_of(layout)
     if searchable(field) and field.cardinality() * layout.distinct <= layout.n:
@@ -332,7 +332,7 @@ def _roots_in_field(layout: SageLayout) -> list[Scalar]:
     return list({x: None for f, _ in factors for x, _ in _roots(f)})
 
 
-def finite_eigenvalues(layout: SageLayout, factors: Iterable[Scalar] | None) -> list[Scalar]:
+def finite_eigenvalues(layout: SageChain, factors: Iterable[Scalar] | None) -> list[Scalar]:
     """Return each eigenvalue once, over a finite ring with zero divisors."""
     ring = ring_of(layout)
     if not layout.n or is_surely_zero(ring.one()):

@@ -12,9 +12,10 @@ of multiplicity ``a``, the determinant starts at ``x^a`` and the adjugate at ``x
 
 **Moore and Penrose's inverse** is the value at 0 of ``(T* T - x)^-1 T*``, which has no pole. Over
 any field it exists exactly if 0 is a root for ``T* T`` only as often as the nullity of ``T``. For a
-Hermitian matrix it is Drazin's. Otherwise it is the last block of the inverse of
-``[[T*, x], [1, T]]``, and that matrix is a band once its two halves are interleaved. The whole of
-it is ``P X Q``, where ``T X T = T``, and ``P`` and ``Q`` project along the two kernels.
+Hermitian matrix, and a normal one of complex numbers, it is Drazin's. Otherwise it is the last
+block of the inverse of ``[[T*, x], [1, T]]``, and that matrix is a band once its two halves are
+interleaved. The whole of it is ``P X Q``, where ``T X T = T``, and ``P`` and ``Q`` project along
+the two kernels.
 """
 
 from collections.abc import Callable, Sequence
@@ -24,10 +25,12 @@ from operator import methodcaller
 from typing import Any
 
 from sage.matrix.constructor import matrix
+from sage.modules.free_module_element import vector
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.real_mpfr import RealField
 from sage.structure.element import Element
 
+from .. import tuning
 from ..evaluation.certified import Certifier, is_accurate, undecided
 from ..evaluation.estimates import without_factor
 from ..evaluation.layouts import SageLayout, over, ring_of
@@ -35,12 +38,12 @@ from ..evaluation.powering import powering_for
 from ..evaluation.series import Truncated, series_for
 from ..evaluation.values import residues
 from ..layout.changes import at_bandwidths, joined, with_entries
-from ..layout.entrywise import entry_pairs
+from ..layout.entrywise import entry_pairs, product
 from ..layout.layout import UPPER
 from ..layout.pattern import by_offsets
-from ..limits import OPERATION_STEPS, require_items, require_work
-from ..rings.numbers import GUARD_BITS, round_ball, underflows
-from ..rings.structure import NUMERIC, Ring, Scalar, is_surely_zero
+from ..limits import ELEMENT_BYTES, OPERATION_STEPS, require, require_work
+from ..rings.numbers import GUARD_BITS, round_ball, round_number, underflows
+from ..rings.structure import NUMERIC, Ring, Scalar, is_finite, is_surely_zero
 from ..rings.threads import has_pari
 from ..rings.units import ring_of_fractions
 from .inverse import inverse_matrix
@@ -99,10 +102,11 @@ def _coefficients(layout: SageLayout, count: int) -> list[Scalar]:
 
 def _require_terms(layout: SageLayout, count: int, what: str, cheaper: str) -> None:
     """Refuse ``count`` terms, unless a period and its powers are within the limits."""
-    require_items(len(layout.offsets) ** 2 * count, what, cheaper)
-    product = count * (1 if series_for(layout, 1).fast else count) * OPERATION_STEPS
-    products = len(layout.offsets) ** 2 * (layout.distinct + layout.n.bit_length())
-    require_work(products * product, what, cheaper)
+    series, held = series_for(layout, 1), len(layout.offsets) ** 2 * count
+    # Where elements grow, the coefficients have about as many bits as there are of them.
+    require(held * (ELEMENT_BYTES + (0 if series.bounded else count // 8)), what, cheaper)
+    products = held * (1 if series.fast else count) * (layout.distinct + layout.n.bit_length())
+    require_work(products * OPERATION_STEPS, what, cheaper)
 
 
 def _evaluated(
@@ -202,6 +206,15 @@ def _interleaved(layout: SageLayout, conjugate: Callable[[Scalar], Scalar]) -> S
     return joined(pieces).overlaid({}, layout.cyclic)
 
 
+def _is_normal(layout: SageLayout, conjugate: Callable[[Scalar], Scalar]) -> bool:
+    """Return whether a matrix is seen to be Hermitian or, for complex numbers, to be normal."""
+    pair = layout, layout.transposed().map(conjugate, layout.powering)
+    numbers = ComplexField(2).has_coerce_map_from(ring_of(layout))
+    if numbers and layout.n > 2 * (layout.lower + layout.upper):
+        pair = product(*pair, is_surely_zero), product(*pair[::-1], is_surely_zero)
+    return all(is_surely_zero(x - y) for x, y in entry_pairs(*pair))
+
+
 def pseudoinverse_entry(layout: SageLayout, ring: Ring, i: int, j: int, nullity: int) -> Scalar:
     """Return an entry for a singular matrix with exact entries, as ``ring`` would hold it."""
     conjugate = _conjugation(ring_of(layout), None)
@@ -210,16 +223,19 @@ def pseudoinverse_entry(layout: SageLayout, ring: Ring, i: int, j: int, nullity:
         return [a.parent().zero(), a] if d == UPPER else [a]
 
     def entry(rest: SageLayout) -> Scalar:
-        if all(is_surely_zero(conjugate(x) - y) for x, y in entry_pairs(rest, rest.transposed())):
+        if _is_normal(rest, conjugate):
             return _constant_term(rest, _shifted, ring, (i, j), nullity, 1)
+        if len(rest.offsets) > 3 and rest.n <= tuning.PSEUDOINVERSE_ROWS and not is_finite(ring):
+            value = pseudoinverse(rest, None, j)[i, 0]
+            return round_number(value, ring) if isinstance(ring, NUMERIC) else value
         both = _interleaved(rest, conjugate)
         return _constant_term(both, line, ring, (2 * i + 1, 2 * j + 1), nullity, 0)
 
     return _scaled(layout, ring, entry)
 
 
-def pseudoinverse(layout: SageLayout, conjugates: bool | None) -> Any:
-    """Return Moore and Penrose's inverse of a singular matrix over an exact domain."""
+def pseudoinverse(layout: Any, conjugates: bool | None, j: int | None = None) -> Any:
+    """Return Moore and Penrose's inverse of a singular matrix, or only its column ``j``."""
     field, n = ring_of_fractions(ring_of(layout)), layout.n
     layout, conjugate = over(layout, field), _conjugation(field, conjugates)
     adjoint = layout.transposed().map(conjugate, layout.powering)
@@ -234,11 +250,12 @@ def pseudoinverse(layout: SageLayout, conjugates: bool | None) -> Any:
     along_right, along_left = coordinates(right), coordinates(left)
     # Adding 1 where independent columns of the two kernels meet makes the matrix invertible.
     places = list(zip(left.pivots(), right.pivots(), strict=True))
-    if all(-layout.lower <= j - i <= layout.upper for i, j in places):
+    if j is None and all(-layout.lower <= t - s <= layout.upper for s, t in places):
         entries = {place: layout.entry(*place) + layout.one for place in places}
         solution = inverse_matrix(with_entries(layout, entries))
         solution -= solution * left.transpose() * along_left
     else:
-        columns = (1 - left.transpose() * along_left).columns()
-        solution = matrix(field, n, n, solve(layout, list(map(list, columns)), True)[1]).transpose()
+        units = (vector(field, n, {t: 1}) for t in (range(n) if j is None else [j]))
+        columns = [list(x - along_left * x * left) for x in units]
+        solution = matrix(field, list(map(list, solve(layout, columns, True)[1]))).transpose()
     return solution - right.transpose() * (along_right * solution)

@@ -201,7 +201,11 @@ def by_elimination(layout: SageLayout) -> Scalar:
 
     def power(period: _Range, m: int) -> _Range:
         watch = layout.powering.watch(m)
-        look = watch and (lambda x: watch((x.factor, *x.matrix.list())))
+
+        def look(power: Any) -> None:
+            if watch:
+                watch((power.factor, *power.matrix.list()))
+
         return square_and_multiply(period, m, join, look)
 
     work = w * w * (layout.distinct + w * layout.n.bit_length())

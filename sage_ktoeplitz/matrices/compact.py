@@ -16,6 +16,7 @@ from ..backends import backend_of
 from ..exact import charpoly
 from ..layout.layout import COUPLING, DIAGONAL, LOWER, UPPER
 from ..layout.products import balanced
+from ..rings.covers import polynomial_ring
 from ..rings.structure import Scalar, is_surely_zero
 from .storage import reads, stored
 
@@ -94,7 +95,7 @@ class CompactCharpoly(SageObject):
 
     def __init__(self, matrix: Any, var: str) -> None:
         self._matrix, self._var = matrix, str(var)
-        self._ring = charpoly.polynomial_ring(matrix.base_ring(), self._var)
+        self._ring = polynomial_ring(matrix.base_ring(), self._var)
 
     def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
         return stored("compact", self._matrix, self._var)

@@ -7,7 +7,7 @@ import pytest
 from helpers import GAUSSIAN, all_same, build, random_shapes, zoo
 from session import CDF, GF, QQ, RBF, RDF, ZZ, Zmod, binomial, matrix
 
-from sage_ktoeplitz import BandedKToeplitz, SizeLimitError, TridiagonalKToeplitz
+from sage_ktoeplitz import BandedKToeplitz, SizeLimitError, TridiagonalKToeplitz, tuning
 
 K = TridiagonalKToeplitz
 
@@ -84,6 +84,13 @@ def test_both_inverses_against_dense_matrices(ring):
         assert X == M.pseudoinverse() and M * X * M == M
         assert all(T.pseudoinverse_entry(i, j) == X[i, j] for i, j in places(T))
     assert singular > 15
+
+
+def test_the_interleaved_band_over_the_integers(monkeypatch):
+    monkeypatch.setattr(tuning, "PSEUDOINVERSE_ROWS", 0)
+    for T in shapes(ZZ, [0, 0, 1, -1, 2], 12):
+        X = T.matrix().change_ring(QQ).pseudoinverse()
+        assert all(T.pseudoinverse_entry(i, j) == X[i, j] for i, j in places(T, 1))
 
 
 @pytest.mark.parametrize("ring", [RDF, CDF, RBF], ids=str)

@@ -12,7 +12,7 @@ from ...backends import backend_of
 from ...evaluation.estimates import require_entries
 from ...evaluation.layouts import SageLayout, exact_layout
 from ...exact import generalized_inverses, named_algorithms, normal_forms, order, similarity
-from ...exact.charpoly import period_invariants, polynomial_ring
+from ...exact.charpoly import period_invariants
 from ...exact.fields import required_field
 from ...exact.named_algorithms import check_name
 from ...exact.null_space import submodule
@@ -20,6 +20,7 @@ from ...exact.pfaffian import pfaffian, require_alternating
 from ...layout.changes import principal_block
 from ...layout.pattern import Family
 from ...limits import require, require_items
+from ...rings.covers import polynomial_ring
 from ...rings.numbers import round_number
 from ...rings.structure import NUMERIC, Scalar, is_domain, is_field, is_surely_zero
 from ...rings.words import collector_paused

@@ -24,7 +24,6 @@ from ...backends import backend_for, backend_of, settled
 from ...evaluation.estimates import require_entries
 from ...evaluation.layouts import SageLayout
 from ...evaluation.powering import powering_for
-from ...exact.charpoly import polynomial_ring
 from ...exact.closed_form import closed_form, require_symbolic, variable
 from ...exact.eigenvalue_formulas import Modes, block_modes, diagonal_basis, modes
 from ...exact.inverse_formulas import Index, cyclic_formula, inverse_formulas
@@ -35,6 +34,7 @@ from ...formulas.minors import Chain
 from ...layout.layout import DIAGONAL, LOWER, UPPER, Layout
 from ...layout.pattern import Family, Pattern
 from ...limits import ROW_STEPS, SizeLimitError, require_items, require_work
+from ...rings.covers import polynomial_ring
 from ...rings.free_algebras import cardinality
 from ...rings.numbers import exact, round_number
 from ...rings.structure import Ring, Scalar, fraction_field, is_domain, is_surely_zero, is_zero
