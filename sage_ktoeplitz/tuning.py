@@ -122,7 +122,7 @@ SWEEP_ROW_OPERATIONS = 400
 PFAFFIAN_MATCHING_WIDTH = 4
 #: Up to this size an entry of a band's pseudoinverse comes sooner from its whole column, where the
 #: ring is infinite. Row "pseudoinverse_entry, 5 diagonals".
-PSEUDOINVERSE_ROWS = 1000
+PSEUDOINVERSE_ROWS = 500
 #: One determinant alone costs about as much as this many steps of the recurrence. Row "S[:n]".
 STEPS_PER_TERM = 16
 #: Reading a period of this many steps is quicker than solving it. Row "S.zeros(), finite".

@@ -21,18 +21,20 @@ the two kernels.
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
-from operator import methodcaller
+from operator import methodcaller, mul
 from typing import Any
 
 from sage.matrix.constructor import matrix
 from sage.modules.free_module_element import vector
 from sage.rings.complex_mpfr import ComplexField
+from sage.rings.rational_field import QQ
 from sage.rings.real_mpfr import RealField
 from sage.structure.element import Element
 
 from .. import tuning
 from ..evaluation.certified import Certifier, is_accurate, undecided
 from ..evaluation.estimates import without_factor
+from ..evaluation.ladder import precisions
 from ..evaluation.layouts import SageLayout, over, ring_of
 from ..evaluation.powering import powering_for
 from ..evaluation.series import Truncated, series_for
@@ -42,10 +44,11 @@ from ..layout.entrywise import entry_pairs, product
 from ..layout.layout import UPPER
 from ..layout.pattern import by_offsets
 from ..limits import ELEMENT_BYTES, OPERATION_STEPS, require, require_work
-from ..rings.numbers import GUARD_BITS, round_ball, round_number, underflows
-from ..rings.structure import NUMERIC, Ring, Scalar, is_finite, is_surely_zero
+from ..rings.numbers import GUARD_BITS, ball_field, round_ball, round_number, to_ball, underflows
+from ..rings.structure import DOUBLES, NUMERIC, Ring, Scalar, is_finite, is_surely_zero, is_symbolic
 from ..rings.threads import has_pari
 from ..rings.units import ring_of_fractions
+from .fields import RationalFunctions
 from .inverse import inverse_matrix
 from .null_space import kernel_generators
 from .ring_band import RingBand
@@ -57,6 +60,9 @@ Blocks = Sequence[tuple[int, int]]
 
 #: From the offset and the value of an entry, the coefficients of a polynomial in its place.
 _Line = Callable[[int, Scalar], list[Scalar]]
+
+#: Gives a layout's determinant and the entries of its inverse, as suits its ring.
+_Backends = Callable[[SageLayout], Any]
 
 _AT_THIS_NULLITY = "an entry at this nullity", "a smaller size has fewer null vectors"
 
@@ -215,9 +221,48 @@ def _is_normal(layout: SageLayout, conjugate: Callable[[Scalar], Scalar]) -> boo
     return all(is_surely_zero(x - y) for x, y in entry_pairs(*pair))
 
 
-def pseudoinverse_entry(layout: SageLayout, ring: Ring, i: int, j: int, nullity: int) -> Scalar:
+def _regularized(
+    both: SageLayout, ring: Ring, place: tuple[int, int], nullity: int, backend_of: _Backends
+) -> Scalar | None:
+    """
+    Return an entry of ``(T* T + h)^-1 T*`` at so small an ``h`` that it is the pseudoinverse's.
+
+    With ``s`` for the least singular value that is not zero, the two differ by at most ``h / s^3``.
+    Doubling ``h`` multiplies the determinant by ``2^nullity``, and by ``1 + h / (t^2 + h)`` for
+    each other singular value ``t``, which bounds ``s`` from below. A zero is shown only where
+    the error can underflow.
+    """
+    bits = ring.precision() + GUARD_BITS
+    for precision in precisions(4 * bits + 8 * both.n.bit_length(), "the entry"):
+        field = ball_field(precision, ring_of(both) is QQ)
+        h, balls = (
+            field(1) >> precision // 2,
+            both.map(partial(to_ball, field), powering_for(field)),
+        )
+        once, twice = (
+            balls.map_parts(
+                [partial(mul, x if d == UPPER else 1) for d in both.offsets], balls.powering
+            )
+            for x in (-h, -h - h)
+        )
+        backend = backend_of(once)
+        entry = backend.inverse_entry(once, *place)
+        if entry.is_zero() and not isinstance(ring, DOUBLES):
+            break
+        excess = abs((backend.det(twice) / backend.det(once) >> nullity) - 1).above_abs()
+        if (square := abs(h) / excess - abs(h)) > 0:
+            entry = entry.add_error((abs(h) / (square * square.sqrt())).upper())
+            if is_accurate(entry, bits) or underflows(entry, ring):
+                return round_ball(entry, ring)
+    return None
+
+
+def pseudoinverse_entry(
+    layout: SageLayout, ring: Ring, i: int, j: int, nullity: int, backend_of: _Backends
+) -> Scalar:
     """Return an entry for a singular matrix with exact entries, as ``ring`` would hold it."""
-    conjugate = _conjugation(ring_of(layout), None)
+    conjugate, place = _conjugation(ring_of(layout), None), (2 * i + 1, 2 * j + 1)
+    wide, numeric = len(layout.offsets) > 3, isinstance(ring, NUMERIC)
 
     def line(d: int, a: Scalar) -> list[Scalar]:
         return [a.parent().zero(), a] if d == UPPER else [a]
@@ -225,11 +270,12 @@ def pseudoinverse_entry(layout: SageLayout, ring: Ring, i: int, j: int, nullity:
     def entry(rest: SageLayout) -> Scalar:
         if _is_normal(rest, conjugate):
             return _constant_term(rest, _shifted, ring, (i, j), nullity, 1)
-        if len(rest.offsets) > 3 and rest.n <= tuning.PSEUDOINVERSE_ROWS and not is_finite(ring):
+        if wide and rest.n <= tuning.PSEUDOINVERSE_ROWS and not is_finite(ring):
             value = pseudoinverse(rest, None, j)[i, 0]
-            return round_number(value, ring) if isinstance(ring, NUMERIC) else value
+            return round_number(value, ring) if numeric else value
         both = _interleaved(rest, conjugate)
-        return _constant_term(both, line, ring, (2 * i + 1, 2 * j + 1), nullity, 0)
+        value = _regularized(both, ring, place, nullity, backend_of) if wide and numeric else None
+        return _constant_term(both, line, ring, place, nullity, 0) if value is None else value
 
     return _scaled(layout, ring, entry)
 
@@ -237,6 +283,8 @@ def pseudoinverse_entry(layout: SageLayout, ring: Ring, i: int, j: int, nullity:
 def pseudoinverse(layout: Any, conjugates: bool | None, j: int | None = None) -> Any:
     """Return Moore and Penrose's inverse of a singular matrix, or only its column ``j``."""
     field, n = ring_of_fractions(ring_of(layout)), layout.n
+    if is_symbolic(field) and not conjugates and (functions := RationalFunctions(layout)).faithful:
+        return pseudoinverse(functions.layout, False, j).apply_map(functions.down, field)
     layout, conjugate = over(layout, field), _conjugation(field, conjugates)
     adjoint = layout.transposed().map(conjugate, layout.powering)
     right, left = (matrix(field, kernel_generators(x)) for x in (layout, adjoint))

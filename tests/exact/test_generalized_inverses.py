@@ -86,11 +86,17 @@ def test_both_inverses_against_dense_matrices(ring):
     assert singular > 15
 
 
-def test_the_interleaved_band_over_the_integers(monkeypatch):
+def test_the_interleaved_band_over_the_integers_and_in_floats(monkeypatch):
     monkeypatch.setattr(tuning, "PSEUDOINVERSE_ROWS", 0)
     for T in shapes(ZZ, [0, 0, 1, -1, 2], 12):
         X = T.matrix().change_ring(QQ).pseudoinverse()
-        assert all(T.pseudoinverse_entry(i, j) == X[i, j] for i, j in places(T, 1))
+        ((i, j),) = places(T, 1)
+        assert T.pseudoinverse_entry(i, j) == X[i, j]
+        assert T.change_ring(RDF).pseudoinverse_entry(i, j) == RDF(X[i, j])
+    # The least singular value that is not zero lies far below the first shift.
+    T = BandedKToeplitz(5, {0: [1, 2.0**-400, 3, 1, 0], 1: [1, 0, 1, 0], 2: [1, 0, 0]}, period=5)
+    exact = T.matrix().apply_map(lambda x: QQ(x.as_integer_ratio())).pseudoinverse()
+    assert T.change_ring(RDF).pseudoinverse_entry(1, 1) == RDF(exact[1, 1])
 
 
 @pytest.mark.parametrize("ring", [RDF, CDF, RBF], ids=str)

@@ -821,7 +821,7 @@ class InvariantMethods(StructuredMatrix):
         if not (nullity := self._null_count("pseudoinverse_entry()")):
             return self.inverse_entry(i, j)
         exact, ring = self._exact_layout(), self.base_ring()
-        return generalized_inverses.pseudoinverse_entry(exact, ring, i, j, nullity)
+        return generalized_inverses.pseudoinverse_entry(exact, ring, i, j, nullity, backend_of)
 
     def drazin_entry(self, i: Any, j: Any) -> Scalar:
         """
