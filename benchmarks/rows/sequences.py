@@ -1,12 +1,15 @@
-"""Statements for every size: lists of determinants, the singular sizes, and exact eigenvalues."""
+"""Statements for every size, exact eigenvalues, and the invariants of singular matrices."""
 
+from collections.abc import Callable
 from itertools import takewhile
 from typing import Any
 
 from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+from sage.rings.real_double import RDF
 from sage.symbolic.ring import SR
 
-from sage_ktoeplitz import DeterminantSequence
+from sage_ktoeplitz import BandedKToeplitz, DeterminantSequence, TridiagonalKToeplitz
 
 from .. import peers
 from ..row import WORD, Call, Maker, Row, on_dense, ours
@@ -80,6 +83,67 @@ def _same_numbers(x: Any, y: Any) -> bool:
     )
 
 
+#: Makes a matrix from the size and the ring.
+Build = Callable[[int, Any], Any]
+
+
+def _generator(n: int, ring: Any) -> Any:
+    """Return a queue that moves by up to two places. Its rows sum to zero."""
+    queue = BandedKToeplitz(n, {-2: 1, -1: 2, 0: -10, 1: 3, 2: 4}, base_ring=ring)
+    return queue.with_entries({(0, 0): -7, (1, 1): -9, (-2, -2): -6, (-1, -1): -3})
+
+
+def _laplacian(n: int, ring: Any) -> Any:
+    return BandedKToeplitz(n, {-2: -1, -1: -1, 0: 4, 1: -1, 2: -1}, base_ring=ring, cyclic=True)
+
+
+def _skew(width: int) -> Build:
+    lines = {sign * d: [sign * d, -sign * 3] for d in range(1, width + 1) for sign in (1, -1)}
+    return lambda n, ring: BandedKToeplitz(n, lines, base_ring=ring)
+
+
+def _string(n: int, ring: Any) -> Any:
+    return TridiagonalKToeplitz(n, 3, 2, base_ring=ring)
+
+
+def _grid(n: int, ring: Any) -> Any:
+    row = TridiagonalKToeplitz(4, 4, -1, base_ring=ring).matrix()
+    return BandedKToeplitz.from_blocks(n // 4, row, -(row**0), -(row**0))
+
+
+def _beside_dense(
+    name: str, ring: Any, n: int, build: Build, mine: Any, theirs: Any, **fields: Any
+) -> Row:
+    """Time the building of our matrix too. Sage's is built beforehand, and copied."""
+
+    def dense(n: int, ring: Any, _: Any) -> Call:
+        written = build(n, ring).matrix()
+        return lambda: theirs(written.__copy__())
+
+    def structured(n: int, ring: Any, _: Any) -> Call:
+        return lambda: mine(build(n, ring))
+
+    return Row(name, ring, n, structured, {"dense": (dense, None)}, None, **fields)
+
+
+def _group_inverse_entry(dense: Any) -> Any:
+    """Add the projection on the kernel, invert, and take it away again."""
+    right, left = dense.right_kernel_matrix().T, dense.left_kernel().basis_matrix()
+    projection = right * ~(left * right) * left
+    return (~(dense + projection) - projection)[0, 1]
+
+
+def _listed(formulas: list[tuple[Any, Any]], n: int) -> list[Any]:
+    return [f.subs(n=n, j=j + 1) for f, count in formulas for j in range(int(count.subs(n=n)))]
+
+
+def _lowest_mode(matrix: Any) -> list[Any]:
+    ((entry, _),) = matrix.det_sequence().eigenvector_formulas()
+    n = matrix.nrows()
+    entries = [RDF(entry.subs(n=n, j=1, i=i)) for i in range(n)]
+    return [x / entries[0] for x in entries]
+
+
 _SEARCH = _row_by_row(lambda minors: {n for n, x in enumerate(minors) if not x})
 
 ROWS = [
@@ -103,5 +167,101 @@ ROWS = [
         {"dense": (on_dense("eigenvalues"), None)},
         entries=([0, 0], [1, 2], [1, 2]),
         same=_same_numbers,
+    ),
+    _beside_dense(
+        "S.closed_form(), 5 diagonals",
+        ZZ,
+        300,
+        lambda n, ring: BandedKToeplitz(n, {-2: 1, -1: -4, 0: 6, 1: -4, 2: 1}, base_ring=ring),
+        lambda x: ZZ(x.det_sequence().closed_form().subs(m=x.nrows())),
+        lambda x: x.det(),
+    ),
+    _beside_dense(
+        "S.eigenvalue_formulas(), blocks",
+        ZZ,
+        60,
+        _grid,
+        lambda x: _listed(x.det_sequence().eigenvalue_formulas(), x.nrows()),
+        lambda x: x.eigenvalues(),
+        same=_same_numbers,
+    ),
+    _beside_dense(
+        "S.eigenvector_formulas()",
+        ZZ,
+        12,
+        _string,
+        _lowest_mode,
+        lambda x: max(x.eigenvectors_right(), key=lambda triple: triple[0])[1][0],
+        same=_same_numbers,
+    ),
+    _beside_dense(
+        "S.sizes(value)",
+        ZZ,
+        100,
+        lambda n, ring: TridiagonalKToeplitz(n, 1, 1, 2, base_ring=ring),
+        lambda x: list(x.det_sequence().sizes(-1)),
+        lambda x: [n for n in range(x.nrows()) if x[:n, :n].det() == -1],
+    ),
+    _beside_dense(
+        "adjugate_sequence, 5 diagonals",
+        WORD,
+        1000,
+        _laplacian,
+        lambda x: x.adjugate_sequence(0, 0)[x.nrows()],
+        lambda x: x[1:, 1:].det(),
+    ),
+    _beside_dense(
+        "charpoly_coefficients(3), 5 diagonals",
+        WORD,
+        1000,
+        _laplacian,
+        lambda x: x.charpoly_coefficients(3),
+        lambda x: x.charpoly().padded_list()[:3],
+    ),
+    _beside_dense(
+        "pseudoinverse, 5 diagonals",
+        QQ,
+        150,
+        _laplacian,
+        lambda x: x.pseudoinverse(),
+        lambda x: x.pseudoinverse(),
+    ),
+    *(
+        _beside_dense(
+            "pseudoinverse_entry, 5 diagonals",
+            ring,
+            n,
+            _generator,
+            lambda x: x.pseudoinverse_entry(0, 1),
+            lambda x: x.pseudoinverse()[0, 1],
+        )
+        for ring, n in ((QQ, 100), (WORD, 600))
+    ),
+    _beside_dense(
+        "drazin_entry, 5 diagonals",
+        WORD,
+        600,
+        _generator,
+        lambda x: x.drazin_entry(0, 1),
+        _group_inverse_entry,
+    ),
+    *(
+        _beside_dense(
+            f"Pfaffian, {2 * width + 1} diagonals",
+            QQ,
+            80,
+            _skew(width),
+            lambda x: x.pfaffian(),
+            lambda x: x.pfaffian(),
+        )
+        for width in (2, 6)
+    ),
+    _beside_dense(
+        "hill_discriminant, period n",
+        WORD,
+        500,
+        lambda n, ring: TridiagonalKToeplitz(n, range(n), 1, base_ring=ring).cyclic(),
+        lambda x: x.hill_discriminant(),
+        lambda x: x.charpoly() + 2,
     ),
 ]

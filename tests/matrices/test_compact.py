@@ -64,6 +64,19 @@ def test_the_loops_of_a_changed_cyclic_matrix():
             assert sage_eval(text, scope) == T.matrix().charpoly(algorithm="generic")
 
 
+def test_a_joined_matrix_prints_a_true_formula():
+    from session import matrix, sage_eval
+
+    rng, x = Random(5), PolynomialRing(ZZ, "x").gen()
+    scope = {"x": x, "matrix": matrix, "trace": lambda M: M.trace()}
+    for index in range(20):
+        pieces = [random_matrix(rng, ZZ, [1, -1, 2, -3], rng.randint(5, 12))[0] for _ in range(2)]
+        T = TridiagonalKToeplitz.join(pieces)
+        T = T.with_entries({(0, -1): 2, (-1, 0): 3}) if index % 2 else T
+        text = repr(T.compact_charpoly()).replace("[[", "matrix([[").replace("]]", "]])")
+        assert sage_eval(text, scope) == T.matrix().charpoly(algorithm="generic")
+
+
 def test_a_cyclic_polynomial_reads_as_in_a_paper():
     p = TridiagonalKToeplitz(10**6, 2, -1, cyclic=True).compact_charpoly()
     assert repr(p) == "U(1000001) - U(999999) - 2, where U(m) = U_m(x - 2, 1)"

@@ -3,8 +3,12 @@
 import pytest
 from session import (
     QQ,
+    RDF,
+    ZZ,
     PolynomialRing,
     TridiagonalKToeplitz,
+    Zmod,
+    prod,
 )
 
 T = TridiagonalKToeplitz
@@ -15,6 +19,18 @@ def test_sages_usual_arguments():
     assert A.det("df") == A.det(proof=False) == A.matrix().det()
     assert A.charpoly(algorithm="generic") == A.matrix().charpoly(algorithm="generic")
     assert A.base_extend(QQ).base_ring() is QQ
+
+
+@pytest.mark.parametrize("ring", [ZZ, Zmod(12), RDF, QQ["t"]], ids=str)
+def test_the_hill_discriminant_is_a_cyclic_polynomial_without_its_loops(ring):
+    for k in range(1, 6):
+        a, b, c = ([x + shift for x in range(k)] for shift in (-2, 1, 3))
+        closed = T(k, a, b, c, period=k).cyclic().matrix().charpoly(algorithm="generic")
+        for n in (k, 10**18):
+            found = T(n, a, b, c, period=k, base_ring=ring).with_entries({(0, 0): 9})
+            assert found.hill_discriminant() == (closed + prod(b) + prod(c)).change_ring(ring)
+    with pytest.raises(NotImplementedError, match="three diagonals"):
+        (T(9, 2, 1).banded() ** 2).hill_discriminant()
 
 
 def test_sages_options():
