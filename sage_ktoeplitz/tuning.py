@@ -167,12 +167,16 @@ GREEN_ENERGIES_BY_LAPACK, GREEN_ENERGIES_ROUND_A_CYCLE = 62, 4
 #: Powering costs as much for each distinct site as the pivots of this many rows in doubles, and of
 #: this many in balls. Rows "eigenvalue_count" and "eigenvalue, a well of unequal sites".
 DOUBLE_PIVOTS, BALL_PIVOTS = 500, 16
-#: Locating an eigenvalue of a band by counts alone takes this many steps for each product of one
-#: count. Row "singular_value, certified".
-LOCATING_STEPS = 2**13
+#: Below this size, arrays of doubles cost a count more than they save. Row "eigenvalue".
+LEAST_PIVOTS = 32
+#: LAPACK's eigenvalues of a band start the search for one, while the size squared times the width
+#: is below this many times the products of one count. Row "singular_value, certified".
+REDUCTION_STEPS = 2**8
 #: Up to this many rows for each diagonal, all singular values come from the dense matrix. Row
 #: "singular_values".
 DENSE_SINGULAR_ROWS = 40
+#: So they do up to this size, if the rows differ by many orders. Row "singular_values, a wall".
+GRADED_SINGULAR_ROWS = 4000
 #: Up to this many singular values that LAPACK leaves in doubt are tried by inverse iteration before
 #: they are counted. Row "singular_values, one far below the rest".
 ITERATED_VALUES = 16

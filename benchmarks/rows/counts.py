@@ -130,6 +130,13 @@ ROWS = [
         _dense(lambda n: skin(n) - 1, svdvals),
     ),
     _row(
+        "singular_values, a wall",
+        400,
+        _ours(wall, lambda T: T.singular_values()[1:]),
+        "dense LAPACK without that row",
+        _dense(wall, lambda A: svdvals(A[1:, 1:])),
+    ),
+    _row(
         "exp_times, convection",
         10**4,
         _ours(convection, lambda T: T.exp_times(np.ones(T.nrows()), 50)),

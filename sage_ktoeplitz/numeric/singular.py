@@ -245,10 +245,13 @@ def two_norm(kernel: Kernel, layout: SageLayout) -> Scalar:
 # All values
 
 
-def _lapack_values(layout: SageLayout) -> Array:
+def _lapack_values(layout: SageLayout, sizes: Array) -> Array:
     """Return all singular values, descending, each with an error of roundings of its rows."""
     n, doubles = layout.n, arrays.in_doubles(layout)
-    if n <= tuning.DENSE_SINGULAR_ROWS * len(layout.offsets):
+    graded = (
+        sizes[0] > 2**12 * sizes[sizes > 0].min(initial=np.inf) and n <= tuning.GRADED_SINGULAR_ROWS
+    )
+    if graded or n <= tuning.DENSE_SINGULAR_ROWS * len(layout.offsets):
         # Sorted rows and pivoted columns grade the triangle, which keeps the small values (Drmač).
         array = arrays.dense(*arrays.diagonals(doubles), lower=layout.lower)
         exponent = frexp(abs(array).max())[1]
@@ -275,9 +278,10 @@ def _row_sizes(layout: SageLayout) -> Array:
 
 def _strand_values(layout: SageLayout) -> Array:
     """Return all singular values of one strand, descending, each with half of its bits."""
-    n, values = layout.n, _lapack_values(layout)
+    n, sizes = layout.n, _row_sizes(layout)
+    values = _lapack_values(layout, sizes)
     as_double(values[0], "the largest singular value")
-    errors = 32 * _EPSILON * np.maximum.accumulate(_row_sizes(layout) / values)
+    errors = 32 * _EPSILON * np.maximum.accumulate(sizes / values)
     if (known := int(np.count_nonzero(errors < _HALF))) == n:
         return values
     matrix, least = _Banded.of(layout), []

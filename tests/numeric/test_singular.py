@@ -110,6 +110,7 @@ def test_what_users_bring(kind, monkeypatch):
     (chain, band), expected = chain_and_band(*parts), exact_values(*parts)
     for dense, iterated in (40, 16), (0, 0):
         monkeypatch.setattr(tuning, "DENSE_SINGULAR_ROWS", dense)
+        monkeypatch.setattr(tuning, "GRADED_SINGULAR_ROWS", dense)
         monkeypatch.setattr(tuning, "ITERATED_VALUES", iterated)
         for T, values in (chain, expected), (band, expected.repeat(2)):
             assert np.allclose(list(map(float, T.singular_values())), values, 2.0**-26, 0)

@@ -272,7 +272,7 @@ class SpectrumMethods(StructuredMatrix):
         """
         Return the singular values as a descending list of doubles.
 
-        COST: O(n^2), in O(n) memory.
+        COST: O(n^2); more if the rows differ by many orders.
 
         NEEDS: real or complex numbers.
 

@@ -12,7 +12,6 @@ go to the Sturm count, which is quicker and needs only couplings that are not ne
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import scipy
@@ -49,12 +48,6 @@ def norm_bound(certifier: BandCertifier) -> Scalar:
     return sum(map(RBF, largest), RBF.zero()).upper()
 
 
-def norm_exponent(certifier: BandCertifier) -> int:
-    """Return an ``e`` such that ``2^e`` bounds the eigenvalues."""
-    bound = norm_bound(certifier)
-    return int(bound.sign_mantissa_exponent()[2]) + bound.precision() if bound else 0
-
-
 def _require_hermitian(layout: SageLayout) -> None:
     """Say where a matrix with equal bandwidths is not Hermitian, if it is not."""
     for d in range(layout.upper + 1):
@@ -79,7 +72,8 @@ class BandSpectrum(Spectrum):
 
     @cached_property
     def exponent(self) -> int:
-        return norm_exponent(self.certifier)
+        bound = norm_bound(self.certifier)
+        return int(bound.sign_mantissa_exponent()[2]) + bound.precision() if bound else 0
 
     @property
     def sharp(self) -> bool:
@@ -143,17 +137,14 @@ class BandSpectrum(Spectrum):
             f"{precision} bits; count at a number beside it"
         )
 
-    @property
-    def locating_steps(self) -> int:
-        """About how many steps one eigenvalue takes by counts alone."""
-        return tuning.LOCATING_STEPS * self.certifier.products
-
     @cached_property
     def _estimates(self) -> Array | None:
         """LAPACK's eigenvalues over ``2^exponent``, where they cost less than they save."""
         layout = self.layout
         steps = self.n**2 * (layout.upper + 1) * (1 + layout.cyclic)
-        if not (32 * steps < self.locating_steps and abs(self.exponent) < 900):
+        if not (
+            steps < tuning.REDUCTION_STEPS * self.certifier.products and abs(self.exponent) < 900
+        ):
             return None
         band = arrays.banded(*arrays.diagonals(arrays.in_doubles(layout)), lower=layout.lower)[0]
         with np.errstate(under="ignore"):
@@ -181,15 +172,6 @@ def band_spectrum(layout: SageLayout, other: SageLayout | None = None) -> Spectr
     if len(counted) < len(terms):
         return BandSpectrum(layout)  # Which names the entries at fault by their own indices.
     return DirectSum(counted) if len(terms) > 1 or terms[0][1] > 1 else counted[0][0]
-
-
-def if_hermitian(first: SageLayout, second: SageLayout | None = None) -> Any:
-    """Return the spectrum of a matrix, alone or against a second, if it can be counted."""
-    return (
-        attempted(BandSpectrum, first)
-        if second is None
-        else attempted(band_spectrum, first, second)
-    )
 
 
 def dilation(layout: SageLayout) -> SageLayout:

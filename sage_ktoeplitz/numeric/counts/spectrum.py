@@ -188,7 +188,7 @@ class DirectSum(Spectrum):
         return term.eigenvalue(index // copies, precision, floor)
 
 
-def _exactly(layout: SageLayout) -> SageLayout:
+def exactly(layout: SageLayout) -> SageLayout:
     """Return the exact values, unless the entries are wide balls or transcendental."""
     with suppress(NotImplementedError):
         return exact_layout(layout)[0]
@@ -220,7 +220,7 @@ class Pencil(Spectrum):
 
     @cached_property
     def _exact(self) -> list[SageLayout]:
-        return list(map(_exactly, self.layouts))
+        return list(map(exactly, self.layouts))
 
     def _count(self, x: Scalar, bits: int) -> Count:
         with suppress(NotImplementedError):

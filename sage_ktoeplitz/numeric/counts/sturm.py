@@ -43,7 +43,7 @@ from ... import tuning
 from ...compat import shifted
 from ...evaluation.certified import Certifier, undecided
 from ...evaluation.ladder import precisions
-from ...evaluation.layouts import SageChain, at_midpoints, block, exact_layout, ring_of
+from ...evaluation.layouts import SageChain, at_midpoints, ring_of
 from ...evaluation.powering import powering_for
 from ...evaluation.values import DET, Value, adjugate_at
 from ...formulas.period import COUPLING
@@ -52,7 +52,7 @@ from ...formulas.transfer import multiply
 from ...layout.entrywise import common_sites
 from ...layout.layout import DIAGONAL, LOWER, UPPER, Layout
 from ...layout.products import Mat, balanced
-from ...rings.numbers import as_number, exact, is_real, real_part, to_ball
+from ...rings.numbers import exact, is_real, real_part, to_ball
 from ...rings.structure import COMPLEX, DOUBLES, ENCLOSURES, FLOATS, Scalar, is_surely_zero, is_zero
 from ..eigen.scaled import Scaled
 from ..eigen.twisted import (
@@ -65,8 +65,8 @@ from ..eigen.twisted import (
     row_sizes,
 )
 from ..packed import Array
-from ..scaling import unscale
-from .spectrum import UNKNOWN, Count, NotCountable, Pencil, Spectrum, attempted, required
+from ..scaling import quiet
+from .spectrum import UNKNOWN, Count, NotCountable, Pencil, Spectrum, exactly
 
 #: LAPACK's count is exact for entries that are each within five roundings of those it was given.
 #: Forming them takes up to seven more. This is sixteen roundings.
@@ -97,14 +97,12 @@ def _real_link(b: Scalar, c: Scalar) -> tuple[Scalar, Scalar] | None:
     if is_real(b) and is_real(c):
         b, c = real_part(b), real_part(c)
         return (b, c) if (b >= 0 and c >= 0) or (b <= 0 and c <= 0) or not (b and c) else None
-    if all(isinstance(x.parent(), FLOATS) for x in (b, c)):  # Gaussian rationals would call PARI.
-        p, q, r, s = (exact(part) for x in (b, c) for part in (x.real(), x.imag()))
-        return (p * r - q * s, QQ.one()) if p * s == -q * r and p * r >= q * s else None
     try:
-        product = as_number(exact(b) * exact(c))
+        p, q, r, s = (exact(part) for x in (b, c) for part in (x.real(), x.imag()))
     except NotImplementedError:
         return (abs(b), abs(b)) if are_conjugate(b, c) else None
-    return (real_part(product), QQ.one()) if is_real(product) and real_part(product) >= 0 else None
+    product = real_part(p * r - q * s)
+    return (product, QQ.one()) if p * s == -q * r and product >= 0 else None
 
 
 def first_sites(layout: Layout[Scalar], stop: int) -> Iterator[int]:
@@ -147,24 +145,16 @@ def open_spans(chain: SageChain) -> list[tuple[Span, int]] | None:
     )
 
 
-def symmetrized(chain: SageChain) -> SageChain:
-    """Return the symmetric open chain with the same couplings, over its own floats or balls."""
-
-    def site(a: Scalar, b: Scalar, c: Scalar) -> list[Scalar]:
-        size = abs(b * c)
-        root = a.parent()(size.sqrtpos() if hasattr(size, "sqrtpos") else size.sqrt())
-        return [a, root, root]
-
-    return chain.map_sites(site, chain.powering)
+def _symmetric_site(a: Scalar, b: Scalar, c: Scalar) -> list[Scalar]:
+    """Return the balls of the symmetric matrix that has the same diagonal and couplings."""
+    root = a.parent()(abs(b * c).sqrtpos())
+    return [a, root, root]
 
 
-def norm_exponent(chain: SageChain) -> int:
+def _norm_exponent(balls: SageChain) -> int:
     """Return ``e`` such that ``2^e`` bounds the eigenvalues and is near the balanced norm."""
-    if isinstance(ring_of(chain), DOUBLES):
-        return Scaled(chain).exponent
-    balls = Certifier(chain).balls(64)
     diagonal, upper, lower = ([abs(x) for x in balls.values(part)] for part in balls.offsets)
-    if chain.cyclic:
+    if balls.cyclic:
         links = upper + lower
     else:
         links = [(b * c).above_abs().sqrt() for b, c in zip(upper, lower, strict=True)]
@@ -203,13 +193,12 @@ def count_in_doubles(a: Array, b: Array, sizes: Array, cyclic: bool) -> int | No
     if not cyclic:
         return _open_count(a, e[:-1], slack)
     # The last pivot is z* T z, to within the squared residual over the gap of the other rows.
-    with np.errstate(all="ignore"):
-        z = last_pivot_vector(a, b)
-        image, size = a * z + neighbours(b, b.conj(), z), np.abs(z)
-        pivot = np.vdot(z, image).real
-        error = 2 * (slack @ size**2) + len(a) * _SLACK * (size @ np.abs(image))
-        residual = np.abs(image[:-1]) + 2 * slack[:-1] * (size + neighbours(1, 1, size))[:-1]
-        gap = 4 * (residual @ residual) / abs(pivot)
+    z = last_pivot_vector(a, b)
+    image, size = a * z + neighbours(b, b.conj(), z), np.abs(z)
+    pivot = np.vdot(z, image).real
+    error = 2 * (slack @ size**2) + len(a) * _SLACK * (size @ np.abs(image))
+    residual = np.abs(image[:-1]) + 2 * slack[:-1] * (size + neighbours(1, 1, size))[:-1]
+    gap = 4 * (residual @ residual) / abs(pivot)
     if not (abs(pivot) > 2 * error and gap < 1):
         return None
     count = _open_count(a[:-1], e[:-2], slack[:-1] + gap)
@@ -374,14 +363,6 @@ def count_below(certifier: Certifier, x: Scalar, bits: int, span: Span) -> tuple
 
 # The kernel
 
-#: Below this size, arrays cost more than they save.
-LEAST_WALK = 32
-
-
-def distinct_sites(chain: SageChain) -> int:
-    """Return about how many sites a count by powering reads."""
-    return chain.distinct
-
 
 class RealSpectrum(Spectrum):
     """
@@ -393,18 +374,21 @@ class RealSpectrum(Spectrum):
     def __init__(self, chain: SageChain) -> None:
         self.n, self.given, ring = chain.n, chain, ring_of(chain)
         #: Whether the period is so long that a walk over all sites, in doubles, beats powering.
-        self.walks = LEAST_WALK <= self.n <= tuning.DOUBLE_PIVOTS * chain.distinct
-        simple = ring is ZZ or ring is QQ or isinstance(ring, FLOATS)
-        self.chain = chain = chain if simple else Certifier(chain).chain
-        # Doubles keep the signs of real entries.
-        self._signed = isinstance(ring, DOUBLES) or (
-            simple and self.walks and not isinstance(ring, COMPLEX) and self.scaled.plain
+        self.walks = tuning.LEAST_PIVOTS <= self.n <= tuning.DOUBLE_PIVOTS * chain.distinct
+        #: Whether the entries are rationals or floats, which need no reading, and whether doubles.
+        self._plain = ring is ZZ or ring is QQ or isinstance(ring, FLOATS)
+        self._doubles = isinstance(ring, DOUBLES)
+        self.chain = chain = chain if self._plain else Certifier(chain).chain
+        #: Whether ``scaled`` is at hand and has the signs of the entries, to answer for them.
+        self._signed = self._doubles or (
+            self._plain and self.walks and not isinstance(ring, COMPLEX) and self.scaled.plain
         )
         require_countable(chain, self.scaled if self._signed else None)
         if chain.cyclic and not self.hermitian and open_spans(chain) is None:
             raise NotCountable("a matrix with corners must be symmetric or Hermitian")
 
     @cached_property
+    @quiet
     def scaled(self) -> Scaled:
         """The matrix in doubles."""
         return Scaled(self.given)
@@ -417,7 +401,7 @@ class RealSpectrum(Spectrum):
     @cached_property
     def hermitian(self) -> bool:
         """Whether the matrix is Hermitian."""
-        if isinstance(ring_of(self.chain), DOUBLES):
+        if self._doubles:
             return self.scaled.mirrored
         upper, lower = self.chain.values(UPPER), self.chain.values(LOWER)
         return (self._signed and upper == lower) or all(map(are_conjugate, upper, lower))
@@ -429,11 +413,11 @@ class RealSpectrum(Spectrum):
 
     @property
     def sharp(self) -> bool:
-        return not isinstance(ring_of(self.chain), ENCLOSURES) or self.certifier.sharp
+        return self._plain or self.certifier.sharp
 
     @cached_property
     def exponent(self) -> int:
-        return self.scaled.exponent if self._signed else norm_exponent(self.chain)
+        return self.scaled.exponent if self._signed else _norm_exponent(self.certifier.balls(64))
 
     @cached_property
     def splits(self) -> bool:
@@ -446,9 +430,7 @@ class RealSpectrum(Spectrum):
         """A real matrix with the same diagonal and couplings, for entries without widths."""
         if self.certifier.real:
             return self.certifier
-        chain = self.chain
-        if isinstance(ring_of(chain), ENCLOSURES):
-            chain = exact_layout(chain)[0]
+        chain = self.chain if self._plain else exactly(self.chain)
 
         def site(a: Scalar, b: Scalar, c: Scalar) -> tuple[Scalar, ...]:
             return real_part(a), *(_real_link(b, c) or (QQ.one(), QQ.one()))  # Else not an entry.
@@ -462,26 +444,13 @@ class RealSpectrum(Spectrum):
             return None if self.chain.cyclic else [((0, self.n), 1)] * bool(self.n)
         return open_spans(self.chain)
 
-    @property
-    def blocks(self) -> list[tuple[SageChain, int]]:
-        """The blocks as open chains, with their counts."""
-        return [(block(self.given, span), copies) for span, copies in self.spans or ()]
-
-    @cached_property
-    def midpoints(self) -> "RealSpectrum":
-        """The spectrum with wide entries replaced by their midpoints."""
-        if self.sharp:
-            return self
-        balls = self.certifier.balls(ring_of(self.chain).precision() + 16)
-        return RealSpectrum(at_midpoints(balls))
-
     @cached_property
     def centre(self) -> tuple["RealSpectrum", Scalar]:
         """Weyl's inequality for the symmetrised matrix bounds what the entries' widths move."""
         if self.sharp:
             return self, RR.zero()
         balls = self.certifier.balls(ring_of(self.chain).precision() + 16)
-        balls = balls if self.spans is None else symmetrized(balls)
+        balls = balls if self.spans is None else balls.map_sites(_symmetric_site, balls.powering)
         radius = RR(4 * max(x.rad() for x in balls.stored()))
         return RealSpectrum(at_midpoints(balls)), radius
 
@@ -496,6 +465,7 @@ class RealSpectrum(Spectrum):
         a, b = matrix.diagonals(tables)
         return a.real, b, row_sizes(a, b)
 
+    @quiet
     def _count_in_doubles(self, x: Scalar) -> Count | None:
         a, b, sizes = self._arrays
         ball = to_ball(RealBallField(128), x) >> self.scaled.exponent
@@ -578,6 +548,7 @@ class RealSpectrum(Spectrum):
         """Whether :meth:`refined` applies: its bound needs the balanced matrix to be Hermitian."""
         return self.sharp and (not self.chain.cyclic or self.hermitian)
 
+    @quiet
     def refined(
         self, index: int, precision: int, guess: float | None = None, vector: bool = False
     ) -> tuple[Scalar | None, Mode | None]:
@@ -590,15 +561,14 @@ class RealSpectrum(Spectrum):
         if guess is None:
             depth = matrix.exponent - matrix.levels[-1]
             guess = estimate(*self._arrays[:2], index, self.chain.cyclic, depth)
-        with np.errstate(all="ignore"):
-            for step in refinements(matrix, guess):
-                high, low = step.value
-                if step.error <= abs(high + low) * 2.0 ** -(precision + 2):
-                    total = RealField(128)(high) + RealField(128)(low)
-                    value = RealField(precision)(shifted(total, matrix.exponent))
-                mode = step.mode if step.change <= 2.0**-56 else None  # Right to its last bit.
-                if value is not None and (mode or not vector):
-                    break
+        for step in refinements(matrix, guess):
+            high, low = step.value
+            if step.error <= abs(high + low) * 2.0 ** -(precision + 2):
+                total = RealField(128)(high) + RealField(128)(low)
+                value = RealField(precision)(shifted(total, matrix.exponent))
+            mode = step.mode if step.change <= 2.0**-56 else None  # Right to its last bit.
+            if value is not None and (mode or not vector):
+                break
         if value is None and not (vector and mode):
             return None, None
         centre, radius = high + low, 8 * _SLACK * step.size + 2 * step.error
@@ -633,6 +603,7 @@ class PencilSpectrum(Pencil):
         """Whether either matrix has corners."""
         return self.matrix.chain.cyclic or self.mass.chain.cyclic
 
+    @quiet
     def _count_in_doubles(self, x: Scalar) -> Count | None:
         exponent = self.mass.scaled.exponent - self.matrix.scaled.exponent
         ball = to_ball(RealBallField(128), x) << exponent
@@ -647,7 +618,10 @@ class PencilSpectrum(Pencil):
         n, sides = self.n, (self.matrix, self.mass)
         if self.cyclic or n > tuning.BALL_PIVOTS * common_sites(*self.layouts):
             return None
-        precision, real = self.matrix.certifier.precision(bits), all(s.real for s in sides)
+        precision, real = (
+            self.matrix.certifier.precision(bits),
+            all(s.real for s in sides),
+        )
         first, second = (s.certifier.balls(precision, real) for s in sides)
         y, zero = to_ball(ring_of(first), x), first.zero.real()
 
@@ -665,40 +639,7 @@ class PencilSpectrum(Pencil):
             count = (bits < 64 and self._count_in_doubles(x)) or self._count_in_balls(x, bits)
         return count or super()._count(x, bits)
 
-    def bisected(self) -> Array:
-        """
-        Return all eigenvalues of an open pencil in doubles, in O(n^2) steps and O(n) memory.
-
-        The pivots are not LAPACK's, which need the squares of the links: those may overflow here.
-        """
-        (a, b, _), (p, q, _) = self._arrays
-        exponent, index = self.matrix.scaled.exponent - self.mass.scaled.exponent, np.arange(self.n)
-        # Doubles of one sign are in the order of the integers with the same bits.
-        high = np.full(self.n, 2.0 ** min(self.exponent - exponent, 500)).view(np.int64)
-        low = -high
-        with np.errstate(all="ignore"):
-            while ((middle := (low >> 1) + (high >> 1) + (low & high & 1)) > low).any():
-                x = np.copysign(np.abs(middle).view(float), middle)
-                below, carry = np.zeros(self.n, np.int64), 0.0
-                for site in zip(a.tolist(), b.tolist(), p.tolist(), q.tolist(), strict=True):
-                    pivot, link = site[0] - x * site[2] - carry, np.abs(site[1] - x * site[3])
-                    pivot[pivot == 0] = 2.0**-1022
-                    below += pivot < 0
-                    carry = link / pivot * link
-                low, high = np.where(below <= index, (middle, high), (low, middle))
-        return unscale(np.sort(x), exponent)
-
 
 def chain_spectrum(chain: SageChain, other: SageChain | None = None) -> Spectrum:
     """The kernel for three diagonals."""
     return RealSpectrum(chain) if other is None else PencilSpectrum(chain, other)
-
-
-def countable(chain: SageChain) -> RealSpectrum:
-    """Return the spectrum, or say why counting makes no sense."""
-    return required(RealSpectrum, chain)
-
-
-def if_countable(chain: SageChain) -> RealSpectrum | None:
-    """Return the spectrum if it can be counted."""
-    return attempted(RealSpectrum, chain)

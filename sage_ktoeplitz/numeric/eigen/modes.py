@@ -25,12 +25,12 @@ import numpy as np
 from sage.rings.complex_mpfr import ComplexField, ComplexNumber
 from sage.rings.real_mpfr import RR, RealField
 
+from ... import tuning
 from ...compat import shifted
 from ...evaluation.ladder import precisions, require_rung
 from ...layout.entrywise import sparse_product, times_vector
 from ...limits import ELEMENT_BYTES, require
 from ...rings.structure import Scalar
-from ..counts.sturm import LEAST_WALK
 from ..packed import Array
 from ..rounded import inverse_entry
 from ..scaling import ldexp
@@ -236,7 +236,9 @@ def _floats(mantissas: Array, exponents: Array, precision: int) -> Vector:
 def _in_doubles(problem: Eigenproblem, index: int) -> tuple[Scalar | None, Vector | None]:
     """Return the eigenvalue and its vector, each if Newton's method in doubles gives it."""
     spectrum, precision = problem.sturm, problem.precision
-    if not (spectrum and precision <= 53 and problem.n >= LEAST_WALK and spectrum.refinable):
+    if not (
+        spectrum and precision <= 53 and problem.n >= tuning.LEAST_PIVOTS and spectrum.refinable
+    ):
         return None, None
     matrix, guess = spectrum.scaled, None
     if not spectrum.walks and not matrix.cyclic and len(matrix.levels) == 1 and not spectrum.splits:
