@@ -115,6 +115,12 @@ def repeated(pattern: Array, length: int) -> Array:
     return np.tile(pattern, -(-length // len(pattern)))[:length]
 
 
+def _line(values: Sequence[Any], dtype: Any) -> Array:
+    """Return an array of one dimension. NumPy would take polynomials for its rows."""
+    listed = isinstance(values, tuple | list) and np.dtype(dtype).kind == "O"
+    return np.fromiter(values, object, len(values)) if listed else np.asarray(values, dtype)
+
+
 def diagonals(layout: Layout[Any], dtype: Any = None, copy: bool = True) -> tuple[Array, ...]:
     """
     Return the diagonals in the order of their offsets: the main, upper and lower one of three.
@@ -126,7 +132,7 @@ def diagonals(layout: Layout[Any], dtype: Any = None, copy: bool = True) -> tupl
     for d in layout.offsets:
         length = layout.length(d)
         if layout.is_periodic and length > 1:
-            values = np.asarray(layout.pattern(d, 0, length), dtype)
+            values = _line(layout.pattern(d, 0, length), dtype)
             result.append(repeated(values, length) if copy or len(values) < length else values)
             continue
         result.append(values := np.empty(length, dtype))
@@ -135,7 +141,7 @@ def diagonals(layout: Layout[Any], dtype: Any = None, copy: bool = True) -> tupl
             if size == 1:
                 values[first] = int(x) if isinstance(x := period[0], np.integer) else x
             else:
-                values[first : first + size] = repeated(np.asarray(period, dtype), size)
+                values[first : first + size] = repeated(_line(period, dtype), size)
     return tuple(result)
 
 

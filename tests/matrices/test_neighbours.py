@@ -69,3 +69,10 @@ def test_a_float_changes_a_matrix_of_balls():
 def test_an_abridged_matrix_shows_its_zeros_without_decimals():
     assert "0.000" not in repr(K(20, 2, -1, base_ring=RR))
     assert repr(K(19, 2, -1, base_ring=RR)) == K(19, 2, -1, base_ring=RR).matrix().str()
+
+
+@pytest.mark.parametrize("cyclic", [False, True])
+def test_entries_that_can_be_iterated_over_stay_whole(cyclic):
+    x = RDF["x"].gen()
+    A = K(4, [x + 1, x], x**2, cyclic=cyclic).with_entries({(0, 0): x - 1})
+    assert A.numpy(object).tolist() == list(map(list, A.matrix()))
