@@ -18,11 +18,14 @@ from typing import Any
 
 import numpy as np
 import scipy
+from sage.rings.complex_mpfr import ComplexField
+from sage.rings.real_mpfr import RealField
 
 from ...evaluation.certified import Certifier
 from ...exact.continued_fractions import SageOperator
 from ...layout.layout import DIAGONAL, LOWER, UPPER
 from ...limits import require, require_work
+from ...rings.numbers import real_part
 from ...rings.structure import Scalar
 from ..arrays import banded
 from ..counts.spectrum import attempted
@@ -55,8 +58,10 @@ _MOST_DENSE = 1024
 
 def in_floats(J: SageOperator) -> Diagonals:
     """Return the period of an operator, to more bits than doubles hold."""
-    balls = Certifier(J.tail).balls(128)
-    return {d: [x.mid() for x in balls.stream(d, 0, J.period)] for d in J.diagonals}
+    numbers = Certifier(J.tail)
+    field = RealField(128) if numbers.real else ComplexField(128)
+    convert = (lambda x: field(real_part(x))) if numbers.real else field
+    return {d: list(map(convert, numbers.chain.stream(d, 0, J.period))) for d in J.diagonals}
 
 
 def centred(period: Diagonals) -> Diagonals:

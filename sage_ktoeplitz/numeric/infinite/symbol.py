@@ -180,7 +180,7 @@ def _to_disc(ball: Scalar) -> Discs:
 
 def winding_number(J: SageOperator, z: Energies) -> Array:
     """Return the turns of the symbol round zero: by discs, where they fail by balls, or exactly."""
-    balls = Certifier(J.tail).balls(_BITS + 4 * J.period, False)
+    balls = Certifier(J.tail).balls(_BITS + 4 * J.period, z.doubles.dtype.kind != "c")
     inside, steps = np.full(z.doubles.size, -1), len(J.diagonals) * (J.period + len(J.diagonals))
     require_work(2**6 * inside.size * steps, "the winding numbers", "ask for fewer points")
     if inside.size > tuning.FEW_ENERGIES:

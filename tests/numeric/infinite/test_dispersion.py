@@ -5,7 +5,7 @@ from random import Random
 import numpy as np
 import pytest
 from scipy.integrate import quad
-from session import GF
+from session import AA, CBF, CIF, GF, RBF, RIF, ComplexField, QQbar, pi
 
 from sage_ktoeplitz import BandedKToeplitz, PeriodicOperator
 
@@ -158,3 +158,14 @@ def test_real_bands_of_a_period_that_is_not_hermitian_are_drawn_as_curves():
     low, high = PeriodicOperator(0, [2, 1], [0.5, 4]).plot_bands()[:2]  # Similar to links 1 and 2.
     expected = abs(1 + 2 * np.exp(1j * np.array(high.xdata)))
     assert np.allclose(high.ydata, expected) and np.allclose(low.ydata, -expected)
+
+
+def test_entries_of_every_kind_of_number():
+    i, angles = QQbar.gen(), [0, 1]
+    expected = PeriodicOperator(2**0.5, [1, 2j], [1, -2j]).dispersion(angles)
+    for ring in QQbar, CBF, CIF, ComplexField(200):
+        J = PeriodicOperator(QQbar(2).sqrt(), [1, 2 * i], [1, -2 * i], base_ring=ring)
+        assert np.allclose(J.dispersion(angles), expected, rtol=1e-14)
+    for ring in QQbar, AA, RBF, RIF, CBF:
+        assert np.allclose(PeriodicOperator(0, ring(2).sqrt()).bands()[0][1], 8**0.5, rtol=1e-14)
+    assert np.allclose(PeriodicOperator(0, pi).bands()[0][1], 2 * np.pi, rtol=1e-14)

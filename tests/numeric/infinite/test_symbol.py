@@ -115,7 +115,7 @@ def test_open_spectra_attract_the_eigenvalues(seed):
     pool = [1, 0.8, -1, 0.9j, 0.6 - 0.6j]
     diagonals = {d: random.choices(pool, k=k) for d in range(-lower, upper + 1)}
     J = banded(diagonals)
-    values = np.array(list(map(complex, J.truncate(120).change_ring(CDF).eigenvalues())))
+    values = np.array(list(map(complex, J.truncate(90).change_ring(CDF).eigenvalues())))
     arcs = J.open_spectrum(300)
     assert np.sort(distances(values, arcs))[-2 * k * (lower + upper)] < 0.1
     assert distances(arcs, values).max() < 0.3
