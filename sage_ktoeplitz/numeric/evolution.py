@@ -323,6 +323,11 @@ def _discs(sparse: Any) -> tuple[Array, Array]:
     )
 
 
+def _is_generator(sparse: Any) -> bool:
+    """Return whether a matrix is real, with no negative entry off its diagonal."""
+    return not (np.iscomplexobj(sparse) or (sparse.data[sparse.offsets != 0] < 0).any())
+
+
 def _logarithmic_norm(sparse: Any) -> float:
     """Bound the least of the logarithmic norms for 1, 2 and infinity."""
     sides = sparse, sparse.T, sparse / 2 + sparse.T.conj() / 2
@@ -499,7 +504,7 @@ class _Series:
         whole = self.sparse * (t if t.imag else t.real)
         # A generator has no negative entry once shifted, and then only the range limits a step.
         centre, advance, most = whole.diagonal().real.min(), self._uniformized, 200
-        if np.iscomplexobj(whole) or _shifted(whole, centre).data.min() < 0:
+        if not _is_generator(whole):
             centre, advance, most = whole.diagonal().mean(), self._by_scipy, 60
         shifted = _shifted(whole, centre)
         pieces = max(ceil(_norm(shifted) / most), 1)
@@ -551,9 +556,14 @@ def action(layout: SageLayout, v: Array, times: Sequence[complex]) -> Array:
         results = _attempt(sparse, sign, columns, times)
         again = cache(lambda: _attempt(_jittered(sparse), sign, jittered(columns), times))
         rate = cache(lambda direction: _logarithmic_norm(sparse * direction))
+        positive = not sign and kind.kind == "f" and _is_generator(sparse) and v.min() >= 0
         for index, (t, result) in enumerate(zip(times, results, strict=True)):
-            unitary = not t or (sign > 0 and not t.real) or (sign < 0 and not t.imag)
-            reach, growth = abs(t) * norm, 0 if unitary else abs(t) * rate(t / abs(t))
+            reach = abs(t) * norm
+            if not t or (positive and t.real > 0):  # Nothing cancels, so errors stay relative.
+                growth = -np.inf
+            else:
+                unitary = (sign > 0 and not t.real) or (sign < 0 and not t.imag)
+                growth = 0 if unitary else abs(t) * rate(t / abs(t))
             passed = not _is_in_doubt(result, reach) and (
                 _is_above_rounding(abs(result).max(axis=0), start, reach, growth)
                 or agree(result, again()[index], axis=0)
