@@ -281,7 +281,8 @@ def _strand_values(layout: SageLayout) -> Array:
     n, sizes = layout.n, _row_sizes(layout)
     values = _lapack_values(layout, sizes)
     as_double(values[0], "the largest singular value")
-    errors = 32 * _EPSILON * np.maximum.accumulate(sizes / values)
+    # Some tens of units in the last place of a row's sum, which is a few times its largest entry.
+    errors = 256 * _EPSILON * np.maximum.accumulate(sizes / values)
     if (known := int(np.count_nonzero(errors < _HALF))) == n:
         return values
     matrix, least = _Banded.of(layout), []
