@@ -10,6 +10,7 @@ made only where ours takes long enough to matter, and is stopped once it cannot 
 import os
 import signal
 import sys
+import warnings
 from argparse import ArgumentParser
 from collections.abc import Callable
 from functools import partial
@@ -105,6 +106,7 @@ def seconds(call: Call, make: Callable[[], Any], cap: float) -> float | None:
     if not (child := os.fork()):
         try:
             best = inf
+            warnings.simplefilter("ignore")
             for _ in range(2):  # The first call also loads modules, and copies pages of memory.
                 matrix = make()
                 signal.signal(signal.SIGPROF, signal.SIG_DFL)

@@ -68,50 +68,46 @@ ELIMINATED_DIAGONALS = 33
 # Exact bands, ranks, normal forms and powers
 # -------------------------------------------
 
-#: Up to so many rows, a Smith form over polynomials in characteristic 0 comes from the determinant.
-#: Past them Euclid's algorithm is tried first, up to so many bytes ("minpoly of a cyclic band").
-SMITH_MINOR_ROWS, SMITH_SWOLLEN_BYTES = 2**12, 2**19
-#: Up to so many rows, a minimal polynomial is first sought in the characteristic one (same row).
-MINPOLY_WHOLE_ROWS = 2**9
-
 #: Up to this width the expansion of a determinant has at most six states, and beats all else where
-#: entries grow ("det, five diagonals").
+#: entries grow ("banded det, five diagonals").
 NARROW_WIDTH = 4
-
-#: A circulant's power with so many diagonals is applied as a polynomial, and a narrower one step by
-#: step ("power_times of a circulant").
-CIRCULANT_DIAGONALS = 2**7
-
-#: Many vectors go through one power by giant steps of this length: about the square root of 70, the
-#: most states that every ring is promised ("det, cyclic blocks").
-GIANT_STEP = 8
-
-#: So many rows are reduced at once before stretches are joined, which spares most small joins: in a
-#: Smith form ("elementary divisors"), and in an elimination on arrays ("nullity of Lights Out").
-SMITH_LEAF_ROWS, ELIMINATION_LEAF_ROWS = 16, 64
-
-#: Up to so many entries in a band, a positive nullity in characteristic 0 comes from fractions, and
-#: past them from a random prime ("nullity over QQ").
-EXACT_RANK_ENTRIES = 200
-
-#: Up to this exponent, squaring a compiled integer matrix beats its characteristic polynomial
-#: ("det over ZZ, a strip of a grid").
-COMPANION_SQUARING_EXPONENT = 256
-
-#: Past this width, elimination in machine words beats the companion ("det of wide blocks").
-COMPANION_WIDTH = 80
-#: A walk of this many operations is not worth replacing where entries grow, and an operation on
-#: fractions costs so many in their ring ("det over ZZ, a strip of a grid").
-SHORT_WALK, FRACTION_COST = 200_000, 30
-#: Up to this many bits an integer determinant is put together from residues (same row).
-RESIDUE_BITS = 2**17
-#: Up to this size, Sage's algebraic numbers stay unevaluated in a band ("det over QQbar").
-LAZY_ALGEBRAIC_ROWS = 50
 #: From this index on, a shorter recurrence repays the search for it; and from so many bits on,
-#: integers are multiplied slowly enough to repay an interpolation ("det over ZZ, five diagonals").
+#: integers are multiplied slowly enough to repay an interpolation (same row).
 SHORTER_RECURRENCE_INDEX, TOOM_BITS = 1000, 2**14
-#: Up to this many operations a row, subsets beat elimination with fractions ("solve over ZZ").
+#: Many vectors go through one power by giant steps of this length: about the square root of 70, the
+#: most states that every ring is promised ("banded det, singular blocks of size 4").
+GIANT_STEP = 8
+#: A walk of so many operations is not worth replacing where entries grow. An operation on fractions
+#: costs so many in their ring. Up to so many bits an integer determinant is put together from
+#: residues ("banded det, singular blocks of size 8").
+SHORT_WALK, FRACTION_COST, RESIDUE_BITS = 200_000, 30, 2**17
+#: Up to this exponent, squaring a compiled integer matrix beats its characteristic polynomial
+#: ("banded det, spanning trees of the 8 x 100 grid").
+COMPANION_SQUARING_EXPONENT = 256
+#: Past this width, elimination in machine words beats the companion ("banded det, singular blocks
+#: of size 30").
+COMPANION_WIDTH = 80
+#: Up to this size, Sage's algebraic numbers stay unevaluated in a band ("banded det, radicals").
+LAZY_ALGEBRAIC_ROWS = 50
+#: Up to this many operations a row, subsets beat elimination with fractions ("banded solve").
 SWEEP_ROW_OPERATIONS = 400
+#: So many rows are reduced at once before stretches are joined, which spares most small joins: in a
+#: Smith form ("elementary_divisors"), and on arrays ("banded rank, Lights Out 30 wide").
+SMITH_LEAF_ROWS, ELIMINATION_LEAF_ROWS = 16, 64
+#: Up to so many entries in a band, a positive nullity in characteristic 0 comes from fractions, and
+#: past them from a random prime ("banded rank, cyclic beam").
+EXACT_RANK_ENTRIES = 200
+#: Up to so many rows, a minimal polynomial is first sought in the characteristic one ("minpoly").
+MINPOLY_WHOLE_ROWS = 2**9
+#: Up to so many rows, a Smith form over polynomials in characteristic 0 comes from the determinant.
+#: Past them Euclid's algorithm is tried first, up to so many bytes ("banded minpoly, cyclic beam").
+SMITH_MINOR_ROWS, SMITH_SWOLLEN_BYTES = 2**12, 2**19
+#: Past so many rows a kernel's dimension is found first, and a rational kernel is sought modulo a
+#: prime ("banded kernel, cyclic beam").
+LONG_KERNEL_ROWS = 500
+#: A circulant's power with so many diagonals is applied as a polynomial, and a narrower one step by
+#: step ("power_times, a circulant").
+CIRCULANT_DIAGONALS = 2**7
 
 
 # Sequences and formulas

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from itertools import combinations
+from math import prod
 from random import Random
 from typing import Any
 
@@ -11,6 +12,8 @@ from sage.modules.free_module_element import vector
 from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.finite_rings.integer_mod_ring import Zmod
 from sage.rings.integer_ring import ZZ
+from sage.rings.qqbar import AA
+from sage.rings.rational_field import QQ
 
 from sage_ktoeplitz import BandedKToeplitz, TridiagonalKToeplitz
 
@@ -18,6 +21,9 @@ from ..row import WORD, Call, Maker, Row
 
 FIVE = {-2: 1, -1: 2, 0: 7, 1: 3, 2: 1}
 NINE = dict(zip(range(-4, 5), (2, 7, 1, 8, 2, 8, 1, 8, 3), strict=True))
+BEAM = {-2: 1, -1: -4, 0: 6, 1: -4, 2: 1}
+#: The same beam with its rows scaled, so that it is not symmetric.
+SCALED = {-2: 1, -1: [-2, -8], 0: 6, 1: [-8, -2], 2: 1}
 POWER, DENSE = "power of the transfer matrix", "dense matrix"
 #: Makes a banded matrix from the size and the ring.
 Build = Callable[[int, Any], Any]
@@ -96,6 +102,42 @@ def _solve(B: Any) -> Any:
     return B.solve_right(vector(B.base_ring(), range(B.nrows())))
 
 
+def _cyclic(diagonals: dict[int, Any]) -> Build:
+    return lambda n, ring: BandedKToeplitz(n, diagonals, base_ring=ring, cyclic=True)
+
+
+def _ladder(n: int, ring: Any) -> Any:
+    """Return the Laplacian of a Moebius ladder, whose rungs lie half the size away."""
+    return _cyclic({0: 3, 1: -1, -1: -1, n // 2: -1})(n, ring)
+
+
+def _ladder_gcd(n: int, ring: Any, _: Any) -> Call:
+    x = ring["x"].gen()
+    return lambda: n - (3 - x - x ** (n - 1) - x ** (n // 2)).gcd(x**n - 1).degree()
+
+
+def _aperiodic(by_hand: bool) -> Maker:
+    """Return the determinant of five random diagonals, of which the middle one alone is odd."""
+
+    def make(n: int, ring: Any, _: Any) -> Call:
+        random = Random(n)
+        parts = {d: [ring(2 * random.getrandbits(62) + (not d)) for _ in range(n)] for d in FIVE}
+
+        def eliminate() -> Any:
+            rows = [[parts[d][i + min(d, 0)] for d in FIVE] for i in range(n)]
+            for i, (_, _, pivot, x, y) in enumerate(rows):
+                inverse = ~pivot
+                for s, below in enumerate(rows[i + 1 : i + 3], 1):
+                    factor = below[2 - s] * inverse
+                    below[3 - s] -= factor * x
+                    below[4 - s] -= factor * y
+            return prod(row[2] for row in rows)
+
+        return eliminate if by_hand else lambda: BandedKToeplitz(n, parts, base_ring=ring).det()
+
+    return make
+
+
 _five, _nine = _band(FIVE), _band(NINE)
 ROWS = [
     _row("det, five diagonals", ZZ, 10**6, _five, _det, power=FIVE, least=10),
@@ -134,5 +176,32 @@ ROWS = [
     _row("inverse", ZZ, 200, _five, lambda B: B.inverse()),
     _row("solve", WORD, 2000, _five, _solve),
     _row("solve", ZZ, 500, _five, _solve),
+    Row(
+        "banded det, no period",
+        Zmod(2**64),
+        3000,
+        _aperiodic(False),
+        {"elimination by hand": (_aperiodic(True), 0.8)},
+    ),
+    _row(
+        "det, radicals",
+        AA,
+        60,
+        lambda n, ring: _band({**FIVE, 0: ring(2).sqrt()})(n, ring),
+        _det,
+        dense=lambda A: A.det(algorithm="hessenberg"),
+    ),
+    _row("rank, cyclic beam", QQ, 300, _cyclic(BEAM), lambda B: B.rank()),
+    Row(
+        "banded rank, Moebius ladder",
+        GF(101),
+        20000,
+        lambda n, ring, _: lambda: _ladder(n, ring).rank(),
+        {"a gcd of polynomials": (_ladder_gcd, 0.2)},
+    ),
+    _row("minpoly, cyclic beam", QQ, 120, _cyclic(SCALED), lambda B: B.minpoly()),
+    _row("kernel, cyclic beam", QQ, 1000, _cyclic(BEAM), lambda B: B.right_kernel()),
+    _row("adjugate, cyclic beam", WORD, 200, _cyclic(BEAM), lambda B: B.adjugate()),
+    _row("elementary_divisors, nine diagonals", ZZ, 200, _nine, lambda B: B.elementary_divisors()),
     _row("cube", ZZ, 500, _five, lambda B: (B**3)[0, 1]),
 ]

@@ -251,5 +251,6 @@ ROWS = [
     _dense("inverse, QQ, period 5", QQ, 300, FIVE, 8),
     _dense("right_kernel, QQ", QQ, 301, HOLLOW),
     _dense("left_kernel, QQ", QQ, 301, HOLLOW),
+    _dense("left_kernel, QQ, a growing vector", QQ, 601, ([0], [2], [3])),
     _dense("fcp, ZZ", ZZ, 149),
 ]

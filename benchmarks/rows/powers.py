@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from sage.modules.free_module_element import vector
 from sage.rings.finite_rings.finite_field_constructor import GF
+from sage.rings.finite_rings.integer_mod_ring import Zmod
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.rings.real_double import RDF
@@ -81,6 +82,33 @@ def largest_blocks(n: int, ring: Any, entries: peers.Entries) -> Call:
     return lambda: list(blocks()[0])
 
 
+def rule_90(by_hand: bool) -> Maker:
+    """Run the automaton on a circle from one cell: as a matrix, or as a polynomial."""
+
+    def make(n: int, ring: Any, _: peers.Entries) -> Call:
+        x, seed = ring["x"].gen(), [1] + [0] * (n - 1)
+        if by_hand:
+            return lambda: pow(x + x ** (n - 1), HUGE, x**n - 1).padded_list(n)
+        return lambda: list(
+            TridiagonalKToeplitz(n, 0, 1, base_ring=ring).cyclic().power_times(HUGE, seed)
+        )
+
+    return make
+
+
+def lifted_order(n: int, ring: Any, entries: peers.Entries) -> Call:
+    """Take the dense matrix's order modulo 2, and square that power until it is the identity."""
+    dense = peers.dense(n, ring, entries)
+
+    def order() -> int:
+        power = dense ** (m := dense.change_ring(GF(2)).multiplicative_order())
+        while power != 1:
+            power, m = power * power, 2 * m
+        return m
+
+    return order
+
+
 def packet(n: int, ring: Any) -> Any:
     x = np.arange(n) - n / 2
     return np.exp(-((x / n * 20) ** 2) + 1j * x)
@@ -123,6 +151,13 @@ ROWS = [
         ours("power_times", *fixed(HUGE), ones),
         {"dense power": (dense_power(HUGE, lambda P: P * ones(P.nrows(), WORD)), 100)},
     ),
+    Row(
+        "power_times, a circulant",
+        GF(2),
+        10001,
+        rule_90(False),
+        {"a power modulo x^n - 1": (rule_90(True), 0.2)},
+    ),
     middle_entry(4000, WORD, 100),
     middle_entry(3000, ZZ, 6),
     Row(
@@ -151,6 +186,14 @@ ROWS = [
     beside_dense("elementary_divisors", ZZ, 200, entries=None),
     beside_dense("minpoly", WORD, 600, entries=([1, 2, 3], [1, 0, 1], [12, 7, 0])),
     beside_dense("multiplicative_order", GF(2), 100, entries=([1, 0], [1, 1], [1, 0])),
+    Row(
+        "multiplicative_order modulo 2^10",
+        Zmod(2**10),
+        100,
+        ours("multiplicative_order"),
+        {"dense": (lifted_order, None)},
+        ([1, 0], [1, 1], [1, 0]),
+    ),
     Row(
         "jordan_blocks",
         QQ,

@@ -8,14 +8,20 @@ is a polynomial whose degree is the width. So
 - the first column of the ``e``-th power holds the coefficients of ``g^e``, rotated by ``q e``;
 - over a field the kernel has the dimension ``deg gcd(g, x^n - 1)``;
 - the determinant is the product of ``f`` over the roots of ``x^n - 1``, a resultant.
+
+The last two need only the remainder of ``x^n - 1`` by ``g``, so in a finite field ``n`` may be
+huge.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from .. import tuning
 from ..evaluation.layouts import SageLayout, ring_of
+from ..evaluation.powering import powering_for
+from ..evaluation.series import FastSeries
 from ..evaluation.values import singular
 from ..layout.products import square_and_multiply
 from ..limits import require, require_items, require_work
@@ -34,10 +40,11 @@ def is_circulant(layout: SageLayout) -> bool:
 
 
 def is_wide_circulant(layout: SageLayout) -> bool:
-    """Return whether a gcd of degree ``n`` beats elimination, which takes the width's cube."""
+    """Return whether a gcd of polynomials beats elimination, which takes the width's cube."""
     width = layout.lower + layout.upper
-    wide = width > tuning.NARROW_WIDTH and layout.n < width**3
-    return wide and is_circulant(layout) and is_domain(ring_of(layout))
+    if width <= tuning.NARROW_WIDTH or not is_circulant(layout):
+        return False
+    return is_domain(ring := ring_of(layout)) and (layout.n < width**3 or is_finite(ring))
 
 
 class Circulant:
@@ -45,22 +52,45 @@ class Circulant:
 
     def __init__(self, layout: SageLayout) -> None:
         self.n, self.upper, self.ring = layout.n, layout.upper, ring_of(layout)
-        require_items(self.n, "the polynomial of this circulant", "a smaller size stays within it")
         if is_finite(self.ring) and not fits_words(self.ring):
             require_main_thread(f"making polynomials over {self.ring}")
         self.polynomials = PolynomialRing(self.ring, "x")
         offsets = range(layout.upper, -layout.lower - 1, -1)
         self.g = self.polynomials([layout.site(d, 0) for d in offsets])
-        self.modulus = (self.polynomials.one() << self.n) - 1
+
+    @cached_property
+    def modulus(self) -> Scalar:
+        """The polynomial ``x^n - 1``."""
+        require_items(self.n, "the polynomial of this circulant", "a smaller size stays within it")
+        return (self.polynomials.one() << self.n) - 1
+
+    def _remainder(self) -> Scalar:
+        """Return a polynomial that is ``x^n - 1`` modulo ``g``."""
+        degree = int(self.g.degree())
+        if not (is_finite(self.ring) and 0 < degree < self.n // 4):
+            return self.modulus
+        series = FastSeries(self.ring)
+        return (
+            self.polynomials(
+                series.residue(self.n, series.make(self.g.monic().list()), degree).list()
+            )
+            - 1
+        )
 
     def nullity(self) -> int:
         """Return the dimension of the kernel over a domain."""
-        return int(self.modulus.gcd(self.g).degree())
+        return int(self._remainder().gcd(self.g).degree())
 
     def det(self) -> Scalar:
-        """Return the determinant over a domain. The roots' product is ``(-1)^(n - 1)``."""
-        value = self.ring(self.modulus.resultant(self.g))
-        return -value if (self.n - 1) * self.upper % 2 else value
+        """Return the determinant over a domain. The product of the roots of unity is a sign."""
+        n, degree, power = self.n, int(self.g.degree()), powering_for(self.ring).power
+        if degree <= 0:
+            value = power(self.g[0], n)
+        elif is_finite(self.ring):
+            value = power(self.g.lc(), n) * self.g.monic().resultant(self._remainder())
+        else:
+            value = self.g.resultant(self.modulus)
+        return self.ring(-value if (n * degree + (n - 1) * self.upper) % 2 else value)
 
     def _product(self, f: Scalar, g: Scalar) -> Scalar:
         product = f * g
@@ -68,9 +98,9 @@ class Circulant:
 
     def power(self, e: int) -> Scalar:
         """Return ``f^e`` for an exponent other than zero. A negative one needs a field."""
-        n, base = self.n, self.g
+        n, base, modulus = self.n, self.g, self.modulus
         if e < 0:
-            common, base, _ = self.g.xgcd(self.modulus)
+            common, base, _ = self.g.xgcd(modulus)
             if common.degree():
                 raise singular()
             base = base * ~common[0]

@@ -32,6 +32,7 @@ from .. import tuning
 from ..evaluation.layouts import SageChain, SageLayout, over, ring_of
 from ..evaluation.powering import powering_for
 from ..evaluation.values import det_value
+from ..formulas.banded.rows import require_window
 from ..formulas.minors import Chain
 from ..formulas.smith import Counts, Divisibility, Elimination, Line
 from ..layout.layout import LOWER, UPPER
@@ -137,6 +138,7 @@ def _eliminated(layout: SageLayout, tools: Divisibility[Scalar]) -> Counts[Scala
         if not any(tools.ring.is_zero(x) or tools.size(x) for x in layout.values(part)):
             last = _through_units(layout, part, tools)  # type: ignore[arg-type]
             return tools.merged([(layout.one, n - len(last))] if n > len(last) else [], last)
+    require_window(layout)
     rows = min(n, layout.distinct + len(list(layout.runs(0, n))) * n.bit_length())
     require_work(rows * ROW_STEPS * len(layout.offsets), "the elimination", "det() needs none")
     eliminate = partial(Elimination(layout, tools).counts, layout.powering.watch)
@@ -152,7 +154,10 @@ def _eliminated(layout: SageLayout, tools: Divisibility[Scalar]) -> Counts[Scala
     if n > tuning.SMITH_MINOR_ROWS:
         with suppress(SizeLimitError), at_most(tuning.SMITH_SWOLLEN_BYTES):
             return eliminate()
-    return from_minors() or eliminate()
+    with suppress(NotImplementedError):  # Sage cannot factor over every field.
+        if counts := from_minors():
+            return counts
+    return eliminate()
 
 
 def _to_known_precision(layout: SageLayout, tools: Divisibility[Scalar]) -> Counts[Scalar]:
@@ -181,22 +186,30 @@ def _dividing_integer(layout: SageLayout, common: Scalar) -> Counts[Scalar]:
 
 
 def _dividing_polynomial(layout: SageLayout, common: Scalar) -> Counts[Scalar]:
-    """Return the part of each invariant factor that is made of the factors of a polynomial."""
-    require_main_thread("factoring a polynomial")
-    factors = [f.monic() for f, _ in common.factor()]
+    """
+    Return the part of each invariant factor that is made of the factors of a polynomial.
 
-    def reduced(field: Ring, reduction: Reduction) -> tuple[SageLayout, list[Scalar]]:
+    Its squarefree parts will do for factors, unless the roots of one differ in their exponents.
+    """
+
+    def reduced(field: Ring, reduction: Reduction) -> tuple[SageLayout, Callable[[Scalar], Scalar]]:
         images = PolynomialRing(field, "x")
 
         def image(f: Scalar) -> Scalar:
             return images(list(map(reduction, f.list())))
 
-        return layout.map(image, powering_for(images)), list(map(image, factors))
+        return layout.map(image, powering_for(images)), image
 
-    small, images = modulo_random_prime(common.base_ring(), layout.n, reduced)
+    small, image = modulo_random_prime(common.base_ring(), layout.n, reduced)
+    counts = invariant_factors(small)
+    factors = []
+    for part, _ in common.squarefree_decomposition():
+        f = image(part.monic())
+        even = all(not d or (d // f ** d.valuation(f)).gcd(f).degree() == 0 for d, _ in counts)
+        factors += [part.monic()] if even else [g.monic() for g, _ in part.factor()]
     return [
-        (d and prod(map(pow, factors, map(d.valuation, images)), start=layout.one), count)
-        for d, count in invariant_factors(small)
+        (d and prod((f ** d.valuation(image(f)) for f in factors), start=layout.one), count)
+        for d, count in counts
     ]
 
 

@@ -24,12 +24,14 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.rings.real_mpfr import RealField
 
+from .. import tuning
 from ..compat import free_module
 from ..evaluation.estimates import require_entries, without_factor
 from ..evaluation.layouts import SageLayout, component, exact_layout, over, ring_of
 from ..evaluation.values import vanishes
 from ..formulas.minors import is_open_chain
 from ..formulas.null_vectors import Solutions, backward_vector, forward_vector
+from ..layout.entrywise import times_vector
 from ..layout.layout import DIAGONAL, LOWER, UPPER
 from ..layout.strands import Strands, spacing
 from ..limits import require_items
@@ -50,10 +52,11 @@ from ..rings.structure import (
     is_zero,
     product_factors,
 )
+from ..rings.threads import has_pari
 from ..rings.units import known_inverse, retracted
 from .blocks import narrow_strands
 from .determinant import det_killers
-from .rank import rank
+from .rank import rank, without_growth
 from .solve import over_principal_ring
 
 
@@ -85,8 +88,6 @@ def echelon_rows(ring: Ring, vectors: Iterable[Entries]) -> list[Any]:
     return [rows[j] for j in places]
 
 
-#: Past this size a kernel's dimension is found before elimination, to refuse at once.
-_LARGE = 2000
 #: What elimination holds for each row, in elements of a list.
 _ROW_ITEMS = 8
 _CHEAPER = "is_invertible() needs no vector"
@@ -156,6 +157,27 @@ def _from_ratios(ratios: Entries) -> list[Scalar]:
     return [x if ratio else ratio for x, ratio in zip(products, ratios, strict=True)]
 
 
+def _from_residues(layout: SageLayout) -> list[list[Scalar]] | None:
+    """
+    Return the kernel of a rational matrix, if the ratios of neighbouring entries are short.
+
+    Elimination has numbers of O(n) digits on the way even then. So the ratios are read from the
+    kernel modulo a prime, which is no smaller, and each vector is checked.
+    """
+    image, basis = without_growth(layout), []
+    for residues in echelon_rows(ring_of(image), kernel_generators(image)):
+        last, ratios = image.one, []
+        try:
+            for x in residues:
+                ratios.append((x / last).rational_reconstruction())
+                last = x or last
+        except ArithmeticError:
+            return None
+        start = _lead(residues)
+        basis.append(ratios[:start] + _from_ratios(ratios[start:]))
+    return None if any(any(times_vector(layout, v)) for v in basis) else basis
+
+
 def rounded_kernel(layout: SageLayout) -> list[list[Scalar]]:
     """Return the echelon basis of the kernel of floats, which are taken as exact."""
     ring = ring_of(layout)
@@ -209,10 +231,14 @@ def kernel_generators(chain: SageLayout) -> list[list[Scalar]]:
             negate = chain.powering.negate
             unsigned = chain.map_parts((lambda a: a, negate, negate), chain.powering)
             return [formula(unsigned, z) for z in det_killers(chain, whole=True)]
-    require_items(_ROW_ITEMS * chain.n, "elimination", _CHEAPER)
-    if chain.n > _LARGE:
+    require_items(max(_ROW_ITEMS, len(chain.offsets)) * chain.n, "elimination", _CHEAPER)
+    if chain.n > tuning.LONG_KERNEL_ROWS:
         with suppress(NotImplementedError):
             _require_kernel(chain, chain.n - rank(chain))
+        if ring is QQ and has_pari() and (basis := _from_residues(chain)):
+            return basis
+        if ring is ZZ and rank(chain) == chain.n - 1 and (basis := _from_fraction_field(chain)):
+            return basis
     if system := over_principal_ring(chain):
         rows, operations, _, assemble = system
         solutions = Solutions(rows, operations)

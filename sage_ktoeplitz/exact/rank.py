@@ -62,9 +62,9 @@ from ..rings.structure import (
 from ..rings.threads import require_main_thread
 from . import relations
 from .blocks import narrow_strands
-from .circulants import Circulant, is_wide_circulant
+from .circulants import Circulant, is_circulant, is_wide_circulant
 from .fields import RationalFunctions, require_domain
-from .relations import ModularPivoting, Pivoting
+from .relations import WATCHED_WIDTH, ModularPivoting, Pivoting
 
 _INSTEAD = "eigenspace_generators(0) gives the kernel"
 
@@ -130,6 +130,13 @@ def modulo_random_prime(ring: Ring, n: int, image: Callable[[Ring, Reduction], X
                 return image(field, reduction)
 
 
+def without_growth(layout: SageLayout) -> SageLayout:
+    """Return the matrix modulo a random prime, if its ring has such images."""
+    if not has_reductions(ring := ring_of(layout)):
+        return layout
+    return modulo_random_prime(ring, layout.n, lambda field, f: layout.map(f, powering_for(field)))
+
+
 def _reduction(ring: Ring, p: int) -> Callable[[Scalar], int]:
     """Return a map modulo ``p``, with random values for variables. It raises ZeroDivisionError."""
     if ring is ZZ or ring is QQ:
@@ -156,6 +163,8 @@ def _of_strand(layout: SageLayout) -> int:
             layout.map(int, layout.powering), ModularPivoting(int(ring.order()))
         )
     if has_reductions(ring):
+        if len(layout.offsets) > WATCHED_WIDTH and is_circulant(layout):
+            return band_nullity(without_growth(layout))
         rational = ring is ZZ or ring is QQ
         # A number field is left out: its reduction needs PARI, and its fractions are quick.
         if (rational or not is_number_ring(ring)) and _nullity_modulo(layout, _WORD_PRIME) == 0:

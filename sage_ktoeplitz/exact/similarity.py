@@ -16,11 +16,11 @@ from collections.abc import Callable
 from functools import reduce
 from itertools import islice
 
+from sage.rings import abc
 from sage.rings.rational_field import QQ
 
 from .. import tuning
-from ..evaluation.layouts import SageLayout, exact_layout, over, ring_of
-from ..evaluation.powering import powering_for
+from ..evaluation.layouts import SageLayout, exact_layout, in_number_field, over, ring_of
 from ..evaluation.series import FastSeries, series_for
 from ..evaluation.values import is_long, residues, vanishes
 from ..formulas.minors import is_open_chain
@@ -29,7 +29,6 @@ from ..limits import OPERATION_STEPS, ROW_STEPS, require_items, require_work
 from ..rings.atoms import without_decimals
 from ..rings.covers import polynomial_ring
 from ..rings.numbers import round_number
-from ..rings.reductions import has_reductions
 from ..rings.structure import (
     FLOATS,
     NUMERIC,
@@ -43,7 +42,7 @@ from .blocks import diagonal_blocks, summands
 from .charpoly import charpoly, coefficients
 from .fields import RationalFunctions, required_field
 from .normal_forms import invariant_factors
-from .rank import modulo_random_prime, rank
+from .rank import rank, without_growth
 
 _ANY_RING = "charpoly() works in any ring"
 
@@ -57,6 +56,9 @@ def _vanishes(x: Scalar) -> bool:
 
 def _over_field(layout: SageLayout) -> Scalar:
     """Return the minimal polynomial over an exact field."""
+    if isinstance(ring := ring_of(layout), abc.AlgebraicField_common):
+        numbers, embedding = in_number_field(layout)
+        return FastSeries(ring).make([ring(embedding(c)) for c in _over_field(numbers)])
     factors = (_of_summand(part) for part, _ in summands(layout))
     return reduce(lambda f, g: f * (g // f.gcd(g)), factors).monic()
 
@@ -125,7 +127,7 @@ def _one_block(layout: SageLayout, terms: int) -> Counter[int]:
     if terms == 2 and any(residues(layout, lambda image: _low_coefficients(image, 2)[1])):
         return Counter([1])
     lowest = enumerate(
-        _low_coefficients(_without_growth(layout) if is_long(layout) else layout, terms)
+        _low_coefficients(without_growth(layout) if is_long(layout) else layout, terms)
     )
     return Counter(islice((m for m, c in lowest if not _vanishes(c)), 1))
 
@@ -160,13 +162,6 @@ def _lengths(layout: SageLayout, find: Callable[[SageLayout, int], Counter[int]]
     return result
 
 
-def _without_growth(layout: SageLayout) -> SageLayout:
-    """Return the matrix modulo a random prime, if its ring has such images."""
-    if not has_reductions(ring := ring_of(layout)):
-        return layout
-    return modulo_random_prime(ring, layout.n, lambda field, f: layout.map(f, powering_for(field)))
-
-
 def _nilpotent_blocks(layout: SageLayout, nullity: int) -> Counter[int]:
     """Return how often each size occurs among the Jordan blocks at 0, which number ``nullity``."""
     if not nullity or _is_symmetrizable(layout):
@@ -187,7 +182,7 @@ def _nilpotent_blocks(layout: SageLayout, nullity: int) -> Counter[int]:
         raise NotImplementedError(
             f"several Jordan blocks need an exact ring, such as one of polynomials, not {ring}"
         )
-    return _lengths(_without_growth(layout), _several_blocks)
+    return _lengths(without_growth(layout), _several_blocks)
 
 
 def jordan_blocks(
@@ -198,5 +193,7 @@ def jordan_blocks(
         layout, (value,) = exact_layout(layout, value)
     field = required_field(ring_of(layout), "jordan_blocks()", _ANY_RING)
     shifted = over(layout.subtracted_from(value), field)
+    if isinstance(field, abc.AlgebraicField_common):
+        shifted = in_number_field(shifted)[0]
     blocks = _nilpotent_blocks(shifted, layout.n - int(rank_of(shifted)))
     return sorted((+blocks).items(), reverse=True)

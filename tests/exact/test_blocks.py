@@ -69,3 +69,16 @@ def test_far_diagonals_are_narrow_matrices():
     assert T.multiplicative_order() == narrow.multiplicative_order()
     assert T.power_entry(10**9, 3, 2 * g + 3) == narrow.power_entry(10**9, 0, 2)
     assert (T - 3).nullity() == g * (narrow - 3).nullity()
+
+
+def test_long_pieces():
+    ring, m = GF(10007), 10**9
+    beam, other = {-2: 1, -1: -4, 0: 6, 1: -4, 2: 1}, {-2: [1, 2], 0: [5, 3], 1: 1, 2: 3}
+    whole = B(2 * m + 1, beam, base_ring=ring)
+    halves = B.join([B(m, beam, base_ring=ring), B(m + 1, beam, base_ring=ring)])
+    for call in (B.det, B.rank, B.elementary_divisor_counts, lambda T: T.power_trace(7)):
+        assert call(halves) == call(whole)
+    T = B.join([whole, B(m, other, base_ring=ring)])
+    # Laplace's expansion along the first row after the seam.
+    i = 2 * m + 1
+    assert T.det() == sum(T[i, j] * T.adjugate_entry(j, i) for j in range(i - 2, i + 3)) != 0

@@ -48,3 +48,15 @@ def test_long_circulants():
     rule = BandedKToeplitz(10001, {1: 1, -1: 1}, cyclic=True, base_ring=GF(2))
     image = rule.power_times(2**60, [1] + [0] * 10000)
     assert set(image.support()) == {2**60 % 10001, -(2**60) % 10001}
+
+
+@pytest.mark.parametrize("ring", [GF(2), GF(7), GF(9)], ids=str)
+def test_remainders_serve_any_size(ring):
+    rng = Random(4)
+    for n in range(30, 50):
+        parts = {d: ring.gen() * rng.randrange(3) + 1 for d in (-2, 0, 1, rng.randint(3, 5))}
+        T = BandedKToeplitz(n, parts, base_ring=ring, cyclic=True)
+        assert (T.rank(), T.det()) == (T.matrix().dense_matrix().rank(), T.matrix().det())
+    # The roots of (1 - x)(1 - x^300) that are roots of unity of order dividing n.
+    far = {0: 1, 1: -1, 300: -1, 301: 1}
+    assert BandedKToeplitz(10**18, far, cyclic=True).nullity() == 100

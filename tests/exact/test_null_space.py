@@ -21,6 +21,8 @@ from session import (
     vector,
 )
 
+from sage_ktoeplitz import BandedKToeplitz, tuning
+
 T = TridiagonalKToeplitz
 
 
@@ -159,3 +161,15 @@ def test_the_stationary_distribution_of_a_long_queue(ring):
     (v,) = Q.change_ring(ring).left_kernel().basis()
     assert v[0] == 1 and v[3 * 999] == ring((QQ(2) / 3) ** 999)
     assert list(T(7, 0, 1, 2, base_ring=ring).right_kernel().basis()[0]) == [1, 0, -2, 0, 4, 0, -8]
+
+
+@pytest.mark.parametrize("ring", [ZZ, QQ], ids=str)
+def test_kernels_from_residues(ring, monkeypatch):
+    monkeypatch.setattr(tuning, "LONG_KERNEL_ROWS", 0)
+    rng = Random(3)
+    for n in range(1, 16):
+        parts = {d: rng.choice([0, 1, 2, 10**40]) for d in (-2, -1, 1, 2)}
+        B = BandedKToeplitz(
+            n, {**parts, 0: -sum(parts.values()) * (n % 2)}, base_ring=ring, cyclic=n % 3 > 0
+        )
+        assert B.right_kernel() == B.matrix().dense_matrix().right_kernel()

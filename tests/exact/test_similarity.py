@@ -173,3 +173,13 @@ def test_minimal_polynomials_of_radicals_constants_and_decimals():
     assert K(4, SR(0.5), 1, cyclic=True).minpoly().degree() == 3
     # The two links are equal, although the generic matrix has them apart.
     assert K(2, [a.sin() ** 2, 1 - a.cos() ** 2], 0).minpoly().degree() == 1
+
+
+@pytest.mark.parametrize("kind", ["algebraic", "symbolic"])
+def test_a_shift_of_the_diagonal_shifts_the_minimal_polynomial(kind):
+    shift = QQbar(2).sqrt() if kind == "algebraic" else SR.var("w") + SR(3).sqrt()
+    beam = {-2: 1, -1: -4, 0: 0, 1: -4, 2: 1}
+    f = BandedKToeplitz(10, {**beam, 0: shift}, cyclic=True).minpoly()
+    g = BandedKToeplitz(10, beam, cyclic=True).minpoly()
+    assert all(c.is_zero() for c in f - g(f.parent().gen() - shift))
+    assert BandedKToeplitz(40, {0: shift, 2: 1, 3: shift}).jordan_blocks(shift) == [(20, 2)]

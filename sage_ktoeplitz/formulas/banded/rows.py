@@ -12,11 +12,18 @@ from typing import Generic
 
 from ...layout.layout import Layout
 from ...layout.products import E, rotated
+from ...limits import require
 
 #: The entries ``[i, i - lower]`` to ``[i, i + upper]`` of row ``i``.
 Row = Sequence[E]
 #: Some rows, and how many times they follow one another.
 Stretch = tuple[Sequence[Row[E]], int]
+
+
+def require_window(layout: Layout[E]) -> None:
+    """Refuse a band for which even one square array of the window's size is too large."""
+    width = min(layout.lower + layout.upper, layout.n)
+    require(8 * width * width, f"work on a band of width {width}", "reorder the rows to narrow it")
 
 
 class Rows(Generic[E]):
@@ -29,6 +36,7 @@ class Rows(Generic[E]):
     """
 
     def __init__(self, layout: Layout[E], overhang: E | None = None) -> None:
+        require_window(layout)
         self.layout, self.n, self.cyclic = layout, layout.n, layout.cyclic
         self.lower, self.upper, self.width = layout.lower, layout.upper, layout.lower + layout.upper
         self._overhang = layout.zero if overhang is None else overhang
