@@ -105,6 +105,11 @@ SMITH_MINOR_ROWS, SMITH_SWOLLEN_BYTES = 2**12, 2**19
 #: Past so many rows a kernel's dimension is found first, and a rational kernel is sought modulo a
 #: prime ("banded kernel, cyclic beam").
 LONG_KERNEL_ROWS = 500
+#: Setting up polynomials, or a dense matrix, takes as long as so many steps of a walk
+#: ("power_entry, e = 4000" and "power_trace, e = 10^18").
+POLYNOMIAL_SETUP, SQUARING_SETUP = 2**14, 2**14
+#: Sage's compiled products beat a walk once the power fills this part of a row ("power, e = 2").
+FILLED_ROW = 8
 #: A circulant's power with so many diagonals is applied as a polynomial, and a narrower one step by
 #: step ("power_times, a circulant").
 CIRCULANT_DIAGONALS = 2**7

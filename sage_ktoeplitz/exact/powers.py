@@ -1,9 +1,16 @@
 """
-Entries, traces and products of a power, without the power and without division.
+Powers: entries, traces and products without the power and without division, and the whole power.
 
-Entries ``[i, j]`` of the powers are the coefficients of ``adj(1 - zT)[i, j] / det(1 - zT)``, and
-those of the inverse's powers the coefficients of ``adj(T - z)[i, j] / det(T - z)``. These formulas
-also run on complex balls.
+Each of the first three takes the cheapest of these ways, on each strand of the matrix.
+
+- A low power is a sum over walks; see :mod:`sage_ktoeplitz.evaluation.walks`.
+- Entries ``[i, j]`` of the powers are the coefficients of ``adj(1 - zT)[i, j] / det(1 - zT)``, and
+  those of the inverse's powers the coefficients of ``adj(T - z)[i, j] / det(T - z)``. A far one
+  takes ``log e`` products of polynomials of degree ``n``. These formulas also run on complex balls.
+- A circulant is itself a polynomial; see :mod:`sage_ktoeplitz.exact.circulants`.
+- A small, wide matrix is squared as a dense one.
+
+The whole power is a wider band, which is walked until it fills the matrix, and is squared after.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -53,8 +60,6 @@ from .circulants import Circulant, is_circulant
 from .inverse import invert_determinant
 
 CHEAPER = "a lower power costs less, and so does change_ring() to a finite ring if entries grow"
-#: So much walking is quicker than setting up polynomials.
-_SHORT_WALK = 2**14
 #: Lists of moments are tried up to an eighth of their length, and trusted from this size of entry.
 _TRIAL_HALVINGS, _TRUSTED_BYTES = 3, 64
 #: Makes a numerator from ``x - T``, its determinant, their arithmetic and the degree.
@@ -96,7 +101,7 @@ def _series_steps(layout: SageLayout, series: Series, e: int, size: int = 0, row
     n, width = rows or layout.n, layout.lower + layout.upper
     product = n * n.bit_length() * (2 + size // 4) if series.fast else 4 * n * n * ELEMENT_STEPS
     # The determinant of a wide band has exponentially many states.
-    return product * (2 ** min(width, 24) + (e // n).bit_length()) + _SHORT_WALK
+    return product * (2 ** min(width, 24) + (e // n).bit_length()) + tuning.POLYNOMIAL_SETUP
 
 
 def _by_squaring(layout: SageLayout, e: int, size: int, columns: int) -> Any:
@@ -338,8 +343,6 @@ def _inverse_weights(layout: SageLayout, e: int) -> tuple[list[Scalar], SageLayo
 
 
 _INSTEAD = "power_entry(), power_times() and power_trace() do without it"
-#: Sage's compiled products beat the band once that fills about this part of a row.
-_FILLED = 8
 
 
 def _is_compiled(ring: Ring) -> bool:
@@ -352,7 +355,7 @@ def _squaring_steps(layout: SageLayout, e: int) -> int:
     ring, products = ring_of(layout), layout.n**3 * e.bit_length()
     if not _is_compiled(ring):
         return products * ELEMENT_STEPS
-    return _SHORT_WALK + (
+    return tuning.SQUARING_SETUP + (
         products // ELEMENT_STEPS if fits_words(ring) or isinstance(ring, DOUBLES) else products
     )
 
@@ -368,7 +371,7 @@ def is_banded(layout: SageLayout, e: int) -> bool:
     size = power_bytes(layout, abs(e), n // 2, n * width) if n else 0
     require(n * width * size, "the power", _INSTEAD)
     compiled = _is_compiled(ring_of(layout))
-    if 0 <= e and (e * _FILLED * len(occupied(layout)) <= n if compiled else e <= n):
+    if 0 <= e and (e * tuning.FILLED_ROW * len(occupied(layout)) <= n if compiled else e <= n):
         require_walk(layout, e, size, _INSTEAD, width)
         return True
     require_work(_squaring_steps(layout, e), "the power", _INSTEAD)

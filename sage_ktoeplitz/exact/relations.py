@@ -1,4 +1,15 @@
-"""Row operations of determinant 1 on a dense array: in a field, or modulo any number."""
+"""
+Determinant, adjugate and nullity by doubling a relation: O(w^3 (k/w + log n)) at width ``w``.
+
+A stretch of rows ties the unknowns of the window before it, ``u``, to those of the window after it,
+``v``. With the unknowns in between eliminated, what is left is ``L u + R v = 0``. Two stretches are
+joined by eliminating the window that they share, so a period is powered by squaring: this is cyclic
+reduction. Rows are swapped as needed, and no block or diagonal has to be invertible.
+
+The row operations have determinant 1, so the determinant is the product of all pivots, with those
+of the small system that ties the last relation to the ends. Each unknown that finds no pivot adds
+one to the nullity. They run on NumPy's arrays, in any field or modulo any number.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -201,7 +212,7 @@ class Doubling:
         rows = self.rows = Rows(layout)
         self.pivoting, self.cofactor = pivoting, cofactor
         k = layout.period_at(layout.longest_run()[0])
-        self.cuts = sorted({0, rows.n, *((*cofactor, cofactor[1] + 1) if cofactor else ())})
+        self.breaks = sorted({0, rows.n, *((*cofactor, cofactor[1] + 1) if cofactor else ())})
         size = max(rows.width, tuning.ELIMINATION_LEAF_ROWS)
         size -= size % k if k <= size else 0  # Between two blocks the window is half as wide.
         self.pieces = [
@@ -209,7 +220,7 @@ class Doubling:
                 ([part[i : i + size] for i in range(0, len(part), size)], repeats)
                 for part, repeats in rows.stretches(start, stop, not_)
             ]
-            for start, stop in pairwise(self.cuts)
+            for start, stop in pairwise(self.breaks)
         ]
         stretches = [part for piece in self.pieces for part in piece]
         self.lower, self.upper = self._reach([leaf for leaves, _ in stretches for leaf in leaves])
@@ -282,7 +293,7 @@ class Doubling:
         """Return the determinant or the cofactor."""
         pivoting, w, parts = self.pivoting, self.width, self._stretches(self.pivoting.one)
         if self.cofactor:
-            i, j = map(self.cuts.index, self.cofactor)
+            i, j = map(self.breaks.index, self.cofactor)
             parts[j] = Relation(self._written([()])[0], pivoting.one, 0)
         if any(len(part.relation) != w or part.free for part in parts):
             return pivoting.zero

@@ -23,17 +23,18 @@ from session import (
 from session import TridiagonalKToeplitz as K
 from user_rings import Residues
 
-from sage_ktoeplitz import SizeLimitError, size_limit
-from sage_ktoeplitz.exact import powers
+from sage_ktoeplitz import SizeLimitError, size_limit, tuning
 
 WORD = GF(1000003)
 RINGS = [ZZ, QQ, GF(2), WORD, GF(2**61 - 1), Zmod(12), Zmod(10**30), GF(9, "a"), ZZ["y"]]
 
 
-@pytest.fixture(params=["as chosen", "polynomials"])
+@pytest.fixture(params=["as chosen", "polynomials", "squaring"])
 def route(request, monkeypatch):
     if request.param == "polynomials":
-        monkeypatch.setattr(powers, "_series_steps", lambda *_: 0)
+        monkeypatch.setattr(tuning, "POLYNOMIAL_SETUP", -(2**200))
+    if request.param == "squaring":
+        monkeypatch.setattr(tuning, "SQUARING_SETUP", -(2**200))
 
 
 @pytest.mark.parametrize("ring", RINGS, ids=str)
