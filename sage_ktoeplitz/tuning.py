@@ -124,6 +124,19 @@ PFAFFIAN_MATCHING_WIDTH = 4
 #: Up to this size an entry of a band's pseudoinverse comes sooner from its whole column, where the
 #: ring is infinite. Row "pseudoinverse_entry, 5 diagonals".
 PSEUDOINVERSE_ROWS = 500
+#: Sage isolates the roots of some factors in a few seconds while the cubes of their degrees sum to
+#: at most this. Its order, which hangs on its rounding, is worth that: a dense matrix has it too.
+#: Row "exact eigenvalues".
+SAGE_ROOTS_WORK = 10**6
+#: Up to this order a determinant shows a recurrence to be the shortest sooner than fractions do.
+#: Row "S.linear_recurrence(), period n".
+HANKEL_ORDER = 4
+#: Up to this bound on the zeros, testing each index modulo a prime is quicker than the sieve.
+#: Row "S.zeros(), integers".
+SCANNED_INDICES = 2**10
+#: Up to this many times the degree, all coefficients of a series cost less than a power of the
+#: variable. The rows of "power_entry".
+NEAR_DEGREES = 4
 #: One determinant alone costs about as much as this many steps of the recurrence. Row "S[:n]".
 STEPS_PER_TERM = 16
 #: Reading a period of this many steps is quicker than solving it. Row "S.zeros(), finite".

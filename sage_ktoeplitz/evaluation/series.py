@@ -1,7 +1,9 @@
 """
 Rational power series over any commutative ring: their first coefficients, and one far out.
 
-A denominator has the constant term 1, so nothing is divided.
+A denominator has the constant term 1, so nothing is divided. The coefficients of a proper fraction
+obey the recurrence whose polynomial ``f`` is the denominator reversed. So coefficient ``e`` is the
+combination of the first ones that ``x^e`` modulo ``f`` gives (Fiduccia), in O(log e) products.
 """
 
 from collections.abc import Callable, Sequence
@@ -9,6 +11,7 @@ from collections.abc import Callable, Sequence
 from sage.rings import abc
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
+from .. import tuning
 from ..formulas.polynomials import ListPolynomial
 from ..formulas.powering import Powering
 from ..formulas.recurrences import Recurrences
@@ -20,8 +23,6 @@ from .powering.bounded import SquaringPowering, WordModulusPowering
 from .powering.growing import TreePowering
 from .walks import tidier
 
-#: Up to this many times the degree, all coefficients cost less than a power of the variable.
-_NEAR = 4
 #: A product of two polynomials is this many times as large as each, before it is reduced.
 PRODUCT_SIZE = 4
 
@@ -126,7 +127,7 @@ class Series:
 
     def term(self, top: Scalar, bottom: Scalar, degree: int, e: int) -> Scalar:
         """Return coefficient ``e`` of a proper fraction, whose bottom has at most some degree."""
-        if e <= _NEAR * degree:
+        if e <= tuning.NEAR_DEGREES * degree:
             return self.near_term(top, bottom, e)
         weights = self.listed(self.residue(e, self.reverse(bottom, degree), degree), degree)
         return self.dot(weights, self.expand(top, bottom, degree))

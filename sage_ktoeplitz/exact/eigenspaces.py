@@ -1,4 +1,11 @@
-"""Each eigenvalue over an exact domain, with a basis of its eigenspace."""
+"""
+Each eigenvalue over an exact domain with a basis of its eigenspace, also for ``T v = x B v``.
+
+If an off-diagonal of an open tridiagonal matrix has no zero, an eigenspace is a line, and the
+three-term recurrence gives it. Any other is a kernel. Conjugate eigenvalues have conjugate kernels,
+so one elimination, with a root of the irreducible factor adjoined, serves them all. The generalized
+eigenvalues are the roots of ``det(T - x B)``, and their eigenspaces the kernels of ``T - x B``.
+"""
 
 from collections.abc import Iterator
 

@@ -27,6 +27,7 @@ from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 from sage.structure.sequence import Sequence
 
+from .. import tuning
 from ..evaluation.layouts import SageChain, SageLayout, ring_of
 from ..evaluation.powering import powering_for
 from ..formulas.minors import is_open_chain
@@ -59,9 +60,6 @@ Roots = list[tuple[Scalar, int]]
 Estimator = Callable[[SageChain], list[float]]
 
 ONE_AT_A_TIME = "use is_eigenvalue() and eigenvector()"
-#: Sage isolates the roots of some factors in a few seconds while the cubes of their degrees sum to
-#: at most this. Its order, which hangs on its rounding, is worth that: a dense matrix has it too.
-_SAGE_WORK = 10**6
 #: Up to these sizes, symbolic entries that lie in these fields are worth a search for radicals.
 _MOST_SOLVED = {QQ: 24, QQbar: 4}
 #: Up to this size, a polynomial with parameters goes to Sage's solver whole.
@@ -70,7 +68,9 @@ _MOST_UNFACTORED = 9
 
 def is_hard(factors: Iterable[tuple[Scalar, int]]) -> bool:
     """Return whether Sage would be slow to isolate the roots of some factors."""
-    return bool(sum(f.degree() ** 3 for f, _ in factors if f.base_ring() is QQ) > _SAGE_WORK)
+    return bool(
+        sum(f.degree() ** 3 for f, _ in factors if f.base_ring() is QQ) > tuning.SAGE_ROOTS_WORK
+    )
 
 
 def all_roots(f: Scalar, estimates: list[float] | None = None) -> Roots:

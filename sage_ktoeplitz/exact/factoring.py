@@ -1,4 +1,10 @@
-"""The primes of integers, as far as they are in reach, and the orders that follow from them."""
+"""
+The primes of integers, as far as they are in reach, and the orders that follow from them.
+
+An order or a period is the least divisor of a known multiple that still has the property. Dividing
+out one prime at a time finds it. The multiple is most often ``p^f - 1``, which is the product of
+the cyclotomic values at ``p`` over the divisors of ``f``, and those are far easier to factor.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from math import prod

@@ -1,4 +1,11 @@
-"""The characteristic polynomial as a formula that is never expanded."""
+"""
+The characteristic polynomial as a formula that is never expanded.
+
+Let ``t`` and ``d`` be the trace and determinant of one period's transfer matrix ``A`` of ``x - T``.
+By Cayley and Hamilton ``A^m = U_m A - d U_m-1``, where ``U_m = U_m(t, d)``. So at ``n = m k + r``
+the polynomial is ``U_m D(k + r) - d U_m-1 D(r)``, in the polynomials ``D`` of two leading blocks.
+With corners it is the trace ``U_m+1 - d U_m-1``, less the products of the two off-diagonals.
+"""
 
 import re
 from collections.abc import Callable

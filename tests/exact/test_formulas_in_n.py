@@ -20,8 +20,7 @@ from session import (
     pi,
 )
 
-from sage_ktoeplitz import BandedKToeplitz
-from sage_ktoeplitz.exact import eigenvalues
+from sage_ktoeplitz import BandedKToeplitz, tuning
 from sage_ktoeplitz.exact.real_roots import real_roots
 
 a, b, c, w = SR.var("a b c w")
@@ -277,7 +276,7 @@ def test_a_cosine_on_the_diagonal_gives_multiples_of_its_angle():
 
 @pytest.fixture
 def own_isolation(monkeypatch):
-    monkeypatch.setattr(eigenvalues, "_SAGE_WORK", 12**3 - 1)
+    monkeypatch.setattr(tuning, "SAGE_ROOTS_WORK", 12**3 - 1)
 
 
 @pytest.mark.usefixtures("own_isolation")

@@ -1,4 +1,12 @@
-"""A linear recurrence with its first terms, and the shortest recurrence of some terms."""
+"""
+A linear recurrence with its first terms: the shortest one that they obey, and their sum of powers.
+
+Over a field the recurrences that a sequence obeys are the multiples of one polynomial. If its
+degree is at most ``d``, the first ``2d`` terms determine it, and Berlekamp and Massey's algorithm
+finds it; the degree is exactly ``d`` if the Hankel determinant of those terms is not zero. In a
+splitting field, term ``m`` is then a sum of ``q(m) r^m`` over the roots ``r``, where the degree of
+``q`` is below the root's multiplicity.
+"""
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,6 +20,7 @@ from sage.matrix.constructor import matrix
 from sage.modules.free_module_element import vector
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
+from ... import tuning
 from ...rings.structure import (
     ENCLOSURES,
     Ring,
@@ -21,9 +30,6 @@ from ...rings.structure import (
     is_zero,
     per_ring,
 )
-
-#: Up to this order a determinant is quicker than fractions, whose gcds are slow or missing.
-_SMALL_ORDER = 4
 
 
 def predicted(coefficients: Sequence[Scalar], terms: Sequence[Scalar], zero: Scalar) -> Scalar:
@@ -127,7 +133,7 @@ def shortest_of_all(
     common = [field.one()]  # The polynomial so far, highest power first.
     for sequence in sequences:
         known = len(common) - 1
-        if not known and order <= _SMALL_ORDER and not is_zero(sequence.hankel()):
+        if not known and order <= tuning.HANKEL_ORDER and not is_zero(sequence.hankel()):
             return coefficients
         terms = list(map(field, islice(sequence, 2 * order - known)))
         rest = [predicted(common, terms[m - known : m + 1], zero) for m in range(known, len(terms))]

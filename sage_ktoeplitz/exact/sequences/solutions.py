@@ -4,9 +4,9 @@ The sizes at which a sequence of determinants takes a value, or is a unit.
 From some size on, the determinants at each residue modulo the period obey one linear recurrence,
 and so do those determinants less a constant. The earlier sizes are tested one by one. For the
 later ones the question is where a recurrence vanishes, and the answer is finitely many sizes and
-whole residue classes (Skolem, Mahler and Lech). Over a number field ``number_fields`` finds them.
-Over a finite ring the terms are eventually periodic: a short period is read, and ``finite_rings``
-solves a long one by discrete logarithms.
+whole residue classes (Skolem, Mahler and Lech). Over a number field ``zeros.py`` finds them.
+Over a finite ring the terms are eventually periodic: a short period is read, and a long one is
+solved there too, by discrete logarithms.
 
 A unit of a field is what is not zero, and one modulo a number is not zero modulo any of its primes.
 An order with finitely many units tries each; in any other the norm, which obeys a longer
@@ -37,9 +37,8 @@ from ...rings.structure import (
 )
 from ...rings.threads import require_main_thread
 from ...rings.units import unit_inverse
-from . import finite_rings, number_fields
-from .finite_rings import least_period, primes_of
 from .recurrence import Progression, Recurrence, interleaved
+from .zeros import algebraic_zeros, least_period, modular_zeros, primes_of
 
 #: A search for a value reads so many terms, or so many for each element of a finite ring.
 _BRIEF_SEARCH, _SEARCHED_ROUNDS = 2**15, 16
@@ -148,12 +147,10 @@ class Solutions:
         if not cardinality(self.ring):
             field = self.ring.fraction_field()
             return self._by_residue(
-                self.start, lambda r: number_fields.zeros(r.minus(x).telling_terms(), field)
+                self.start, lambda r: algebraic_zeros(r.minus(x).telling_terms(), field)
             )
         if self._solves_its_period():
-            return self._by_residue(
-                self._regular_from, lambda r: finite_rings.zeros(r.minus(x), every)
-            )
+            return self._by_residue(self._regular_from, lambda r: modular_zeros(r.minus(x), every))
         return self._read_period(lambda y: is_zero(x - y))
 
     def _completed(self, late: Iterable[Progression], test: Callable[[Scalar], bool]) -> Sizes:
@@ -216,7 +213,7 @@ class Solutions:
         field = self.ring.number_field()
         norms = [field(x).absolute_norm() for x in islice(recurrence, 2 * order)]
         for sign in (1, -1):
-            yield from number_fields.zeros([x - sign for x in norms], QQ)
+            yield from algebraic_zeros([x - sign for x in norms], QQ)
 
     def units(self) -> Sizes:
         """Return the sizes at which the determinant is a unit."""
@@ -233,7 +230,7 @@ class Solutions:
                 for p in primes_of([ring.order()])
                 for found in self._by_residue(
                     self._regular_from,
-                    lambda r, p=p: finite_rings.zeros(r, True, p),  # type: ignore[misc]
+                    lambda r, p=p: modular_zeros(r, True, p),  # type: ignore[misc]
                 )
             ]
             classes, _, exceptions = self._completed(late, lambda x: not is_unit(x))

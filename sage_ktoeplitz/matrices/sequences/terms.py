@@ -24,9 +24,15 @@ from ...backends import backend_for, backend_of, settled
 from ...evaluation.estimates import require_entries
 from ...evaluation.layouts import SageLayout
 from ...evaluation.powering import powering_for
-from ...exact.closed_form import closed_form, require_symbolic, variable
+from ...exact.closed_form import (
+    Index,
+    closed_form,
+    cyclic_formula,
+    inverse_formulas,
+    require_symbolic,
+    variable,
+)
 from ...exact.eigenvalue_formulas import Modes, block_modes, diagonal_basis, modes
-from ...exact.inverse_formulas import Index, cyclic_formula, inverse_formulas
 from ...exact.sequences.families import Chains, Cofactor, band_recurrence, fits, reach
 from ...exact.sequences.recurrence import Recurrence, interleaved, predicted, shortest_of_all
 from ...exact.sequences.solutions import Sizes, Solutions, require_decidable

@@ -1,33 +1,224 @@
 """
-The zeros of a linear recurrence over a number field.
+The zeros of a linear recurrence: single indices, and whole arithmetic progressions.
 
-Along suitable progressions no quotient of two roots is a root of unity, and then the terms all
-vanish or finitely many do. If at some place one or two roots are larger than the rest, that bounds
-the zeros. A sieve modulo primes leaves a few candidates below the bound, which are tested exactly.
+Over a splitting field the terms are a sum of powers of the roots, with polynomial coefficients.
+
+**Over a finite field** two powers cancel at a discrete logarithm. A longer sum is factored, or cut
+into progressions along which two roots agree, so that it is shorter. Modulo a number, the primes
+are taken one at a time: along a progression of zeros modulo ``p``, the terms over ``p`` obey a
+recurrence again.
+
+**Over a number field**, along suitable progressions no quotient of two roots is a root of unity,
+and then the terms all vanish or finitely many do. If at some place one or two roots are larger than
+the rest, that bounds the zeros. A sieve modulo primes leaves a few candidates below the bound,
+which are tested exactly.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import combinations, count, islice
-from math import lcm, log
+from itertools import combinations, count, islice, permutations
+from math import isqrt, lcm, log, prod
 from typing import Any
 
 from sage.arith.misc import euler_phi
+from sage.groups.generic import discrete_log
 from sage.libs.pari import pari
+from sage.matrix.constructor import matrix
+from sage.modules.free_module_element import vector
 from sage.rings.complex_arb import ComplexBallField
+from sage.rings.finite_rings.finite_field_base import FiniteField
+from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 from sage.rings.real_mpfr import RealField
 
-from ...limits import ROW_STEPS, require, require_work
-from ...rings.structure import Ring, Scalar, per_ring
-from ..factoring import easy_primes
-from .recurrence import PowerSum, Progression, polynomial_of, power_sum, restricted
+from ... import tuning
+from ...limits import ROW_STEPS, require, require_items, require_work
+from ...rings.free_algebras import cardinality
+from ...rings.structure import Ring, Scalar, is_modular, per_ring
+from ..factoring import easy_primes, least_divisor, unit_factors
+from .recurrence import PowerSum, Progression, Recurrence, polynomial_of, power_sum, restricted
 
 _CHEAPER = "S[n] tests one size"
-#: Up to this bound, testing every index modulo a prime is quicker than the sieve.
-_SCAN = 2**10
+
+# Over a finite field, or modulo a number
+
+#: Exponents this near zero are tried before a discrete logarithm: an unchanged pattern's is -1.
+_NEAR = 32
+#: A search for one solution tries this many progressions before it counts what is left.
+_PATIENCE = 2**10
+#: The work on one progression.
+_CASE_STEPS = 8 * ROW_STEPS
+
+
+@dataclass(frozen=True)
+class _Search:
+    """What is wanted of a search, and how many cases like the present one it has."""
+
+    every: bool
+    #: If not, only the existence of a solution is right, which takes no logarithm.
+    located: bool = True
+    cases: int = 1
+
+    def split(self, count: int) -> Iterator[tuple[int, "_Search"]]:
+        """Iterate over ``count`` cases, unless they are too many."""
+        inner = replace(self, cases=self.cases * count)
+        for case in range(count):
+            if case == (0 if self.every else _PATIENCE // self.cases):
+                require_work(inner.cases * _CASE_STEPS, "the solutions in a period", _CHEAPER)
+            yield case, inner
+
+
+@per_ring
+def _order(field: Ring, x: Scalar) -> int:
+    factors = unit_factors(field.characteristic(), [field.degree()])
+    return least_divisor(factors, lambda e: bool(x**e == 1), primes_of)
+
+
+def _logarithm(x: Scalar, base: Scalar, order: int) -> int:
+    power = x * base**_NEAR
+    for m in range(-_NEAR, _NEAR):
+        if power == 1:
+            return m % order
+        power /= base
+    require_items(8 * isqrt(max(primes_of([order]))), "a discrete logarithm", _CHEAPER)
+    return int(discrete_log(x, base, order))
+
+
+def _binomial_factors(terms: PowerSum) -> list[PowerSum] | None:
+    """Return sums of two powers that have the same zeros together, if such can be seen."""
+    if len(terms) == 3:
+        for (x, a), (y, b), (z, c) in permutations(terms.items()):
+            if x * z == y * y:  # A quadratic equation in (x/y)^m.
+                roots = a.parent()([c[0], b[0], a[0]]).roots(multiplicities=False)
+                return [{x: a.parent().one(), y: a.parent()(-root)} for root in roots]
+    if len(terms) == 4:
+        for (x, a), (y, b), (z, c), (w, d) in permutations(terms.items()):
+            if x * w == y * z and a * d == b * c:
+                return [{x: a, y: b}, {x: a, z: c}]
+    return None
+
+
+def _in_field(terms: PowerSum, search: _Search) -> Iterator[Progression]:
+    if not terms:
+        yield 0, 1
+        return
+    roots, simple = list(terms), not any(q.degree() for q in terms.values())
+    field = roots[0].parent()
+    if len(roots) == 1:
+        p = field.characteristic()
+        found = [] if simple else terms[roots[0]].roots(multiplicities=False)
+        yield from ((int(field.prime_subfield()(x)), int(p)) for x in found if x**p == x)
+    elif simple and len(roots) == 2:
+        base, power = roots[0] / roots[1], -terms[roots[1]][0] / terms[roots[0]][0]
+        if power ** (order := _order(field, base)) == 1:
+            yield _logarithm(power, base, order) if search.located else 0, order
+    elif simple and (factors := _binomial_factors(terms)) is not None:
+        for factor in factors:
+            yield from _in_field(factor, search)
+    else:
+        relations = [x / y for x, y in combinations(roots, 2)]
+        relations += [x * z / (y * y) for x, y, z in permutations(roots, 3) if len(roots) == 3]
+        step = min(_order(field, x) for x in relations if x != 1)
+        for first, inner in search.split(step):
+            found = _in_field(restricted(terms, first, step), inner)
+            yield from ((first + step * m, step * stride) for m, stride in found)
+
+
+def _cases(terms: Sequence[Scalar], search: _Search) -> Iterator[tuple[Progression, bool]]:
+    """Yield progressions over a field, each with whether it is known to consist of zeros."""
+    field = terms[0].parent()
+    f, p = polynomial_of(terms, field), int(field.characteristic())
+    if p < f.degree() and not f.is_squarefree():  # Along these the multiplicities fall.
+        yield from (((first, p), False) for first in range(p))
+    else:
+        yield from ((found, True) for found in _in_field(power_sum(terms, f), search))
+
+
+def modular_zeros(
+    recurrence: Recurrence, every: bool, modulus: Scalar = None
+) -> Iterator[Progression]:
+    """
+    Yield the zeros of a recurrence with no preperiod, or those modulo a divisor of the modulus.
+
+    Unless ``every`` one is wanted, all that counts is whether anything is yielded.
+    """
+    ring, order = recurrence.ring, len(recurrence.initial)
+    fields = [ring]
+    if is_modular(ring):
+        modulus = modulus or ring.order()
+        primes = primes_of([modulus])
+        fields = [GF(p, proof=False) for p in primes for _ in range(modulus.valuation(p))]
+    rows = [[int(j == i + 1) for j in range(order)] for i in range(order - 1)]
+    companion = matrix(ring, [*rows, recurrence.coefficients[::-1]], implementation="generic")
+
+    def refine(case: tuple[Scalar, ...]) -> Iterator[tuple[Scalar, ...]]:
+        first, step, advance, state, level, divisor = case
+        field, states = fields[level], [state]
+        while len(states) < 2 * order:
+            states.append(advance * states[-1])
+        terms = [field(v[0].lift() // divisor) if is_modular(ring) else v[0] for v in states]
+        search = _Search(every, every or level + 1 < len(fields))
+        for (m, stride), solved in _cases(terms, search):
+            place = first + step * m, step * stride
+            if solved and level + 1 == len(fields):
+                yield place
+            else:
+                known = divisor * field.characteristic() ** solved
+                yield *place, advance**stride, advance**m * state, level + solved, known
+
+    # A stack, since a modulus may have more prime factors than Python has levels of recursion.
+    stack = [refine((0, 1, companion, vector(ring, recurrence.initial), 0, 1))]
+    while stack:
+        if (case := next(stack[-1], None)) is None:
+            stack.pop()
+        elif len(case) == 2:
+            yield case[0], case[1]
+        else:
+            stack.append(refine(case))
+
+
+#: The short periods divide this, and are found even where the ring's size cannot be factored.
+_SMOOTH = 55440
+
+
+def primes_of(numbers: Sequence[Scalar]) -> list[Scalar]:
+    """Return the primes of some numbers on which a period depends."""
+    primes, complete = easy_primes(numbers)
+    if not complete:
+        raise NotImplementedError(
+            "this needs the primes of the ring's size and of its units' orders, which resist a "
+            "short attempt at factoring; S[n] tests one size"
+        )
+    return primes
+
+
+def least_period(ring: Ring, order: int, stride: int, is_period: Callable[[int], bool]) -> int:
+    """
+    Return the least eventual period of ``stride`` interleaved solutions of one recurrence.
+
+    A step of the recurrence is a matrix. Modulo nilpotents its eigenvalues lie in finite fields,
+    whose degrees are tried in turn, and what is left has an order that divides a power of the
+    ring's size.
+    """
+    if is_period(stride * _SMOOTH):
+        return least_divisor([ZZ(stride * _SMOOTH)], is_period, primes_of)
+    size = ZZ(cardinality(ring))
+    primes = primes_of([size])
+    degree = int(ring.degree()) if isinstance(ring, FiniteField) else 1
+    unipotent = [size, *(p ** ((order * size.nbits() * p).exact_log(p)) for p in primes)]
+    for top in count(1):
+        degrees = range(degree, degree * top + 1, degree)
+        factors = [ZZ(stride), *unipotent, *(x for p in primes for x in unit_factors(p, degrees))]
+        if is_period(int(prod(factors))):
+            break
+    return least_divisor(factors, is_period, primes_of)
+
+
+# Over a number field
+
 #: The sieve starts from this modulus, which has enough divisors to give it primes at once.
 _FIRST_MODULUS = 720
 #: The sieve's primes are ``1 + j l`` for a new factor ``l`` of its modulus, and ``j`` below this.
@@ -121,7 +312,7 @@ def _bound(terms: PowerSum) -> int | None:
             losses = [one_term, one_term + two_terms * residues][: 1 + simple]
             slopes = [1 + loss / gap for loss, gap in zip(losses, gaps, strict=False) if gap > 0]
             bounds += [int(4 * x * (1 + x.log())) + cancelling for x in slopes]
-        if bounds and (simple or min(bounds) < _SCAN**2):
+        if bounds and (simple or min(bounds) < tuning.SCANNED_INDICES**2):
             break
     return min(bounds, default=None)
 
@@ -201,12 +392,12 @@ def _isolated_zeros(terms: PowerSum) -> Iterator[int]:
         return
     bound, simple = _bound(terms), not any(q.degree() for q in terms.values())
     candidates: Sequence[int]
-    if simple and (bound is None or bound > _SCAN):
+    if simple and (bound is None or bound > tuning.SCANNED_INDICES):
         candidates = _sieve(terms, bound or _UNBOUNDED_REACH)
         decided = bound is not None or not candidates
     else:
         require_work((bound or 0) * ROW_STEPS // 8, "the test of each possible zero", _CHEAPER)
-        candidates, decided = range((bound or _SCAN) + 1), bound is not None
+        candidates, decided = range((bound or tuning.SCANNED_INDICES) + 1), bound is not None
     others = list(extra)
     for image, p in _images(terms, count(2**30), 3):
         candidates, others = _survivors(candidates, image, p), _survivors(others, image, p)
@@ -231,7 +422,7 @@ def _degeneracy(field: Ring, roots: tuple[Scalar, ...]) -> int:
     return lcm(*(int(f.is_cyclotomic(certificate=True)) or 1 for f in polynomials))
 
 
-def zeros(terms: Sequence[Scalar], field: Ring) -> Iterator[Progression]:
+def algebraic_zeros(terms: Sequence[Scalar], field: Ring) -> Iterator[Progression]:
     """Yield the zeros of the recurrence that some terms determine, in no order."""
     if not field.is_absolute():
         field = field.absolute_field("w")
