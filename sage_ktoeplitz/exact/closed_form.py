@@ -9,8 +9,9 @@ a sine and a cosine where the roots are complex conjugates. Otherwise, by Lagran
 
     y_m = sum over the roots r of  r^m (y_0 h_0 + y_1 h_1 + ...) / g'(r),  h(x) = g(x) / (x - r),
 
-and the roots stand as algebraic numbers. The root 0 shows only in the first terms, and Kronecker's
-deltas stand for those, as for every other term that is an exception.
+and the roots stand as algebraic numbers, a conjugate pair by its modulus and Chebyshev's
+polynomials in its cosine. The root 0 shows only in the first terms, and Kronecker's deltas stand
+for those, as for every other term that is an exception.
 
 For three diagonals, entry ``[i, j]`` of the adjugate is the path of negated entries from ``i`` to
 ``j``, times the minor of the rows that the path leaves out. With corners there are two paths, and
@@ -38,12 +39,12 @@ from ..evaluation.layouts import SageChain
 from ..formulas.transfer import trace
 from ..layout.layout import LOWER, UPPER
 from ..limits import ROW_STEPS, require_work
+from ..rings.atoms import Atoms
 from ..rings.attempts import UNSUPPORTED, attempt, offered
 from ..rings.expressions import simplified
 from ..rings.structure import (
     Ring,
     Scalar,
-    fraction_field,
     is_domain,
     is_p_adic,
     is_surely_zero,
@@ -51,6 +52,7 @@ from ..rings.structure import (
     is_zero,
 )
 from ..rings.threads import require_main_thread
+from .fields import required_field
 from .sequences.families import CORNERS, Chains, place, reach
 from .sequences.recurrence import Recurrence, polynomial_of, predicted
 
@@ -216,20 +218,29 @@ def _second_order(data: Sequence[Scalar], j: Any) -> Any:
     return parts[0] * parts[1] ** j + parts[2] * parts[3] ** j
 
 
-def in_field(values: Sequence[Scalar]) -> list[Scalar]:
-    """Return some elements in a field over which Sage factors polynomials."""
-    fields = [fraction_field(ring := values[0].parent())]
-    if is_symbolic(ring):
+class Factoring(NamedTuple):
+    """A field over which Sage factors polynomials, the way into it, and back for a formula."""
+
+    field: Ring
+    up: Callable[[Scalar], Scalar]
+    down: Callable[[Any], Any] = lambda formula: formula
+
+
+def factoring_field(values: Sequence[Scalar]) -> Factoring:
+    """Return a field for some elements. Any other part of an expression becomes a variable."""
+    if is_symbolic(ring := values[0].parent()):
         names = sorted({str(v) for x in values for v in x.variables()})
-        fields = [PolynomialRing(QQ, names).fraction_field()] if names else [QQ, QQbar]
-    for field in (x for x in fields if x is not None):
-        images = [attempt(field, x) for x in values]
-        if all(x is not None for x in images):
-            return images
-    raise NotImplementedError(
-        "this formula needs entries that are algebraic numbers or rational functions; put "
-        "variables in place of the others, and subs() them back into the formula"
-    )
+        larger = PolynomialRing(QQ, names).fraction_field() if names else QQbar
+    else:
+        larger = required_field(ring, "this formula", "use change_ring()")
+    for field in (QQ, larger):
+        if all(attempt(field, x) is not None for x in values):
+            return Factoring(field, field)
+    atoms = Atoms(ring, values, plain=True)
+    polynomials = PolynomialRing(QQ, atoms.ring.ngens(), "ktoeplitz_v")
+    field, variables = polynomials.fraction_field(), polynomials.gens()
+    meanings = dict(zip(map(ring, variables), atoms.values, strict=False))
+    return Factoring(field, lambda x: field(atoms.up(x)(*variables)), lambda f: f.subs(meanings))
 
 
 def _algebraic_roots(g: Scalar) -> list[Scalar]:
@@ -253,6 +264,20 @@ def symbolic_roots(g: Scalar) -> list[Any]:
     return [middle - root, middle + root]
 
 
+def _conjugates(weight: Scalar, root: Scalar, j: Any) -> Any:
+    """
+    Return ``weight root^j`` plus its conjugate, in real algebraic numbers.
+
+    Left as two terms, each value would cost Sage a splitting field, to prove that it is real.
+    """
+    from sage.functions.orthogonal_polys import chebyshev_T, chebyshev_U
+
+    SR, radius = symbolic_ring(), abs(root)
+    cosine, sine = SR(root.real() / radius), root.imag() / radius
+    even, odd = SR(2 * weight.real()), SR(2 * weight.imag() * sine)
+    return SR(radius) ** j * (even * chebyshev_T(j, cosine) - odd * chebyshev_U(j - 1, cosine))
+
+
 def _irreducible(g: Scalar, first: Sequence[Scalar], j: Any) -> Any:
     """Return ``y_j`` from the first terms of a sequence that obeys a monic irreducible ``g``."""
     if g.degree() == 1:
@@ -261,13 +286,16 @@ def _irreducible(g: Scalar, first: Sequence[Scalar], j: Any) -> Any:
         return _second_order([-g[1], g[0], *first], j)
     roots, SR = _algebraic_roots(g), symbolic_ring()
     weight = sum(y * (g >> i + 1) for i, y in enumerate(first)) * g.derivative().inverse_mod(g) % g
-    return sum(SR(weight(root)) * SR(root) ** j for root in roots)
+    real = not any(QQbar(c).imag() for c in (*g, *first))
+    single = (SR(weight(x)) * SR(x) ** j for x in roots if not (real and x.imag()))
+    return sum(single) + sum(_conjugates(weight(x), x, j) for x in roots if real and x.imag() > 0)
 
 
-def _higher_order(terms: Sequence[Scalar], j: Any) -> Any:
-    """Return ``x_j`` from twice as many terms as the order of some recurrence that they obey."""
-    terms = in_field(terms)
-    f = polynomial_of(terms, field := terms[0].parent())
+def _higher_order(coefficients: Sequence[Scalar], initial: Sequence[Scalar], j: Any) -> Any:
+    """Return ``x_j`` from a recurrence, which need not be the shortest, and its first terms."""
+    field, up, down = factoring_field([*coefficients, *initial])
+    terms = Recurrence(field, list(map(up, coefficients)), list(map(up, initial))).telling_terms()
+    f = polynomial_of(terms, field)
     lag, formula = int(f.valuation()), symbolic_ring().zero()
     sizes = range(lag, f.degree())
     parts = [(g.monic(), i) for g, e in (f >> lag).factor() for i in range(e)]
@@ -278,7 +306,7 @@ def _higher_order(terms: Sequence[Scalar], j: Any) -> Any:
     for g, i in parts:
         if any(first := list(islice(solution, int(g.degree())))):
             formula += j**i * _irreducible(g, first, j)
-    return with_exceptions(formula, j, {m: symbolic(terms[m]) for m in range(lag)})
+    return down(with_exceptions(formula, j, {m: symbolic(terms[m]) for m in range(lag)}))
 
 
 def require_exceptions(count: int) -> None:
@@ -321,9 +349,7 @@ def closed_form(
     elif order == 2:
         formula = _second_order([coefficients[0], -coefficients[1], *terms], m - first)
     else:
-        formula = _higher_order(
-            Recurrence(zero.parent(), coefficients, terms).telling_terms(), m - first
-        )
+        formula = _higher_order(coefficients, terms, m - first)
     require_exceptions(first - needed)
     return with_exceptions(formula, m, {i: symbolic(term(i)) for i in range(needed, first)})
 

@@ -25,8 +25,8 @@ So ``t = pi (j - e/2) / L``, where ``e`` ends are even, and ``L`` lies between t
 **Cyclic.** An eigenvector gains the same factor ``z`` over each period, and ``z^(n/k)`` is the
 phase at the corners (Floquet, Bloch). What is left is a matrix of one period's size.
 
-**Commuting blocks.** If all blocks are polynomials in one matrix, they are triangular in one basis.
-The band then has the eigenvalues of one tridiagonal matrix for each eigenvalue of that one.
+**Commuting blocks.** Blocks that commute are triangular in one basis. Each place on their diagonals
+gives a tridiagonal matrix of numbers, and the band has the eigenvalues of all of those.
 """
 
 from collections import defaultdict
@@ -48,7 +48,7 @@ from ..layout.layout import COUPLING, DIAGONAL, LOWER, UPPER
 from ..limits import require_items
 from ..rings.structure import Scalar, is_surely_zero
 from .closed_form import (
-    in_field,
+    factoring_field,
     is_at,
     require_exceptions,
     square_root,
@@ -300,15 +300,27 @@ def _block_eigenvalues(block: Any) -> list[Any]:
 
 
 def _as_polynomials(blocks: Sequence[Any]) -> tuple[Any, Any] | None:
-    """Return a matrix, and for each of some commuting blocks its coefficients in that matrix."""
+    """
+    Return a matrix ``M``, and for each block a polynomial in ``M`` that has the same eigenvalues.
+
+    The blocks commute, so that is so if the difference is nilpotent. Then it has trace zero against
+    each power of ``M``, which is a linear system for the coefficients.
+    """
     field, side = blocks[0].base_ring(), blocks[0].nrows()
-    targets = matrix(field, [x.list() for x in blocks])
     mixture: Any = sum(x * (side + 7) ** p for p, x in enumerate(blocks))
     for degree in (2, side):
+        require_items(degree * side**2, "the powers of a block", "smaller blocks cost less")
         for generator in (*blocks, mixture):
-            powers = matrix(field, [x.list() for x in generator.powers(degree)])
-            if powers.stack(targets).rank() == powers.rank():
-                return generator, powers.solve_left(targets)
+            powers = generator.powers(degree)
+            own, given = (
+                matrix(field, [[(x * y).trace() for y in powers] for x in xs])
+                for xs in (powers, blocks)
+            )
+            if own.stack(given).rank() == own.rank():
+                found = own.solve_left(given)
+                rests = (x - sum(map(mul, c, powers)) for x, c in zip(blocks, found, strict=True))
+                if not any(x.trace() or (x * x).trace() or x**side for x in rests):
+                    return generator, found
     return None
 
 
@@ -321,12 +333,12 @@ def block_modes(layout: SageLayout, side: int, n: Any, j: Any) -> list[Modes] | 
     places = _three_diagonals(count)
     if layout.n % side or not cells.keys() <= set(places):
         return None
-    field = in_field(layout.stored())[0].parent()
-    listed = [matrix(field, side, side, cells[place], sparse=True) for place in places]
+    field, up, down = factoring_field(layout.stored())
+    entries = ({key: up(x) for key, x in cells[place].items()} for place in places)
+    listed = [matrix(field, side, side, x, sparse=True) for x in entries]
     blocks = [x for i, x in enumerate(listed) if listed.index(x) == i]
     if any(x * y != y * x for x, y in combinations(blocks, 2)):
         return None
-    require_items(side**3, "the powers of a block", "S.matrix(n).eigenvalues() needs none")
     if (found := _as_polynomials([x.dense_matrix() for x in blocks])) is None:
         return None
     result, numbers = [], list(map(blocks.index, listed))
@@ -335,5 +347,5 @@ def block_modes(layout: SageLayout, side: int, n: Any, j: Any) -> list[Modes] | 
         values = [symbolic_ring().sum(x).expand() for x in terms]
         if (more := modes(_chain([values[x] for x in numbers]), n / side, j)) is None:
             return None
-        result += [Modes(x.value, x.number) for x in more]
+        result += [Modes(down(x.value), x.number) for x in more]
     return result

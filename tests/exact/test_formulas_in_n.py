@@ -114,6 +114,13 @@ BLOCKS = [
     BandedKToeplitz.from_blocks(6, 3 - SWAP, -(SWAP**0), -(SWAP**0)).with_entries(
         {(i, i): 2 for i in (0, 1, -2, -1)}
     ),
+    BandedKToeplitz.from_blocks(4, TridiagonalKToeplitz(3, 2 * cos(w), -1), *[-(FULL**0)] * 2),
+    BandedKToeplitz.from_blocks(
+        4,
+        dense(QQ, [[0, 1, 0], [0] * 3, [0] * 3]),
+        1 + dense(QQ, [[0, 0, 1], [0] * 3, [0] * 3]),
+        FULL**0,
+    ),
     BandedKToeplitz(9, {-1: a, 0: 1, 1: 2, 3: b}).cyclic(I),
     TridiagonalKToeplitz(9, [1, 2, 3], [1, 1, 0]),
 ]

@@ -37,7 +37,7 @@ from ...exact.sequences.families import Chains, Cofactor, band_recurrence, fits,
 from ...exact.sequences.recurrence import Recurrence, interleaved, predicted, shortest_of_all
 from ...exact.sequences.solutions import Sizes, Solutions, require_decidable
 from ...formulas.minors import Chain
-from ...layout.layout import DIAGONAL, LOWER, UPPER, Layout
+from ...layout.layout import COUPLING, DIAGONAL, LOWER, UPPER, Layout
 from ...layout.pattern import Family, Pattern
 from ...limits import ROW_STEPS, SizeLimitError, require_items, require_work
 from ...rings.covers import polynomial_ring
@@ -829,7 +829,10 @@ class RecurrentSequence(SageObject):
         # of odd period has odd sizes too.
         pattern = exact._pattern(r + 2 * exact._margin + 7 * k).simplified(is_surely_zero)
         found = modes(sample := settled(pattern.matrix(is_surely_zero)), n, j)
-        for side in (k // 2, k) if exact._margin <= 4 * k else ():
+        # Three diagonals form commuting blocks only if they fall apart.
+        links = sample.stream(COUPLING, 0, k)
+        apart = not self._is_tridiagonal or any(map(is_surely_zero, links))
+        for side in (k // 2, k) if apart and exact._margin <= 4 * k else ():
             if not found and side > 1 and not k % side:
                 with suppress(NotImplementedError):
                     found = block_modes(sample, side, n, j)

@@ -56,7 +56,7 @@ def test_closed_forms_of_bands_and_cofactors():
     for index, (T, k) in enumerate(families(18, values=(0, 1, 1, -1, 2))):
         S = T.adjugate_sequence(0, index % 4 - 2) if index % 2 else T.det_sequence()
         r = 0 if S._cyclic else index % k
-        formula = S.closed_form(r)
+        formula = loads(dumps(S.closed_form(r)))
         first = max(-((r - S.valid_from()) // k), 0)
         for m in (first, first + 1, first + 7):
             truth = S[m * k + r]
@@ -80,6 +80,10 @@ def test_closed_forms_with_repeated_roots_parameters_and_floats():
         assert abs(CDF(S.closed_form().subs(m=7, a=3)) - CDF(truth)) < 1e-9
         with pytest.raises(NotImplementedError, match="linear_recurrence"):
             BandedKToeplitz(9, {0: x, 1: 1, -2: 1}).det_sequence().closed_form()
+    S = BandedKToeplitz(9, {-2: 0.1, -1: 2, 0: 7, 1: 0.3, 2: 1}).det_sequence()
+    assert abs(S.closed_form().subs(m=9).n() / S[9] - 1) < 1e-14  # This must not start a proof.
+    S = TridiagonalKToeplitz(9, 2 * a.cos(), 1).cyclic().adjugate_sequence(0, 1)
+    assert abs(CDF((S.closed_form().subs(m=7) - S[7]).subs(a=1))) < 1e-12
     with pytest.raises(ValueError, match="one variable"):
         DeterminantSequence(2, -1).closed_form(var="m,k")
 
