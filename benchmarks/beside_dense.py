@@ -14,14 +14,14 @@ import warnings
 from argparse import ArgumentParser
 from collections.abc import Callable
 from functools import partial
-from inspect import Parameter, isfunction, signature
+from inspect import getmembers, isfunction, signature
 from itertools import product
 from math import inf
 from operator import methodcaller
 from time import thread_time
 from typing import Any
 
-from sage.matrix.matrix2 import Matrix
+from sage.matrix.constructor import matrix
 from sage.modules.free_module_element import vector
 from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.finite_rings.integer_mod_ring import Zmod
@@ -89,15 +89,17 @@ SPELLED: dict[str, tuple[Call, Call]] = {
 
 def calls() -> dict[str, tuple[Call, Call]]:
     """Return those, and each method of ours that a dense matrix has and that needs no argument."""
-    found, seen = dict(SPELLED), set[Any]()
-    for name in sorted(set(dir(TridiagonalKToeplitz)) & set(dir(Matrix)), key=len):
-        method = getattr(TridiagonalKToeplitz, name)
-        if isfunction(method) and name[0] != "_" and name != "plot" and method not in seen:
-            _, *arguments = signature(method).parameters.values()
-            seen.add(method)
-            if all(x.default is not Parameter.empty for x in arguments):
-                found.setdefault(name, _same(methodcaller(name)))
+    found = dict(SPELLED)
+    theirs = {name for ring in RINGS.values() for name in dir(matrix(ring, 1))} - {"plot"}
+    for name, method in getmembers(TridiagonalKToeplitz, isfunction):
+        arguments = list(signature(method).parameters.values())[1:]
+        if name in theirs and name[0] != "_" and all(x.default is not x.empty for x in arguments):
+            found.setdefault(name, _same(methodcaller(name)))
     return dict(sorted(found.items()))
+
+
+def _without_synonyms(names: list[str]) -> list[str]:
+    return list({getattr(TridiagonalKToeplitz, name, name): name for name in names}.values())
 
 
 def seconds(call: Call, make: Callable[[], Any], cap: float) -> float | None:
@@ -108,11 +110,11 @@ def seconds(call: Call, make: Callable[[], Any], cap: float) -> float | None:
             best = inf
             warnings.simplefilter("ignore")
             for _ in range(2):  # The first call also loads modules, and copies pages of memory.
-                matrix = make()
+                fresh = make()
                 signal.signal(signal.SIGPROF, signal.SIG_DFL)
                 signal.setitimer(signal.ITIMER_PROF, cap + FACTOR * NOTICEABLE)
                 start = thread_time()
-                call(matrix)
+                call(fresh)
                 best = min(best, thread_time() - start)
                 signal.setitimer(signal.ITIMER_PROF, 0)
                 if not NOTICEABLE / FACTOR < best < cap / 2:
@@ -145,7 +147,7 @@ def main() -> int:
     if unknown := set(given.methods) - set(table):
         parser.error(f"no such method: {', '.join(sorted(unknown))}")
     cases = (
-        given.methods or table,
+        given.methods or _without_synonyms(list(table)),
         given.shape or SHAPES,
         given.ring or RINGS,
         given.size or (20, 200),
