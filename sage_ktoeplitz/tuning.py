@@ -164,6 +164,20 @@ COFACTORS_IN_BALLS_WIDTH = 8
 #: Up to this size, exact coefficients come sooner than a bound that would refuse them. Row
 #: "charpoly".
 FEW_COEFFICIENTS = 200
+#: Up to this size, an exact value is computed in full, and not as an expansion. Row "slogdet".
+PLAIN_BYTES = 2**17
+#: Up to this many bits, balls cost less than an expansion of many different entries. Row "slogdet".
+BITS_BEFORE_EXPANDING = 2**13
+#: From this many periods on, an exact value past this size is first tried as an expansion. That
+#: takes milliseconds, and the plain way a second or more. Row "inverse_entry".
+PERIODS_EXPANDED, BYTES_EXPANDED = 2**14, 2**23
+#: Up to this size an exact value is as cheap as its residues: for numbers, and with variables. Row
+#: "is_invertible".
+EXACT_NUMBER_ROWS, EXACT_POLYNOMIAL_ROWS = 500, 12
+#: The fewest sites in a leaf of a band's elimination: shorter ones cost more in joins than they
+#: save. From the second number on, equal stretches share their entries of the inverse. Row "banded
+#: inverse_diagonal, two ulps".
+LEAF_SITES, SITES_COMPARED = 6, 48
 #: What a call of NumPy costs, in operations on an entry. Row "green, 2000 energies".
 GREEN_CALL = 500
 #: A run of fewer periods than this is walked, and not powered. Row "green, 2000 energies".

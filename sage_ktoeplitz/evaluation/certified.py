@@ -7,7 +7,7 @@ like the smaller eigenvalue of the transfer matrix. Floats are rationals, so tho
 exactly: in full if that is small, and otherwise as a sum of powers that are left unevaluated.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from copy import copy
 from functools import partial
@@ -16,11 +16,12 @@ from typing import Any
 
 from sage.rings.complex_arb import ComplexBallField
 
+from .. import tuning
 from ..formulas.minors import Chain
 from ..limits import SizeLimitError, require
 from ..rings.numbers import as_number, ball_field, is_real, to_ball
 from ..rings.sizes import nbytes
-from ..rings.structure import ENCLOSURES, NUMERIC, Scalar
+from ..rings.structure import ENCLOSURES, NUMERIC, Ring, Scalar
 from .expansions import expanded
 from .ladder import Unsettled, precisions
 from .layouts import exact_layout
@@ -28,11 +29,6 @@ from .powering import powering_for
 
 #: A function of a chain and some numbers that uses only ring operations and the chain's powering.
 Formula = Callable[..., Sequence[Scalar]]
-
-#: Up to this size, exact values are computed in full rather than expanded.
-_PLAIN_BYTES = 2**17
-#: Up to this many bits, a rung of balls costs less than an expansion of many different entries.
-_CHEAP_BITS = 2**13
 
 
 def undecided(ball: Scalar, what: str) -> NotImplementedError:
@@ -45,6 +41,21 @@ def undecided(ball: Scalar, what: str) -> NotImplementedError:
 def is_accurate(ball: Scalar, bits: int) -> bool:
     """Return whether a ball is exactly zero, or has some correct bits relative to its modulus."""
     return bool(ball.accuracy() >= bits)
+
+
+def tightest(balls: Iterable[Scalar], bits: int) -> Scalar:
+    """Return the first ball that is exactly zero or has some bits right, or else the last."""
+    for ball in balls:
+        if is_accurate(ball, bits):
+            break
+    return ball
+
+
+def required(balls: Iterable[Scalar], bits: int, what: str, ring: Ring = None) -> Scalar:
+    """Return the :func:`tightest` ball. One that falls short serves only a ring of enclosures."""
+    if not (is_accurate(ball := tightest(balls, bits), bits) or isinstance(ring, ENCLOSURES)):
+        raise undecided(ball, what)
+    return ball
 
 
 class Certifier:
@@ -96,10 +107,10 @@ class Certifier:
         entry = max(map(nbytes, [*chain.stored(), *numbers]))
         if count > 1:
             require(count * chain.n * entry)
-        if chain.n * entry <= _PLAIN_BYTES or count > 1:
+        if chain.n * entry <= tuning.PLAIN_BYTES or count > 1:
             values = [x or 0 for x in formula(chain, *numbers)]  # A lazy zero has a wide ball.
             return lambda precision: [ComplexBallField(precision)(x) for x in values]
-        if precision < min(8 * entry * chain.distinct, _CHEAP_BITS):
+        if precision < min(8 * entry * chain.distinct, tuning.BITS_BEFORE_EXPANDING):
             return None
         if not isinstance(chain, Chain):
             raise NotImplementedError("only three diagonals have expansions")
@@ -132,11 +143,14 @@ class Certifier:
                 else:
                     yield self.evaluate(formula, precision, *numbers)
 
+    def tightening(
+        self, formula: Callable[..., Scalar], bits: int, *numbers: Scalar
+    ) -> Iterator[Scalar]:
+        """Yield the :meth:`enclosures` of a formula with one value."""
+        return (x for (x,) in self.enclosures(lambda *given: [formula(*given)], bits, *numbers))
+
     def enclose(
         self, formula: Callable[..., Scalar], bits: int, what: str, *numbers: Scalar
     ) -> Scalar:
         """Return a ball around one value that is exactly zero or has ``bits`` correct bits."""
-        for (ball,) in self.enclosures(lambda *args: [formula(*args)], bits, *numbers):
-            if is_accurate(ball, bits):
-                return ball
-        raise undecided(ball, what)
+        return required(self.tightening(formula, bits, *numbers), bits, what)

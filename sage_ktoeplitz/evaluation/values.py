@@ -7,13 +7,14 @@ from typing import Any
 
 from sage.rings import abc
 
+from .. import tuning
 from ..formulas.minors import Chain
 from ..limits import SizeLimitError, at_most
 from ..rings import reductions
 from ..rings.numbers import GUARD_BITS, round_ball
 from ..rings.reductions import has_reductions
-from ..rings.structure import ENCLOSURES, NUMERIC, Ring, Scalar, is_number_ring, is_vague, is_zero
-from .certified import Certifier, is_accurate, undecided
+from ..rings.structure import NUMERIC, Scalar, is_number_ring, is_vague, is_zero
+from .certified import Certifier, required
 from .estimates import foresee, is_heavy, without_factor
 from .expansions import expanded, small_quotient
 from .layouts import SageLayout, in_cover, in_number_field, ring_of
@@ -31,24 +32,8 @@ def adjugate_at(i: int, j: int) -> Value:
     return methodcaller("adjugate_entry", i, j)
 
 
-#: From this many periods on, a value that passes this size is first tried as an expansion. That
-#: takes milliseconds, and the plain way a second or more.
-_MANY_PERIODS, _COSTLY_BYTES = 2**14, 2**23
 #: A series is formed without truncation only if it stays this small.
 _CHEAP_BYTES = 2**20
-#: Below this size the exact value is as cheap as its residues: for numbers, and with variables.
-_SMALL, _SMALL_POLYNOMIAL = 500, 12
-
-
-def enclose(certifier: Certifier, formula: Value, ring: Ring, what: str) -> Scalar:
-    """Return a ball that fixes a value to a float's precision, or the best one for a ball ring."""
-    bits = ring.precision() + GUARD_BITS
-    for (ball,) in certifier.enclosures(lambda chain: [formula(chain)], bits):
-        if is_accurate(ball, bits):
-            return ball
-    if isinstance(ring, ENCLOSURES):
-        return ball
-    raise undecided(ball, what)
 
 
 def small_value(layout: SageLayout, top: Value, bottom: Value | None = None) -> Scalar | None:
@@ -68,11 +53,11 @@ def _foreseen(layout: SageLayout, formula: Value) -> Scalar:
 
 def _despite_size(layout: SageLayout, formula: Value) -> Scalar:
     """Return a value by the formula if that is quick, else as a small expansion if it is one."""
-    hasty = layout.n > _MANY_PERIODS * layout.distinct and is_number_ring(ring_of(layout))
+    hasty = layout.n > tuning.PERIODS_EXPANDED * layout.distinct and is_number_ring(ring_of(layout))
     try:
         if not hasty:
             return _foreseen(layout, formula)
-        with at_most(_COSTLY_BYTES):
+        with at_most(tuning.BYTES_EXPANDED):
             return _foreseen(layout, formula)
     except SizeLimitError:
         if (value := small_value(layout, formula)) is not None:
@@ -95,7 +80,8 @@ def exact_value(layout: SageLayout, formula: Value, what: str) -> Scalar:
 def rounded_value(layout: SageLayout, formula: Value, what: str) -> Scalar:
     """Return a formula's value over floats to the last place, or over balls as an enclosure."""
     ring = ring_of(layout)
-    return round_ball(enclose(Certifier(layout), formula, ring, what), ring, what)
+    balls = Certifier(layout).tightening(formula, bits := ring.precision() + GUARD_BITS)
+    return round_ball(required(balls, bits, what, ring), ring, what)
 
 
 def evaluate(layout: SageLayout, formula: Value, what: str) -> Scalar:
@@ -129,7 +115,9 @@ def too_vague(value: Scalar) -> NotImplementedError:
 
 def is_long(chain: SageLayout) -> bool:
     """Return whether images modulo primes are cheaper than exact values."""
-    small = _SMALL if is_number_ring(ring_of(chain)) else _SMALL_POLYNOMIAL
+    small = (
+        tuning.EXACT_NUMBER_ROWS if is_number_ring(ring_of(chain)) else tuning.EXACT_POLYNOMIAL_ROWS
+    )
     return chain.n > small or is_heavy(chain)
 
 
@@ -151,7 +139,7 @@ def vanishes(chain: SageLayout, formula: Value = DET) -> bool:
         return bool(
             Certifier(chain).enclose(formula, 2, "whether the matrix is singular").is_zero()
         )
-    if chain.n > _SMALL and isinstance(ring_of(chain), abc.AlgebraicField_common):
+    if chain.n > tuning.EXACT_NUMBER_ROWS and isinstance(ring_of(chain), abc.AlgebraicField_common):
         chain = in_number_field(chain)[0]
     if any(residues(chain, formula)):
         return False

@@ -22,7 +22,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, cached_property, partial
 from inspect import currentframe
-from math import frexp, gcd, prod
+from math import frexp, prod
 from operator import methodcaller
 from typing import Any, NamedTuple
 
@@ -35,16 +35,17 @@ from sage.rings.real_double import RDF
 from sage.rings.real_mpfr import RR
 
 from .. import tuning
-from ..evaluation.certified import Certifier, Formula, is_accurate, undecided
+from ..evaluation.certified import Certifier, Formula, is_accurate, required, tightest, undecided
 from ..evaluation.estimates import require_vector
 from ..evaluation.layouts import SageChain, SageLayout, exact_layout, ring_of
-from ..evaluation.values import singular
+from ..evaluation.values import DET, singular
 from ..exact import charpoly as exact_charpoly
+from ..exact.blocks import narrow_strands
 from ..exact.rank import band_nullity
 from ..exact.solve import eliminate
 from ..formulas.minors import Chain
 from ..formulas.powering import Powering
-from ..layout.strands import strands
+from ..layout.strands import Strands, holding, interleaved, spacing
 from ..rings.numbers import GUARD_BITS, parts, round_ball, round_number, to_ball, underflows
 from ..rings.structure import (
     COMPLEX,
@@ -55,14 +56,13 @@ from ..rings.structure import (
     Entries,
     Ring,
     Scalar,
-    is_surely_zero,
 )
 from ..rings.words import collector_paused
 from .arrays import Doubles, double_type, in_doubles, kept, to_sage
 from .counts.inertia import BandSpectrum, dilation, norm_bound
 from .double_double import PROVED, Wide, without_noise
 from .packed import Array, PackedDoubles
-from .scaling import magnitude
+from .scaling import NORMAL, magnitude
 from .systems import fronts, running_errors
 from .systems.fronts import BandCertifier, Front, Reading
 
@@ -70,8 +70,6 @@ from .systems.fronts import BandCertifier, Front, Reading
 _NEGLIGIBLE_BITS = 2200
 #: Wide entries may lose this many bits, beyond those of ``n``, before a bound is tried as well.
 _TOLERATED = 16
-#: The least double that has all its bits.
-_NORMAL = 2.0**-1022
 _INTEGERS: Powering[Any] = Powering(0, 1)
 
 
@@ -181,7 +179,7 @@ class _ByElimination:
             return root.det
         ball = band.balls(precision).zero.add_error(RBF(norm_bound(band)) ** n)
         if bounds := self._perturbation:
-            middle = _tightest(bounds.middle.dets(bits), bits)
+            middle = tightest(bounds.middle.dets(bits), bits)
             ball = _narrower(middle.add_error(abs(middle) * ((n * bounds.change).exp() - 1)), ball)
         return _narrower(root.det, ball) if root else ball
 
@@ -206,7 +204,7 @@ class _ByElimination:
             return True
         if band.singular is not None:
             return not band.singular
-        return not _decided(_tightest(self.dets(2), 2)).is_zero()
+        return not _decided(tightest(self.dets(2), 2)).is_zero()
 
     def _eliminations(self, question: _Question, bits: int, numbers: Balls) -> Iterator[Balls]:
         band, products = self.band, 3 * len(self.layout.offsets) * question.size
@@ -252,7 +250,7 @@ class _ByElimination:
     def adjugate(self, question: _Question, ring: Ring) -> Balls:
         """Return settled balls around entries of the adjugate."""
         bits = ring.precision() + GUARD_BITS
-        det = _tightest(self.dets(bits + GUARD_BITS), bits + GUARD_BITS)
+        det = tightest(self.dets(bits + GUARD_BITS), bits + GUARD_BITS)
         if not det.contains_zero():
             attempts = ([det * x for x in balls] for balls in self.inverse(question, bits))
             return _settled(self, question, attempts, ring)
@@ -272,15 +270,15 @@ class _ByMinors(_ByElimination):
         return Certifier(self.layout)
 
     def dets(self, bits: int) -> Iterator[Scalar]:
-        return (ball for (ball,) in self.certifier.enclosures(lambda chain: [chain.det()], bits))
+        return self.certifier.tightening(DET, bits)
 
     def is_invertible(self) -> bool:
-        return not _decided(_tightest(self.dets(2), 2)).is_zero()
+        return not _decided(tightest(self.dets(2), 2)).is_zero()
 
     def inverse(self, question: _Question, bits: int, numbers: Balls = ()) -> Iterator[Balls]:
         if question.formula is None:
             return super().inverse(question, bits, numbers)
-        if (det := _decided(_tightest(self.dets(bits + GUARD_BITS), bits + GUARD_BITS))).is_zero():
+        if (det := _decided(tightest(self.dets(bits + GUARD_BITS), bits + GUARD_BITS))).is_zero():
             raise singular()
         scale = ~det
         return ([scale * x for x in balls] for balls in self._by_formula(question, bits, numbers))
@@ -295,14 +293,6 @@ def _kernel(layout: SageLayout) -> _ByElimination:
 
 
 # Settling and rounding
-
-
-def _tightest(balls: Iterable[Scalar], bits: int) -> Scalar:
-    """Return the first ball that is exactly zero or has some bits right, or else the last."""
-    for ball in balls:
-        if is_accurate(ball, bits):
-            break
-    return ball
 
 
 def _decided(det: Scalar) -> Scalar:
@@ -385,19 +375,22 @@ def _in_balls(kernel: _ByElimination, question: _Question, ring: Ring, *numbers:
 # Strands, and the attempt in arrays
 
 
-@kept
-def _several_strands(layout: SageLayout) -> list[tuple[SageLayout, range]] | None:
-    if gcd(*layout.occupied(is_surely_zero)) == 1:
-        return None
-    if len(found := strands(layout, is_surely_zero)) == len(found[0][1]) == 1:
-        return None
-    return [(x.recast(Chain) if x.lower == x.upper == 1 else x, rows) for x, rows in found]
+def split(layout: SageLayout) -> Strands[SageLayout]:
+    """Return the distinct strands with their rows. Several are kept, and so are their factors."""
+    found = layout.cache.get(split) or narrow_strands(layout)
+    if spacing(found) > 1:
+        layout.cache[split] = found
+    return found
 
 
-def split(layout: SageLayout) -> tuple[int, list[tuple[SageLayout, list[int]]]]:
-    """Return the step ``g`` between a strand's rows, and the distinct strands with their first."""
-    found = (max(layout.lower, layout.upper) > 1 and _several_strands(layout)) or [(layout, [0])]
-    return sum(len(rows) for _, rows in found), found
+def woven(layout: SageLayout, function: Callable[[SageLayout], Array], result: Array) -> Array:
+    """Fill the last axis of an array from a function of each distinct strand."""
+    step = spacing(pieces := split(layout))
+    for strand, rows in pieces:
+        values = function(strand)
+        for first in rows:
+            result[..., first::step] = values
+    return result
 
 
 @kept
@@ -407,7 +400,7 @@ def exact_doubles(layout: SageLayout) -> Doubles | None:
     if not isinstance(ring, DOUBLES):
         if not isinstance(ring, FLOATS) or ring.precision() > 53:
             return None
-        low, high = RR(_NORMAL), RR(1 / _NORMAL)
+        low, high = RR(NORMAL), RR(1 / NORMAL)
         if not all(low <= abs(y) <= high for x in layout.stored() for y in parts(x) if y):
             return None
     return in_doubles(layout)
@@ -463,8 +456,7 @@ def _strand_dets(layout: SageLayout, bits: int) -> Iterator[Scalar]:
 
 def _dets(layout: SageLayout, bits: int) -> Iterator[Scalar]:
     """Yield ever tighter balls around the determinant: the product of those of the strands."""
-    step, pieces = split(layout)
-    if step == 1:
+    if (step := spacing(pieces := split(layout))) == 1:
         return _strand_dets(layout, bits)
     counts = [len(rows) for _, rows in pieces]
     attempts = zip(*(_strand_dets(x, bits + step.bit_length()) for x, _ in pieces), strict=False)
@@ -473,10 +465,7 @@ def _dets(layout: SageLayout, bits: int) -> Iterator[Scalar]:
 
 def det_ball(layout: SageLayout, bits: int) -> Scalar:
     """Return a ball that is exactly zero or has ``bits`` right; for wide entries, the best one."""
-    ball = _tightest(_dets(layout, bits), bits)
-    if not (is_accurate(ball, bits) or isinstance(ring_of(layout), ENCLOSURES)):
-        raise undecided(ball, "the determinant")
-    return ball
+    return required(_dets(layout, bits), bits, "the determinant", ring_of(layout))
 
 
 def _small_det(layout: SageLayout) -> Scalar | None:
@@ -484,13 +473,13 @@ def _small_det(layout: SageLayout) -> Scalar | None:
     if not (ring_of(layout) is RDF or ring_of(layout) is RR) or layout.n > tuning.ROWS_IN_INTEGERS:
         return None
     sizes = [abs(float(x)) for x in layout.stored() if x]
-    if (least := min(sizes, default=1.0)) < _NORMAL:
+    if (least := min(sizes, default=1.0)) < NORMAL:
         return None
     with suppress(OverflowError):
         scale = 1 << max(53 - frexp(least)[1], 0)
         factor = float(scale)
         numerator = layout.map(lambda x: int(float(x) * factor), _INTEGERS).det()
-        if abs(value := numerator / scale**layout.n) >= _NORMAL or not numerator:
+        if abs(value := numerator / scale**layout.n) >= NORMAL or not numerator:
             return ring_of(layout)(value)
     return None
 
@@ -507,7 +496,7 @@ def det(layout: SageLayout) -> Scalar:
 
 def is_invertible(layout: SageLayout) -> bool:
     """Return whether the determinant is not zero."""
-    return all(_kernel(strand).is_invertible() for strand, _ in split(layout)[1])
+    return all(_kernel(strand).is_invertible() for strand, _ in split(layout))
 
 
 def _has_modulus_one(layout: SageLayout) -> bool:
@@ -577,13 +566,17 @@ def _strand_entry(layout: SageLayout, i: int, j: int, ring: Ring) -> Array:
     return _single_entry(layout, i, j, ring) if found is None else found
 
 
-def _strand_column(layout: SageLayout, j: int, ring: Ring) -> Array:
+def _strand_column(kernel: _ByElimination, j: int, ring: Ring) -> Array:
+    layout = kernel.layout
     found = _proved(_by_arrays(running_errors.inverse_column, layout, layout.n, j), ring)
     question = _Question(methodcaller("adjugate_column", j), partial(_read_column, j=j), layout.n)
-    return _in_balls(_kernel(layout), question, ring) if found is None else found
+    return _in_balls(kernel, question, ring) if found is None else found
 
 
 def _strand_diagonal(layout: SageLayout, offset: int, ring: Ring) -> Array:
+    if abs(offset) >= layout.n:
+        _require_others(layout, None)
+        return _array(ring, 0)
     if offset:
         start = max(-offset, 0), max(offset, 0), layout.n - abs(offset)
         values = _by_arrays(running_errors.inverse_entries, layout, layout.n, *start)
@@ -607,63 +600,55 @@ def _strand_inverse(layout: SageLayout, ring: Ring) -> Array:
         return _in_balls(_kernel(layout), _transposed_whole(n), ring).reshape(n, n).T
     array, doubtful = found or (_array(ring, (n, n)), np.ones((n, n), bool))
     if found and not isinstance(ring, DOUBLES):
-        doubtful |= magnitude(array) < _NORMAL
+        doubtful |= magnitude(array) < NORMAL
         array = _array(ring, (n, n), map(ring, array.ravel().tolist()))
-    column = cache(partial(_strand_column, layout, ring=ring))
+    column = cache(partial(_strand_column, _kernel(layout), ring=ring))
     for j in np.flatnonzero(doubtful.any(axis=0)).tolist():
         rows = np.flatnonzero(doubtful[:, j]).tolist()
-        if period == n and len(rows) * tuning.ROWS_A_BALL < n:
+        if period == n and len(rows) * n.bit_length() < n:  # An entry takes O(log n).
             array[rows, j] = [_single_entry(layout, i, j, ring)[0] for i in rows]
         else:
             array[:, j] = np.roll(column(j % period), j - j % period)
     return array
 
 
-def _strand_of(layout: SageLayout, i: int, j: int) -> tuple[int, SageLayout | None]:
-    """Return the step, and the strand that holds a place if one does. No other may be singular."""
-    (step, pieces), found = split(layout), None
-    for strand, rows in pieces:
-        if (i - j) % step == 0 and i % step in rows:
-            found = strand
-        elif not kept(is_invertible)(strand):
-            raise singular()
-    return step, found
+def _require_others(layout: SageLayout, own: SageLayout | None) -> None:
+    """Refuse a matrix with a singular strand, other than one that is about to be inverted."""
+    if not all(strand is own or kept(is_invertible)(strand) for strand, _ in split(layout)):
+        raise singular()
 
 
 def inverse_entry(layout: SageLayout, i: int, j: int, ring: Ring | None = None) -> Scalar:
-    """Return an entry of the inverse."""
-    ring, (step, strand) = ring or ring_of(layout), _strand_of(layout, i, j)
+    """Return an entry of the inverse. Between two strands it is zero."""
+    ring, step = ring or ring_of(layout), spacing(pieces := split(layout))
+    _require_others(layout, strand := None if (i - j) % step else holding(pieces, i))
     return _entries(_strand_entry(strand, i // step, j // step, ring))[0] if strand else ring.zero()
 
 
 def inverse_column(layout: SageLayout, j: int) -> Entries:
     """Return a column of the inverse."""
     require_vector(layout)
-    ring, (step, strand) = ring_of(layout), _strand_of(layout, j, j)
-    assert strand
+    ring, step = ring_of(layout), spacing(pieces := split(layout))
+    _require_others(layout, strand := holding(pieces, j))
     result = _array(ring, layout.n)
-    result[j % step :: step] = _strand_column(strand, j // step, ring)
+    result[j % step :: step] = _strand_column(_kernel(strand), j // step, ring)
     return _entries(result)
 
 
 def inverse_diagonal(layout: SageLayout, offset: int = 0, ring: Ring | None = None) -> Entries:
     """Return a diagonal of the inverse."""
     require_vector(layout)
-    ring, (step, pieces) = ring or ring_of(layout), split(layout)
+    ring, step = ring or ring_of(layout), spacing(split(layout))
     result = _array(ring, max(layout.n - abs(offset), 0))
-    for strand, rows in pieces:
-        if offset % step == 0 and abs(offset) // step < strand.n:
-            values = _strand_diagonal(strand, offset // step, ring)
-            for first in rows:
-                result[first::step] = values
-        elif not is_invertible(strand):
-            raise singular()
-    return _entries(result)
+    if offset % step:
+        _require_others(layout, None)
+        return _entries(result)
+    return _entries(woven(layout, lambda x: _strand_diagonal(x, offset // step, ring), result))
 
 
 def inverse_matrix(layout: SageLayout) -> Scalar:
     """Return the inverse as a dense matrix."""
-    ring, (step, pieces) = ring_of(layout), split(layout)
+    ring, step = ring_of(layout), spacing(pieces := split(layout))
     if step == 1:
         return _matrix(ring, _strand_inverse(layout, ring))
     result = _array(ring, (layout.n, layout.n))
@@ -678,22 +663,21 @@ def solve(
     layout: SageLayout, columns: Sequence[Entries], extend: bool = True, ring: Ring | None = None
 ) -> tuple[Ring, Sequence[Entries]]:
     """Return the ring, and in it one solution for each right-hand side."""
-    ring, (step, pieces) = ring or ring_of(layout), split(layout)
+    ring = ring or ring_of(layout)
     if not is_invertible(layout):
         solutions = (eliminate(*exact_layout(layout, *column)) for column in columns)
         return ring, [[round_number(x, ring) for x in solution] for solution in solutions]
-    result = _array(ring, (len(columns), layout.n))
-    for strand, rows in pieces:
-        kernel = _kernel(strand)
+    kernel = cache(_kernel)
+
+    def on_strand(strand: SageLayout, rights: Sequence[Entries]) -> list[Entries]:
         question = _Question(
             lambda chain, *v: chain.adjugate_times(v),
             lambda root, *v: fronts.solve(root, v),
             strand.n,
         )
-        for solution, column in zip(result, map(list, columns), strict=True):
-            for first in rows:
-                solution[first::step] = _in_balls(kernel, question, ring, *column[first::step])
-    return ring, list(map(_entries, result))
+        return [_entries(_in_balls(kernel(strand), question, ring, *v)) for v in rights]
+
+    return ring, [interleaved(split(layout), on_strand, column) for column in columns]
 
 
 def adjugate_entry(layout: SageLayout, i: int, j: int) -> Scalar:

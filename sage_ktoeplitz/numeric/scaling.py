@@ -12,6 +12,8 @@ from .packed import Array
 P = ParamSpec("P")
 X = TypeVar("X")
 
+#: The least double that has all its bits.
+NORMAL = float(np.finfo(float).smallest_normal)
 #: Exponents beyond this give zero or infinity in doubles, whatever the mantissa.
 _FAR = 4000
 #: The product of this many numbers of order one is within the range of doubles.

@@ -28,6 +28,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.qqbar import QQbar
 from sage.rings.real_mpfr import RR
 
+from ... import tuning
 from ...evaluation.certified import Certifier
 from ...evaluation.ladder import precisions
 from ...evaluation.layouts import SageLayout, at_midpoints, exact_layout, ring_of
@@ -43,9 +44,6 @@ from ...rings.structure import COMPLEX, ENCLOSURES, Scalar
 Block = list[list[Scalar]]
 Steps = list[tuple[int, int]]
 Pivoting = Callable[[Block, list[int], bool], Steps]
-
-#: The fewest sites that are written out together. Shorter leaves cost more in joins than they save.
-_LEAF = 6
 
 
 class Undecided(Exception):
@@ -79,8 +77,8 @@ class Front:
         self.block = [[zero] * len(unknowns) for _ in unknowns]
         #: The determinant of all that was eliminated and, if Hermitian, its positive eigenvalues.
         self.det, self.positive = zero + 1, 0
-        #: How the front came about, if that is recorded. A leaf has no parts.
-        self.parts: list[Part] = []
+        #: How the front came about, if that is recorded. A leaf has no children.
+        self.children: list[Part] = []
         self.steps: list[Step] = []
 
     def eliminate(self, place: int, source: int, symmetric: bool) -> Step:
@@ -125,10 +123,18 @@ def steps_estimate(layout: Layout[Scalar]) -> int:
     width = max(layout.lower, layout.upper, 1)
     front = min(max(2 * len(_exposed(layout, layout.n // 2)), 2), width) if layout.n else 0
     sites = sum(
-        min(length, 2 * (layout.period_at(first) + max(width, _LEAF) + front * length.bit_length()))
+        min(
+            length,
+            2
+            * (
+                layout.period_at(first)
+                + max(width, tuning.LEAF_SITES)
+                + front * length.bit_length()
+            ),
+        )
         for first, length in layout.runs(0, layout.n)
     )
-    return sites * (min(3 * front, layout.n) + _LEAF) ** 2
+    return sites * (min(3 * front, layout.n) + tuning.LEAF_SITES) ** 2
 
 
 class Elimination:
@@ -152,7 +158,7 @@ class Elimination:
         self.hermitian, self.record = hermitian, record
         self._symmetric = hermitian and not isinstance(layout.zero.parent(), COMPLEX)
         self._width = max(layout.lower, layout.upper)
-        self._leaf_length = max(_LEAF, (self._width + 1) // 2)
+        self._leaf_length = max(tuning.LEAF_SITES, (self._width + 1) // 2)
         self._exposed = cache(partial(_exposed, layout))
         self.root = self._close(balanced(self._pieces(), self._join) if layout.n else None)
 
@@ -227,7 +233,7 @@ class Elimination:
             front.det *= part.det
             front.positive += part.positive
             if self.record:
-                front.parts.append(Part(part, offset, places))
+                front.children.append(Part(part, offset, places))
         return front
 
     def _reduce(self, front: Front, last: bool = False) -> Front:
@@ -304,18 +310,16 @@ def nonzero(block: Block, ready: list[int], may_wait: bool) -> Steps:
     return next(([(j, i)] for i, j in product(ready, ready) if block[i][j]), [])
 
 
-#: Stretches from this length on are compared with the last one that had the same front.
-_WORTH_COMPARING = 48
 #: The input is widened by this many diameters: equal stretches get balls of unequal widths.
 _ROOM = 16
 
 
 class _Reduced(NamedTuple):
-    """A right-hand side after a stretch's steps: on the front, at the pivots, and in the parts."""
+    """A right-hand side after a stretch's steps: on the front, at its pivots, and below it."""
 
     rest: list[Scalar]
     at_pivots: list[Scalar]
-    parts: list["_Reduced | None"]
+    children: list["_Reduced | None"]
 
 
 def _forward(front: Front, right: Sequence[Scalar], first: int, zero: Scalar) -> _Reduced | None:
@@ -323,8 +327,8 @@ def _forward(front: Front, right: Sequence[Scalar], first: int, zero: Scalar) ->
     if first >= front.length or first + len(right) <= 0:
         return None
     rest = [zero] * (len(front.unknowns) + len(front.steps))
-    parts = [_forward(part.front, right, first - part.offset, zero) for part in front.parts]
-    for part, reduced in zip(front.parts, parts, strict=True):
+    parts = [_forward(part.front, right, first - part.offset, zero) for part in front.children]
+    for part, reduced in zip(front.children, parts, strict=True):
         for place, x in zip(part.places, reduced.rest if reduced else (), strict=False):
             if place is not None:
                 rest[place] += x
@@ -355,12 +359,12 @@ def solve(
         for i in reversed(range(len(front.steps))):
             step, value = front.steps[i], reduced.at_pivots[i] if reduced else zero
             known.insert(step.place, value - sum(map(mul, step.row, known), zero))
-        if not front.parts:
+        if not front.children:
             result.extend(known[max(low - start, 0) : min(high - start, front.length)])
-        for i, (part, offset, places) in enumerate(front.parts):
+        for i, (part, offset, places) in enumerate(front.children):
             if start + offset < high and low < start + offset + part.length:
                 values = [zero if place is None else known[place] for place in places]
-                backward(part, start + offset, reduced.parts[i] if reduced else None, values)
+                backward(part, start + offset, reduced.children[i] if reduced else None, values)
 
     backward(root, 0, _forward(root, right, first, zero), [])
     return result
@@ -394,7 +398,7 @@ def inverse_diagonal(root: Front, offset: int = 0) -> list[Scalar]:
     seen: dict[Front, tuple[list[Scalar], int]] = {}
 
     def descend(front: Front, inverse: list[list[Scalar]]) -> None:
-        if slack is not None and front.length >= _WORTH_COMPARING:
+        if slack is not None and front.length >= tuning.SITES_COMPARED:
             entries = [x for row in inverse for x in row]
             if front in seen:
                 wider, start = seen[front]
@@ -406,9 +410,9 @@ def inverse_diagonal(root: Front, offset: int = 0) -> list[Scalar]:
             ]
             seen[front] = [x for row in inverse for x in row], len(result)
         _extend_inverse(front, inverse, zero)
-        if not front.parts:
+        if not front.children:
             result.extend(inverse[t + down][t + right] for t in range(front.length))
-        for part, _, places in front.parts:
+        for part, _, places in front.children:
             block = [
                 [zero if i is None or j is None else inverse[i][j] for j in places] for i in places
             ]

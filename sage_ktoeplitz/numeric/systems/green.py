@@ -40,6 +40,7 @@ from ...evaluation.certified import Certifier
 from ...evaluation.layouts import SageLayout, exact_layout
 from ...layout.layout import DIAGONAL, LOWER, UPPER
 from ...layout.products import square_and_multiply
+from ...layout.strands import spacing
 from ...limits import require, require_work
 from ...rings.numbers import to_ball
 from ...rings.structure import Ring, Scalar
@@ -499,7 +500,7 @@ def _strand_entry(layout: SageLayout, z: Array, given: Given, i: int, j: int) ->
 
 def entry(layout: SageLayout, z: Array, given: Given, i: int, j: int) -> Array:
     """Return entry ``[i, j]`` for a flat array of energies."""
-    step, pieces = rounded.split(layout)
+    step = spacing(pieces := rounded.split(layout))
     result = np.zeros(len(z), np.result_type(z, in_doubles(layout).dtype))
     for strand, rows in pieces:
         if (i - j) % step == 0 and i % step in rows:
@@ -533,12 +534,10 @@ def diagonal(layout: SageLayout, z: Array, given: Given) -> Array:
     """Return a row with the whole diagonal for each of a flat array of energies."""
     n, dtype = layout.n, np.result_type(z, in_doubles(layout).dtype)
     require(dtype.itemsize * n * max(len(z), 1), "the diagonals", "green(z, i) gives one entry")
-    step, pieces = rounded.split(layout)
-    if step == 1 and n and len(z):
+    if not (n and len(z)):
+        return np.empty((len(z), n), dtype)
+    if spacing(rounded.split(layout)) == 1:
         return _strand_diagonal(layout, z, given)
-    result = np.empty((len(z), n), dtype)
-    for strand, rows in pieces if result.size else ():
-        values = _strand_diagonal(strand, z, given)
-        for first in rows:
-            result[:, first::step] = values
-    return result
+    return rounded.woven(
+        layout, lambda x: _strand_diagonal(x, z, given), np.empty((len(z), n), dtype)
+    )

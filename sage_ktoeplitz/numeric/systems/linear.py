@@ -43,6 +43,7 @@ from ...evaluation.layouts import SageLayout, ring_of
 from ...evaluation.powering import powering_for
 from ...exact import triangular
 from ...layout.layout import Layout
+from ...layout.strands import interleaved, spacing
 from ...limits import ONE_ENTRY, require, require_items
 from ...rings.numbers import as_number, ball_field, to_ball
 from ...rings.structure import COMPLEX, DOUBLES, FLOATS, Entries, Ring, Scalar
@@ -61,7 +62,7 @@ from ..arrays import (
 from ..double_double import two_product, two_sum
 from ..matvec import product
 from ..packed import Array, PackedDoubles
-from ..scaling import joined, magnitude, quiet, scaled
+from ..scaling import NORMAL, joined, magnitude, quiet, scaled
 from . import modular
 
 #: The spacing of doubles at 1, and the estimated error that is accepted: half the bits, with room.
@@ -76,8 +77,6 @@ _MODERATE = 2.0**300
 _SPIKE = 32
 #: Where entries differ by many orders, each equation must hold to this part of its own terms.
 _SETTLED = 2.0**-48
-#: Below this, a double has no relative accuracy.
-_UNDERFLOW = 2.0**-1022
 #: A solution that is accurate but not so settled gets this many more steps of refinement.
 _POLISHES = 4
 #: Unless the matrix is dominant, elimination on Sage's floats has this many more bits, and a pivot
@@ -261,10 +260,10 @@ def precise_residual(layout: Layout[Any], parts: Parts, right: Array, x: Array) 
 def is_settled(layout: Layout[Any], parts: Parts, right: Array, x: Array) -> bool:
     """Return whether each equation holds beside its own terms (Oettli and Prager)."""
     for rows, terms in _factors_of_terms(layout, parts, x):
-        residual, sizes = right[:, rows], np.abs(right[:, rows]) + _UNDERFLOW
+        residual, sizes = right[:, rows], np.abs(right[:, rows]) + NORMAL
         for entries, values in terms:
             residual = residual - entries * values
-            sizes += np.abs(entries) * (np.abs(values) + _UNDERFLOW)
+            sizes += np.abs(entries) * (np.abs(values) + NORMAL)
         if not (np.abs(residual) <= _SETTLED * sizes).all():
             return False
     return True
@@ -338,9 +337,9 @@ class _System:
 
     def __init__(self, layout: SageLayout) -> None:
         require(8 * layout.n * len(layout.offsets), "the factors", _NO_FACTORS)
-        self.layout, self.parts = layout, diagonals(in_doubles(layout), copy=False)
-        self.dtype = self.parts[0].dtype
-        sizes = _Sizes.of(layout, self.parts)
+        self.layout, self.diagonals = layout, diagonals(in_doubles(layout), copy=False)
+        self.dtype = self.diagonals[0].dtype
+        sizes = _Sizes.of(layout, self.diagonals)
         #: Whether some entries are so much smaller than others that elimination may lose them. Of
         #: ``k`` entries of one scale, the least is by chance about ``1 / k`` of the largest.
         self.graded = not sizes.margin > 0 and sizes.least < sizes.high / _UNEVEN / layout.distinct
@@ -349,15 +348,17 @@ class _System:
         self.exponents = None
         spread = max(_UNEVEN, 16 * layout.distinct**0.5)  # The least row is small by chance too.
         if not (self.moderate and sizes.high < spread * sizes.low):
-            rows = (by_rows(layout, d, magnitude(self.parts[d])) for d in layout.offsets)
+            rows = (by_rows(layout, d, magnitude(self.diagonals[d])) for d in layout.offsets)
             self.exponents = -np.frexp(reduce(np.maximum, rows)[: layout.n])[1]
-            self.parts = _scaled_rows(layout, self.parts, self.exponents)
-            sizes = _Sizes.of(layout, self.parts)
+            self.diagonals = _scaled_rows(layout, self.diagonals, self.exponents)
+            sizes = _Sizes.of(layout, self.diagonals)
         self.norm = sizes.high
-        enough = len(self.parts) * _EPSILON * self.norm / _TOLERANCE
+        enough = len(self.diagonals) * _EPSILON * self.norm / _TOLERANCE
         self.dominant = sizes.margin > enough
         #: Whether the entries alone show that a solution needs no check.
-        self.benign = self.dominant or _definite_margin(layout, self.parts) > enough * layout.n**0.5
+        self.benign = (
+            self.dominant or _definite_margin(layout, self.diagonals) > enough * layout.n**0.5
+        )
         #: Whether ``factors`` are for one solve, which a probe would not repay.
         self.once = True
 
@@ -365,7 +366,7 @@ class _System:
     def factors(self) -> Factors | None:
         """The factors, unless a pivot is zero or rounding to doubles has lost whole rows."""
         sound = self.moderate or rounded.exact_doubles(self.layout)
-        return factored(self.layout, self.parts) if sound else None
+        return factored(self.layout, self.diagonals) if sound else None
 
     @cached_property
     def rests(self) -> Parts | None:
@@ -390,14 +391,14 @@ class _System:
         return np.ascontiguousarray(self.factors.solve(right.T).T)
 
     def _correction(self, right: Array, x: Array) -> Array:
-        residual = precise_residual(self.layout, self.parts, right, x)
+        residual = precise_residual(self.layout, self.diagonals, right, x)
         if self.rests:
             residual = _residual(self.layout, self.rests, residual, x)
         return self._substitute(residual)
 
     def _passes_check(self, right: Array, x: Array) -> bool:
         """Return whether one more solve shows a single solution accurate."""
-        size, residual = _norms(x)[0], _residual(self.layout, self.parts, right, x)
+        size, residual = _norms(x)[0], _residual(self.layout, self.diagonals, right, x)
         error = _norms(self._substitute(_add_noise(residual, _EPSILON * self.norm * size)))[0]
         return bool(error < _TOLERANCE * size)
 
@@ -438,7 +439,7 @@ class _System:
                 return None
             accurate, before = change < _TOLERANCE, change
         for _ in range(_POLISHES):
-            if not self.graded or is_settled(self.layout, self.parts, right, x):
+            if not self.graded or is_settled(self.layout, self.diagonals, right, x):
                 return x
             x += self._correction(right, x)
         return None
@@ -483,8 +484,8 @@ def solve_array(layout: SageLayout, right: Array) -> Array | None:
     """
     if not right.size:
         return np.zeros(right.shape, np.result_type(right, in_doubles(layout).dtype))
-    (step, pieces), columns = rounded.split(layout), right.reshape(layout.n, -1).T
-    if step == 1:
+    pieces, columns = rounded.split(layout), right.reshape(layout.n, -1).T
+    if (step := spacing(pieces)) == 1:
         result = _system(layout).solve(columns)
         return None if result is None else result.T.reshape(right.shape)
     result = np.empty(columns.shape, np.result_type(right, in_doubles(layout).dtype))
@@ -619,15 +620,13 @@ def _beyond_doubles(
 ) -> Sequence[Entries]:
     """Solve with any matrix of numbers for columns of floats, where doubles do not do."""
     require_items(layout.n * len(columns), "the solution", ONE_ENTRY)
-    step, pieces = rounded.split(layout)
-    result = [list(column) for column in columns]
-    for strand, rows in pieces:
-        places = [(x, slice(first, None, step)) for x in result for first in rows]
-        rights = [x[place] for x, place in places]
-        found = _in_floats(strand, rights, ring) or rounded.solve(strand, rights, ring=ring)[1]
-        for (x, place), solution in zip(places, found, strict=True):
-            x[place] = solution
-    return result
+
+    def on_strand(strand: SageLayout, rights: Sequence[Entries]) -> Sequence[Entries]:
+        return _in_floats(strand, rights, ring) or rounded.solve(strand, rights, ring=ring)[1]
+
+    if spacing(pieces := rounded.split(layout)) == 1:
+        return on_strand(layout, columns)
+    return [interleaved(pieces, on_strand, column) for column in columns]
 
 
 def solve(
@@ -652,7 +651,7 @@ def solve_doubles(layout: SageLayout, right: Array) -> Array:
 @quiet
 def keep_factors(layout: SageLayout) -> bool:
     """Factor and probe a nonempty matrix of numbers. Return whether it is invertible."""
-    systems = [_system(strand, keep=True) for strand, _ in rounded.split(layout)[1]]
+    systems = [_system(strand, keep=True) for strand, _ in rounded.split(layout)]
     if all((x.factors and x.benign) or x.loss < np.inf for x in systems):
         return True
     return rounded.is_invertible(layout)
@@ -662,7 +661,7 @@ def keep_factors(layout: SageLayout) -> bool:
 def slogdet(layout: SageLayout) -> tuple[complex, float] | None:
     """Return the sign and the logarithm of the pivots' product, if the factors lose few bits."""
     sign, logarithm = in_doubles(layout).dtype.type(1), 0.0
-    for strand, rows in rounded.split(layout)[1]:
+    for strand, rows in rounded.split(layout):
         system = _system(strand, keep=True)
         if system.factors is None or not (system.benign or system.loss < _TOLERANCE):
             return None
@@ -676,7 +675,7 @@ def slogdet(layout: SageLayout) -> tuple[complex, float] | None:
 @kept
 def is_invertible(layout: SageLayout) -> bool:
     """Return whether a matrix of floats is invertible, by its residue if no powering is quicker."""
-    for strand, _ in rounded.split(layout)[1]:
+    for strand, _ in rounded.split(layout):
         few = 0 < strand.n <= tuning.ROWS_MODULO_A_PRIME or rounded.has_few_repeats(strand)
         doubles = rounded.exact_doubles(strand) if few and strand.n else None
         if not ((doubles and modular.is_invertible(doubles)) or rounded.is_invertible(strand)):

@@ -28,7 +28,7 @@ from sage.rings.complex_double import CDF
 from ...formulas.transfer import minors
 from ...rings.numbers import exact
 from .. import double_double as pairs
-from ..arrays import Doubles, diagonals, kept
+from ..arrays import CACHE_ROWS, Doubles, diagonals, kept
 from ..double_double import ONE, PAIR_ERROR, PROVED, ZERO, Wide, without_noise
 from ..packed import Array
 from ..scaling import magnitude, scaled, scaled_product
@@ -205,9 +205,7 @@ def _minors(a: Array, b: Array, c: Array) -> Wide | None:
 P = ParamSpec("P")
 X = TypeVar("X")
 
-#: The inverse is filled in blocks of about this many entries, which stay in the cache.
-_BLOCK = 2**15
-#: Its terms are added times 2^_BIAS, so that none underflows while it still matters.
+#: The inverse's terms are added times 2^_BIAS, so that none underflows while it still matters.
 _BIAS = 120
 #: The relative error of a product from :func:`_outer`.
 _OUTER_ERROR = 2.0**-73
@@ -359,14 +357,14 @@ class _Triangle:
         paths = _paths(np.where(entries == 0, 1, entries))
         self.near = Wide.joined(lead[:-1] / paths, padding)
         self.far = Wide.joined(trail * paths / lead[-1:], padding)
-        cuts = np.cumsum(np.concatenate([[0], entries == 0, padding.exponent * 0]))
-        self.cuts = cuts if cuts[-1] else None
+        blocks = np.cumsum(np.concatenate([[0], entries == 0, padding.exponent * 0]))
+        self.blocks = blocks if blocks[-1] else None
 
     def entries(self, low: slice, high: slice) -> Wide:
         """Return the entries between each site of ``low`` and the matching one of ``high``."""
         result = self.near[low] * self.far[high]
-        if self.cuts is not None:
-            apart = self.cuts[low] != self.cuts[high]
+        if self.blocks is not None:
+            apart = self.blocks[low] != self.blocks[high]
             result.high[apart] = result.low[apart] = 0
         return result
 
@@ -377,9 +375,9 @@ class _Triangle:
 
     def joins(self, rows: slice, columns: slice, keep: Array = None) -> Array:
         """Return where no zero lies between row and column and ``keep`` holds; ``None`` for all."""
-        if self.cuts is None:
+        if self.blocks is None:
             return keep
-        joined = np.equal.outer(self.cuts[rows], self.cuts[columns])
+        joined = np.equal.outer(self.blocks[rows], self.blocks[columns])
         return joined if keep is None else joined & keep
 
 
@@ -429,7 +427,7 @@ def inverse(layout: Doubles) -> tuple[Array, Array]:
     if not radius <= PROVED:
         raise _Unbounded
     result, doubtful = np.empty((n, n), layout.dtype), np.zeros((n, n), bool)
-    for start in range(0, n, height := max(_BLOCK // n, 1)):
+    for start in range(0, n, height := max(2 * CACHE_ROWS // n, 1)):
         rows = slice(start, min(start + height, n))
         head, rest = _open_rows(upper, lower, rows, n)
         if layout.cyclic:

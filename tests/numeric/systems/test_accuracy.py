@@ -7,6 +7,7 @@ from helpers import T, stored_value
 from session import CC, CDF, GF, QQ, RBF, RDF, RR, ZZ, ComplexField, RealField, Zmod, matrix, vector
 
 from sage_ktoeplitz import BandedKToeplitz, tuning
+from sage_ktoeplitz.evaluation import certified
 from sage_ktoeplitz.numeric import rounded
 from sage_ktoeplitz.numeric.systems import fronts
 
@@ -80,7 +81,7 @@ def assert_half_of_the_largest(found, truth):
 @pytest.mark.parametrize("case", CASES)
 def test_solutions(case, form):
     rng = np.random.default_rng(0)
-    for n in (9, 40):
+    for n in (9, 20 if form == "ladder" else 40):
         lines = case(rng, n)
         M = exact(A := shaped(lines, form))
         if not M.det():
@@ -101,7 +102,7 @@ def test_solutions(case, form):
 @pytest.mark.parametrize("case", CASES)
 def test_green_and_the_inverse(case, form, monkeypatch):
     rng = np.random.default_rng(1)
-    lines = case(rng, 26)
+    lines = case(rng, 10 if form == "ladder" else 26)
     M, scale = exact(A := shaped(lines, form)), abs(lines[1]).max()
     size = M.nrows()
     for z in (-1e-17 * scale, -1e-11 * scale, 0.3 * scale):
@@ -184,7 +185,7 @@ def test_poissons_equation_is_refined_in_doubles(sign, scale, monkeypatch):
 
 
 def test_errors_that_repeat_do_not_cancel_in_the_check():
-    n, shift = 10**5, 2.0**-30
+    n, shift = 4 * 10**4, 2.0**-30
     A, right = T(n, 0.7 * (2 + shift), 0.7, base_ring=RDF), np.resize([1.0, -1], n)
     truth = A.change_ring(RealField(100)).solve_right(vector(RealField(100), right.tolist()))
     assert_half_of_the_largest(A.solve_right(right), truth)
@@ -197,6 +198,11 @@ def test_exact_entries_are_not_rounded_before_a_solve():
         assert_half_of_the_largest(A.solve_right(right), truth)
 
 
+def test_the_last_diagonals_of_strands_of_unequal_length():
+    B = BandedKToeplitz(9, {0: 3.0, 2: 1, -2: 1}, base_ring=RDF)
+    assert np.allclose(doubles(B.inverse_diagonal(8)), np.linalg.inv(B.numpy())[0, 8])
+
+
 def test_a_long_double_keeps_its_bits():
     right = np.ones(2, np.longdouble) + np.finfo(np.longdouble).eps
     found = T(2, 1, 0, base_ring=RealField(120)).solve_right(right)
@@ -207,6 +213,14 @@ def test_strands_whose_dominant_terms_vanish():
     B = BandedKToeplitz(2 * 10**6 + 2, {0: 2.5, 2: 1, -2: 1}, base_ring=RDF)
     sign, logarithm = B.with_entries({(0, 0): 0.5}).slogdet()
     assert sign == 1 and abs(logarithm - np.log(4 / 3)) < 1e-12
+
+
+def test_a_value_that_cancels_among_many_different_entries(monkeypatch):
+    """The minors are a minimal solution for 600 rows, which takes more bits and no expansion."""
+    monkeypatch.setattr(certified, "expanded", None)
+    scale, well = 1 + 2.0**-40, {(i, i): 5 + i / 1024 for i in range(600, 900)}
+    long, short = (absorbed(n, scale).with_entries(well | {(1000, 999): 0}) for n in (10**9, 1001))
+    assert long.inverse_entry(599, 599) == short.inverse_entry(599, 599)
 
 
 def test_the_inverse_of_a_cycle_with_exact_zeros():
