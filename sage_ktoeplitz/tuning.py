@@ -184,9 +184,9 @@ GREEN_CALL = 500
 GREEN_PERIODS_WALKED = 8
 #: Past this size, a band of short period is quicker in balls, which power it. Row "banded green".
 GREEN_ROWS_ELIMINATED = 10**6
-#: Up to this many energies, a pass along the sites for each beats a loop through the sites for all:
-#: in an open chain, and in a long cycle. Row "green, 2000 energies, diagonal".
-GREEN_ENERGIES_BY_LAPACK, GREEN_ENERGIES_ROUND_A_CYCLE = 62, 4
+#: Up to this many energies, a pass along an open chain for each beats a loop through its sites for
+#: all. So it does round a cycle with this many rows for each. Row "green, 2000 energies, diagonal".
+GREEN_ENERGIES_BY_LAPACK, GREEN_ROWS_AN_ENERGY = 62, 128
 
 
 # Counts, singular values and the exponential

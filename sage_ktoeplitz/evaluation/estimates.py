@@ -27,6 +27,7 @@ from ..limits import ELEMENT_BYTES, ONE_ENTRY, current_limit, require
 from ..rings.attempts import attempt, offered
 from ..rings.sizes import TRUSTED_BYTES, Growth, fixed_bytes, nbytes, nilpotent_doublings
 from ..rings.structure import (
+    NUMERIC,
     POLYNOMIAL_RINGS,
     Scalar,
     fraction_field,
@@ -72,7 +73,8 @@ def entry_bytes(chain: SageLayout) -> int:
 
 def grows(layout: SageLayout) -> bool:
     """Return whether the ring's elements have no fixed size."""
-    return isinstance(layout.powering, WatchedPowering) and not is_p_adic(ring_of(layout))
+    fixed = is_p_adic(ring := ring_of(layout)) or isinstance(ring, NUMERIC)
+    return isinstance(layout.powering, WatchedPowering) and not fixed
 
 
 def is_heavy(chain: SageLayout) -> bool:

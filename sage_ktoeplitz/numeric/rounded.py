@@ -22,7 +22,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, cached_property, partial
 from inspect import currentframe
-from math import frexp, prod
+from math import frexp, inf, prod
 from operator import methodcaller
 from typing import Any, NamedTuple
 
@@ -30,13 +30,14 @@ import numpy as np
 from sage.matrix.matrix_space import MatrixSpace
 from sage.rings.complex_arb import CBF
 from sage.rings.complex_double import CDF
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
 from sage.rings.real_arb import RBF
 from sage.rings.real_double import RDF
 from sage.rings.real_mpfr import RR
 
 from .. import tuning
 from ..evaluation.certified import Certifier, Formula, is_accurate, required, tightest, undecided
-from ..evaluation.estimates import require_vector
 from ..evaluation.layouts import SageChain, SageLayout, exact_layout, ring_of
 from ..evaluation.values import DET, singular
 from ..exact import charpoly as exact_charpoly
@@ -46,6 +47,7 @@ from ..exact.solve import eliminate
 from ..formulas.minors import Chain
 from ..formulas.powering import Powering
 from ..layout.strands import Strands, holding, interleaved, spacing
+from ..limits import ONE_ENTRY, require_items
 from ..rings.numbers import GUARD_BITS, parts, round_ball, round_number, to_ball, underflows
 from ..rings.structure import (
     COMPLEX,
@@ -393,17 +395,21 @@ def woven(layout: SageLayout, function: Callable[[SageLayout], Array], result: A
     return result
 
 
+def is_double(x: Scalar) -> bool:
+    """Return whether a rational number or a float is a real or complex double, and a normal one."""
+    if isinstance(ring := x.parent(), FLOATS):
+        return ring.precision() <= 53 and all(NORMAL <= abs(float(y)) < inf for y in parts(x) if y)
+    if ring is not ZZ and ring is not QQ:
+        return False
+    top, bottom = x.numerator(), x.denominator()
+    return bool(top.nbits() <= 53 and bottom.popcount() == 1 and bottom.nbits() < 1022)
+
+
 @kept
 def exact_doubles(layout: SageLayout) -> Doubles | None:
-    """Return a matrix of floats in doubles, if those hold its entries exactly."""
-    ring = ring_of(layout)
-    if not isinstance(ring, DOUBLES):
-        if not isinstance(ring, FLOATS) or ring.precision() > 53:
-            return None
-        low, high = RR(NORMAL), RR(1 / NORMAL)
-        if not all(low <= abs(y) <= high for x in layout.stored() for y in parts(x) if y):
-            return None
-    return in_doubles(layout)
+    """Return a matrix in doubles, if those hold its entries exactly."""
+    exact = isinstance(ring_of(layout), DOUBLES) or all(map(is_double, layout.stored()))
+    return in_doubles(layout) if exact else None
 
 
 def has_few_repeats(layout: SageLayout) -> bool:
@@ -425,7 +431,7 @@ def _sites(layout: SageLayout) -> int:
     return layout.distinct if has_few_repeats(layout) else 0
 
 
-def _proved(values: Wide | None, ring: Ring, what: str = "an entry") -> Array | None:
+def proved(values: Wide | None, ring: Ring, what: str = "an entry") -> Array | None:
     """Return the nearest floats, if the bounds prove all. One beyond the range raises an error."""
     if values is None:
         return None
@@ -532,7 +538,7 @@ def slogdet(layout: SageLayout) -> tuple[Scalar, Scalar]:
 def leading_minors(layout: SageLayout) -> Entries:
     """Return the minors of the open matrix on the first 0 to ``n`` sites."""
     ring, values = ring_of(layout), _by_arrays(running_errors.leading_minors, layout, layout.n)
-    if (found := _proved(values, ring, "a minor")) is not None:
+    if (found := proved(values, ring, "a minor")) is not None:
         return _entries(found)
     certifier, bits = Certifier(layout), ring.precision() + GUARD_BITS
     balls = certifier.evaluate(methodcaller("leading_minors"), 2 * certifier.precision(bits))
@@ -560,15 +566,15 @@ def _single_entry(layout: SageLayout, i: int, j: int, ring: Ring) -> Array:
 
 def _strand_entry(layout: SageLayout, i: int, j: int, ring: Ring) -> Array:
     values = _by_arrays(running_errors.inverse_entries, layout, _sites(layout), i, j, 1)
-    if (found := _proved(values, ring, "the entry")) is None and layout.cyclic:
+    if (found := proved(values, ring, "the entry")) is None and layout.cyclic:
         column = _by_arrays(running_errors.inverse_column, layout, _sites(layout), j)
-        found = _proved(column and column[i : i + 1], ring, "the entry")
+        found = proved(column and column[i : i + 1], ring, "the entry")
     return _single_entry(layout, i, j, ring) if found is None else found
 
 
 def _strand_column(kernel: _ByElimination, j: int, ring: Ring) -> Array:
     layout = kernel.layout
-    found = _proved(_by_arrays(running_errors.inverse_column, layout, layout.n, j), ring)
+    found = proved(_by_arrays(running_errors.inverse_column, layout, layout.n, j), ring)
     question = _Question(methodcaller("adjugate_column", j), partial(_read_column, j=j), layout.n)
     return _in_balls(kernel, question, ring) if found is None else found
 
@@ -582,7 +588,7 @@ def _strand_diagonal(layout: SageLayout, offset: int, ring: Ring) -> Array:
         values = _by_arrays(running_errors.inverse_entries, layout, layout.n, *start)
     else:
         values = _by_arrays(running_errors.inverse_diagonal, layout, layout.n)
-    found = _proved(values, ring)
+    found = proved(values, ring)
     return _in_balls(_kernel(layout), _diagonal(layout, offset), ring) if found is None else found
 
 
@@ -604,8 +610,8 @@ def _strand_inverse(layout: SageLayout, ring: Ring) -> Array:
         array = _array(ring, (n, n), map(ring, array.ravel().tolist()))
     column = cache(partial(_strand_column, _kernel(layout), ring=ring))
     for j in np.flatnonzero(doubtful.any(axis=0)).tolist():
-        rows = np.flatnonzero(doubtful[:, j]).tolist()
-        if period == n and len(rows) * n.bit_length() < n:  # An entry takes O(log n).
+        rows = np.flatnonzero(doubtful[:, j]).tolist()  # An entry alone takes O(log n).
+        if layout.cyclic and period == n and len(rows) * n.bit_length() < n:
             array[rows, j] = [_single_entry(layout, i, j, ring)[0] for i in rows]
         else:
             array[:, j] = np.roll(column(j % period), j - j % period)
@@ -627,7 +633,7 @@ def inverse_entry(layout: SageLayout, i: int, j: int, ring: Ring | None = None) 
 
 def inverse_column(layout: SageLayout, j: int) -> Entries:
     """Return a column of the inverse."""
-    require_vector(layout)
+    require_items(layout.n, "the vector", ONE_ENTRY)
     ring, step = ring_of(layout), spacing(pieces := split(layout))
     _require_others(layout, strand := holding(pieces, j))
     result = _array(ring, layout.n)
@@ -637,7 +643,7 @@ def inverse_column(layout: SageLayout, j: int) -> Entries:
 
 def inverse_diagonal(layout: SageLayout, offset: int = 0, ring: Ring | None = None) -> Entries:
     """Return a diagonal of the inverse."""
-    require_vector(layout)
+    require_items(layout.n, "the vector", ONE_ENTRY)
     ring, step = ring or ring_of(layout), spacing(split(layout))
     result = _array(ring, max(layout.n - abs(offset), 0))
     if offset % step:

@@ -42,15 +42,15 @@ from ...layout.layout import DIAGONAL, LOWER, UPPER
 from ...layout.products import square_and_multiply
 from ...layout.strands import spacing
 from ...limits import require, require_work
-from ...rings.numbers import to_ball
+from ...rings.numbers import is_real, to_ball
 from ...rings.structure import Ring, Scalar
 from .. import rounded
 from ..arrays import Doubles, coordinates, diagonals, folded_places, in_doubles, kept, repeated
-from ..double_double import two_sum
+from ..double_double import Wide
 from ..packed import Array
 from ..scaling import ldexp, magnitude, quiet, scaled, scaled_product
-from .linear import factored, is_settled, is_tridiagonal, over_doubles, precise_residual
-from .running_errors import TINY, diagonal_of_inverse, rounded_pivots
+from .linear import factored, is_settled, is_tridiagonal, precise_residual
+from .running_errors import TINY, inverse_column, inverse_diagonal, rounded_pivots
 
 #: The second run moves entries off the diagonal by about this part, and those on it by four times.
 _MOVE = 2.0**-48
@@ -425,22 +425,11 @@ def _block_diagonal(layout: Doubles, parts: tuple[Array, ...], z: Array) -> Arra
     return np.where(growth[:, None] < _GROWTH, result[:, place], np.nan)
 
 
-def _cyclic_diagonal(parts: tuple[Array, ...], z: complex) -> Array:
-    """Return the diagonal at one energy by minors, in arrays along the sites."""
-    dtype = np.result_type(parts[0], type(z))
-    shifted = tuple(np.subtract(0 if d else z, x, dtype=dtype) for d, x in enumerate(parts))
-    values = diagonal_of_inverse(shifted)
-    found = None if values is None else values.rounded()
-    return shifted[0] * np.nan if found is None else found
-
-
 def _by_complements(layout: Doubles, z: Array, move: Move) -> Attempt:
     unit, parts = _unit(layout), diagonals(layout, copy=False)
     parts, z = tuple(scaled(move(parts[d], d), -unit) for d in layout.offsets), scaled(z, -unit)
     if is_tridiagonal(layout) and not layout.cyclic:
         found = _open_diagonal(parts, z)
-    elif is_tridiagonal(layout) and len(z) <= tuning.GREEN_ENERGIES_ROUND_A_CYCLE < layout.n >> 7:
-        found = np.array([_cyclic_diagonal(parts, x) for x in z.tolist()])
     else:
         found = _block_diagonal(layout, parts, z)
     found[~(np.abs(found).min(axis=1) > _LOST)] = np.nan
@@ -458,15 +447,16 @@ def _exact(layout: SageLayout) -> SageLayout:
     return exact_layout(layout)[0]
 
 
+def _in_arrays(layout: SageLayout, z: Scalar, function: Callable[..., Wide | None]) -> Wide | None:
+    """Return a function of ``running_errors`` for ``z - T``, if doubles hold both and it pays."""
+    if not (is_tridiagonal(layout) and layout.n >= tuning.FEW_BALLS and rounded.is_double(z)):
+        return None
+    doubles = rounded.exact_doubles(layout)
+    return doubles and function(doubles, z=float(z.real()) if is_real(z) else complex(z))
+
+
 def _shifted(layout: SageLayout, z: Scalar) -> SageLayout:
-    """Return ``z - T`` with no rounding: in doubles if they hold it, so that arrays may serve."""
-    if z.parent() in (RDF, CDF) and (doubles := rounded.exact_doubles(layout)):
-        energy = float(z) if z.parent() is RDF else complex(z)
-        with np.errstate(all="ignore"):
-            rests = two_sum(energy, -_values(doubles, DIAGONAL))[1]
-        if not rests.any():
-            image = over_doubles(layout, type(energy))
-            return image.subtracted_from(image.zero.parent()(z))
+    """Return ``z - T`` with no rounding."""
     try:
         image, (z,) = exact_layout(_exact(layout), z)
     except NotImplementedError:
@@ -492,9 +482,13 @@ def _strand_entry(layout: SageLayout, z: Array, given: Given, i: int, j: int) ->
     result = np.empty(len(z), np.result_type(z, doubles.dtype))
     for first in range(0, len(z), size := _BATCH >> 9):
         result[first : first + size] = green_entry(doubles, z[first : first + size], i, j)
+    ring, few = _ring_for(result), rounded.has_few_repeats(layout)
     for t in np.flatnonzero(np.isnan(result)).tolist():
-        with _naming_poles(z[t]):
-            result[t] = rounded.inverse_entry(_shifted(layout, given(t)), i, j, _ring_for(result))
+        column = _in_arrays(layout, given(t), partial(inverse_column, j=j)) if few else None
+        if (found := rounded.proved(column and column[i : i + 1], ring)) is None:
+            with _naming_poles(z[t]):
+                found = [rounded.inverse_entry(_shifted(layout, given(t)), i, j, ring)]
+        result[t] = found[0]
     return result
 
 
@@ -510,6 +504,7 @@ def entry(layout: SageLayout, z: Array, given: Given, i: int, j: int) -> Array:
     return result
 
 
+@quiet
 def _strand_diagonal(layout: SageLayout, z: Array, given: Given) -> Array:
     n, doubles, period = layout.n, in_doubles(layout), rounded.circulant_period(layout)
     if is_tridiagonal(layout) and period * period <= n:
@@ -518,15 +513,23 @@ def _strand_diagonal(layout: SageLayout, z: Array, given: Given) -> Array:
     result = np.empty((n, len(z)), np.result_type(z, doubles.dtype)).T
     simple = is_tridiagonal(layout) and not layout.cyclic
     size = max(_BATCH // (n * (1 if simple else len(layout.offsets) ** 2)), 1)
-    with np.errstate(all="ignore"):
+    by_minors = (
+        is_tridiagonal(layout) and layout.cyclic and n > tuning.GREEN_ROWS_AN_ENERGY * len(z)
+    )
+    if by_minors and rounded.exact_doubles(layout):
+        result[:] = np.nan
+    else:
         for first in range(0, len(z), size):
             sure = _needs_no_check(doubles, batch := z[first : first + size], 0).all()
             result[first : first + size] = _checked(
                 partial(_by_complements, doubles), batch, 0, sure
             )
+    ring = _ring_for(result)
     for t in np.flatnonzero(np.isnan(result[:, 0])).tolist():
-        with _naming_poles(z[t]):
-            result[t] = rounded.inverse_diagonal(_shifted(layout, given(t)), 0, _ring_for(result))
+        if (found := rounded.proved(_in_arrays(layout, given(t), inverse_diagonal), ring)) is None:
+            with _naming_poles(z[t]):
+                found = rounded.inverse_diagonal(_shifted(layout, given(t)), 0, ring)
+        result[t] = found
     return result
 
 

@@ -128,7 +128,7 @@ def _largest(x: Array) -> float:
     return max(reals.max(initial=0), -reals.min(initial=0))
 
 
-def _sweep(a: Array, b: Array, c: Array) -> _Sweep | None:
+def _sweep(a: Array, b: Array, c: Array, exact: bool) -> _Sweep | None:
     """Return the sweep of a nonempty matrix, unless its entries or pivots are too far apart."""
     largest, shift = frexp(max(map(_largest, (a, b, c))))
     if abs(shift) < _RANGE:
@@ -141,7 +141,7 @@ def _sweep(a: Array, b: Array, c: Array) -> _Sweep | None:
     if gains.min(initial=1) < TINY and ((gains < TINY) & (b != 0) & (c != 0)).any():
         return None
     sizes, zeros = np.abs(pivots := rounded_pivots(a, e)), np.zeros(0, int)
-    if not (least := sizes.min()) > 2 * _SUSPECT * largest:
+    if not (least := sizes.min()) > 2 * _SUSPECT * largest and exact:
         zeros = np.flatnonzero(sizes <= _SUSPECT * np.abs(a) + TINY)
     if len(zeros) and len(zeros := _true_zeros(a, b, c, e, zeros)):
         a, inner = a.copy(), zeros[zeros < len(e)]
@@ -155,10 +155,10 @@ def _sweep(a: Array, b: Array, c: Array) -> _Sweep | None:
     return _Sweep(a, b, c, e, pivots, gains, zeros, shift) if least > TINY else None
 
 
-def _corrected_pivots(sweep: _Sweep) -> Wide | None:
+def _corrected_pivots(sweep: _Sweep, a_low: Array) -> Wide | None:
     """Correct the pivots by Newton's method, with residuals that are found in pairs of doubles."""
     a, (e, e_low) = sweep.a, pairs.two_product(sweep.b, sweep.c)
-    high, low, a_low = sweep.pivots, np.zeros_like(a), np.zeros_like(a)
+    high, low = sweep.pivots, np.zeros_like(a)
     if len(sweep.zeros):
         inner = sweep.zeros[sweep.zeros < len(e)]
         a = a.copy()
@@ -193,9 +193,12 @@ def _corrected_pivots(sweep: _Sweep) -> Wide | None:
     return Wide.of(high, low, sweep.shift, bound)
 
 
-def _minors(a: Array, b: Array, c: Array) -> Wide | None:
-    """Return the minors of sizes 0 to ``n``, or ``None`` where no bound on their errors holds."""
-    if (sweep := _sweep(a, b, c)) is None or (pivots := _corrected_pivots(sweep)) is None:
+def _minors(a: Array, b: Array, c: Array, a_low: Array = None) -> Wide | None:
+    """Return the minors of sizes 0 to ``n``, if a bound holds. ``a_low`` adds to the diagonal."""
+    if (sweep := _sweep(a, b, c, exact=a_low is None)) is None:
+        return None
+    a_low = np.zeros_like(a) if a_low is None else scaled(a_low, -sweep.shift)
+    if (pivots := _corrected_pivots(sweep, a_low)) is None:
         return None
     result = pivots.products()
     result.high[sweep.zeros + 1] = result.low[sweep.zeros + 1] = 0
@@ -227,12 +230,21 @@ def _attempt(function: Callable[P, X]) -> Callable[P, X | None]:
     return attempt
 
 
+def _parts(layout: Doubles, z: complex | None) -> tuple[Array, ...]:
+    """Return the diagonals of ``T``, or of ``z - T`` and then any rest that rounding took."""
+    a, b, c = parts = diagonals(layout, copy=False)
+    if z is None:
+        return parts
+    high, low = pairs.two_sum(np.full(len(a), z), -a)
+    return high, -b.astype(high.dtype), -c.astype(high.dtype), *([low] if low.any() else [])
+
+
 def _leading(parts: tuple[Array, ...], start: int, stop: int, step: int = 1) -> Wide:
     """Return the minors on the sites from ``start`` to each ``i``, up to ``stop``."""
     if start == stop:
         return ONE
-    a, b, c = parts
-    window = a[start:stop], b[start : stop - 1], c[start : stop - 1]
+    a, b, c, *low = parts
+    window = a[start:stop], b[start : stop - 1], c[start : stop - 1], *(x[start:stop] for x in low)
     minors = _minors(*(np.ascontiguousarray(x[::step]) for x in window))
     if minors is None:
         raise _Unbounded
@@ -257,7 +269,7 @@ def _rough_cycles(parts: tuple[Array, ...]) -> Wide:
     n = len(parts[0])
     upper, lower = (
         Wide.of(np.array([x]), exponent=shift, radius=n * 2.0**-50)
-        for x, shift in map(scaled_product, parts[1:])
+        for x, shift in map(scaled_product, parts[1:3])
     )
     return -(upper + lower) if n % 2 else upper + lower
 
@@ -287,18 +299,19 @@ def leading_minors(layout: Doubles) -> Wide:
 
 def _cyclic_column(parts: tuple[Array, ...], j: int) -> Wide:
     """Turn the matrix until the column is the first: each entry is then two paths times minors."""
-    a, b, c = parts = tuple(np.roll(x, -j) for x in parts)
+    a, b, c, *low = parts = tuple(np.roll(x, -j) for x in parts)
     n = len(a)
     lead, trail = _leading(parts, 1, n), _trailing(parts, 1, n)
     below = _paths(c[:-1])[1:] * trail[1:] + _paths(b[:0:-1])[:0:-1] * lead[:-1]
-    det = Wide.of(a[:1]) * lead[-1:] + Wide.of(b[:1]) * below[:1] + Wide.of(c[-1:]) * below[-1:]
+    first = Wide.of(a[:1], *(x[:1] for x in low))
+    det = first * lead[-1:] + Wide.of(b[:1]) * below[:1] + Wide.of(c[-1:]) * below[-1:]
     return (Wide.joined(lead[-1:], below) * (ONE / det))[(np.arange(n) - j) % n]
 
 
 @_attempt
-def inverse_column(layout: Doubles, j: int) -> Wide:
-    """Return a column of the inverse."""
-    n, parts = layout.n, diagonals(layout, copy=False)
+def inverse_column(layout: Doubles, j: int, z: complex | None = None) -> Wide:
+    """Return a column of the inverse of ``T``, or of ``z - T``."""
+    n, parts = layout.n, _parts(layout, z)
     if layout.cyclic:
         return _cyclic_column(parts, j)
     lead, trail = _leading(parts, 0, n), _trailing(parts, j + 1, n)
@@ -307,18 +320,13 @@ def inverse_column(layout: Doubles, j: int) -> Wide:
     return Wide.joined(up, down)
 
 
-def inverse_diagonal(layout: Doubles) -> Wide | None:
-    """Return the diagonal of the inverse."""
-    return diagonal_of_inverse(diagonals(layout, copy=False))
-
-
 @_attempt
-def diagonal_of_inverse(parts: tuple[Array, ...]) -> Wide:
-    """Return that of the matrix with three diagonals, which have corners if they are as long."""
-    n = len(parts[0])
+def inverse_diagonal(layout: Doubles, z: complex | None = None) -> Wide:
+    """Return the diagonal of the inverse of ``T``, or of ``z - T``."""
+    n, parts = layout.n, _parts(layout, z)
     lead = _leading(parts, 0, n)
     adjugate, det = lead[:-1] * _trailing(parts, 1, n), lead[-1:]
-    if len(parts[1]) == n:
+    if layout.cyclic:
         inner = _leading(parts, 1, n - 1)
         across = inner[:-1] * _trailing(parts, 2, n - 1) * _corner_coupling(parts)
         adjugate -= Wide.joined(ZERO, across, ZERO)
@@ -331,7 +339,9 @@ class _Factor:
 
     def __init__(self, x: Wide) -> None:
         x = Wide.of(*x.fields)
-        self.radius, self.whole = x.radius.max(), x.high
+        #: The six sides of a cyclic inverse share the error that is allowed.
+        self.proved = x.radius <= PROVED / 8
+        self.radius, self.whole = x.radius.max(where=self.proved, initial=0), x.high
         self.head = np.round(x.high * 2.0**25) * 2.0**-25
         self.tail = (x.high - self.head) + x.low
         self.exponent = np.where(x.high == 0, -(2**60), x.exponent)
@@ -424,9 +434,10 @@ def inverse(layout: Doubles) -> tuple[Array, Array]:
     n, (upper, lower, corners) = layout.n, _generators(layout)
     sides = [*upper.factors, *lower.factors, *map(_Factor, corners)]
     radius = sum(side.radius for side in sides) + _OUTER_ERROR
-    if not radius <= PROVED:
+    unproved = ~np.logical_and.reduce([side.proved for side in sides])
+    if unproved.all():
         raise _Unbounded
-    result, doubtful = np.empty((n, n), layout.dtype), np.zeros((n, n), bool)
+    result, doubtful = np.empty((n, n), layout.dtype), np.logical_or.outer(unproved, unproved)
     for start in range(0, n, height := max(2 * CACHE_ROWS // n, 1)):
         rows = slice(start, min(start + height, n))
         head, rest = _open_rows(upper, lower, rows, n)
@@ -437,6 +448,6 @@ def inverse(layout: Doubles) -> tuple[Array, Array]:
             rest += more + error
         head += rest
         if layout.cyclic:
-            doubtful[rows] = bound > np.abs(head) + 2.0 ** (_BIAS - 1022)
+            doubtful[rows] |= bound > np.abs(head) + 2.0 ** (_BIAS - 1022)
         np.multiply(without_noise(head, radius), 2.0**-_BIAS, out=result[rows])
     return result, doubtful | ~np.isfinite(result)

@@ -152,6 +152,21 @@ def test_green_of_a_cycle_whose_sublattices_grow_apart():
         assert np.allclose(A.green(np.zeros(70), i, j), float(truth[i, j]), HALF, 0)
 
 
+@pytest.mark.parametrize("cyclic", [False, True])
+@pytest.mark.parametrize("offset", [1e-9, 1e-9j])
+def test_doubtful_energies_of_a_long_period_stay_in_arrays(offset, cyclic, monkeypatch):
+    A, field = (
+        T(100, np.random.default_rng(3).normal(size=100), 1.0, cyclic=cyclic),
+        ComplexField(200),
+    )
+    z = float(np.linalg.eigvalsh(A.numpy())[50]) + offset
+    shifted = field(z) - A.change_ring(field)
+    diagonal, entry = shifted.inverse_diagonal(), shifted.inverse_entry(3, 70)
+    monkeypatch.setattr(rounded, "Certifier", None)
+    assert np.allclose(A.green(z), np.array(diagonal, complex), 2**-50, 0)
+    assert np.isclose(A.green(z, 3, 70), complex(entry), 2**-50, 0)
+
+
 def test_a_small_energy_is_not_rounded_away():
     A = T(100, 2, -1, base_ring=RDF).with_entries({(0, 0): 1, (-1, -1): 1})
     for z in (-1e-15, -1e-17):
