@@ -48,6 +48,7 @@ from ..formulas.minors import Chain
 from ..formulas.powering import Powering
 from ..layout.strands import Strands, holding, interleaved, spacing
 from ..limits import ONE_ENTRY, require_items
+from ..rings.covers import polynomial_ring
 from ..rings.numbers import GUARD_BITS, parts, round_ball, round_number, to_ball, underflows
 from ..rings.structure import (
     COMPLEX,
@@ -731,4 +732,4 @@ def coefficients(layout: SageChain, algorithm: str | None = None) -> list[Scalar
 
 def charpoly(layout: SageChain, var: str, algorithm: str | None = None) -> Scalar:
     """Return the characteristic polynomial."""
-    return exact_charpoly.polynomial_ring(ring_of(layout), var)(coefficients(layout, algorithm))
+    return polynomial_ring(ring_of(layout), var)(coefficients(layout, algorithm))

@@ -451,8 +451,9 @@ def _in_arrays(layout: SageLayout, z: Scalar, function: Callable[..., Wide | Non
     """Return a function of ``running_errors`` for ``z - T``, if doubles hold both and it pays."""
     if not (is_tridiagonal(layout) and layout.n >= tuning.FEW_BALLS and rounded.is_double(z)):
         return None
-    doubles = rounded.exact_doubles(layout)
-    return doubles and function(doubles, z=float(z.real()) if is_real(z) else complex(z))
+    if (doubles := rounded.exact_doubles(layout)) is None:
+        return None
+    return function(doubles, z=float(z.real()) if is_real(z) else complex(z))
 
 
 def _shifted(layout: SageLayout, z: Scalar) -> SageLayout:

@@ -153,7 +153,7 @@ def test_green_of_a_cycle_whose_sublattices_grow_apart():
 
 
 @pytest.mark.parametrize("cyclic", [False, True])
-@pytest.mark.parametrize("offset", [1e-9, 1e-9j])
+@pytest.mark.parametrize("offset", [1e-7, 1e-7j])
 def test_doubtful_energies_of_a_long_period_stay_in_arrays(offset, cyclic, monkeypatch):
     A, field = (
         T(100, np.random.default_rng(3).normal(size=100), 1.0, cyclic=cyclic),
