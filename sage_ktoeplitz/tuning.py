@@ -264,6 +264,8 @@ FEW_ENERGIES = 4
 #: Up to a period and this many changed rows, a polynomial's roots find bound states quicker than
 #: counts do. Row "bound states, impurity at row n".
 SHORT_HEAD = 32
+#: Up to this period, the edges of the bands are quicker from dense Bloch matrices. Row "bands".
+DENSE_PERIOD = 64
 #: Past this many rows that no period shortens, a picture takes counts and not all eigenvalues. Row
 #: "plot_spectrum".
 MOST_DRAWN_ROWS = 12000

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from session import QQ, RBF
+from session import RBF
 
 from sage_ktoeplitz import BandedKToeplitz, PeriodicOperator, TridiagonalKToeplitz, tuning
 
@@ -62,7 +62,7 @@ def test_moduli_on_a_logarithmic_scale():
 
 
 def test_joined_cyclic_and_wide_matrices():
-    wall = T.join([T(10**9, 0, [2, 1]), T(3 * 10**9, 0, [1, 2]), T(10**9, 7, 1)], [1, QQ(10) ** -9])
+    wall = T.join([T(10**9, 0, [2, 1]), T(3 * 10**9, 0, [1, 2]), T(10**9, 7, 1)], [1, 1e-9])
     picture = wall.plot_spectrum()
     assert [min(x.ydata) for x in parts(picture, "Polygon")] == pytest.approx([-3, 1, 5])
     assert min(map(abs, picture[-1].ydata)) < 1e-12
@@ -95,6 +95,8 @@ def test_the_contours_of_a_pseudospectrum(tmp_path):
     least = np.linalg.svd(z * np.eye(40) - A.numpy())[1][-1]
     assert 10 ** contours.xy_data_array[7][3] == pytest.approx(least, 1e-2)
     picture.save(str(tmp_path / "contours.png"))
+    with pytest.raises(OverflowError, match="plot_points"):
+        T(10**9, 0, 2, 1).plot_pseudospectrum()
 
 
 @pytest.mark.parametrize(

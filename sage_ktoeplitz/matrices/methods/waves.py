@@ -6,6 +6,7 @@ import numpy as np
 from sage.rings.complex_double import CDF
 from sage.rings.real_double import RDF
 
+from ...limits import require_work
 from ...numeric import plots
 from ...numeric.counts.spectrum import attempted
 from ...numeric.infinite.dispersion import has_loops, real_bands
@@ -236,6 +237,8 @@ class WaveMethods(StructuredMatrix):
         count = arguments.size(options.pop("plot_points", 60), "plot_points")
         if count < 2 or not self._layout.n:
             raise ValueError("a pseudospectrum needs a matrix with rows, and plot_points >= 2")
+        steps = 2**8 * count**2 * self._layout.n
+        require_work(steps, "the picture", "fewer plot_points or fewer rows cost less")
         picture, values = plots.Picture(options), self._drawn_eigenvalues(self._countable())
         # A pseudospectrum exceeds the numerical range by just its level, and that range ends at
         # the extreme eigenvalues of the Hermitian part and of the skew-Hermitian one.

@@ -17,19 +17,24 @@ from math import inf, pi, prod, tau
 from typing import Any
 
 import numpy as np
-import scipy
 from sage.rings.complex_mpfr import ComplexField
+from sage.rings.real_double import RDF
 from sage.rings.real_mpfr import RealField
 
+from ... import tuning
 from ...evaluation.certified import Certifier
+from ...evaluation.layouts import finite
+from ...evaluation.powering import powering_for
 from ...exact.continued_fractions import SageOperator
+from ...formulas.minors import Chain
+from ...layout.changes import closed
 from ...layout.layout import DIAGONAL, LOWER, UPPER
 from ...limits import require, require_work
 from ...rings.numbers import real_part
 from ...rings.structure import Scalar
-from ..arrays import banded
 from ..counts.spectrum import attempted
 from ..counts.sturm import RealSpectrum
+from ..eigen.listing import eigvalsh
 from ..packed import Array
 from ..scaling import ldexp, unscale
 
@@ -52,8 +57,6 @@ _PHASE_ERROR = 2.0**-48
 _REACH = 8
 #: Beyond the eigenvalues of the rows that a level bounds, and no round number.
 _SHIFT = -1.3183
-#: Past this period, the edges of the bands are not found level by level, in O(k^3) operations.
-_MOST_DENSE = 1024
 
 
 def in_floats(J: SageOperator) -> Diagonals:
@@ -224,22 +227,6 @@ class BlochMatrices:
             active = active[np.ptp(found, axis=0) > noise / 8]
         return columns, angles, values
 
-    def edges(self) -> Array:
-        """
-        Return :meth:`bands` for three diagonals with links of at least 0.
-
-        Their ends are the eigenvalues at the phases 1 and -1. A long period is a cycle, which
-        folds into five diagonals.
-        """
-        if self.size < 3 or (len(self._levels) > 1 and self.size <= _MOST_DENSE):
-            values = self._energies(np.array([0, pi]))
-        else:
-            require_work(self.size**2, "the bands", "eigenvalue_count() stays quick")
-            a, b = self.diagonals[DIAGONAL].real, self.diagonals[UPPER].real
-            cycles = (banded(a, e, e)[0][:3] for e in (b, np.append(b[:-1], -b[-1])))
-            values = list(map(scipy.linalg.eigvals_banded, cycles))
-        return unscale(np.sort(values, axis=None).reshape(-1, 2), self.exponent)
-
     def bands(self) -> Array:
         """Return the least and the greatest value of each eigenvalue, as rows."""
         self._require_hermitian("bands()")
@@ -313,11 +300,26 @@ def _areas(vectors: Array) -> tuple[Array, Array]:
     return table[0], np.abs(table[0] - previous)
 
 
+def _edges(period: Diagonals) -> Array:
+    """
+    Return the bands of a real symmetric chain, which end at its spectra for the phases 1 and -1.
+
+    A period that is long, or whose entries no one scale holds in doubles, is solved as a ring.
+    """
+    sizes = [abs(x) for x in (*period[DIAGONAL], *period[UPPER]) if x] or [1]
+    if len(period[DIAGONAL]) <= tuning.DENSE_PERIOD and max(sizes) < min(sizes) * 2**1000:
+        return np.sort(BlochMatrices(period).dispersion(np.array([0, pi])), None).reshape(-1, 2)
+    parts = [tuple(RDF(x.real()) for x in period[d]) for d in (DIAGONAL, UPPER, LOWER)]
+    cell = finite(Chain(len(parts[0]), parts, powering_for(RDF)))
+    require_work(cell.n**2, "the bands", "eigenvalue_count() stays quick")
+    values = [eigvalsh(closed(cell, (RDF(w), RDF(w))), 0, cell.n) for w in (1, -1)]
+    return np.sort(values, axis=None).reshape(-1, 2)
+
+
 def real_bands(J: SageOperator) -> Array | None:
     """Return the ``k`` bands of long open sections as rows ``(low, high)``, if they are real."""
     if J.tridiagonal:
-        is_real = attempted(RealSpectrum, J.tail)
-        return BlochMatrices(symmetrized(in_floats(J), True)).edges() if is_real else None
+        return _edges(symmetrized(in_floats(J), True)) if attempted(RealSpectrum, J.tail) else None
     matrices = BlochMatrices(in_floats(J))
     return matrices.bands() if matrices.hermitian else None
 

@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import quad
 from session import AA, CBF, CIF, GF, RBF, RIF, ComplexField, QQbar, pi
 
-from sage_ktoeplitz import BandedKToeplitz, PeriodicOperator
+from sage_ktoeplitz import BandedKToeplitz, PeriodicOperator, tuning
 
 
 def bloch(J, angle, reach=4):
@@ -169,3 +169,18 @@ def test_entries_of_every_kind_of_number():
     for ring in QQbar, AA, RBF, RIF, CBF:
         assert np.allclose(PeriodicOperator(0, ring(2).sqrt()).bands()[0][1], 8**0.5, rtol=1e-14)
     assert np.allclose(PeriodicOperator(0, pi).bands()[0][1], 2 * np.pi, rtol=1e-14)
+
+
+def test_a_wall_does_not_hide_the_low_bands():
+    for wall, link in (10**30, 1), (1e300, 1e-300):
+        J = PeriodicOperator([wall, 0, 0], link)
+        assert np.allclose(np.array(J.bands(), dtype=float)[:2] / link, [[-1, -1], [1, 1]])
+    assert np.allclose(PeriodicOperator([10**30, 0, 0], 1).dispersion(1), [-1, 1, 1e30])
+
+
+@pytest.mark.parametrize("k", [1, 2, 3, 7])
+def test_rings_and_bloch_matrices_give_the_same_edges(k, monkeypatch):
+    J = PeriodicOperator(np.cos(np.arange(k)), np.arange(1, k + 1), 2)
+    expected = np.array(J.bands(), dtype=float)
+    monkeypatch.setattr(tuning, "DENSE_PERIOD", 0)
+    assert np.allclose(np.array(J.bands(), dtype=float), expected, rtol=0, atol=1e-13)
