@@ -20,7 +20,7 @@ from sage.rings.rational_field import QQ
 from sage.structure.factorization import Factorization
 
 from ..evaluation.estimates import grows, may_be_large, minor_bytes
-from ..evaluation.layouts import SageChain, SageLayout, cleared, over, ring_of
+from ..evaluation.layouts import SageChain, SageLayout, cleared, component, over, ring_of
 from ..evaluation.powering import powering_for, powering_in
 from ..evaluation.powering.bounded import SquaringPowering
 from ..evaluation.powering.growing import WatchedPowering
@@ -39,6 +39,7 @@ from ..rings.structure import (
     has_fast_polynomials,
     is_p_adic,
     is_symbolic,
+    product_factors,
 )
 from ..rings.threads import require_main_thread
 from ..rings.units import unit_inverse
@@ -115,6 +116,9 @@ def _padded(above: Cover, value: Any, layout: SageLayout, degree: int) -> list[S
 def _default(layout: SageLayout, lead: Scalar = None) -> list[Scalar]:
     """Return the coefficients of ``det(lead x - T)``, where ``lead`` is 1 by default."""
     ring, n = ring_of(layout), layout.n
+    if count := len(product_factors(ring)):
+        columns = (coefficients(component(layout, i)) for i in range(count))
+        return list(map(ring, zip(*columns, strict=True)))
     if lead is None and spacing(parts := narrow_strands(layout)) > 1:
         factors = [(coefficients(strand), len(rows)) for strand, rows in parts]
         above = cover(ring, [c for f, _ in factors for c in f], spacing(parts), n + 1)

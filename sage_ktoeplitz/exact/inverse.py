@@ -100,7 +100,7 @@ def inverse_column(chain: SageLayout, j: int) -> Entries:
         return column
     require_vector(chain)
     if (arrays := in_words(chain)) is None:
-        if chain.cyclic and (factors := unit_factors(chain)):
+        if chain.cyclic and is_finite(ring_of(chain)) and (factors := unit_factors(chain)):
             return factors.solve([chain.one if i == j else chain.zero for i in range(chain.n)])
         return _over_det(chain, methodcaller("adjugate_column", j))
     scale, unit = invert_determinant(arrays.det()), arrays.words.full(chain.n, 0)

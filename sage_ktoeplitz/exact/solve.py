@@ -2,20 +2,22 @@
 One solution of ``T x = v`` in an exact ring.
 
 The adjugate gives it without division, in any ring in which the determinant is a unit or has an
-inverse among the fractions. Where elements grow that is also the quickest, since it takes one
-greatest common divisor for each entry. In a finite ring division is cheap, and Gaussian elimination
-takes fewer products, as long as it finds units for pivots. A singular system needs a principal
-ideal ring, in which row operations reach a triangular form without any unit.
+inverse among the fractions. Where elements grow that is also the quickest, once denominators are
+cleared, since it takes one greatest common divisor for each entry. Gaussian elimination is quicker
+in a finite ring, among fractions with no small common denominator, and for many columns of them.
+It needs units for pivots. A singular system needs a principal ideal ring, in which row operations
+reach a triangular form without any unit.
 """
 
 from collections.abc import Callable, Iterable, Sequence
 
+from sage.arith.functions import lcm
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from .. import tuning
-from ..evaluation.estimates import minor_bytes, require_entries, without_factor
-from ..evaluation.layouts import SageLayout, component, over, ring_of
+from ..evaluation.estimates import may_be_large, minor_bytes, require_entries, without_factor
+from ..evaluation.layouts import SageLayout, cleared, component, over, ring_of
 from ..evaluation.values import det_value, too_vague
 from ..formulas.null_vectors import Principal, Solutions
 from ..layout.entrywise import times_vector
@@ -26,7 +28,14 @@ from ..rings.free_algebras import combination, finite_basis, multiplication_rows
 from ..rings.principal import principal
 from ..rings.reductions import prime_field
 from ..rings.structure import Entries, Ring, Scalar, is_finite, is_vague, product_factors
-from ..rings.units import known_inverse, reciprocal, retracted, ring_of_fractions, unit_inverse
+from ..rings.units import (
+    fractions_of,
+    known_inverse,
+    reciprocal,
+    retracted,
+    ring_of_fractions,
+    unit_inverse,
+)
 from .blocks import narrow_strands
 from .modular import in_words
 from .triangular import Factors
@@ -95,10 +104,18 @@ def _within(
     return ring, solutions
 
 
+def _divides_cheaply(ring: Ring) -> bool:
+    """In rationals or rational functions of one variable, a quotient costs what a product does."""
+    fractions = fractions_of(ring)
+    return is_finite(ring) or bool(
+        fractions and fractions.is_field and fractions.domain.ngens() == 1
+    )
+
+
 def unit_factors(layout: SageLayout) -> Factors[Scalar] | None:
-    """Return the triangular factors over a finite ring, if the band is narrow and has pivots."""
+    """Return the triangular factors, if the ring and the width suit them and there are pivots."""
     width = len(layout.offsets) * (1 + layout.cyclic)
-    if not is_finite(ring_of(layout)) or len(layout.offsets) > tuning.ELIMINATED_DIAGONALS:
+    if not _divides_cheaply(ring_of(layout)) or len(layout.offsets) > tuning.ELIMINATED_DIAGONALS:
         return None
     if 4 * width * layout.n * ELEMENT_BYTES > current_limit():
         return None
@@ -108,7 +125,9 @@ def unit_factors(layout: SageLayout) -> Factors[Scalar] | None:
 
 def solve_matrix(layout: SageLayout, right: Scalar) -> Scalar | None:
     """Return ``T^-1 B`` by Sage's compiled operations on whole rows, where that is the quickest."""
-    if right.ncols() < tuning.MANY_COLUMNS or (factors := unit_factors(layout)) is None:
+    if right.ncols() < tuning.MANY_COLUMNS or may_be_large(layout, layout.n * right.ncols()):
+        return None
+    if (factors := unit_factors(layout)) is None:
         return None
     rows, order = right.dense_matrix().__copy__(), [pivot.row for pivot in factors.pivots]
     rows.subdivide()
@@ -120,6 +139,21 @@ def solve_matrix(layout: SageLayout, right: Scalar) -> Scalar | None:
             rows.add_multiple_of_row(top, order[j], -x)
         rows.rescale_row(top, inverse)
     return rows if order == sorted(order) else rows.matrix_from_rows(order)
+
+
+def _without_denominators(layout: SageLayout, columns: Sequence[Entries]) -> list[Entries] | None:
+    """Solve a system in a field of fractions as a multiple of it that has none, if that is small."""
+    fractions = fractions_of(ring := ring_of(layout))
+    if not (fractions and fractions.is_field and (found := cleared(layout))):
+        return None
+    (integral, common, join), rights, scales = found, [], []
+    for v in columns:
+        parts = list(map(fractions.split, v))
+        multiple = lcm(list({bottom for _, bottom in parts}))
+        rights.append([top * (multiple // bottom) for top, bottom in parts])
+        scales.append(join(common, multiple))
+    solutions = zip(scales, solve(integral, rights, True)[1], strict=True)
+    return [[scale * ring(x) for x in solution] for scale, solution in solutions]
 
 
 def solve(
@@ -141,8 +175,8 @@ def solve(
     if (arrays := in_words(chain)) and (residues := arrays.solve(columns)) is not None:
         return ring, residues
     columns = [list(v) for v in columns]
-    if (len(columns) > 1 or chain.cyclic) and (factors := unit_factors(chain)):
-        return ring, list(map(factors.solve, columns))
+    if (multiples := _without_denominators(chain, columns)) is not None:
+        return ring, multiples
     factor, rest = without_factor(chain)
     if (found := small_solutions(chain, rest, columns)) is not None:
         return _within(target, QQ, found)
@@ -153,6 +187,8 @@ def solve(
         "inverse_entry() gives one entry of the inverse",
         True,
     )
+    if factor is None and (factors := unit_factors(chain)):
+        return ring, list(map(factors.solve, columns))
     if is_vague(det := det_value(rest)):
         raise too_vague(det)
     if (scale := reciprocal(det if factor is None else factor * det)) is None:

@@ -25,7 +25,7 @@ any other                           lists
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import accumulate, product, zip_longest
 from math import inf, prod
 from operator import add, itemgetter, methodcaller, mul, sub
@@ -33,6 +33,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from sage.modules.with_basis.indexed_element import IndexedFreeModuleElement
 from sage.rings import abc
 from sage.rings.finite_rings.integer_mod_ring import Zmod
 from sage.rings.integer_ring import ZZ
@@ -352,7 +353,8 @@ def _of_algebra(ring: Ring, entries: Entries, degree: int, length: int) -> Cover
     below = [c for x in (ring.one(), *entries) for c in coordinates(x)] + constants
     # Each further factor brings an entry, and at most one constant for each rule.
     factors = degree * (1 + len(table.rules))
-    if (inner := quick_cover(base, below, factors, length)) is None:
+    make = cover if length == 1 else quick_cover
+    if (inner := make(base, below, factors, length)) is None:
         return None
     rules = [(i, [(j, inner.up(c)) for j, c in rule]) for i, rule in table.rules]
     lifted, zero = _Table(table.places, rules), base.zero()
@@ -549,6 +551,8 @@ def covers_values(ring: Ring) -> bool:
         return True
     if _above_residues(ring) is not None:
         return True
+    if isinstance(ring.one(), IndexedFreeModuleElement):  # It is held as a dictionary.
+        return _algebra(ring) is not None
     layers, ground = _variables(ring)
     flint = len(layers) == 1 and isinstance(ring, PolynomialRing_generic)
     return bool(layers) and not (flint and has_fast_polynomials(ground))
@@ -572,7 +576,8 @@ def quick_cover(ring: Ring, entries: Entries, degree: int, length: int = 1) -> C
         return _of_tracked(ring, entries, degree, length)
     if isinstance(ring, abc.Order):
         field = ring.number_field()
-        return cover(field, list(map(field, entries)), degree, length).through(field, ring)
+        down = partial(type(ring.one()), ring)  # The ring itself would test for membership.
+        return cover(field, list(map(field, entries)), degree, length).through(field, down)
     if isinstance(ring, NumberField) and not ring.is_absolute():
         if not has_pari():
             return None

@@ -106,7 +106,9 @@ def test_large_entries_count_towards_the_size():
 @zoo(lambda entry: entry.exact and not entry.finite and entry.name != "GF(5)bar")
 def test_huge_answers_are_refused(entry):
     ring, samples = build(entry)
-    for a in [ring.gen()] if ring.characteristic() else [ring(3), ring(7) + samples[2]]:
+    for a in (
+        [ring.gen()] if entry.name.startswith(("Zmod", "GF")) else [ring(3), ring(7) + samples[2]]
+    ):
         with pytest.raises(OverflowError, match="size limit"):
             TridiagonalKToeplitz(10**100, a, -1, base_ring=ring).det()
 

@@ -6,6 +6,7 @@ from random import Random
 import pytest
 from session import (
     GF,
+    QQ,
     ZZ,
     BandedKToeplitz,
     QuadraticField,
@@ -36,10 +37,19 @@ def test_a_solution_that_is_small_only_modulo_the_primes_of_the_guess():
     assert T.solve_right(T.matrix(sparse=True) * x) == x
 
 
-FINITE = [GF(2), GF(7), GF(2**61 - 1), Zmod(12), GF(4, "g"), GF(3**12, "g")]
+DIVIDING = [
+    GF(2),
+    GF(7),
+    GF(2**61 - 1),
+    Zmod(12),
+    GF(4, "g"),
+    GF(3**12, "g"),
+    QQ,
+    GF(5)["t"].fraction_field(),
+]
 
 
-def finite_matrices(rng, ring):
+def some_matrices(rng, ring):
     """Yield open, cyclic, joined and banded matrices, some of which need rows swapped."""
     values = [ring(x) for x in (0, 1, -1, 5, 2)] + [ring.gen()]
 
@@ -52,10 +62,10 @@ def finite_matrices(rng, ring):
         yield BandedKToeplitz(12, {d: line() for d in (-2, 0, 1)}, cyclic=rng.random() < 0.5)
 
 
-@pytest.mark.parametrize("ring", FINITE, ids=str)
-def test_elimination_over_finite_rings(ring):
+@pytest.mark.parametrize("ring", DIVIDING, ids=str)
+def test_elimination_where_division_is_cheap(ring):
     rng, solved = Random(5), 0
-    for T in finite_matrices(rng, ring):
+    for T in some_matrices(rng, ring):
         if T.is_invertible():
             A, n, solved = T.matrix(), T.nrows(), solved + 1
             for columns in (1, 2, 9):

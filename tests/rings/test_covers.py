@@ -76,6 +76,10 @@ def fractions(ring):
     return [s / (t + 1), 1 / t, s - 2, ring(1) / 2, 0]
 
 
+def group_ring():
+    return needs("sage.groups.abelian_gps.abelian_group").AbelianGroup([2, 3]).algebra(ZZ)
+
+
 def truncated_plane():
     x, y = PolynomialRing(QQ, "x, y").gens()
     return x.parent().quotient([x**2 - y, y**2], names="a, b")
@@ -87,7 +91,6 @@ CASES = {
     "not monic, cubic": lifted(lambda: field([5, 1, 0, 2])),
     "cyclotomic": lifted(lambda: CyclotomicField(11), lambda R: [*of_gens(R), R.gen() ** 7]),
     "tower of fields": lifted(lambda: field([-3, 0, 1], QuadraticField(2, "r")), tower),
-    "order": lifted(lambda: field([-5, 0, 1]).maximal_order()),
     "jets": lifted(lambda: quotient(GF(7), [0, 0, 0, 0, 0, 0, 1])),
     "Galois ring": lifted(lambda: quotient(Zmod(8), [1, 1, 3])),
     "jets over a field": lifted(lambda: quotient(QuadraticField(5, "r"), [0, 0, 1]), tower),
@@ -96,6 +99,9 @@ CASES = {
         lambda: field([5, 0, 1]).maximal_order().quotient(6, "w"),
         lambda R: linear(R.cover_ring().number_field().gen()),
     ),
+    "group ring": lifted(group_ring, lambda R: linear(*map(R, R.group().gens()))),
+    "quadratic order": lifted(lambda: QuadraticField(5, "r").maximal_order()),
+    "cubic order": lifted(lambda: field([-1, -1, 0, 1]).maximal_order()),
     "table": lifted(truncated_plane),
     "ZZ[t]": lifted(lambda: ZZ["t"]),
     "gaps": lifted(lambda: QQ["t"], lambda R: [R.gen() ** 50, 1, 2 * R.gen() ** 31, 0]),
