@@ -17,7 +17,7 @@ constants of proofs stay with their proofs.
 #: "small determinants, ZZ[t]"
 PLAIN_ROWS = 16
 #: A product tree multiplies at most this many rows one by one. "det, ZZ, no period"
-TREE_LEAF = 32
+TREE_LEAF = 64
 #: From this index on, FLINT's power and the ladders with fewer products repay their setting up.
 #: "det, GF(1000003)", "det, ZZ"
 LONG_INDEX = 64
@@ -50,10 +50,8 @@ TRACKED_LENGTH = 16
 #: Denominators are cleared if their common multiple is at most this many times the largest in size.
 #: "charpoly, QQ(t)"
 COMMON_DENOMINATOR = 12
-#: Up to this many diagonals, a determinant in a cover beats one that can divide.
-#: "band det, QQ(r)[t]"
-NARROW_DIAGONALS = 5
-#: Up to this size, a factor common to the entries costs less than the search for it. "inverse, QQ"
+#: Up to this size, a factor common to the entries costs less than the search for it.
+#: "solve_right, QQ"
 FACTOR_ROWS = 500
 #: With minors of this many bytes, a guess at a small solution costs little beside the plain way.
 #: "solve_right, QQ, small solution"

@@ -25,6 +25,27 @@ def _from_a_list(n: int, ring: Any, entries: peers.Entries) -> Call:
     return lambda: matrix(ring, rows).det()
 
 
+def _ladder(n: int, ring: Any, entries: peers.Entries) -> Call:
+    """Double the pair ``(U_h, U_h+1)`` on Python's integers, which is the quickest by hand."""
+    modulus, (a, b, c) = int(ring.order()), ([int(x) for x in part] for part in entries)
+
+    def det() -> Any:
+        m, rest = divmod(n, len(a))
+        p, q, r, s = head = 1, 0, 0, 1
+        for i, (x, y, z) in enumerate(zip(a, b, c, strict=True), 1):
+            p, q, r, s = p * x - q, p * y * z, r * x - s, r * y * z
+            head = (p, q, r, s) if i == rest else head
+        t, d, u, v = (p + s) % modulus, (p * s - q * r) % modulus, 0, 1
+        for bit in bin(m)[2:]:
+            if bit == "1":
+                u, v = (v * v - d * u * u) % modulus, v * (t * v - 2 * d * u) % modulus
+            else:
+                u, v = u * (2 * v - t * u) % modulus, (v * v - d * u * u) % modulus
+        return ring((v - u * s) * head[0] + u * q * head[2])
+
+    return det
+
+
 def _scipy_all(n: int, ring: Any, entries: peers.Entries) -> Call:
     return partial(eigvalsh_tridiagonal, *peers.symmetrized(n, entries), lapack_driver="sterf")
 
@@ -68,7 +89,13 @@ ROWS = [
             PRODUCT: (_one_product, None),
         },
     ),
-    Row("det, GF(1000003)", WORD, 10**18, _det, {POWER: (_power, 6)}),
+    Row(
+        "det, GF(1000003)",
+        WORD,
+        10**18,
+        _det,
+        {"ladder on Python's integers": (_ladder, 0.3), POWER: (_power, 6)},
+    ),
     Row("det, GF(2^255 - 19)", GF(2**255 - 19), 10**18, _det, {POWER: (_power, 2.5)}),
     Row(
         "det, GF(2^64)",

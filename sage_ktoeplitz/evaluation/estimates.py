@@ -16,6 +16,7 @@ from collections.abc import Callable
 from math import log2
 from typing import Any
 
+from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
@@ -36,6 +37,7 @@ from ..rings.structure import (
     is_p_adic,
     is_symbolic,
 )
+from ..rings.units import ring_of_fractions
 from .layouts import S, SageLayout, ring_of
 from .powering import powering_for
 from .powering.growing import WatchedPowering
@@ -66,8 +68,6 @@ def _some_entries(layout: SageLayout) -> list[Scalar]:
 def entry_bytes(chain: SageLayout) -> int:
     """Return the size of the largest of the first entries, and of the changed ones."""
     entries = {id(x): x for x in _some_entries(chain)}.values()
-    if ring_of(chain) is ZZ:  # The same, at a speed that the smallest determinant does not feel.
-        return int(max(max(entries), -min(entries)).bit_length()) // 8 + 1
     return max(map(nbytes, entries))
 
 
@@ -75,6 +75,13 @@ def grows(layout: SageLayout) -> bool:
     """Return whether the ring's elements have no fixed size."""
     fixed = is_p_adic(ring := ring_of(layout)) or isinstance(ring, NUMERIC)
     return isinstance(layout.powering, WatchedPowering) and not fixed
+
+
+def is_tiny(layout: SageLayout) -> bool:
+    """Return whether these are few rows of light integers, for which an estimate is most work."""
+    if layout.n > _SHORT_ROWS or type(layout.zero) is not Integer:
+        return False
+    return bool(max(map(Integer.bit_length, layout.stored())) <= 8 * _MODEL_BYTES)
 
 
 def is_heavy(chain: SageLayout) -> bool:
@@ -212,7 +219,7 @@ def _common_factor(layout: SageLayout) -> Scalar | None:
             factor = None if factor is None else offered(factor, "gcd", x)
     if factor is None:
         return None
-    content, field = QQ.zero(), fraction_field(ring)
+    content, field = QQ.zero(), ring_of_fractions(ring)
     for x in entries:
         if (ratio := attempt(QQ, field(x) / field(factor))) is None:
             return factor if isinstance(ring, POLYNOMIAL_RINGS) else None

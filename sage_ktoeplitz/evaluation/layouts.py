@@ -107,7 +107,7 @@ def in_cover(
         above = quick_cover(ring, layout.stored(), layout.n)
         is_sages = above and isinstance(above.zero, Element)
         # A wide band needs division, which only Sage's own rings have.
-        narrow = len(layout.offsets) <= tuning.NARROW_DIAGONALS or is_symbolic(ring)
+        narrow = layout.lower + layout.upper <= tuning.NARROW_WIDTH or is_symbolic(ring)
         if above and (is_sages or narrow):
             lifted = layout.map(above.up, powering_in(above))
             with suppress(OverflowError):  # The ring itself may hold the value in less room.

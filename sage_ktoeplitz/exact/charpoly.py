@@ -20,19 +20,16 @@ from sage.rings.rational_field import QQ
 from sage.structure.factorization import Factorization
 
 from ..evaluation.estimates import grows, may_be_large, minor_bytes
-from ..evaluation.layouts import SageChain, SageLayout, cleared, component, over, ring_of
+from ..evaluation.layouts import S, SageChain, SageLayout, cleared, component, over, ring_of
 from ..evaluation.powering import powering_for, powering_in
-from ..evaluation.powering.bounded import SquaringPowering
-from ..evaluation.powering.growing import WatchedPowering
 from ..evaluation.values import DET
 from ..formulas.banded.band import Band
 from ..formulas.minors import Chain, is_open_chain
-from ..formulas.polynomials import ListPolynomial
 from ..layout.products import balanced
 from ..layout.strands import spacing
 from ..limits import require
 from ..rings.attempts import demand
-from ..rings.covers import Cover, cover, polynomial_ring
+from ..rings.covers import Cover, cover, lists, polynomial_ring
 from ..rings.structure import (
     Ring,
     Scalar,
@@ -52,30 +49,27 @@ from .ring_band import written_out
 HIDDEN_VAR = "ktoeplitz_x"
 
 
+def _lifted(layout: S, above: Cover, lead: Scalar) -> S:
+    """Return ``lead x - T`` in a cover."""
+    x, zero, up = above.lift([layout.zero, lead]), above.zero, above.up
+
+    def negated(entry: Scalar) -> Any:
+        return zero if entry is layout.zero else zero - up(entry)  # A band skips this very zero.
+
+    others = [negated] * (layout.lower + layout.upper)
+    return layout.map_parts([lambda a: x - up(a), *others], powering_in(above))
+
+
 def characteristic_chain(chain: SageChain, polynomials: Ring | None = None) -> SageChain:
     """
     Return ``x - T`` over a ring of polynomials, or else over polynomials held as lists.
 
     The variable is made from coefficients, since the base ring may have one of the same name.
-    Unlike ``powers.pencil``, this serves any ring of polynomials, and never cuts or tidies them.
     """
-    zero, one, negate = chain.zero, chain.one, chain.powering.negate
-    make: Callable[[list[Scalar]], Scalar]
-    if polynomials is not None:
-        make, powering = polynomials, powering_for(polynomials)
-    else:
-
-        def make(coefficients: list[Scalar]) -> Scalar:
-            return ListPolynomial(coefficients, zero)
-
-        kind = WatchedPowering if ring_of(chain).is_exact() else SquaringPowering
-        powering = kind(make([zero]), make([one]))
-
-    def constant(x: Scalar) -> Scalar:
-        return make([negate(x)])
-
-    others = [constant] * (chain.lower + chain.upper)
-    return chain.map_parts([lambda a: make([negate(a), one]), *others], powering)
+    if polynomials is None:
+        return _lifted(chain, lists(ring_of(chain)), chain.one)
+    own = Cover(polynomials.zero(), polynomials.one(), polynomials, list)
+    return _lifted(chain, own, chain.one)
 
 
 def _require_polynomial(chain: SageChain) -> None:
@@ -99,13 +93,7 @@ def _in_cover(
     """Return a cover, and in it a formula of at most some degree on ``lead x - T``."""
     ring, lead = ring_of(layout), layout.one if lead is None else lead
     above = cover(ring, [lead, *layout.stored()], degree, max(degree, 1) + 1)
-    x, zero, up = above.lift([layout.zero, lead]), above.zero, above.up
-
-    def negated(entry: Scalar) -> Any:
-        return zero if entry is layout.zero else zero - up(entry)  # A band skips this very zero.
-
-    others = [negated] * (len(layout.offsets) - 1)
-    return above, formula(layout.map_parts([lambda a: x - up(a), *others], powering_in(above)))
+    return above, formula(_lifted(layout, above, lead))
 
 
 def _padded(above: Cover, value: Any, layout: SageLayout, degree: int) -> list[Scalar]:
@@ -134,7 +122,7 @@ def _default(layout: SageLayout, lead: Scalar = None) -> list[Scalar]:
     return _padded(*_in_cover(layout, DET, n, lead), layout, n)
 
 
-def coefficients(chain: SageChain, algorithm: str | None = None) -> list[Scalar]:
+def coefficients(chain: Any, algorithm: str | None = None) -> list[Scalar]:
     """Return the ``n + 1`` coefficients, constant term first."""
     ring = ring_of(chain)
     if has_fast_polynomials(ring):

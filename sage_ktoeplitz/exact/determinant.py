@@ -11,7 +11,7 @@ from contextlib import suppress
 from sage.rings import abc
 from sage.rings.integer_ring import ZZ
 
-from ..evaluation.estimates import grows
+from ..evaluation.estimates import grows, is_tiny
 from ..evaluation.expansions import expanded, is_visibly_unit
 from ..evaluation.layouts import SageLayout, ring_of
 from ..evaluation.values import DET, det_value, exact_value, is_long, residues, too_vague, vanishes
@@ -38,6 +38,8 @@ from .modular import with_arrays
 
 def det(layout: SageLayout) -> Scalar:
     """Return the determinant."""
+    if is_tiny(layout):
+        return layout.det()
     if grows(layout) or covers_values(ring_of(layout)):
         return exact_value(layout, DET, "the determinant")
     return with_arrays(layout).det()

@@ -2,8 +2,9 @@
 The adjugate, and the inverse as the adjugate over the determinant: whole or in parts.
 
 Without corners, an entry of the adjugate is a leading minor, times a path of off-diagonal entries,
-times a trailing minor. So each row of a triangle is a multiple of its neighbour. And an entry is
-prime to the determinant if its factors are, so O(n) greatest common divisors serve all entries.
+times a trailing minor. So each row of a triangle is a multiple of its neighbour. And O(n) greatest
+common divisors find the part of the determinant that is prime to all those factors. Only the rest,
+which is small or 1 as a rule, can cancel from an entry.
 """
 
 from collections.abc import Callable, Sequence
@@ -185,20 +186,21 @@ def _in_lowest_terms(chain: SageChain, scale: Scalar) -> list[list[Scalar]]:
     scale = make(field, scale.numerator(), scale.denominator())  # Sage's ~ leaves it unnormalized.
     top, bottom = scale.numerator(), scale.denominator()
 
-    def is_coprime(x: Scalar) -> bool:
-        return bool(x and bottom.gcd(x).is_unit())
+    minors = (*adjugate.leading_minors(chain)[:-1], *adjugate.trailing_minors(chain)[1:])
+    coprime = bottom
+    for x in (*chain.values(UPPER), *chain.values(LOWER), *minors):
+        while x and not (x := x.gcd(coprime)).is_unit():
+            coprime //= x
+    shared = bottom // coprime
 
-    links = all(map(is_coprime, (*chain.values(UPPER), *chain.values(LOWER))))
-    lead, trail = (
-        [links and is_coprime(x) for x in minors]
-        for minors in (adjugate.leading_minors(chain), adjugate.trailing_minors(chain))
-    )
-    rows = []
-    for i, row in enumerate(chain.adjugate_rows(top)):
-        plain = [x and trail[i + 1] for x in lead[:i]] + [lead[i] and x for x in trail[i + 1 :]]
-        pairs = zip(row, plain, strict=True)
-        rows.append([make(field, x, bottom, coerce=False, reduce=not known) for x, known in pairs])
-    return rows
+    def fraction(x: Scalar) -> Scalar:
+        if not x:
+            return field.zero()
+        if coprime is bottom or (common := x.gcd(shared)).is_unit():
+            return make(field, x, bottom, coerce=False, reduce=False)
+        return make(field, x // common, bottom // common, coerce=False, reduce=False)
+
+    return [list(map(fraction, row)) for row in chain.adjugate_rows(top)]
 
 
 def _scaled_adjugate(chain: SageLayout, scale: Scalar) -> Scalar:

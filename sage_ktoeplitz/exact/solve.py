@@ -142,7 +142,7 @@ def solve_matrix(layout: SageLayout, right: Scalar) -> Scalar | None:
 
 
 def _without_denominators(layout: SageLayout, columns: Sequence[Entries]) -> list[Entries] | None:
-    """Solve a system in a field of fractions as a multiple of it that has none, if that is small."""
+    """Solve a system of fractions as a multiple of it that has none, if that is small."""
     fractions = fractions_of(ring := ring_of(layout))
     if not (fractions and fractions.is_field and (found := cleared(layout))):
         return None
@@ -187,8 +187,8 @@ def solve(
         "inverse_entry() gives one entry of the inverse",
         True,
     )
-    if factor is None and (factors := unit_factors(chain)):
-        return ring, list(map(factors.solve, columns))
+    if factor is None and (triangular := unit_factors(chain)):
+        return ring, list(map(triangular.solve, columns))
     if is_vague(det := det_value(rest)):
         raise too_vague(det)
     if (scale := reciprocal(det if factor is None else factor * det)) is None:

@@ -96,12 +96,40 @@ def _once_round(chain: Chain[E], vector: Sequence[E]) -> list[E]:
     return [join(x, y)[1] for x, y in zip(reversed(after), before, strict=False)]
 
 
+def _stepping_round(chain: Chain[E], vector: Sequence[E]) -> list[E]:
+    """
+    Return :func:`_once_round` by recurrences, with few products of two long minors.
+
+    A path from ``i`` to ``j >= i`` leaves out the sites before ``i`` and those after ``j``. Their
+    minor has one term without the corners and one with both, and each is a product of a factor in
+    ``i`` and one in ``j``. A path through the corner to ``j < i`` leaves out the sites in between.
+    Summed over ``j``, those minors obey the three-term recurrence in ``i``, with one more term.
+    """
+    n, zero, one = chain.n, chain.zero, chain.one
+    weights, inner = negated(chain, UPPER), chain.window(1, n - 1)
+
+    def direct(lead: Sequence[E], trail: Sequence[E]) -> Iterator[E]:
+        terms = map(mul, reversed(trail), reversed(vector))
+        return map(mul, lead, reversed(list(_running_sums(chain, weights[-2::-1], terms))))
+
+    a, d = (list(chain.stream(part, 0, n)) for part in (DIAGONAL, COUPLING))
+    without = direct(leading_minors(chain), trailing_minors(chain)[1:])
+    both = direct([zero, *leading_minors(inner)], [*trailing_minors(inner), zero])
+    sums, path = [zero, zero], one
+    for i in range(n - 1):
+        sums.append(a[i] * sums[-1] - d[i - 1] * sums[-2] + path * vector[i])
+        path = path * weights[i]
+    through = map(mul, reversed(chain.powering.scan(weights[::-1], mul)), sums[1:])
+    return [x - d[-1] * y + z for x, y, z in zip(without, both, through, strict=True)]
+
+
 def adjugate_times(chain: Chain[E], vector: Sequence[E]) -> list[E]:
     """Return the adjugate times a vector, in O(n) operations."""
     if not chain.n:
         return []
     if chain.cyclic:
-        right, left = _once_round(chain, vector), _once_round(chain.reversed(), vector[::-1])
+        once = _stepping_round if chain.powering.stepwise else _once_round
+        right, left = once(chain, vector), once(chain.reversed(), vector[::-1])
         twice = map(mul, adjugate_diagonal(chain), vector)
         return [x + y - z for x, y, z in zip(right, reversed(left), twice, strict=True)]
     lead, trail = leading_minors(chain), trailing_minors(chain)[1:]

@@ -234,8 +234,9 @@ def _of_polynomials(ring: Ring, entries: Entries, degree: int, length: int) -> C
     used = [h for h in highest if h]
     box, most = prod(h + 1 for h in used), max(map(len, flats), default=0)
     # The products of an entry with most of the monomials up to its degrees have all of theirs. In
-    # three variables or more, those fill too little of a box.
-    dense = box <= tuning.DENSE_GAP * most if len(used) < 2 else len(used) == 2 and box < 2 * most
+    # three variables or more, counting x, those fill too little of a box.
+    plane = len(used) == 2 and length == 1 and box < 2 * most
+    dense = box <= tuning.DENSE_GAP * most if len(used) < 2 else plane
     spans = [degree * h + 1 for h in highest]
     if dense and 8 * length * prod(spans) <= current_limit():
         coefficients = [x for f in flats for x in f.values()]
@@ -283,25 +284,25 @@ def _side_by_side(f: Entries, g: Entries) -> list[Scalar]:
 class Coordinates:
     """An element of an algebra with a finite basis, whose coordinates lie in a cover."""
 
-    parts: list[Any]
+    values: list[Any]
     zero: Any
     table: _Table
 
     def __bool__(self) -> bool:
-        return any(self.parts)
+        return any(self.values)
 
     def __add__(self, other: "Coordinates") -> "Coordinates":
-        return Coordinates(list(map(add, self.parts, other.parts)), self.zero, self.table)
+        return Coordinates(list(map(add, self.values, other.values)), self.zero, self.table)
 
     def __sub__(self, other: "Coordinates") -> "Coordinates":
-        return Coordinates(list(map(sub, self.parts, other.parts)), self.zero, self.table)
+        return Coordinates(list(map(sub, self.values, other.values)), self.zero, self.table)
 
     def __mul__(self, other: "Coordinates") -> "Coordinates":
-        (places, rules), d = self.table, len(self.parts)
-        left, right = ([(i, p) for i, p in enumerate(x.parts) if p] for x in (self, other))
+        (places, rules), d = self.table, len(self.values)
+        left, right = ([(i, p) for i, p in enumerate(x.values) if p] for x in (self, other))
         many = len(left) * len(right) > tuning.PACKED_PRODUCTS * d
         if many and places is None and isinstance(self.zero, Polynomial):
-            total = _side_by_side(self.parts, other.parts)
+            total = _side_by_side(self.values, other.values)
         else:
             total = [self.zero] * (d + len(rules))
             for (i, p), (j, q) in product(left, right):
@@ -364,7 +365,7 @@ def _of_algebra(ring: Ring, entries: Entries, degree: int, length: int) -> Cover
         return Coordinates([inner.lift(list(column)) for column in columns], inner.zero, lifted)
 
     def lower(y: Coordinates) -> list[Scalar]:
-        return [element(list(v)) for v in zip_longest(*map(inner.lower, y.parts), fillvalue=zero)]
+        return [element(list(v)) for v in zip_longest(*map(inner.lower, y.values), fillvalue=zero)]
 
     return Cover(lift([ring.zero()]), lift([ring.one()]), lift, lower)
 
@@ -383,12 +384,12 @@ def _above_residues(ring: Ring) -> Ring | None:
     return polynomials.quotient(polynomials(field.polynomial().monic()))
 
 
-def _of_residues(ring: Ring, entries: Entries, degree: int, length: int) -> Cover:
+def _of_residues(ring: Ring, above: Ring, entries: Entries, degree: int, length: int) -> Cover:
     """Sage reduces each result by a lattice basis of the ideal, in about a millisecond."""
-    above, field = _above_residues(ring), (order := ring.cover_ring()).number_field()
+    field = (order := ring.cover_ring()).number_field()
 
     def up(x: Scalar) -> Scalar:
-        return above(field(x.lift()).list())  # type: ignore[misc]
+        return above(field(x.lift()).list())
 
     inner = cover(above, list(map(up, entries)), degree, length)
     return inner.through(up, lambda x: ring(order(field([c.lift() for c in x.list()]))))
@@ -476,17 +477,6 @@ def _min_plus(x: Any, y: Any) -> Any:
     return result
 
 
-@per_ring
-def _exact_values(ring: Ring) -> tuple[Ring, _Map] | None:
-    """Return an exact ring that holds the known digits of an element, and the map to it."""
-    if isinstance(ring.zero(), PowerSeries_poly) and ring.base_ring().is_exact():
-        return ring.zero().polynomial().parent(), methodcaller("polynomial")
-    kinds = ("is_capped_relative", "is_capped_absolute", "is_fixed_mod")
-    if is_p_adic(ring) and any(claims(ring, x) for x in kinds) and ring.absolute_degree() == 1:
-        return QQ if ring.is_field() else ZZ, methodcaller("lift")
-    return None
-
-
 class Tracked(ListPolynomial[Scalar]):
     """
     A polynomial over p-adic numbers or power series, with a quick product of long factors.
@@ -505,20 +495,22 @@ class Tracked(ListPolynomial[Scalar]):
     @cached_property
     def _apart(self) -> tuple[list[Scalar], Any, Any]:
         """The known digits of the coefficients, their valuations and their precisions."""
-        exact, digits = _exact_values(self.zero.parent())  # type: ignore[misc]
+        series = not is_p_adic(ring := self.zero.parent())
         orders, known = (
             np.fromiter(map(float, map(methodcaller(name), self.coefficients)), float)
             for name in ("valuation", "precision_absolute")
         )
-        values = list(map(digits, self.coefficients))
-        return (list(map(exact, values)) if exact is QQ else values), orders, known
+        values = list(map(methodcaller("polynomial" if series else "lift"), self.coefficients))
+        return values, orders, known
 
     def __mul__(self, other: Any) -> "Tracked":
         ring, lengths = self.zero.parent(), (len(self.coefficients), len(other.coefficients))
         if min(lengths) < tuning.TRACKED_LENGTH:
             return Tracked(super().__mul__(other).coefficients, self.zero)
         (f, f_orders, f_known), (g, g_orders, g_known) = self._apart, other._apart
-        inner = cover(exact := f[0].parent(), f + g, 2, sum(lengths) - 1)
+        numbers = QQ if min(f_orders.min(), g_orders.min()) < 0 else ZZ
+        exact = numbers if is_p_adic(ring) else f[0].parent()
+        inner = cover(exact, f + g, 2, sum(lengths) - 1)
         left = inner.lift(f)
         values = inner.lower(left * (left if other is self else inner.lift(g)))
         known = _min_plus(f_orders, g_known)
@@ -528,11 +520,17 @@ class Tracked(ListPolynomial[Scalar]):
 
 
 def _of_tracked(ring: Ring, entries: Entries, degree: int, length: int) -> Cover | None:
-    if length == 1 or (found := _exact_values(ring)) is None:
+    series = isinstance(ring.zero(), PowerSeries_poly) and ring.base_ring().is_exact()
+    kinds = ("is_capped_relative", "is_capped_absolute", "is_fixed_mod")
+    numbers = (
+        is_p_adic(ring) and any(claims(ring, x) for x in kinds) and ring.absolute_degree() == 1
+    )
+    if length == 1 or not (series or numbers):
         return None
-    exact, digits = found
-    if not is_p_adic(ring) and all(float(x.prec()) == inf for x in entries):
-        return cover(exact, list(map(digits, entries)), degree, length).through(digits, ring)
+    if series and all(float(x.prec()) == inf for x in entries):
+        whole = methodcaller("polynomial")
+        inner = cover(whole(ring.one()).parent(), list(map(whole, entries)), degree, length)
+        return inner.through(whole, ring)
 
     def lift(f: Entries) -> Tracked:
         return Tracked(list(f), ring.zero())
@@ -568,15 +566,16 @@ def quick_cover(ring: Ring, entries: Entries, degree: int, length: int = 1) -> C
         return _of_expressions(ring, entries, degree, length)
     if isinstance(ring, abc.AlgebraicField_common):
         return _of_algebraic_numbers(ring, entries, degree, length)
-    if _above_residues(ring) is not None:
-        return _of_residues(ring, entries, degree, length)
+    if (above := _above_residues(ring)) is not None:
+        return _of_residues(ring, above, entries, degree, length)
     if _variables(ring)[0]:
         return _of_polynomials(ring, entries, degree, length)
     if not ring.is_exact():
         return _of_tracked(ring, entries, degree, length)
     if isinstance(ring, abc.Order):
         field = ring.number_field()
-        down = partial(type(ring.one()), ring)  # The ring itself would test for membership.
+        element: Any = type(ring.one())  # The ring itself would test for membership.
+        down = partial(element, ring)
         return cover(field, list(map(field, entries)), degree, length).through(field, down)
     if isinstance(ring, NumberField) and not ring.is_absolute():
         if not has_pari():

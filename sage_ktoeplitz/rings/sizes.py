@@ -75,7 +75,7 @@ def _held(x: ListPolynomial[Scalar] | Coordinates | Remainder) -> list[Scalar]:
     """Return the elements that an element of a cover is made of."""
     if isinstance(x, ListPolynomial):
         return list(x.coefficients)
-    return x.parts if isinstance(x, Coordinates) else [x.polynomial]
+    return x.values if isinstance(x, Coordinates) else [x.polynomial]
 
 
 @per_ring

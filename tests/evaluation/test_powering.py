@@ -128,6 +128,21 @@ def test_a_term_by_two_squares_or_by_one_product():
     assert ways == {True, False}
 
 
+@pytest.mark.parametrize("size", [1, 9, 2**31 - 1, 2**31, 2**32 - 1, 2**63 - 1, 2**63, 2**64])
+def test_long_integer_periods_in_machine_words(size):
+    rng, fast = Random(size), powering_for(ZZ)
+    for k, values in ((1000, [size]), (1025, [-size]), (1537, [size, -size, 1 - size, 1])):
+        a, d = ([ZZ(rng.choice(values)) for _ in range(k)] for _ in range(2))
+        assert fast.product(a, d) == generic(ZZ).product(a, d)
+        assert fast.minor(a, d, k) == loop_det(k, a, d)
+
+
+def test_an_integer_period_of_several_slabs():
+    rng, n = Random(6), 17001
+    a, d = ([ZZ(rng.randint(-3, 3)) or ZZ(5) for _ in range(n)] for _ in range(2))
+    assert powering_for(ZZ).minor(a, d, n) == loop_det(n, a, d) != 0
+
+
 def test_the_differential_equation():
     ring, rng = PolynomialRing(ZZ, "x"), Random(3)
     for _ in range(150):

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from itertools import count
 from math import log2
 from operator import floordiv, mul
+from typing import Any
 
 import numpy as np
 from sage.rings.integer_ring import ZZ
@@ -33,6 +34,8 @@ _SPLIT_BITS = 2**12
 _COSTLY_NORM = 0.7
 #: The leading bits of ``t`` and of the root of ``d`` from which the larger root is estimated.
 _LEADING_BITS = 256
+#: NumPy gets at most this many rows at once, which bounds its temporaries.
+_SLAB_ROWS = 2**13
 
 
 def _require_power(bits: float, exponent: int) -> None:
@@ -62,6 +65,26 @@ class IntegerPowering(NormPowering):
         if u.bit_length() < _SPLIT_BITS or not d:
             return False
         return bool(h * log2(abs(int(d.odd_part()))) > _COSTLY_NORM * u.bit_length())
+
+    def _leaves(self, a: Sequence[Scalar], d: Sequence[Scalar]) -> list[Mat[Scalar]]:
+        """Take the tree's lowest levels side by side, in machine words for as long as they fit."""
+        if len(a) < tuning.ARRAY_LENGTH:
+            return super()._leaves(a, d)
+        if len(a) > _SLAB_ROWS:
+            half = len(a) // 2
+            return self._leaves(a[:half], d[:half]) + self._leaves(a[half:], d[half:])
+        try:
+            x, y = (np.fromiter(map(int, part), np.int64, len(part)) for part in (a, d))
+        except OverflowError:
+            return super()._leaves(a, d)
+        level: Any = np.array([x, y, np.full_like(x, -1), np.zeros_like(x)])
+        while level.shape[1] * self.leaf > len(a):
+            if level.dtype != object and not -(2**31) < level.min() <= level.max() < 2**31:
+                level = level.astype(object)
+            if level.shape[1] % 2:
+                level = np.column_stack([level, [1, 0, 0, 1]])
+            level = np.array(multiply(level[:, ::2], level[:, 1::2]))
+        return [(ZZ(p), ZZ(q), ZZ(r), ZZ(s)) for p, q, r, s in level.T.tolist()]
 
     def foresee(self, t: Scalar, d: Scalar, m: int) -> None:
         if m * (t.bit_length() + d.bit_length()) > current_limit():
@@ -174,9 +197,13 @@ _UNEQUAL, _MOST_PIECES = 40, 10
 class PolynomialPowering(NormPowering):
     """Division by ``t`` is exact when its leading coefficient is a unit."""
 
-    def worthwhile(self) -> int:
+    @property
+    def leaf(self) -> int:
         """Polynomials grow large sooner than integers."""
         return tuning.PLAIN_ROWS
+
+    def worthwhile(self) -> int:
+        return self.leaf
 
     def divides_exactly(self, t: Scalar) -> bool:
         return bool(t) and bool(t.leading_coefficient().is_unit())
