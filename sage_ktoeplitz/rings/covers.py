@@ -495,7 +495,7 @@ class Tracked(ListPolynomial[Scalar]):
     @cached_property
     def _apart(self) -> tuple[list[Scalar], Any, Any]:
         """The known digits of the coefficients, their valuations and their precisions."""
-        series = not is_p_adic(ring := self.zero.parent())
+        series = not is_p_adic(self.zero.parent())
         orders, known = (
             np.fromiter(map(float, map(methodcaller(name), self.coefficients)), float)
             for name in ("valuation", "precision_absolute")
