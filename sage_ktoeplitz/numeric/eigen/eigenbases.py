@@ -56,27 +56,29 @@ def _unit(vectors: Array, images: Array | None = None) -> Array:
 
 def _failing(pencil: PencilArrays, z: Array, vectors: Array, sizes: Array) -> Array:
     """Mark the unit vectors whose residuals are not small beside the terms that they sum."""
-    failed = np.zeros(len(z), bool)
-    for part in chunks(len(z), 4 * pencil.n):
-        v = vectors[:, part]
-        residuals = np.abs(pencil.times(pencil.rows, v) - z[part] * pencil.times(pencil.masses, v))
-        bound = _RESIDUAL * sizes[part] * pencil.sums[1].max()
-        if not (residuals <= bound).all():
-            bound = bound + _RESIDUAL * pencil.times(np.abs(pencil.rows), np.abs(v))
-            failed[part] = ~((residuals <= bound) & np.isfinite(v)).all(axis=0)
+    residuals = pencil.times(pencil.rows, vectors)
+    residuals -= z * pencil.times(pencil.masses, vectors)
+    residuals, bounds = np.abs(residuals), _RESIDUAL * sizes * pencil.sums[1].max()
+    if (failed := ~(residuals.max(axis=0) <= bounds)).any():
+        terms = pencil.times(np.abs(pencil.rows), np.abs(vectors[:, failed]))
+        failed[failed] = ~(residuals[:, failed] - _RESIDUAL * terms <= bounds[failed]).all(axis=0)
     return failed
 
 
-def _clusters(z: Array, reaches: Array) -> list[Array]:
-    """Return the sets of indices of some ordered numbers that steps within reach connect."""
+def _clusters(z: Array, reaches: Array) -> Array:
+    """Label some ordered numbers, each with the first index that steps within reach lead to."""
     labels = np.arange(len(z))
     ends = np.searchsorted(z.real, z.real + reaches, side="right") if z.dtype != object else None
     for i in range(len(z)) if ends is None else np.flatnonzero(ends > labels + 1):
         near = slice(i, None if ends is None else ends[i])
         close = np.array((z[near] == z[i]) | (np.abs(z[near] - z[i]) < reaches[i]), bool)
         labels[near][close] = labels[near][close].min()
-    order = np.argsort(labels, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
+    return labels
+
+
+def _members(labels: Array, marked: Array) -> list[Array]:
+    """Return the indices of each cluster that has a marked member."""
+    return [np.flatnonzero(labels == label) for label in np.unique(labels[marked])]
 
 
 def _iterated(
@@ -141,22 +143,24 @@ def _attempt(
     pencil: PencilArrays,
     z: Array,
     wanted: range,
-    clusters: list[Array],
+    labels: Array,
     sizes: Array,
 ) -> tuple[Array, Array]:
     """Return the vectors in doubles, and mark those that fail."""
     n, hermitian = problem.n, problem.hermitian
-    vectors = np.empty((n, len(z)), np.result_type(z, pencil.rows, pencil.masses), order="F")
-    pending, alone = np.ones(len(z), bool), np.zeros(len(z), bool)
-    alone[[x[0] for x in clusters if len(x) == 1]] = True
+    vectors = np.empty((n, len(z)), np.result_type(z, pencil.rows, pencil.masses))
+    pending, alone = np.ones(len(z), bool), np.bincount(labels)[labels] == 1
 
-    def offer(index: Array, found: Array) -> None:
+    def offer(index: Array | slice, found: Array) -> None:
         vectors[:, index], pending[index] = found, _failing(pencil, z[index], found, sizes[index])
 
     if pencil.is_path and n > 1:
-        index = np.flatnonzero(alone)
-        for part in chunks(len(index), max(n // 4, 1)):
-            offer(index[part], _unit(twisted_vectors(pencil, z[index[part]], not hermitian)))
+        wide = not hermitian or len(pencil.levels) > 1
+        for part in chunks(len(z), n // 8 + 1):
+            vectors[:, part] = twisted_vectors(pencil, z[part], wide)
+        for part in chunks(len(z), 2 * n):
+            offer(part, _unit(vectors[:, part]))
+        pending |= ~alone
     if (
         hermitian
         and len(pencil.levels) == 1
@@ -169,7 +173,7 @@ def _attempt(
         if len(index := np.flatnonzero(pending & alone)):
             offer(index, _iterated(pencil, z[index], sizes[index], False, start))
     # In an unsymmetric chain, the orthogonal vectors of a cluster need not be near the true ones.
-    for index in (x for x in clusters if len(x) > 1 and pending[x].any()):
+    for index in _members(labels, pending & ~alone):
         if hermitian or not problem.spectrum:
             require_work(8 * n * len(index) ** 2, "these eigenvectors", "eigenpair() gives one")
             found = _iterated(pencil, z[index], sizes[index], True, None)
@@ -179,11 +183,11 @@ def _attempt(
 
 def _orthonormalize(pencil: PencilArrays, z: Array, vectors: Array, sizes: Array) -> Array:
     """Take out what each vector holds of its neighbours. Mark those that held too much for that."""
-    skew, images = np.zeros(len(z), bool), pencil.times(pencil.masses, vectors)
+    skew = np.zeros(len(z), bool)
     if not pencil.plain:
-        vectors[:] = _unit(vectors, images)
-    for first in range(0, len(z), 32):
-        own = slice(first, first + 32)
+        vectors[:] = _unit(vectors, pencil.times(pencil.masses, vectors))
+    for first in range(0, len(z), 48):
+        own = slice(first, first + 48)
         low = int(np.searchsorted(z, (z[own] - sizes[own] / 64).min()))
         near = vectors[:, min(low, first) : own.stop]
         overlaps = near.conj().T @ pencil.times(pencil.masses, vectors[:, own])
@@ -220,17 +224,17 @@ def _unsplit(problem: Eigenproblem, z: Array, wanted: range) -> tuple[Array, Arr
         pencil, unit = problem.pencil.normalized()
         scaled = np.where(np.isfinite(z), z / unit, np.inf)
         sizes = np.maximum(np.abs(scaled), pencil.floor)
-        clusters = _clusters(scaled, sizes * (_APART if by_index else 16 * tight))
-        vectors, pending = _attempt(problem, pencil, scaled, wanted, clusters, sizes)
+        labels = _clusters(scaled, sizes * (_APART if by_index else 16 * tight))
+        vectors, pending = _attempt(problem, pencil, scaled, wanted, labels, sizes)
     else:
         reaches = [
             0 if abs(x).is_infinity() else problem.size(x) >> problem.precision - 12 for x in z
         ]
-        clusters = [np.arange(len(z))] if by_index else _clusters(z, np.array(reaches, object))
+        labels = np.zeros(len(z), int) if by_index else _clusters(z, np.array(reaches, object))
         vectors, pending = np.empty((problem.n, len(z)), object), np.ones(len(z), bool)
     climbed = np.zeros(len(z), bool)
     while True:
-        for index in (x for x in clusters if pending[x].any()):
+        for index in _members(labels, pending):
             if by_index:
                 basis = modes.indexed(problem, wanted[index[0] : index[-1] + 1])
             else:

@@ -71,7 +71,8 @@ def _has_traces(values: Array, diagonal: Array, entries: Array) -> bool:
 def _repaired(a: Array, e: Array, values: Array, doubts: Array, reach: Array) -> None:
     """Bisect those of some values that counts do not confirm. Two counts are far cheaper."""
     if len(doubts):
-        below, above = (rough_counts(a, e, values[doubts] + x) for x in (-reach, reach))
+        ends = np.append(values[doubts] - reach, values[doubts] + reach)
+        below, above = np.split(rough_counts(a, e, ends), 2)
         doubts = doubts[(below > doubts) | (above <= doubts)]
     for run in np.split(doubts, np.flatnonzero(np.diff(doubts) > 2) + 1) if len(doubts) else ():
         values[run[0] : run[-1] + 1] = bisected(

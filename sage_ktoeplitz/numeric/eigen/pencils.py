@@ -92,7 +92,7 @@ class PencilArrays:
     def columns(self) -> Array:
         """The column of each item of the arrays. One beyond the edge wraps round, and holds 0."""
         offsets = np.arange(len(self.rows)) - self.lower
-        return (np.arange(self.n) + offsets[:, np.newaxis]) % self.n
+        return np.array([np.roll(np.arange(self.n), -d) for d in offsets])
 
     @cached_property
     def sums(self) -> tuple[Array, Array]:
@@ -122,8 +122,8 @@ class PencilArrays:
         """Return the matrix of some entries times some columns."""
         if entries is self.masses and self.plain:
             return vectors
-        terms = zip(entries, self.columns, strict=True)
-        return sum(x[:, np.newaxis] * vectors[j] for x, j in terms)
+        packed = entries.T.ravel(), self.columns.T.ravel(), np.arange(self.n + 1) * len(entries)
+        return scipy.sparse.csr_array(packed, (self.n, self.n)) @ vectors
 
     def on_rows(
         self, kept: Array, runs: tuple[tuple[int, int], ...], cyclic: bool
@@ -160,13 +160,14 @@ class PencilArrays:
         """
         lower, upper = self.lower, len(self.rows) - 1 - self.lower
         sizes, candidates = np.abs(self.rows) + np.abs(self.masses), [np.zeros(self.n)]
-        if lower and upper:
-            pairs = (np.roll(sizes[lower - 1], -1), sizes[lower + 1]), sizes[[0, -1]].mean(axis=1)
-            for (below, above), span in zip(pairs, (2, lower + upper), strict=True):
-                steps = np.nan_to_num(np.log2(below / above) / span, posinf=0, neginf=0)
-                steps = np.broadcast_to(steps - self.cyclic * steps.mean(), self.n)
-                # Heights with few bits have exact differences.
-                candidates.append(np.rint((np.cumsum(steps) - steps) * 1024) / 1024)
+        if not (lower and upper) or (self.is_path and (sizes[0, 1:] == sizes[2, :-1]).all()):
+            return self, candidates[0]
+        pairs = (np.roll(sizes[lower - 1], -1), sizes[lower + 1]), sizes[[0, -1]].mean(axis=1)
+        for (below, above), span in zip(pairs, (2, lower + upper), strict=True):
+            steps = np.nan_to_num(np.log2(below / above) / span, posinf=0, neginf=0)
+            steps = np.broadcast_to(steps - self.cyclic * steps.mean(), self.n)
+            # Heights with few bits have exact differences.
+            candidates.append(np.rint((np.cumsum(steps) - steps) * 1024) / 1024)
         logs, shifts = np.log2(sizes), [h[self.columns] - h for h in candidates]
         best = int(np.argmin([np.logaddexp2.reduce(2 * (logs + s), axis=None) for s in shifts]))
         if not best:

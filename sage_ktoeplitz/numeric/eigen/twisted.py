@@ -18,6 +18,7 @@ moduli.
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -75,25 +76,29 @@ def all_pivots(a: Array, couplings: Array) -> Array:
 
 def _pivots(a: Array, couplings: Array) -> Array:
     """As :func:`all_pivots` for each column. The couplings end with 0, and may be one column."""
-    pivots, redone = np.array(a, np.result_type(a, couplings), order="C"), np.ones(a.shape[1], bool)
-    if a.shape[1] > tuning.PIVOT_COLUMNS:
-        for coupling, before, row in zip(couplings, pivots, pivots[1:], strict=False):
-            row -= coupling / before
-        redone = ~np.isfinite(pivots).all(axis=0)
-    if redone.any():  # To LAPACK, all the columns are blocks of one matrix.
-        flat = [x.T[redone].ravel() for x in np.broadcast_arrays(a, couplings)]
-        # It wants three rows at least.
-        found = all_pivots(np.append(flat[0], [1, 1]), np.append(flat[1], 0))[:-2]
-        pivots[:, redone] = found.reshape(-1, len(a)).T
-    return pivots
+    if a.shape[1] > tuning.PIVOT_COLUMNS:  # Here a zero pivot makes the next one infinite.
+        pivots = np.empty(a.shape, np.result_type(a, couplings))
+        pivots[0], links = a[0], couplings if couplings.shape[1] > 1 else couplings[:, 0].tolist()
+        for link, entry, before, row in zip(links, a[1:], pivots, pivots[1:], strict=False):
+            np.subtract(entry, np.divide(link, before, row), row)
+        return pivots
+    # To LAPACK, all the columns are blocks of one matrix, and it wants three rows at least.
+    diagonal, links = (x.T.ravel() for x in np.broadcast_arrays(a, couplings))
+    return all_pivots(np.append(diagonal, [1, 1]), np.append(links, 0))[:-2].reshape(-1, len(a)).T
 
 
 def rough_counts(a: Array, e: Array, points: Array) -> Array:
     """Return how many eigenvalues are below each point, for entries that are rounded a little."""
-    parts, couplings = chunks(len(points), max(len(a) // 8, 1)), (e * e)[:, np.newaxis]
-    with np.errstate(all="ignore"):
-        signs = (_pivots(a[:, np.newaxis] - points[part], couplings) < 0 for part in parts)
-        return np.concatenate([x.sum(axis=0) for x in signs])
+    if len(points) <= tuning.PIVOT_COLUMNS:
+        columns = (a[:, np.newaxis] - points[part] for part in chunks(len(points), len(a)))
+        return np.concatenate([(_pivots(x, e[:, np.newaxis] ** 2) < 0).sum(0) for x in columns])
+    counts, carry = np.zeros(len(points), np.int32), 0.0
+    for y, coupling in zip(a.tolist(), np.maximum(e * e, UNDERFLOW**2).tolist(), strict=True):
+        pivots = y - points
+        pivots -= carry
+        counts += np.signbit(pivots)
+        carry = np.divide(coupling, pivots, out=pivots)
+    return counts
 
 
 def _factors_at(a: Array, e: Array, points: Array) -> Array:
@@ -199,57 +204,70 @@ class Refined(NamedTuple):
 
 
 def _joints(a: Array, couplings: Array) -> tuple[Array, Array, Array]:
-    """Return the pivots from both ends, and the residual of a joint in each row."""
+    """Return the pivots from both ends, and overwrite ``a`` by the residual of each row's joint."""
     forward, backward = _pivots(a, couplings), _pivots(a[::-1], np.roll(couplings[::-1], -1, 0))
-    return forward, backward[::-1], forward + backward[::-1] - a
+    np.subtract(forward, a, out=a)
+    a += backward[::-1]
+    return forward, backward[::-1], a
 
 
-def _twisted(a: Array, b: Array, c: Array, wide: bool) -> tuple[Array, Array]:
+def _outwards(operation: np.ufunc, up: Array, down: Array) -> Array:
+    """Accumulate some steps upwards and others downwards, in place, and combine the two."""
+    for steps in (up[::-1], down):
+        if steps.shape[1] > tuning.PIVOT_COLUMNS:
+            for before, row in pairwise(steps):
+                operation(row, before, row)
+        else:
+            operation.accumulate(steps, out=steps)
+    return operation(up, down, up)
+
+
+def _twisted(joints: tuple[Array, ...], b: Array, c: Array, wide: bool) -> tuple[Array, Array]:
     """
     Return the vector that an open and nearly singular matrix nearly annihilates, for each column.
 
     It comes as mantissas and exponents. Those are all zero unless it is to be ``wide``.
     """
-    forward, backward, residuals = _joints(a, b * c)
+    (up, down, residuals), exponents = joints, np.zeros((1, 1), np.int64)
     # Of the joints whose residual is lost in rounding, the one with the least rounding is taken.
-    centres = np.argmin(np.abs(residuals) + 2.0**-53 * np.abs(forward), axis=0)
-    above = np.arange(len(a) - 1)[:, np.newaxis] < centres
-    ratios = np.where(above, -b[:-1], -c[:-1]) / np.where(above, forward[:-1], backward[1:])
-
-    def outwards(operation: np.ufunc, steps: Array) -> Array:
-        result, neutral = np.full(a.shape, operation.identity, steps.dtype), operation.identity
-        operation.accumulate(np.where(above, steps, neutral)[::-1], out=result[-2::-1])
-        operation(result[1:], operation.accumulate(np.where(above, neutral, steps)), out=result[1:])
-        return result
-
-    exponents = np.zeros((1, 1), np.int64)
+    sizes = np.abs(residuals, out=residuals).real
+    sizes = sizes + 2.0**-53 * np.abs(up) if wide else sizes
+    centres = np.argmax(sizes == sizes.min(axis=0), axis=0)  # Quicker than argmin down columns.
+    rows = np.arange(len(up))[:, np.newaxis]
+    np.copyto(np.divide(-b, up, out=up), 1, where=rows >= centres)
+    np.copyto(np.divide(-np.roll(c, 1, 0), down, out=down), 1, where=rows <= centres)
     if wide:
-        heights = outwards(np.add, np.maximum(np.log2(np.abs(ratios)), -1100))
+        heights = _outwards(np.add, *(np.maximum(np.log2(np.abs(x)), -1100) for x in (up, down)))
         # A component that is nearly zero by chance takes the scale of its neighbours.
         heights[1:-1] = np.maximum(heights[1:-1], np.minimum(heights[:-2], heights[2:]))
-        exponents = np.rint(heights).astype(np.int64)
-        ratios = ldexp(ratios, np.diff(exponents, axis=0) * np.where(above, 1, -1))
-    return outwards(np.multiply, ratios), exponents
+        steps = np.diff(exponents := np.rint(heights).astype(np.int64), axis=0)
+        up[:-1] = ldexp(up[:-1], steps * (above := rows[:-1] < centres))
+        down[1:] = ldexp(down[1:], -steps * ~above)
+    return _outwards(np.multiply, up, down), exponents
 
 
 def twisted_vectors(pencil: PencilArrays, z: Array, wide: bool) -> Array:
-    """Return a vector for each of some eigenvalues, of a tridiagonal and open pencil."""
+    """Return a vector for each of some eigenvalues, of a tridiagonal and open pencil of order 1."""
     (c, a, b), (r, p, q) = pencil.rows[..., np.newaxis], pencil.masses[..., np.newaxis]
-    if pencil.plain:
-        # The joint gathers up to n times a value's error into one row, so a step of Newton's
-        # method comes first. It is kept apart from the value, whose last bit is too coarse.
-        a, c = a - z, np.roll(c, -1, 0)
-        steps = 1 / np.sum(1 / _joints(a, b * c)[2], axis=0)
-        a -= np.where(np.abs(steps) < _FAR * np.maximum(np.abs(z), 1), steps, 0)
-    else:
-        a, b, c = a - z * p, b - z * q, np.roll(c - z * r, -1, 0)
-    mantissas, exponents = _twisted(a, b, c, wide)
+    z = z.astype(np.result_type(z, a, p))
+    diagonal, b, c = (a - z, b, c) if pencil.plain else (a - z * p, b - z * q, c - z * r)
+    joints = _joints(diagonal, b * (c := np.roll(c, -1, 0)))
+    # The joint gathers up to n times a value's error into one row. Where that shows, Newton's step
+    # is taken first. It is kept apart from the value, whose last bit is too coarse.
+    sizes = _FAR * np.maximum(np.abs(z), 1)
+    if pencil.plain and (rough := ~(np.abs(joints[2]) < sizes / 8).any(axis=0)).any():
+        steps = 1 / np.sum(1 / joints[2][:, rough], axis=0)
+        diagonal = a - z[rough] - np.where(np.abs(steps) < sizes[rough], steps, 0)
+        for old, new in zip(joints, _joints(diagonal, b * c), strict=True):
+            old[:, rough] = new
+    mantissas, exponents = _twisted(joints, b, c, wide)
     return ldexp(mantissas, exponents - exponents.max(axis=0)) if wide else mantissas
 
 
 def _open_mode(a: Array, b: Array, c: Array) -> Mode:
     """Return the vector that an open, balanced and nearly singular matrix nearly annihilates."""
-    x, exponents = (y[:, 0] for y in _twisted(*(y[:, np.newaxis] for y in (a, b, c)), True))
+    p, q, r = np.array([a, b, c])[..., np.newaxis]
+    x, exponents = (y[:, 0] for y in _twisted(_joints(p, q * r), q, r, True))
     tilt = np.log2(np.abs(np.divide(c, b, out=np.ones_like(b), where=b != 0)))[:-1] / 2
     heights = exponents - np.append(0, np.cumsum(tilt))
     return Mode(x, exponents, np.exp2(np.maximum(heights - heights.max(), -400)))
