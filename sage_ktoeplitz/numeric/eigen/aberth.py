@@ -35,7 +35,7 @@ from .pencils import PencilArrays, chunks
 LogDet = Callable[[Array], Array]
 
 _EPS = float(np.finfo(float).eps)
-#: The iteration gives up after this many sweeps, or an eighth as many steps for each root.
+#: The iteration gives up after this many sweeps, or a twelfth as many steps for each root.
 _SWEEPS = 480
 #: A far group of points acts through this many terms of its series, which falls by thirds.
 _MOMENTS = 6
@@ -99,7 +99,7 @@ def _jittered(z: Array, distances: Array) -> Array:
 
 def iterate(log_det: LogDet, z: Array, index: Array, floor: float, rough: bool = False) -> Array:
     """Improve some of the approximations in place, and return the last step of each."""
-    last, budget = np.full(len(z), np.inf), _SWEEPS // 8 * max(len(z), 64)
+    last, budget = np.full(len(z), np.inf), _SWEEPS // 12 * max(len(z), 64)
     stalls = np.zeros(len(z), int)
     z[index] = _jittered(z[index], 4 * _EPS * sizes(z, floor)[index])
     for _ in range(_SWEEPS):
@@ -123,12 +123,17 @@ def iterate(log_det: LogDet, z: Array, index: Array, floor: float, rough: bool =
 def _surplus(log_det: LogDet, z: Array, index: Array, r: Array) -> tuple[Array, Array]:
     """Return ``r`` times the sum of the check at some points, and how many crowd around each."""
     turns = _jittered(np.zeros(len(index)), 1)
-    pull = _repulsion(z, index, r * turns)[0]
-    if (crowds := np.abs(pull) * r).max() > 4:  # The errors of a cluster add up.
-        r = r * np.maximum(crowds, 1)
-        pull = _repulsion(z, index, r * turns)[0]
-    # Beside ``m`` roots, a central difference errs by ``m (h / r)^3 / 12``.
-    half = r / 8 / np.cbrt(np.maximum(crowds, 1))
+    pull, gap = _repulsion(z, index, r * turns)
+    crowds = np.abs(pull) * r
+    r = np.where(crowds > 4, r * crowds, r)  # The errors of a cluster add up.
+    again = crowds > 4
+    for _ in range(4):  # The point must not fall beside another root.
+        if (again := again | (gap < r / 2)).any():
+            turns[again] *= np.exp(2j)
+            pull[again], gap[again] = _repulsion(z, index[again], (r * turns)[again])
+            again[:] = False
+    # Beside ``m`` roots at the distance ``d``, a central difference errs by ``m (h / d)^3 / 12``.
+    half = np.minimum(r, gap) / 8 / np.cbrt(np.maximum(crowds, 1))
     left, right = z[index] + r * turns - half, z[index] + r * turns + half
     before, after = np.split(log_det(np.concatenate([left, right])), 2)
     excess = np.log(np.exp(after - before - (right - left) * pull))
@@ -166,6 +171,48 @@ def mended(
             break
         last[index] = iterate(log_det, z, index := np.unique(np.concatenate(moved)), floor)[index]
     return doubts
+
+
+def _log_products(gaps: Array) -> Array:
+    """Return a logarithm of the product of each row. A few factors at a time stay in range."""
+    return np.log(np.multiply.reduceat(gaps, range(0, gaps.shape[1], 4), axis=1)).sum(axis=1)
+
+
+def regenerated(log_monic: LogDet, z: Array) -> Array:
+    """
+    Return far better approximations, from few values of a polynomial that are dear but accurate.
+
+    With Weierstrass's corrections ``W_i = p(z_i) / prod_(j != i) (z_i - z_j)``, Lagrange's formula
+    is ``p(x) = prod (x - z_j) (1 + sum W_j / (x - z_j))``. Doubles hold that form, and the nearer
+    the nodes are to the roots, the less it cancels. So the iteration runs on it until it has
+    cancelled most of their bits, and then takes new nodes (Bini and Robol's secular equation).
+    """
+    n, floor = len(z), float(np.median(np.abs(z)) or 1)
+    z = _jittered(z / floor, 2.0**-40 * sizes(z / floor, 1))
+
+    def model(x: Array) -> Array:
+        result = np.empty_like(x)
+        for part in chunks(len(x), 4 * n):
+            gaps = np.subtract.outer(x[part], nodes)
+            inverse = 1 / gaps
+            total, terms = np.exp(-top) + inverse @ weights, np.abs(inverse) @ np.abs(weights)
+            result[part] = _log_products(gaps) + np.log(total * (np.abs(total) > 2.0**-40 * terms))
+        return result
+
+    for _ in range(n):
+        nodes, logs = z.copy(), log_monic(z * floor) - n * np.log(floor)
+        for part in chunks(n, n):
+            gaps = np.subtract.outer(z[part], z)
+            logs[part] -= _log_products(gaps + (gaps == 0))
+        top = max(logs.real.max(), 0)
+        weights, index = (
+            np.exp(logs - top),
+            np.flatnonzero(logs.real > np.log(2.0**-36 * sizes(z, 1))),
+        )
+        if not (len(index) and np.isfinite(weights).all()):
+            break
+        iterate(model, z, index, 1)
+    return z * floor
 
 
 def _ways(pencil: PencilArrays) -> list[LogDet]:
@@ -226,8 +273,10 @@ def _start(pencil: PencilArrays, count: int, definite: bool, floor: float) -> Ar
     n, runs = pencil.n, tuple((length - length // k // 2 * k, k) for length, k in pencil.runs)
     dense = tuning.DENSE_DEFINITE_START if definite else tuning.DENSE_START
     if n > tuning.DENSE_START // 4 and 4 * sum(length for length, _ in runs) < 3 * n:
-        firsts = np.cumsum([0] + [length for length, _ in pencil.runs])
-        kept = [np.arange(i, i + length) for i, (length, _) in zip(firsts, runs, strict=False)]
+        kept = [
+            np.arange(i, i + length)
+            for (i, _, _), (length, _) in zip(pencil.spans, runs, strict=True)
+        ]
         z = solved(pencil.on_rows(np.concatenate(kept), runs, pencil.cyclic))
     elif n <= max(dense, 2 * len(pencil.rows)):
         z = dense_roots(pencil, definite)

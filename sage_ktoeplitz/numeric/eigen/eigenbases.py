@@ -71,7 +71,7 @@ def _clusters(z: Array, reaches: Array) -> Array:
     ends = np.searchsorted(z.real, z.real + reaches, side="right") if z.dtype != object else None
     for i in range(len(z)) if ends is None else np.flatnonzero(ends > labels + 1):
         near = slice(i, None if ends is None else ends[i])
-        close = np.array((z[near] == z[i]) | (np.abs(z[near] - z[i]) < reaches[i]), bool)
+        close = np.array((z[near] == z[[i]]) | (np.abs(z[near] - z[[i]]) < reaches[[i]]), bool)
         labels[near][close] = labels[near][close].min()
     return labels
 
@@ -92,7 +92,7 @@ def _iterated(
     """
     (balanced, heights), n = pencil.balanced, pencil.n
     # Off a cluster by more than rounding, all of it grows at a like rate.
-    shifts = z + sizes * _RESIDUAL / (8 if together else 512)
+    shifts = np.where(np.isfinite(z), z + sizes * _RESIDUAL / (8 if together else 512), 0)
     vectors = np.random.default_rng(0).uniform(-1, 1, (n, len(z))) + 0 * z * pencil.rows[0, 0]
     if start is not None:
         vectors[np.abs(np.arange(n) - start) > 2 * len(pencil.rows)] = 0
@@ -239,7 +239,7 @@ def _unsplit(problem: Eigenproblem, z: Array, wanted: range) -> tuple[Array, Arr
                 basis = modes.indexed(problem, wanted[index[0] : index[-1] + 1])
             else:
                 basis, is_short = _by_value(problem, z[index])
-                lacking[index[len(basis) :]], z[index] = True, z[index[0]] if is_short else z[index]
+                lacking[index[len(basis) :]], z[index] = True, z[index[:1]] if is_short else z[index]
             found = np.array([basis[i % len(basis)] for i in range(len(index))], object).T
             found = listing.doubles(found) if problem.fits else found
             vectors[:, index], climbed[index] = found, True
@@ -274,7 +274,7 @@ def eigenpairs(
     order, done = np.argsort(z, kind="stable"), 0
     vectors = np.zeros((n, n), np.result_type(*(found[1] for _, found in solved)), order="F")
     if vectors.dtype == object:
-        vectors[:] = RR.zero()
+        vectors.fill(RR.zero())
     places = np.argsort(order)
     for rows, _, columns, _ in copies:
         vectors[np.ix_(rows, places[done : (done := done + len(rows))])] = columns

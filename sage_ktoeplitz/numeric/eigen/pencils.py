@@ -19,8 +19,9 @@ full set of vectors all its digits, of which the trace loses half.
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from itertools import combinations
+from itertools import accumulate, combinations
 from math import comb
+from typing import Any, cast
 
 import numpy as np
 import scipy
@@ -63,6 +64,17 @@ def _product(x: tuple[Array, Array], y: tuple[Array, Array]) -> tuple[Array, Arr
         value = (left @ right).transpose(1, 2, 0)
     size = np.maximum(magnitude(value).max(axis=(0, 1)), np.finfo(float).tiny)
     return value * (1 / size), x[1] + y[1] + np.log(size)
+
+
+def _product_steps(size: int) -> int:
+    """Return about how many nanoseconds a :func:`_product` of square matrices takes at a point."""
+    return 50 + 20 * size**2 + size**3 // 4
+
+
+def _core(period: Array) -> Array:
+    """Mark the sets that a period can both reach and leave. A matrix of blocks has few of them."""
+    core = period.any(axis=(1, 2)) & period.any(axis=(0, 2))
+    return core if core.any() else ~core
 
 
 @dataclass(frozen=True, eq=False)
@@ -185,29 +197,45 @@ class PencilArrays:
     @cached_property
     def transfer_steps(self) -> int:
         """About how many nanoseconds :meth:`log_det_by_transfer` takes for each point."""
-        products = sum(k + length % k + 2 * (length // k).bit_length() for length, k in self.runs)
-        states = (comb(len(self.rows) - 1, taken) for taken in self._sizes)
-        return products * sum(50 + 20 * s * s + s**3 // 4 for s in states)
+        rows, steps = sum(min(k + length % k, length) for length, k in self.runs), 0
+        for taken in self._sizes:
+            steps += rows * _product_steps(comb(len(self.rows) - 1, taken)) // 2
+            for first, length, k in self.spans if steps < self.elimination_steps else ():
+                if length >= 3 * k:
+                    core = _core(self._through(taken, range(first, first + k), np.exp([1j]))[0])
+                    steps += 3 * (length // k).bit_length() * _product_steps(core.sum()) // 2
+        return int(steps)
+
+    @property
+    def spans(self) -> list[tuple[int, int, int]]:
+        """The runs, each with its first row."""
+        firsts = accumulate((length for length, _ in self.runs), initial=0)
+        return [(first, *run) for first, run in zip(firsts, self.runs, strict=False)]
+
+    def _through(self, taken: int, rows: range, z: Array, state: Any = None) -> tuple[Array, Array]:
+        """Apply the maps of some rows to a state, or to the identity."""
+        moves = _moves(len(self.rows) - 1, taken)
+        for i in rows:
+            a, b = (moves @ x[:, i, np.newaxis] for x in self._both)
+            state = _product((a - b * z, 0), state) if state else (a - b * z, 0 * z.real)
+        return cast(tuple[Array, Array], state)
 
     def _transfer(self, taken: int, z: Array) -> tuple[Array, Array]:
         """Return the trace, or its first term if the matrix is open, and a logarithmic factor."""
-        moves, first = _moves(len(self.rows) - 1, taken), 0
-
-        def through(rows: range, state: tuple[Array, Array]) -> tuple[Array, Array]:
-            for i in rows:
-                a, b = (moves @ x[:, i, np.newaxis] for x in self._both)
-                state = _product((a - b * z, 0), state)
-            return state
-
-        identity = np.eye(len(moves))[..., np.newaxis] * np.ones_like(z)
-        state = (identity if self.cyclic else identity[:, :1]), 0
-        for length, k in self.runs:
-            count, rest = divmod(length, k) if length >= 2 * k else (0, length)
-            power = through(range(first, first + k * bool(count)), (identity, 0))
-            for bit in range(count.bit_length()):
-                power = _product(power, power) if bit else power
-                state = _product(power, state) if count >> bit & 1 else state
-            state, first = through(range(first, first + rest), state), first + length
+        count = comb(len(self.rows) - 1, taken)
+        state = np.eye(count, count if self.cyclic else 1)[..., np.newaxis] * np.ones_like(z), 0
+        for first, length, k in self.spans:
+            count, rest = divmod(length, k) if length >= 3 * k else (0, length)
+            if count:
+                period, logs = self._through(taken, range(first, first + k), z)
+                core = _core(period)
+                state = _product((period[core], logs), state)
+                power = period[core][:, core], logs
+                for bit in range((count - 2).bit_length()):
+                    power = _product(power, power) if bit else power
+                    state = _product(power, state) if count - 2 >> bit & 1 else state
+                state = _product((period[:, core], logs), state)
+            state = self._through(taken, range(first, first + rest), z, state)
         return np.trace(state[0]), state[1]
 
     def log_det_by_transfer(self, z: Array) -> Array:
@@ -301,7 +329,9 @@ class PencilArrays:
             sides = np.ascontiguousarray((columns.T * weights)[:, order], factors.dtype)
             for j, side in enumerate(sides):  # In one call, an overflow would spread to them all.
                 own = slice(j * self.n, (j + 1) * self.n)
-                side[:] = gbtrs(factors[:, own], lower, upper, side, exchanges[own] - own.start)[0]
+                # After an overflow a pivot may lie in the next block, and LAPACK checks no index.
+                rows = np.clip(exchanges[own] - own.start, 0, self.n - 1)
+                side[:] = gbtrs(factors[:, own], lower, upper, side, rows)[0]
             return sides[:, place].T
 
         return solve

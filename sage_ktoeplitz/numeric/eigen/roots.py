@@ -9,8 +9,9 @@ The degree, and whether the roots are simple, are read from the polynomial modul
 costs little at any size. That errs only if the prime divides a certain number that is not zero.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 from operator import sub
 from typing import Any
@@ -23,6 +24,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 from sage.rings.real_arb import RBF
 
+from ...evaluation.ladder import precisions
 from ...evaluation.layouts import SageLayout
 from ...evaluation.powering import powering_for
 from ...exact.eigenspaces import SINGULAR
@@ -31,6 +33,7 @@ from ...layout.entrywise import combine
 from ...limits import require_work
 from ...rings.numbers import exact
 from ...rings.structure import Scalar
+from .aberth import LogDet, regenerated
 
 POLYNOMIALS = PolynomialRing(QQ, "x")
 #: Doubles tell the difference of two roots that is above this part of their size.
@@ -139,18 +142,16 @@ def _largest(points: Sequence[Scalar]) -> Scalar:
     return RBF(max(abs(z).upper() for z in points) or 1)
 
 
-def polish(f: Gaussian, points: Sequence[Scalar], wanted: Iterable[int], bits: int) -> list[Scalar]:
+def _polished(f: Gaussian, points: Sequence[Scalar], bits: int) -> list[Scalar]:
     """
-    Return balls around some roots of a polynomial that has no multiple one, given a guess at all.
+    Return balls around the roots of a polynomial that has no multiple one, given a guess at each.
 
     Each is right to ``bits`` bits of its size, and of its distance from the nearest other root.
     """
-    degree, working, wanted = f.degree(), 2 * bits + 2 * f.degree(), list(wanted)
-    unit = _largest(points)
-    guesses, found, active = list(points), {}, wanted
+    degree, unit = f.degree(), _largest(points)
+    guesses, found, active = list(points), {}, list(range(degree))
     rough = np.array([complex(CBF(z) / unit) for z in points])
-    while active:
-        require_work(len(active) * degree * working**2 >> 4, "the roots", "det() needs none")
+    for working in precisions(2 * bits + 2 * degree, "the roots", degree**2, degree):
         polynomial, field = f.balls(working), ComplexBallField(working)
         derivative, guesses = polynomial.derivative(), [field(z).squash() for z in guesses]
         blurred = False
@@ -176,8 +177,23 @@ def polish(f: Gaussian, points: Sequence[Scalar], wanted: Iterable[int], bits: i
             active = [i for i in active if i not in found]
             if blurred or not active:
                 break
-        working *= 2
-    return [found[i] for i in wanted]
+        if not active:
+            break
+    return [found[i] for i in range(degree)]
+
+
+def _log_monic(f: Gaussian) -> LogDet:
+    """Return the function that gives logarithms of the monic polynomial, right to many bits."""
+    polynomials = cache(f.balls)
+
+    def at(x: complex) -> complex:
+        for bits in precisions(128 + 2 * f.degree(), "the roots", f.degree() ** 2, f.degree()):
+            g = polynomials(bits)
+            if (value := g(g.base_ring()(x.real, x.imag))).accuracy() > 53:
+                break
+        return complex(ComplexField(96)((value / g.leading_coefficient()).mid()).log())
+
+    return lambda z: np.array(list(map(at, z.tolist())))
 
 
 def _simple_roots(f: Gaussian, guesses: Sequence[complex], bits: int) -> list[Scalar]:
@@ -187,8 +203,9 @@ def _simple_roots(f: Gaussian, guesses: Sequence[complex], bits: int) -> list[Sc
     if f.degree() < 1:
         return []
     if len(guesses) == f.degree() and np.isfinite(guesses).all():
-        return polish(f, _off_axis(guesses), range(f.degree()), bits)
-    return polish(f, _circles(f), range(f.degree()), bits)
+        guesses = regenerated(_log_monic(f), np.array(guesses, complex))
+        return _polished(f, _off_axis(guesses), bits)
+    return _polished(f, _circles(f), bits)
 
 
 def _off_axis(guesses: Sequence[Scalar]) -> list[Scalar]:
