@@ -52,15 +52,15 @@ def _groups(z: Array, index: Array, most: int) -> list[Array]:
 
 def _pull(points: Array, sources: Array) -> tuple[Array, Array]:
     """Return the sum of ``1 / (point - source)``, and the least distance, leaving out zeros."""
-    x, y = (
-        np.subtract.outer(points.real, sources.real),
-        np.subtract.outer(points.imag, sources.imag),
-    )
-    squares = x * x + y * y
-    squares[squares == 0] = np.inf
-    inverse = 1 / squares
-    total = np.einsum("ij,ij->i", x, inverse) - 1j * np.einsum("ij,ij->i", y, inverse)
-    return total, np.sqrt(squares.min(axis=1))
+    total, least = np.empty_like(points), np.empty(len(points))
+    for part in chunks(len(points), len(sources)):
+        x = np.subtract.outer(points[part].real, sources.real)
+        y = np.subtract.outer(points[part].imag, sources.imag)
+        squares = x * x + y * y
+        squares[squares == 0] = np.inf
+        least[part], inverse = squares.min(axis=1), 1 / squares
+        total[part] = np.einsum("ij,ij->i", x, inverse) - 1j * np.einsum("ij,ij->i", y, inverse)
+    return total, np.sqrt(least)
 
 
 def _repulsion(z: Array, index: Array, offsets: Array = 0) -> tuple[Array, Array]:
@@ -294,39 +294,41 @@ def bloch_roots(pencil: PencilArrays, hermitian: bool) -> tuple[Array, Array] | 
     Its corners may be twisted, by a factor and its inverse. With ``t`` each ``n / k``-th root of
     that factor, a vector that gains ``t`` in each period sees a ``k`` by ``k`` Bloch matrix.
     """
-    n, k, rows = pencil.n, max(pencil.runs)[1], pencil.rows
-    if not (pencil.cyclic and pencil.plain and len(pencil.levels) == 1) or n % k or k * k > 16 * n:
+    n, k, rows = pencil.n, max(pencil.runs)[1], np.array([pencil.rows, pencil.masses])
+    if not pencil.cyclic or len(pencil.levels) > 1 or n % k or k * k > 16 * n:
         return None
-    offsets, first = (np.arange(len(rows)) - pencil.lower)[:, np.newaxis], n // k // 2 * k
-    period, laps = rows[:, first : first + k], (np.arange(n) + offsets) // n
+    offsets, first = (np.arange(len(pencil.rows)) - pencil.lower)[:, np.newaxis], n // k // 2 * k
+    period, laps = rows[..., first : first + k], (np.arange(n) + offsets) // n
     repeated = np.tile(period, n // k)
-    turns = ((rows / repeated) ** laps)[(laps != 0) & (repeated != 0)]
-    turn = complex(turns[0]) if len(turns) else 1
-    slack = 4 * _EPS * np.abs(rows * laps)
-    if not (turn and (np.abs(rows - repeated * np.complex128(turn) ** laps) <= slack).all()):
+    turn = np.append(((rows / repeated) ** laps)[(laps != 0) & (repeated != 0)], 1 + 0j)[0]
+    if not (turn and (abs(rows - repeated * turn**laps) <= 4 * _EPS * abs(rows * laps)).all()):
         return None
-    angles, values, conditions = (np.log(turn) + 2j * np.pi * np.arange(n // k)) / (n // k), [], []
+    angles, values, errors = (np.log(turn) + 2j * np.pi * np.arange(n // k)) / (n // k), [], []
     cells, columns = np.divmod(np.arange(k) + offsets, k)
     for part in chunks(n // k, k * k):
-        entries = period * np.exp(np.multiply.outer(angles[part], cells))
-        stack = np.zeros((len(entries), k, k), complex)
-        np.add.at(stack, (slice(None), np.arange(k), columns), entries)
-        if hermitian:
-            values.append(np.linalg.eigvalsh(stack))
-            conditions.append(np.zeros_like(values[-1]))
-        else:
-            z, vectors = np.linalg.eig(stack)
-            values.append(z)
-            conditions.append(np.outer(np.linalg.cond(vectors) * np.abs(stack).max(), np.ones(k)))
+        entries = period[:, np.newaxis] * np.exp(np.multiply.outer(angles[part], cells))
+        a, b = stacks = np.zeros((2, entries.shape[1], k, k), complex)
+        np.add.at(stacks, (slice(None), slice(None), np.arange(k), columns), entries)
+        if hermitian and pencil.plain:
+            values.append(np.linalg.eigvalsh(a))
+            errors.append(np.zeros(len(a)))
+            continue
+        try:  # The error is at most the condition of the vectors times that of the quotient.
+            z, vectors = np.linalg.eig((inverse := np.linalg.inv(b)) @ a)
+        except np.linalg.LinAlgError:
+            return None
+        a_size, b_size, growth = (np.abs(x).max() for x in (*period, inverse))
+        values.append(z)
+        errors.append(np.linalg.cond(vectors) * growth * (a_size + b_size * np.abs(z).max()))
     z = np.concatenate(values, axis=None) + 0j
-    return z, np.flatnonzero(~(np.concatenate(conditions, axis=None) < 256 * np.abs(z).max()))
+    return z, np.flatnonzero(~(np.concatenate(errors).repeat(k) < 512 * np.abs(z).max()))
 
 
 def roots_in_doubles(
     pencil: PencilArrays, count: int, hermitian: bool, reach: float
 ) -> tuple[Array, Array]:
     """Return the ``count`` roots, and the indices of those that failed the check."""
-    floor, found = pencil.floor, bloch_roots(pencil, hermitian)
+    floor, found = pencil.floor, bloch_roots(pencil, hermitian) if count == pencil.n else None
     if found is None:
         steps = min(pencil.transfer_steps, pencil.elimination_steps) + 64 * int(count**0.5)
         require_work(32 * count * steps, "this spectrum", "is_eigenvalue() tests one number")

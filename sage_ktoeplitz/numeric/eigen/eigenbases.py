@@ -62,7 +62,7 @@ def _failing(pencil: PencilArrays, z: Array, vectors: Array, sizes: Array) -> Ar
     if (failed := ~(residuals.max(axis=0) <= bounds)).any():
         terms = pencil.times(np.abs(pencil.rows), np.abs(vectors[:, failed]))
         failed[failed] = ~(residuals[:, failed] - _RESIDUAL * terms <= bounds[failed]).all(axis=0)
-    return failed
+    return failed | ~np.isfinite(z)
 
 
 def _clusters(z: Array, reaches: Array) -> Array:
