@@ -233,13 +233,13 @@ COUNT_COST = 2000
 #: period it takes ten times as many, as bands get too narrow. Rows "eigenvalues, period 21".
 SWEEP_REPEATS, SWEEP_PERIOD = 40, 64
 #: What the sweep leaves in doubt is mended while its count times ``n`` is below this. Row
-#: "eigenvalues, period 21, one strong link".
+#: "eigenvalues, one strong link".
 SWEEP_REPAIRS = 5 * 10**6
 #: With more columns than this, NumPy's loop over the rows gives pivots sooner than LAPACK. Row
 #: "eigh".
 PIVOT_COLUMNS = 100
 #: Aberth's iteration takes about this many determinants for each root, which decides between it and
-#: LAPACK's Hermitian band routine. Row "eigenvalues, ring with an impurity".
+#: LAPACK's Hermitian band routine. Row "eigvalsh, ring with an impurity".
 ABERTH_COST = 40
 #: With no short period, Aberth's iteration starts from LAPACK's dense eigenvalues up to this size,
 #: and for a definite pair up to the second. Rows "complex eigenvalues, no period" and
@@ -250,7 +250,7 @@ DENSE_START, DENSE_DEFINITE_START = 200, 2000
 #: pair".
 POLYNOMIAL_COST = 100
 #: LAPACK finds all vectors of a Hermitian problem in the time of inverse iteration for ``n / 8``
-#: and ``n^2`` over this many. Row "eigh, cyclic".
+#: and ``n^2`` over this many. Row "eigh, ring with an impurity".
 DENSE_SHARE = 5000
 
 

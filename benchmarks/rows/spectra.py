@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from sage.rings.rational_field import QQ
 from sage.rings.real_double import RDF
-from scipy.linalg import eig, eigh, eigh_tridiagonal, eigvalsh_tridiagonal
+from scipy.linalg import eig, eigh, eigh_tridiagonal, eigvals, eigvalsh, eigvalsh_tridiagonal
 
-from sage_ktoeplitz import TridiagonalKToeplitz
+from sage_ktoeplitz import BandedKToeplitz, TridiagonalKToeplitz
 
 from ..peers import dense
 from ..row import Call, Row, close, on_dense, ours
@@ -106,6 +106,47 @@ def _dense_lossy(a: Any, b: Any) -> Any:
     return _dense(a + np.resize([0.1j, 0], len(a)), b, b)
 
 
+def _dimer(n: int) -> Any:
+    return TridiagonalKToeplitz(n, [0.3j, -0.3j], [1, 0.8])
+
+
+def _edge_pair(n: int) -> Any:
+    return TridiagonalKToeplitz(n, [0.1j, 0.2, 0.2, 0.1j], [0.5, 1])
+
+
+def _one_way_ring(n: int) -> Any:
+    return TridiagonalKToeplitz(n, 0.0, 1.3, 0.7, cyclic=True).with_entries({(5, 5): 0.5j})
+
+
+def _five_diagonals(n: int) -> Any:
+    return BandedKToeplitz(n, {-2: 0.3, -1: [1, 0.8], 0: [0.3j, -0.3j], 1: [1, 0.8], 2: 0.3})
+
+
+def _ring(n: int) -> Any:
+    return TridiagonalKToeplitz(n, 0.0, 1, cyclic=True).with_entries({(5, 5): 0.5})
+
+
+def _beside_dense(
+    name: str,
+    n: int,
+    family: Callable[[int], Any],
+    target: float | None,
+    calls: tuple[Any, Any] = (lambda T: T.eigenvalues(), eigvals),
+    **fields: Any,
+) -> Row:
+    """The families are near enough to normal for the dense solver to be right."""
+
+    def mine(n: int, ring: Any, entries: Any) -> Call:
+        return lambda: calls[0](family(n))
+
+    def theirs(n: int, ring: Any, entries: Any) -> Call:
+        array = family(n).numpy()
+        return lambda: calls[1](array)
+
+    ring = family(8).base_ring()
+    return Row(name, ring, n, mine, {"SciPy, dense": (theirs, target)}, same=_same_set, **fields)
+
+
 def _ten(a: Any, b: Any) -> Any:
     return eigvalsh_tridiagonal(a, b, select="i", select_range=(0, 9))
 
@@ -144,12 +185,12 @@ def _eigenvectors(method: str) -> Row:
     def call(T: Any, n: int) -> Any:
         return tuple(getattr(T, method)())
 
-    return _row(method, 1000, call, eigh_tridiagonal, 0.5, same=_same_triples)
+    return _row(method, 1000, call, eigh_tridiagonal, 0.3, same=_same_triples)
 
 
 ROWS = [
     _row("eigvalsh", 2000, lambda T, n: T.eigvalsh(), eigvalsh_tridiagonal, 0.8),
-    _row("eigh", 1000, lambda T, n: T.eigh(), eigh_tridiagonal, 0.8, same=_same_pairs),
+    _row("eigh", 1000, lambda T, n: T.eigh(), eigh_tridiagonal, 0.4, same=_same_pairs),
     _row(
         "eigvalsh, selected",
         10**5,
@@ -162,7 +203,7 @@ ROWS = [
         10**5,
         lambda T, n: T.eigh(_middle(n)),
         _one(eigh_tridiagonal),
-        0.8,
+        0.4,
         same=_same_pairs,
     ),
     _row(
@@ -170,7 +211,7 @@ ROWS = [
         100,
         lambda T, n: T.eigenvalues(),
         eigvalsh_tridiagonal,
-        0.3,
+        0.2,
         SYMMETRIC,
     ),
     _row(
@@ -180,6 +221,53 @@ ROWS = [
         eigvalsh_tridiagonal,
         0.5,
         (_HARPER, [1] * 21, [1] * 21),
+    ),
+    _row(
+        "eigenvalues, one strong link",
+        2100,
+        lambda T, n: T.eigenvalues(),
+        eigvalsh_tridiagonal,
+        0.5,
+        (_HARPER, [30] + [1] * 20, [30] + [1] * 20),
+    ),
+    _beside_dense("complex eigenvalues, gain and loss", 1000, _dimer, 2, growth=20),
+    _beside_dense("complex eigenvalues, edge pair", 1000, _edge_pair, 2),
+    _beside_dense("complex eigenvalues, one-way ring", 1000, _one_way_ring, 2),
+    _beside_dense("complex eigenvalues, five diagonals", 1000, _five_diagonals, 2),
+    _beside_dense("eig", 500, _dimer, None, (lambda T: T.eig()[0], lambda A: eig(A)[0])),
+    _beside_dense(
+        "eigvalsh, ring with an impurity", 4000, _ring, None, (lambda T: T.eigvalsh(), eigvalsh)
+    ),
+    _beside_dense(
+        "eigh, ring with an impurity",
+        600,
+        _ring,
+        None,
+        (lambda T: T.eigh()[0], lambda A: eigh(A)[0]),
+    ),
+    _row(
+        "eigvalsh against a mass matrix",
+        2000,
+        lambda T, n: T.eigvalsh(other=_mass(n)),
+        _generalized,
+        None,
+        SYMMETRIC,
+    ),
+    _row(
+        "eigh against a mass matrix",
+        600,
+        lambda T, n: _unit_columns(T.eigh(other=_mass(n))),
+        lambda a, b: _unit_columns(_generalized(a, b, True)),
+        None,
+        same=_same_pairs,
+    ),
+    _row(
+        "eigenpair against a mass matrix",
+        1000,
+        lambda T, n: T.eigenpair(0, other=_mass(n))[0],
+        lambda a, b: _generalized(a, b, True)[0][0],
+        None,
+        SYMMETRIC,
     ),
     _eigenvectors("eigenvectors_right"),
     _row(
@@ -259,7 +347,7 @@ ROWS = [
     ),
     _eigenvectors("eigenvectors_left"),
     _row("eigenvalue_range, ten", 10**4, lambda T, n: T.eigenvalue_range(0, 10), _ten, None),
-    _row("eigvalsh, small", 100, lambda T, n: T.eigvalsh(), eigvalsh_tridiagonal, 0.8, SYMMETRIC),
+    _row("eigvalsh, small", 100, lambda T, n: T.eigvalsh(), eigvalsh_tridiagonal, 0.2, SYMMETRIC),
     _row("bands", 1220, lambda T, n: T.bands(), _edges, None, (_LONG, [1] * 610, [1] * 610)),
     Row(
         "eigenvalues against a mass matrix, QQ",

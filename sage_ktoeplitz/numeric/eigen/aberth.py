@@ -169,7 +169,8 @@ def mended(
             )
         if not moved:
             break
-        last[index] = iterate(log_det, z, index := np.unique(np.concatenate(moved)), floor)[index]
+        index = np.unique(np.concatenate(moved))
+        last[index] = iterate(log_det, z, index, floor)[index]
     return doubts
 
 
@@ -217,9 +218,8 @@ def regenerated(log_monic: LogDet, z: Array) -> Array:
 
 def _ways(pencil: PencilArrays) -> list[LogDet]:
     """Return the ways to the determinant that are worth a try, in order."""
-    eliminated = pencil.balanced[0].log_det_by_elimination
-    quick = pencil.transfer_steps < pencil.elimination_steps
-    return [pencil.log_det_by_transfer] * quick + [eliminated]
+    ways: list[LogDet] = [pencil.log_det_by_transfer, pencil.balanced[0].log_det_by_elimination]
+    return ways if pencil.transfer_steps < pencil.elimination_steps else ways[1:]
 
 
 def dense_roots(pencil: PencilArrays, definite: bool = False) -> Array:

@@ -239,7 +239,10 @@ def _unsplit(problem: Eigenproblem, z: Array, wanted: range) -> tuple[Array, Arr
                 basis = modes.indexed(problem, wanted[index[0] : index[-1] + 1])
             else:
                 basis, is_short = _by_value(problem, z[index])
-                lacking[index[len(basis) :]], z[index] = True, z[index[:1]] if is_short else z[index]
+                lacking[index[len(basis) :]], z[index] = (
+                    True,
+                    z[index[:1]] if is_short else z[index],
+                )
             found = np.array([basis[i % len(basis)] for i in range(len(index))], object).T
             found = listing.doubles(found) if problem.fits else found
             vectors[:, index], climbed[index] = found, True

@@ -8,7 +8,7 @@ zeros, unless some cut is crossed in just one direction. A piece of a band is of
 diagonals, and then it has the quicker and finer methods of one.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 from functools import cached_property
 from itertools import groupby
@@ -18,11 +18,12 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.rational_field import QQ
+from sage.rings.real_arb import RBF
 from sage.rings.real_mpfr import RR, RealField
 
 from ...compat import shifted
 from ...evaluation.certified import Certifier
-from ...evaluation.layouts import SageLayout, at_midpoints, block, ring_of
+from ...evaluation.layouts import SageChain, SageLayout, at_midpoints, block, ring_of
 from ...evaluation.powering import powering_for
 from ...exact.eigenspaces import difference
 from ...formulas.minors import Chain
@@ -130,11 +131,11 @@ class Eigenproblem:
     def levels(self) -> list[list[int]]:
         """For each matrix, the exponents that bound its rows of each order of magnitude."""
         if self.is_chain:
-            return [Scaled(x).levels for x in self.layouts]
+            return [Scaled(cast(SageChain, x)).levels for x in self.layouts]
         result = []
         for balls in (x.balls(64) for x in self._certifiers):
             runs = (range(first, first + k) for first, _, k in balls.row_runs(0, self.n))
-            sums = (sum(map(abs, balls.row(i).values())).upper() for run in runs for i in run)
+            sums = (RBF(sum(map(abs, balls.row(i).values()))).upper() for run in runs for i in run)
             binades = np.array([int(x.log2().floor()) + 1 for x in sums if x] or [0])
             result.append(row_levels(binades, int(binades.max()), 0))
         return result
@@ -164,7 +165,8 @@ class Eigenproblem:
     def _split(self) -> tuple[list[Piece], bool]:
         if self.n < 2 or (self.sturm and not self.sturm.scaled.has_zero_link()):
             return [], False
-        layout, problem = self.layouts[0], self._like
+        layout = self.layouts[0]
+        problem: Callable[[Any], Eigenproblem] = self._like
         is_zero: Any = is_surely_zero
         if not self.plain:
             layout, problem = self._pairs, self._unpaired

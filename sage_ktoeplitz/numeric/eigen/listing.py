@@ -112,7 +112,8 @@ def _by_sweep(spectrum: RealSpectrum, level: int, wanted: range, sites: int) -> 
         return None
     values, doubts, ulp = found
     if n < tuning.COUNT_COST * sites:
-        _repaired(*matrix.diagonals(matrix.symmetric(level)), values, doubts, 2 * ulp)
+        a, e = matrix.diagonals(matrix.symmetric(level))
+        _repaired(a, e, values, doubts, 2 * ulp)
     else:
         for i, x in zip(doubts.tolist(), values[doubts], strict=True):
             if i not in spectrum.indices_between(x - 2 * ulp, x + 2 * ulp, level):
@@ -145,11 +146,11 @@ def _at_level(spectrum: RealSpectrum, level: int, wanted: range, polish: bool) -
 
 def _path_values(spectrum: RealSpectrum, wanted: range, polish: bool) -> Array:
     """Find the eigenvalues of each level of the rows at the scale of that level, lowest first."""
-    (top, *lower), found, done = spectrum.scaled.levels, [], None
+    (top, *lower), found, done = spectrum.scaled.levels, [], range(0)
     for level in (*reversed(lower), top):
         inside = spectrum.indices_between(-1.1, 1.1, level) if level < top else range(spectrum.n)
-        ends = [(inside.start, done.start), (done.stop, inside.stop)] if done else None
-        for low, high in ends or [(inside.start, inside.stop)]:
+        done = done or inside[:0]
+        for low, high in (inside.start, done.start), (done.stop, inside.stop):
             if some := range(max(low, wanted.start), min(high, wanted.stop)):
                 found.append(unscale(_at_level(spectrum, level, some, polish), level))
         done = inside

@@ -100,7 +100,9 @@ def normalized(vector: Vector, massed: Callable[[Vector], Vector] = list) -> Vec
     sizes = [abs(x) for x in vector]
     threshold = max(sizes) * 999 / 1000  # The first of several equals, whatever their rounding.
     lead = next(x for x, size in zip(vector, sizes, strict=True) if size >= threshold)
-    square = sum(map(mul, sizes, sizes)) if massed is list else abs(_inner(vector, massed(vector)))
+    square: Scalar = (
+        sum(map(mul, sizes, sizes)) if massed is list else abs(_inner(vector, massed(vector)))
+    )
     scale = abs(lead) / lead / square.sqrt()
     return [scale * x for x in vector]
 
