@@ -93,8 +93,9 @@ class Circulant:
         return self.ring(-value if (n * degree + (n - 1) * self.upper) % 2 else value)
 
     def _product(self, f: Scalar, g: Scalar) -> Scalar:
-        product = f * g
-        return product.truncate(self.n) + (product >> self.n)
+        """Return a product modulo ``x^n - 1``. Sage's shifts are quicker than its truncation."""
+        high = (product := f * g) >> self.n
+        return product - (high << self.n) + high
 
     def power(self, e: int) -> Scalar:
         """Return ``f^e`` for an exponent other than zero. A negative one needs a field."""

@@ -9,6 +9,7 @@ from session import GF, QQ, ZZ, Zmod, vector
 from sage_ktoeplitz import tuning
 from sage_ktoeplitz.evaluation.layouts import over
 from sage_ktoeplitz.exact import band_determinant, companion, relations
+from sage_ktoeplitz.exact.rank import band_nullity
 from sage_ktoeplitz.exact.relations import ModularPivoting, Pivoting
 from sage_ktoeplitz.exact.ring_band import RingBand, by_cayley_hamilton
 from sage_ktoeplitz.exact.triangular import Factors
@@ -164,3 +165,40 @@ def test_residues_reach_hadamards_bound():
     assert band_determinant.by_residues(B, band_determinant.hadamard_bits(Rows(B)), None) == -x * x
     B = band(ZZ, 40, {-1: [0], 0: [x], 1: [0]})
     assert band_determinant.by_residues(B, band_determinant.hadamard_bits(Rows(B)), None) == x**40
+
+
+def test_joined_wide_bands_power_each_piece():
+    rng, ring = Random(10), GF(101)
+    for B, rows in random_bands(rng, ring, [0, 0, 1, 2, 5], 150, 149):
+        if B.n > 60 and B.n % 3 == 2 and B.lower + B.upper:
+            A = lifted(rows).change_ring(ring)
+            walk = B.walk()
+            walk.stages = [stage._replace(powered=stage.repeats > 1) for stage in walk.stages]
+            assert walk.value() == band_determinant.modulo(B, 101, None).value() == A.det()
+            assert band_nullity(B) == A.nullity()
+
+
+@pytest.mark.parametrize("ring", [GF(2), GF(9), Zmod(12), Zmod(2**64)], ids=str)
+def test_elimination_with_no_period_passes_zeros_and_zero_divisors(ring):
+    rng = Random(11)
+    for n in (5, 20, 70):
+        diagonals = random_diagonals(rng, ZZ, [0, 1, 2, 3, 5, 6, 7], 2, 3, n)
+        assert band(ring, n, diagonals).det() == ring(lifted(written_out(ZZ, n, diagonals)).det())
+
+
+@pytest.mark.parametrize("ring", [GF(5), ZZ, Zmod(4)], ids=str)
+def test_adjugates_of_singular_wide_bands(ring):
+    for offsets in (range(-4, 5), (-6, -2, 2, 3, 4), range(-6, 8, 2)):
+        diagonals = {d: [1] for d in offsets} | {0: [-len(set(offsets) - {0})]}
+        B, rows = band(ring, 18, diagonals, cyclic=True), written_out(ZZ, 18, diagonals, True)
+        adjugate = lifted(rows).adjugate().change_ring(ring)
+        assert list(B.adjugate_rows(B.one)) == list(map(list, adjugate))
+        assert B.adjugate_diagonal() == adjugate.diagonal()
+
+
+def test_sweeps_keep_to_the_planned_states():
+    diagonals = {d: [3 + d * d % 5] for d in range(-2, 16)} | {-11: [0]}
+    B = band(ZZ, 17, diagonals, changes={0: {-11: ZZ(2)}}, kind=Band)
+    rows = written_out(ZZ, 17, diagonals)
+    rows[11][0] = 2
+    assert B.leading_minors() == [lifted(rows)[:i, :i].det() for i in range(18)]

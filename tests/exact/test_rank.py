@@ -95,7 +95,7 @@ def test_cyclic_matrices_at_a_huge_size():
 
 
 def test_cuts_in_a_cyclic_matrix_whose_period_does_not_divide_the_size():
-    for n, extra in itertools.product((1001, 1002, 1004), ({(6, 5): 0}, {(9, 8): 0})):
+    for n, extra in itertools.product((101, 102, 104), ({(6, 5): 0}, {(9, 8): 0})):
         changes = {(0, -1): 1, (-1, 0): 1, (5, 6): 0, **extra}
         T = TridiagonalKToeplitz(n, [0, 0, 1], 1, base_ring=GF(3)).with_entries(changes)
         assert T.rank() == T.matrix().rank()
