@@ -27,7 +27,7 @@ def sage_vector(ring: Ring, entries: Iterable[Scalar]) -> Any:
         return free_module(ring, len(entries))(np.array(entries.array))
     if isinstance(entries, Residues) and entries.ring is ring:
         return entries.vector()
-    # Sage's packed vectors modulo 2 read Python's integers many times faster than their own entries.
+    # Sage's packed vectors modulo 2 read Python's integers far faster than their own entries.
     entries = list(map(int, entries) if is_modular(ring) and ring.order() == 2 else entries)
     return free_module(ring, len(entries))(entries)
 
