@@ -135,6 +135,9 @@ SCANNED_INDICES = 2**10
 #: Up to this many times the degree, all coefficients of a series cost less than a power of the
 #: variable. The rows of "power_entry".
 NEAR_DEGREES = 4
+#: Up to this many terms, a band's series are quicker in Sage's quotient ring, which is slow to
+#: invert longer ones. Row "charpoly_coefficients(3), 5 diagonals".
+QUOTIENT_TERMS = 16
 #: One determinant alone costs about as much as this many steps of the recurrence. Row "S[:n]".
 STEPS_PER_TERM = 16
 #: Reading a period of this many steps is quicker than solving it. Row "S.zeros(), finite".

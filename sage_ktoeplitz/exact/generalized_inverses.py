@@ -80,10 +80,11 @@ def _with_variable(
     """Return a matrix of polynomials modulo ``x^count``, and what lists a value's coefficients."""
     if not isinstance(layout.zero, Element):
         raise NotImplementedError("a series in x needs entries in a ring of Sage's")
-    series = series_for(layout, count)
+    series = series_for(layout, layout.n)
     make: Callable[[list[Scalar]], Scalar]
     # Over a finite ring of Sage's, the cost for a band is polynomial in its width.
-    if series.fast and series.bounded and len(layout.offsets) > 3 and has_pari():
+    short = count <= tuning.QUOTIENT_TERMS
+    if short and series.fast and series.bounded and len(layout.offsets) > 3 and has_pari():
         make = ring = series.make([]).parent().quotient(series.make([0] * count + [1]))
         powering, listed = powering_for(ring), methodcaller("list")
     else:
@@ -129,10 +130,11 @@ def _evaluated(
     raise undecided(unsettled[0], "this value")
 
 
-def lowest_coefficients(layout: SageLayout, count: int) -> list[Scalar]:
-    """Return the coefficients of ``x^0`` to ``x^(count - 1)`` in ``det(x - T)``."""
+def lowest_coefficients(layout: SageLayout, count: int, zeros: int) -> list[Scalar]:
+    """Return the first coefficients of ``det(x - T)``. Balls cannot show the known ``zeros``."""
     _require_terms(layout, count, "the coefficients", "fewer of them cost less")
-    return _evaluated(layout, ring_of(layout), partial(_coefficients, count=count))
+    rest = _evaluated(layout, ring_of(layout), lambda image: _coefficients(image, count)[zeros:])
+    return [layout.zero] * (count - len(rest)) + rest
 
 
 def _constant_term(

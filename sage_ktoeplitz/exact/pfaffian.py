@@ -20,6 +20,8 @@ of at most ``4w`` rows, and two ranges join by adding their matrices where they 
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from math import comb
+from operator import mul
 from typing import Any, NamedTuple
 
 from sage.matrix.matrix_space import MatrixSpace
@@ -44,6 +46,7 @@ from ..rings.structure import (
     is_zero,
 )
 from ..rings.units import known_inverse, retracted, ring_of_fractions
+from .blocks import narrow_strands
 
 #: For each set of matched rows, the sum of the terms that lead to it.
 _Sums = dict[int, Scalar]
@@ -222,6 +225,13 @@ def pfaffian(layout: SageLayout, value: Callable[..., Scalar], rounds: bool) -> 
     ring, n, w = ring_of(layout), layout.n, max(layout.lower, layout.upper)
     if n % 2 or not n:
         return layout.zero if n else layout.one
+    if w > 1 and ring.is_exact() and (found := narrow_strands(layout))[0][0].n < n:
+        # All strands have one size, or else one is odd. The sign is that of sorting their rows.
+        factors = [
+            layout.powering.power(pfaffian(x, value, rounds), len(rows)) for x, rows in found
+        ]
+        size, total = found[0][0].n, balanced(factors, mul)
+        return layout.zero - total if comb(n // size, 2) * comb(size, 2) % 2 else total
     layout = at_bandwidths(layout, w, w)
     w, field = layout.upper, ring_of_fractions(ring)
     # Elimination gains later where fractions swell, and floats must first become fractions.

@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 from helpers import GAUSSIAN, all_same, build, random_shapes, zoo
-from session import CDF, GF, QQ, RBF, RDF, ZZ, Zmod, binomial, matrix
+from session import CDF, GF, QQ, RBF, RDF, RR, ZZ, Zmod, binomial, matrix
 
 from sage_ktoeplitz import BandedKToeplitz, SizeLimitError, TridiagonalKToeplitz, tuning
 
@@ -125,6 +125,18 @@ def test_a_path_at_a_huge_size():
             == T.base_ring().fraction_field()(corner / weight)
         )
     assert abs(laplacian(n, RDF, 0.1).pseudoinverse_entry(0, 0) / (10 * corner) - 1) < 1e-15
+
+
+def test_many_coefficients_series_and_a_zero_that_balls_cannot_show():
+    field, lines = GF(1000003), {d: 2 * d + 7 for d in range(-2, 3)}
+    T = BandedKToeplitz(10**18, lines, base_ring=field)
+    assert T.charpoly_coefficients(40)[:3] == T.charpoly_coefficients(3)
+    s = field[["s"]].gen()
+    constant, linear = K(10**18, 2 + s, 1).charpoly_coefficients(2)
+    assert linear == -constant.derivative() and linear.prec() > 10
+    weight = RR(1) + 2**-30 / 3
+    found = laplacian(10**9, RR, weight).charpoly_coefficients(2)
+    assert found[0] == 0 and abs(found[1] / (10**9 * weight ** (10**9 - 1)) + 1) < 1e-14
 
 
 def test_a_generator_and_a_band_at_a_huge_size():

@@ -1,6 +1,7 @@
 """The Pfaffian, by matchings and by elimination, against its expansion along the first row."""
 
 from functools import cache
+from itertools import product
 from random import Random
 
 import pytest
@@ -84,6 +85,15 @@ def test_wide_bands_floats_and_dimers():
     assert strip.change_ring(RBF).pfaffian().contains_exact(fibonacci(1001))
     assert TridiagonalKToeplitz(10**18 + 2, 0, [-1.0, 0.3], [1.0, -0.3]).pfaffian() == -1
     assert [TridiagonalKToeplitz(n, 0, 5, -5).pfaffian() for n in range(3)] == [1, 0, 5]
+
+
+def test_far_diagonals_are_narrow_strands():
+    for n, g, cyclic in product(range(6, 20, 2), (2, 3), (False, True)):
+        lines = {g: [2, 3], -g: [-2, -3], 2 * g: 1, -2 * g: -1}
+        T = BandedKToeplitz(n, lines, cyclic=cyclic)
+        assert T.pfaffian() == expanded(T)
+    T = BandedKToeplitz(10**6, {1000: 2, -1000: -2}, base_ring=GF(101))
+    assert T.pfaffian() == GF(101)(2) ** (10**6 // 2)
 
 
 def test_refusals():

@@ -320,7 +320,8 @@ class InvariantMethods(StructuredMatrix):
         layout = self._layout
         count = layout.n + 1 if count is None else arguments.size(count, "count")
         if count <= layout.n:
-            return generalized_inverses.lowest_coefficients(layout, count) if count else []
+            zeros = int(self.nullity()) if self._backend.rounds else 0
+            return generalized_inverses.lowest_coefficients(layout, count, zeros) if count else []
         coefficients = self._backend.charpoly_coefficients(layout)
         require_items(count, "the coefficients", "those past the degree are zero")
         return coefficients + [layout.zero] * (count - layout.n - 1)
@@ -533,8 +534,12 @@ class InvariantMethods(StructuredMatrix):
         """
         Return the least positive exponent that gives the identity, or infinity.
 
-        The ring is a finite field, ``ZZ`` or ``QQ``. Over a field of ``q`` elements this has to
-        factor ``q^d - 1`` for the degree ``d`` of each factor of the minimal polynomial.
+        COST: that of ``minpoly()``, and some factoring.
+
+        NEEDS: a finite field, the integers modulo a number, ``ZZ`` or ``QQ``.
+
+        Over a field of ``q`` elements this has to factor ``q^d - 1`` for the degree ``d`` of each
+        factor of the minimal polynomial. Modulo a number it factors that number too.
 
         EXAMPLES::
 
