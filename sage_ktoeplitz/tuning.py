@@ -138,6 +138,9 @@ NEAR_DEGREES = 4
 #: Up to this many terms, a band's series are quicker in Sage's quotient ring, which is slow to
 #: invert longer ones. Row "charpoly_coefficients(3), 5 diagonals".
 QUOTIENT_TERMS = 16
+#: Up to this size, the exact series of a wide band of floats come sooner than those in balls.
+#: Row "charpoly_coefficients(3), 9 diagonals".
+EXACT_SERIES_BYTES = 2**22
 #: One determinant alone costs about as much as this many steps of the recurrence. Row "S[:n]".
 STEPS_PER_TERM = 16
 #: Reading a period of this many steps is quicker than solving it. Row "S.zeros(), finite".

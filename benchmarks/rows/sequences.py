@@ -219,6 +219,15 @@ ROWS = [
         lambda x: x.charpoly().padded_list()[:3],
     ),
     _beside_dense(
+        "charpoly_coefficients(3), 9 diagonals",
+        RDF,
+        200,
+        lambda n, ring: _grid(n, ZZ).change_ring(ring),
+        lambda x: x.charpoly_coefficients(3),
+        lambda x: x.change_ring(ZZ).charpoly(algorithm="flint").list()[:3],
+        same=lambda x, y: x == list(map(RDF, y)),
+    ),
+    _beside_dense(
         "pseudoinverse, 5 diagonals",
         QQ,
         150,

@@ -35,7 +35,7 @@ from .. import tuning
 from ..evaluation.certified import Certifier, is_accurate, undecided
 from ..evaluation.estimates import without_factor
 from ..evaluation.ladder import precisions
-from ..evaluation.layouts import SageLayout, over, ring_of
+from ..evaluation.layouts import SageLayout, exact_layout, over, ring_of
 from ..evaluation.powering import powering_for
 from ..evaluation.series import Truncated, series_for
 from ..evaluation.values import residues
@@ -43,9 +43,18 @@ from ..layout.changes import at_bandwidths, joined, with_entries
 from ..layout.entrywise import entry_pairs, product
 from ..layout.layout import UPPER
 from ..layout.pattern import by_offsets
-from ..limits import ELEMENT_BYTES, OPERATION_STEPS, require, require_work
+from ..limits import ELEMENT_BYTES, OPERATION_STEPS, SizeLimitError, at_most, require, require_work
 from ..rings.numbers import GUARD_BITS, ball_field, round_ball, round_number, to_ball, underflows
-from ..rings.structure import DOUBLES, NUMERIC, Ring, Scalar, is_finite, is_surely_zero, is_symbolic
+from ..rings.structure import (
+    DOUBLES,
+    NUMERIC,
+    Ring,
+    Scalar,
+    has_fast_polynomials,
+    is_finite,
+    is_surely_zero,
+    is_symbolic,
+)
 from ..rings.threads import has_pari
 from ..rings.units import ring_of_fractions
 from .fields import RationalFunctions
@@ -74,6 +83,10 @@ def _no_pseudoinverse(ring: Ring) -> ZeroDivisionError:
     )
 
 
+def _is_wide(layout: SageLayout) -> bool:
+    return layout.lower + layout.upper > tuning.NARROW_WIDTH
+
+
 def _with_variable(
     layout: SageLayout, count: int, line: _Line
 ) -> tuple[SageLayout, Callable[[Scalar], list[Scalar]]]:
@@ -82,9 +95,14 @@ def _with_variable(
         raise NotImplementedError("a series in x needs entries in a ring of Sage's")
     series = series_for(layout, layout.n)
     make: Callable[[list[Scalar]], Scalar]
-    # Over a finite ring of Sage's, the cost for a band is polynomial in its width.
-    short = count <= tuning.QUOTIENT_TERMS
-    if short and series.fast and series.bounded and len(layout.offsets) > 3 and has_pari():
+    # Over a ring of Sage's, which can invert its units, the cost is polynomial in the bandwidth.
+    gains = len(layout.offsets) > 3 if series.bounded else _is_wide(layout)
+    if (
+        gains
+        and count <= tuning.QUOTIENT_TERMS
+        and has_fast_polynomials(series.ring)
+        and has_pari()
+    ):
         make = ring = series.make([]).parent().quotient(series.make([0] * count + [1]))
         powering, listed = powering_for(ring), methodcaller("list")
     else:
@@ -122,6 +140,9 @@ def _evaluated(
     """Return a formula's values. For a ring of floats or balls, they are computed in balls."""
     if not isinstance(ring, NUMERIC):
         return formula(layout)
+    if _is_wide(layout):  # In balls the cost is exponential in the bandwidth.
+        with suppress(SizeLimitError, NotImplementedError), at_most(tuning.EXACT_SERIES_BYTES):
+            return [round_number(x, ring) for x in formula(exact_layout(layout)[0])]
     certifier, bits = Certifier(layout), ring.precision() + GUARD_BITS
     for balls in certifier.enclosures(formula, bits):
         unsettled = [x for x in balls if not (is_accurate(x, bits) or underflows(x, ring))]
@@ -264,19 +285,20 @@ def pseudoinverse_entry(
 ) -> Scalar:
     """Return an entry for a singular matrix with exact entries, as ``ring`` would hold it."""
     conjugate, place = _conjugation(ring_of(layout), None), (2 * i + 1, 2 * j + 1)
-    wide, numeric = len(layout.offsets) > 3, isinstance(ring, NUMERIC)
+    banded, numeric = len(layout.offsets) > 3, isinstance(ring, NUMERIC)
 
     def line(d: int, a: Scalar) -> list[Scalar]:
         return [a.parent().zero(), a] if d == UPPER else [a]
 
     def entry(rest: SageLayout) -> Scalar:
-        if _is_normal(rest, conjugate):
+        long = rest.n > tuning.PSEUDOINVERSE_ROWS
+        if not (numeric and long and _is_wide(rest)) and _is_normal(rest, conjugate):
             return _constant_term(rest, _shifted, ring, (i, j), nullity, 1)
-        if wide and rest.n <= tuning.PSEUDOINVERSE_ROWS and not is_finite(ring):
+        if banded and not (long or is_finite(ring)):
             value = pseudoinverse(rest, None, j)[i, 0]
             return round_number(value, ring) if numeric else value
         both = _interleaved(rest, conjugate)
-        value = _regularized(both, ring, place, nullity, backend_of) if wide and numeric else None
+        value = _regularized(both, ring, place, nullity, backend_of) if banded and numeric else None
         return _constant_term(both, line, ring, place, nullity, 0) if value is None else value
 
     return _scaled(layout, ring, entry)

@@ -149,6 +149,18 @@ def test_a_generator_and_a_band_at_a_huge_size():
     assert sum(B[0, j] * B.drazin_entry(j, 0) for j in range(-2, 3)) == 1 - 1 / field(n)
 
 
+@pytest.mark.parametrize("rows", [0, 99])
+def test_the_resistances_of_a_torus(rows, monkeypatch):
+    monkeypatch.setattr(tuning, "PSEUDOINVERSE_ROWS", rows)
+    across, one = K(3, 4, -1).cyclic().matrix(), matrix.identity(3)
+    T = BandedKToeplitz.from_blocks(5, across, -one, -one, cyclic=True)
+    truth, f = T.matrix().pseudoinverse()[0, 7], T.matrix().charpoly(algorithm="flint")
+    for ring in (QQ, RDF):
+        F = T.change_ring(ring)
+        assert F.pseudoinverse_entry(0, 7) == F.drazin_entry(0, 7) == ring(truth)
+        assert F.charpoly_coefficients(3) == list(map(ring, f.list()[:3]))
+
+
 def test_the_prism_and_the_options():
     one = matrix.identity(2)
     prism = BandedKToeplitz.from_blocks(6, matrix([[3, -1], [-1, 3]]), -one, -one, cyclic=True)
