@@ -69,9 +69,8 @@ ELIMINATED_DIAGONALS = 33
 #: Up to this width the expansion of a determinant has at most six states, and beats all else where
 #: entries grow ("banded det, five diagonals").
 NARROW_WIDTH = 4
-#: From this index on, a shorter recurrence repays the search for it; and from so many bits on,
-#: integers are multiplied slowly enough to repay an interpolation (same row).
-SHORTER_RECURRENCE_INDEX, TOOM_BITS = 1000, 2**14
+#: From this index on, a shorter recurrence repays the search for it (same row).
+SHORTER_RECURRENCE_INDEX = 1000
 #: Many vectors go through one power by giant steps of this length: about the square root of 70, the
 #: most states that every ring is promised ("banded det, singular blocks of size 4").
 GIANT_STEP = 8

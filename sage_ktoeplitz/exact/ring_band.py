@@ -12,7 +12,7 @@ comes from sweeps through subsets, or from the theorem of Cayley and Hamilton.
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import accumulate, islice, pairwise
+from itertools import accumulate, islice
 from operator import add, floordiv, methodcaller, mul
 
 from sage.matrix.matrix2 import Matrix
@@ -138,19 +138,7 @@ class RationalRecurrences(UnivariateRecurrences):
 
 
 class IntegerRecurrences(RationalRecurrences, CompiledRecurrences):
-    """The integers, where a product of long ones costs far more than many sums."""
-
-    def square(self, r: Sequence[Scalar]) -> list[Scalar]:
-        """Square at ``2N - 1`` points and interpolate, as Toom does, in place of ``N^2 / 2``."""
-        if len(r) < 3 or max(x.nbits() for x in r) < tuning.TOOM_BITS:
-            return super().square(r)
-        f, points = PolynomialRing(ZZ, "x")(list(r)), range(1 - len(r), len(r))
-        c = [f(ZZ(point)) ** 2 for point in points]
-        for i in range(1, len(c)):  # Newton's divided differences, and then his form expanded.
-            c[i:] = [(y - x) // i for x, y in pairwise(c[i - 1 :])]
-        for i in reversed(range(len(c) - 1)):
-            c[i:-1] = [x - points[i] * y for x, y in pairwise(c[i:])]
-        return c
+    """The integers, whose determinants FLINT has too."""
 
     def det(self, rows: SparseRows) -> Scalar:
         return _integer_matrix(rows).det(algorithm="flint") if len(rows) > 2 else super().det(rows)

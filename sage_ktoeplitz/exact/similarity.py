@@ -87,7 +87,7 @@ def _of_summand(layout: SageLayout) -> Scalar:
         degree = n // (layout.lower + layout.upper)
         require_items(degree, "the minimal polynomial", "jordan_blocks() does without it")
     if unbroken or n <= tuning.MINPOLY_WHOLE_ROWS:
-        chi = series.make(coefficients(layout))  # type: ignore[arg-type]
+        chi = series.make(coefficients(layout))
         if unbroken and is_open_chain(layout):
             return chi
         if not (repeated := chi.gcd(chi.derivative())).degree() or _is_symmetrizable(layout):

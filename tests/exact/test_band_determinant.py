@@ -56,14 +56,6 @@ def test_a_path_through_a_source_and_then_a_sink():
     assert walk.value() == lifted(replaced_row(rows, ZZ, 6, 33)).det()
 
 
-def test_squares_by_interpolation():
-    rng, polynomials = Random(8), ZZ["x"]
-    ring = band(ZZ, 1, {0: [1]}).recurrences
-    for length in (3, 4, 9):
-        r = [ZZ(rng.getrandbits(20_000)) - 2**19_999 for _ in range(length)]
-        assert polynomials(ring.square(r)) == polynomials(r) ** 2
-
-
 def test_roots_that_the_determinant_does_not_show_may_be_large():
     diagonals = {-2: [0, 5], -1: [0], 0: [1], 1: [0], 2: [7, 0]}
     assert band(ZZ, 10**30, diagonals).det() == 1
