@@ -51,7 +51,7 @@ _MODEL_BYTES = 64
 #: Up to this size a matrix is short: a formula can be run on its model, and no run needs foresight.
 _SHORT_ROWS = 2**12
 #: With this many rows that each bring a new variable, a minor can have hundreds of terms. Their
-#: growth is measured a third of that at a time, until a minor is heavy.
+#: growth is measured a third of that at a time, until it can be trusted.
 _MANY_VARIABLES = 12
 #: The number of terms is exponential if each row adds this many bits to it.
 _LEAST_BITS = 0.6
@@ -144,7 +144,7 @@ def _bytes_by_variables(layout: SageLayout, formula: Callable[[Any], Scalar] | N
     total, stretch, sizes = min(len(fresh), spanned), _MANY_VARIABLES // 3, []
     for count in range(stretch, min(total, _SAMPLES // 2) + 1, stretch):
         sizes.append(nbytes(layout.powering.continuant(*zip(*fresh[:count], strict=True))))
-        if 2 * sizes[-1] > _HEAVY_BYTES:
+        if sizes[-1] > TRUSTED_BYTES * stretch:
             break
     if len(sizes) < 2 or (rate := log2(sizes[-1] / sizes[-2]) / stretch) < _LEAST_BITS:
         return 0

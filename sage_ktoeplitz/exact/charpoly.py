@@ -27,7 +27,7 @@ from ..formulas.banded.band import Band
 from ..formulas.minors import Chain, is_open_chain
 from ..layout.products import balanced
 from ..layout.strands import spacing
-from ..limits import require
+from ..limits import ELEMENT_BYTES, require
 from ..rings.attempts import demand
 from ..rings.covers import Cover, cover, lists, polynomial_ring
 from ..rings.structure import (
@@ -77,14 +77,15 @@ def _require_polynomial(chain: SageChain) -> None:
     n, cheaper = chain.n, "is_eigenvalue(value) needs no polynomial"
     if isinstance(chain, Chain) and len(chain.pieces()) == 1:
         cheaper += ", and compact_charpoly() stays small"
-    require(8 * n, "the characteristic polynomial", cheaper)
+    what, packed = "the characteristic polynomial", has_fast_polynomials(ring_of(chain))
+    require(n * (8 if packed else ELEMENT_BYTES), what, cheaper)
     if may_be_large(chain, n):
-        # The coefficients are about as large as a value away from the eigenvalues.
-        points = (chain.one + chain.one, chain.powering.minus_one)
-        size = max(minor_bytes(chain.subtracted_from(x)) for x in points)
         # A band holds as many polynomials of this size as it is wide, where a chain holds two.
-        size *= max(2, *(x.lower + x.upper for x, _ in narrow_strands(chain))) // 2
-        require(n * size // (1 + grows(chain)), "the characteristic polynomial", cheaper)
+        held = max(2, *(x.lower + x.upper for x, _ in narrow_strands(chain))) // 2
+        # The largest coefficients are about as large as a value away from the eigenvalues.
+        for x in (chain.one + chain.one, chain.powering.minus_one):
+            size = held * minor_bytes(chain.subtracted_from(x))
+            require(n * size // (1 + grows(chain)), what, cheaper)
 
 
 def _in_cover(

@@ -59,6 +59,7 @@ from .structure import (
     claims,
     has_fast_polynomials,
     is_boolean,
+    is_finite,
     is_modular,
     is_p_adic,
     is_symbolic,
@@ -238,7 +239,10 @@ def _of_polynomials(ring: Ring, entries: Entries, degree: int, length: int) -> C
     plane = len(used) == 2 and length == 1 and box < 2 * most
     dense = box <= tuning.DENSE_GAP * most if len(used) < 2 else plane
     spans = [degree * h + 1 for h in highest]
-    if dense and 8 * length * prod(spans) <= current_limit():
+    # The gaps of a substitution hide its growth. So a single value, which has not been estimated,
+    # is left to its own ring near the limit. A factor is taken to add half a byte to a coefficient.
+    digits = degree // 2 if length == 1 and not is_finite(ground) else 0
+    if dense and (8 + digits) * length * prod(spans) <= current_limit():
         coefficients = [x for f in flats for x in f.values()]
         inner = quick_cover(ground, coefficients, degree, length * prod(spans))
         if inner is not None:
@@ -449,7 +453,9 @@ class Remainder:
 def _of_expressions(ring: Ring, entries: Entries, degree: int, length: int) -> Cover:
     atoms = Atoms(ring, entries)
     if not atoms.relations:
-        inner = cover(atoms.ring, list(map(atoms.up, entries)), degree, length)
+        # A value of very high degree can be written as an expression only if it has few terms.
+        images, low = list(map(atoms.up, entries)), degree < _SINGULAR_DEGREE
+        inner = cover(atoms.ring, images, degree, length) if low else _sparse(atoms.ring)
         return inner.through(atoms.up, atoms.down)
     free = _sparse(atoms.ring)
     relations = list(map(free.up, atoms.relations))
@@ -561,7 +567,8 @@ def quick_cover(ring: Ring, entries: Entries, degree: int, length: int = 1) -> C
     if length == 1 and not covers_values(ring):
         return None
     if has_fast_polynomials(ring):
-        return _compiled(ring, entries)
+        is_safe = has_pari() or fits_words(ring) or not is_modular(ring)
+        return _compiled(ring, entries) if is_safe else None
     if is_symbolic(ring):
         return _of_expressions(ring, entries, degree, length)
     if isinstance(ring, abc.AlgebraicField_common):

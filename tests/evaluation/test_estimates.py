@@ -97,6 +97,7 @@ def test_large_entries_count_towards_the_size():
         T(1500, ZZ(10) ** 30000, 1).charpoly,
         T.universal(1000, 3).charpoly,
         lambda: T(10**6, 0, 0, base_ring=GF(5)).eigenspace_generators(0),
+        T(5000, 1 + sum(ZZ["s, t"].gens()), 1).det,
         T(10**12, GF(5)["x"].gen(), 1).det,
     ):
         with pytest.raises(OverflowError, match="size limit"):

@@ -4,6 +4,7 @@ import gc
 from random import Random
 
 import pytest
+from sage.matrix.matrix2 import Matrix
 from session import (
     GF,
     QQ,
@@ -80,7 +81,7 @@ def test_elimination_where_division_is_cheap(ring):
 def test_interleaved_matrices(ring):
     T = BandedKToeplitz(14, {0: [ring.gen() + 2, 5], 3: 1, -3: [1, 4]}, base_ring=ring)
     A, v = T.matrix(), vector(ring, range(14))
-    assert T.charpoly() == A.charpoly(algorithm="generic" if ring in (ZZ, GF(7)) else "df")
+    assert T.charpoly() == Matrix.charpoly(A, algorithm="df")
     assert A * T.solve_right(v) == v and T.inverse_column(4) == A.inverse().column(4)
     assert [T.inverse_entry(i, 4) for i in range(14)] == list(A.inverse().column(4))
     S = BandedKToeplitz(11, {0: 2, 3: 1, -3: 3}, base_ring=ring)

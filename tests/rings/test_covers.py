@@ -219,6 +219,7 @@ def test_long_periods_of_fractions(name):
 
 
 def test_characters_go_step_by_step():
+    needs("sage.combinat.root_system.weyl_group")
     characters = needs("sage.combinat.root_system.weyl_characters").WeylCharacterRing
     V = characters("A2", style="coroots")(1, 0)
     assert K(18, V, 1).det() == generic(K(18, V, 1)).leading_minors()[-1]

@@ -59,6 +59,7 @@ def test_units_and_annihilators(entry):
 
 
 def test_an_inverse_of_sages_is_checked():
+    needs("sage.combinat.root_system.weyl_group")
     characters = needs("sage.combinat.root_system.weyl_characters").WeylCharacterRing("A1")
     with pytest.raises(NotImplementedError, match="cannot decide"):
         unit_inverse(2 * characters.one())
