@@ -1,6 +1,7 @@
-"""Sphinx's configuration. The pictures of spectra are drawn afresh at each build."""
+"""Sphinx's configuration. The pictures and the lists of methods are made afresh at each build."""
 
 from pathlib import Path
+from runpy import run_path
 
 from docutils import nodes
 from docutils.utils.math.latex2mathml import tex2mathml
@@ -32,6 +33,10 @@ for _name, _picture in {
     "pseudospectrum": _skewed.truncate(61).plot_pseudospectrum(),
 }.items():
     _picture.save(str(_figures / f"{_name}.png"), figsize=(6, 3.2))
+
+_methods = run_path(str(Path(__file__).with_name("methods.py")))
+for _name in "costs", "listed":
+    (_figures.parent / f"{_name}.txt").write_text("\n".join(_methods[_name]()))
 
 
 def _write_formula(writer, node):

@@ -1,26 +1,29 @@
 """The manual's look-up pages leave out no public method."""
 
-import re
 from pathlib import Path
+from runpy import run_path
 
 import pytest
 
 import sage_ktoeplitz
 
-DOC = Path(__file__).parents[1] / "doc"
+MANUAL = run_path(str(Path(__file__).parents[1] / "doc/methods.py"))
+#: What a plain matrix has as an element of a module with a basis.
+COORDINATES = {"length", "monomial_coefficients", "coefficients"}
 
 
-def own_methods(cls):
-    """Return the public methods under their own names, without Sage's other names for them."""
-    classes = [c for c in cls.__mro__ if c.__module__.startswith("sage_ktoeplitz")]
-    members = [(name, x) for c in classes for name, x in vars(c).items() if name[0] != "_"]
-    return {name for name, x in members if getattr(x, "__name__", name) == name}
+@pytest.mark.parametrize(
+    "kind", ["TridiagonalKToeplitz", "BandedKToeplitz", "DeterminantSequence", "PeriodicOperator"]
+)
+def test_every_method_has_a_cost_and_a_need(kind):
+    cls = getattr(sage_ktoeplitz, kind)
+    own = MANUAL["own_methods"](*(c for c in cls.__mro__ if "sage_ktoeplitz" in c.__module__))
+    tables = "\n".join(MANUAL["costs"]())
+    owners = [kind] + ["TridiagonalKToeplitz"] * (kind == "BandedKToeplitz")
+    listed = {name for name in own if any(f"{owner}.{name}`" in tables for owner in owners)}
+    assert len(listed) > 10 and own.keys() - listed - COORDINATES <= {"__getitem__"}
 
 
-@pytest.mark.parametrize("page", ["reference", "costs"])
-def test_every_method_is_listed(page):
-    words = set(re.findall(r"\w+", (DOC / f"{page}.rst").read_text()))
-    kinds = ["TridiagonalKToeplitz", "BandedKToeplitz"]
-    kinds += ["DeterminantSequence", "PeriodicOperator"] * (page == "costs")
-    for kind in kinds:
-        assert own_methods(getattr(sage_ktoeplitz, kind)) - words == set()
+def test_a_method_that_states_no_cost_stops_the_manual():
+    with pytest.raises(ValueError, match="COST"):
+        MANUAL["stated"](run_path, "COST")

@@ -574,47 +574,6 @@ class Layout(Generic[E]):
         segments = (Segment(t, new.get(piece, piece), x) for t, piece, x in self.segments)
         return self.made_of(segments) if new else self
 
-    # TRANSITIONAL: one period and a table of changes.
-
-    def _flat(self) -> tuple[Piece[E], dict[int, Mapping[int, E]]]:
-        if "flat" not in self.cache:
-            base = self.segment_at(self.longest_run()[0]).piece
-            changes = dict(self.changed_sites())
-            for first, length in self.runs(0, self.n):
-                if self.segment_at(first).piece is not base:
-                    assert length < 10**4, "this code still reads one period of a joined matrix"
-                    for t in range(first, first + length):
-                        changes[t] = {d: self.site(d, t) for d in self.offsets}
-            self.cache["flat"] = base.cut(0, base.k, 0) if base.origin else base, changes
-        return self.cache["flat"]
-
-    k = property(lambda self: self._flat()[0].k)
-    parts = property(lambda self: self._flat()[0].parts)
-    changes = property(lambda self: self._flat()[1])
-    cuts = property(
-        lambda self: (
-            self.cache.setdefault("cuts", None)
-            or self.cache.update(cuts=sorted(self.changes))
-            or self.cache["cuts"]
-        )
-    )
-
-    def part(self, d: int) -> Sequence[E]:
-        return self._flat()[0].part(d)
-
-    def fields(self) -> dict[str, Any]:
-        names = "n", "parts", "powering", "changes", "cyclic", "lower"
-        return {name: getattr(self, name) for name in names}
-
-    def replaced(self, **fields: Any) -> Self:
-        fields = self.fields() | dict[str, Any](parts=self._flat()[0]) | fields
-        return type(self)(**fields)
-
-    def unchanged(self, n: int) -> Self:
-        return type(self)(n, self._flat()[0], self.powering, None, False, self.lower)
-
-    # END TRANSITIONAL
-
 
 def _continued(run: tuple[int, int, int, Segment[E]]) -> tuple[Piece[E], int]:
     """Return what the runs of a window share while they continue one period."""

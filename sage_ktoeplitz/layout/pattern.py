@@ -266,7 +266,7 @@ class Pattern(NamedTuple):
         n, width = left.n, left.lower + left.upper + right.lower + right.upper
         if n > width and not (self.overlaps or other.overlaps):
             return Pattern.of(entrywise.product(factors[0].uncut(), factors[1].uncut(), is_zero))
-        if all(x._has_no_edge() for x in factors) and width <= max(n, KEPT):
+        if all(x._has_no_edge() for x in factors) and width <= max(2 * n, KEPT):
             closing: Corners | None = None if self.corners is None and other.corners is None else {}
             return Pattern(entrywise.periodic_product(left, right, is_zero), closing)
         return None

@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Callable
 from functools import partial
-from math import prod
+from math import comb, prod
 from typing import Any
 
 import numpy as np
@@ -281,8 +281,11 @@ class BandedArithmeticMethods(ArithmeticMethods):
         if width >= max(2 * layout.n, LONG):  # It fills the matrix, and Sage's own is quicker.
             require(32 * layout.n**2, "the power", _NO_PRODUCT)
             return self._like(read_matrix(super().__pow__(e)).declaring(whole=False))
-        rows = layout.distinct + width
-        require_work(rows * width**2 * OPERATION_STEPS // 4, "the power", _NO_PRODUCT)
+        rows = layout.distinct + (0 if layout.cyclic and layout.is_periodic else width)
+        diagonals = min(
+            width, comb(min(e, width) + len(layout.occupied(is_surely_zero)), min(e, width))
+        )
+        require_work(rows * diagonals**2 * OPERATION_STEPS // 4, "the power", _NO_PRODUCT)
         watch = layout.powering.watch(e)
 
         def look(power: Any) -> None:

@@ -257,7 +257,7 @@ class StructuredMatrix(InheritedNames):
             raise IndexError(f"a matrix takes two indices, not {len(key)}")
         if not any(isinstance(part, slice | list | tuple | range) for part in key):
             return self._layout.entry(self._index(key[0]), self._index(key[1]))
-        rows, columns = map(self._selection, key)
+        rows, columns = map(self._indices, key)
         height, width = (len(x) if isinstance(x, list) else _length(x) for x in (rows, columns))
         require(
             8 * max(height, 1) * max(width, 1),
@@ -271,7 +271,7 @@ class StructuredMatrix(InheritedNames):
         chosen = [{p: x for j, x in row for p in places.get(j, ())} for row in entries]
         return from_rows(self.base_ring(), chosen, False, width)
 
-    def _selection(self, key: Any) -> list[int] | range:
+    def _indices(self, key: Any) -> list[int] | range:
         if isinstance(key, slice):
             return range(self._layout.n)[key]
         many = isinstance(key, list | tuple | range)

@@ -194,3 +194,9 @@ def test_corners_written_as_far_offsets_are_corners():
     assert T == K(n, 3, 1, 2).with_entries({(0, -1): 5, (-1, 0): 7}) and T.bandwidths() == (1, 1)
     far = {0: [3, 4], 2: 1, 98: [5, 6], -97: [7, 8]}
     assert B(100, far).matrix() == defined(100, far) and B(100, far).bandwidths() == (2, 3)
+
+
+def test_the_square_of_a_circulant_with_a_far_jump():
+    n = 20000
+    square = B(n, {0: 3, 1: -1, -1: -1, n // 2: -1}, cyclic=True) ** 2
+    assert [square[5, 5 + d] for d in (0, 1, 2, 3, n // 2, n // 2 + 1)] == [12, -6, 1, 0, -6, 2]

@@ -17,6 +17,7 @@ from ..inherited import shows_constructor
 from ..inputs import arguments
 from ..inputs.diagonals import band_pattern, read_by_offset, require_width
 from ..inputs.whole_matrices import read_blocks, read_matrix
+from ..methods.invariants import NEED_THREE_DIAGONALS
 from ..spaces import has_three_diagonals
 from ..storage import pattern_data, read_data, reads, stored
 from .space import BandedKToeplitzSpace, banded_matrix
@@ -245,40 +246,10 @@ class BandedKToeplitz(
         require_width(lower + upper)
         return banded_matrix(pattern.with_entries(placed, lower, upper, is_surely_zero))
 
-    def _require_three_diagonals(self, call: str, instead: str) -> None:
-        if not has_three_diagonals(self._pattern):
-            raise NotImplementedError(
-                f"{call} is a formula for three diagonals, and this matrix has more; use {instead}"
-            )
-
-    def transfer_matrix(self) -> Any:
-        """
-        Return the matrix of size 2 that advances the minors, if there are only three diagonals.
-
-        EXAMPLES::
-
-            sage: from sage_ktoeplitz import BandedKToeplitz
-            sage: BandedKToeplitz(9, {-1: 1, 0: 3, 1: 2}).transfer_matrix()
-            [ 3 -2]
-            [ 1  0]
-        """
-        self._require_three_diagonals("transfer_matrix()", "det_sequence().linear_recurrence()")
-        return super().transfer_matrix()
-
-    def compact_charpoly(self, var: str = "x") -> Any:
-        """
-        Return the characteristic polynomial unexpanded, if there are only three diagonals.
-
-        EXAMPLES::
-
-            sage: from sage_ktoeplitz import BandedKToeplitz
-            sage: BandedKToeplitz(9, {-1: 1, 0: 3, 2: 2}).compact_charpoly()
-            Traceback (most recent call last):
-            ...
-            NotImplementedError: compact_charpoly() is a formula for three diagonals, and this ...
-        """
-        self._require_three_diagonals("compact_charpoly()", "charpoly(), or (x - B).det() at x")
-        return super().compact_charpoly(var)
+    def __dir__(self) -> list[str]:
+        """List the names for tab completion, without those that a wider band refuses."""
+        lacking = () if has_three_diagonals(self._pattern) else NEED_THREE_DIAGONALS
+        return [name for name in super().__dir__() if name not in lacking]
 
 
 BandedKToeplitzSpace.Element = BandedKToeplitz

@@ -37,6 +37,14 @@ _KERNELS = ("default", "flint", "generic", "linbox", "linbox-noefd", "padic", "p
 _MODULE_ITEMS = 8
 
 
+#: The methods that a wider band refuses, each with what answers there.
+NEED_THREE_DIAGONALS = {
+    "transfer_matrix": "det_sequence().linear_recurrence()",
+    "hill_discriminant": "operator().bloch_matrix()",
+    "compact_charpoly": "charpoly(), or (x - B).det() at x",
+}
+
+
 class InvariantMethods(StructuredMatrix):
     """What a change of basis keeps."""
 
@@ -235,6 +243,13 @@ class InvariantMethods(StructuredMatrix):
         minors = self._minors(self._layout.reversed())[::-1]
         return [self.det(), *minors[1:]] if self._layout.cyclic else minors
 
+    def _require_three_diagonals(self, name: str) -> None:
+        if not has_three_diagonals(self._pattern):
+            raise NotImplementedError(
+                f"{name}() is a formula for three diagonals, and this matrix has more; use "
+                + NEED_THREE_DIAGONALS[name]
+            )
+
     def transfer_matrix(self) -> Any:
         r"""
         Return the paper's matrix `A = A_k \cdots A_1` of one period, its monodromy.
@@ -256,6 +271,7 @@ class InvariantMethods(StructuredMatrix):
             sage: (A^4)[0, 0] == T.matrix().det()
             True
         """
+        self._require_three_diagonals("transfer_matrix")
         period = self._periodic_part("transfer_matrix()").period
         return MatrixSpace(self.base_ring(), 2)(list(period.forward_transfer()))
 
@@ -351,11 +367,7 @@ class InvariantMethods(StructuredMatrix):
             sage: T.cyclic().matrix().charpoly(algorithm='generic') + 2 * (1 * 2 * 1)
             x^3 - 6*x^2 + 5*x + 3
         """
-        if not has_three_diagonals(self._pattern):
-            raise NotImplementedError(
-                "hill_discriminant() is a formula for three diagonals, and this matrix has more; "
-                "use operator().bloch_matrix()"
-            )
+        self._require_three_diagonals("hill_discriminant")
         chain, ring = self._periodic_part("hill_discriminant()"), self.base_ring()
         if not self._backend.rounds:
             return period_invariants(chain, var)[0]
@@ -386,6 +398,7 @@ class InvariantMethods(StructuredMatrix):
             sage: T.compact_charpoly().expand() == T.matrix().charpoly(algorithm='generic')
             True
         """
+        self._require_three_diagonals("compact_charpoly")
         return CompactCharpoly(self, var)
 
     def fcp(self, var: str = "x") -> Any:

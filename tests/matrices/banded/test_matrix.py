@@ -132,7 +132,7 @@ def test_arithmetic_at_any_size():
     T = TridiagonalKToeplitz(n, 2, -1)
     assert T.banded() ** 2 == B(n, BEAM).with_entries({(0, 0): 5, (-1, -1): 5})
     assert T.cyclic().banded() ** 2 == B(n, BEAM, cyclic=True)
-    assert not (T.cyclic().banded() ** 2)._layout.changes
+    assert (T.cyclic().banded() ** 2)._layout.is_periodic
     assert (T / 2 + B(n, BEAM)).parent() is BandedKToeplitzSpace(QQ, n)
     assert (B(n, {0: [1, -1]}) ** n).trace() == n
     assert (B(n, BEAM) - B(n, {2: 1, -2: 1})).bandwidths() == (1, 1)
@@ -462,3 +462,12 @@ def test_a_cyclic_recurrence_waits_until_a_change_is_clear_of_the_corners():
     c, first = S.linear_recurrence()[::-1], S.valid_from()
     D = [S.matrix(first + i).matrix().det() for i in range(len(c) + 4)]
     assert all(D[i + len(c)] == vector(c) * vector(D[i : i + len(c)]) for i in range(4))
+
+
+def test_a_band_does_not_list_what_needs_three_diagonals():
+    hidden = set(dir(B(9, {0: 2, 1: 1}))) - set(dir(B(9, BEAM)))
+    assert hidden == {"transfer_matrix", "hill_discriminant", "compact_charpoly"}
+    for name in hidden:
+        assert "NEEDS: three diagonals" in getattr(B, name).__doc__
+        with pytest.raises(NotImplementedError, match="three diagonals"):
+            getattr(B(2, BEAM), name)()
