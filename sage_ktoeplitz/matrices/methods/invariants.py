@@ -22,7 +22,7 @@ from ...layout.pattern import Family
 from ...limits import require, require_items
 from ...rings.covers import polynomial_ring
 from ...rings.numbers import round_number
-from ...rings.structure import NUMERIC, Scalar, is_domain, is_field, is_surely_zero
+from ...rings.structure import NUMERIC, Scalar, is_domain, is_field, is_finite, is_surely_zero
 from ...rings.words import collector_paused
 from ..base import StructuredMatrix
 from ..compact import CompactCharpoly
@@ -798,9 +798,13 @@ class InvariantMethods(StructuredMatrix):
         """
         check_name(algorithm, ("numpy", "exact", "exactconj"))
         layout, ring = self._layout, self.base_ring()
-        require_entries(
-            layout, layout.n**2, "the pseudoinverse", "pseudoinverse_entry() gives one entry"
+        small = self._backend.rounds or is_finite(ring)
+        cheaper = (
+            "pseudoinverse_entry() gives one entry"
+            if small
+            else "over floats or a finite ring, pseudoinverse_entry gives one entry at any size"
         )
+        require_entries(layout, layout.n**2, "the pseudoinverse", cheaper)
         if algorithm == "numpy":
             return self.matrix().pseudoinverse(algorithm="numpy")
         if not self._null_count("pseudoinverse()"):
