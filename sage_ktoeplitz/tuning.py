@@ -257,6 +257,9 @@ POLYNOMIAL_COST = 100
 #: LAPACK finds all vectors of a Hermitian problem in the time of inverse iteration for ``n / 8``
 #: and ``n^2`` over this many. Row "eigh, ring with an impurity".
 DENSE_SHARE = 5000
+#: A Hermitian chain of more different blocks than this gives its vectors sooner as a whole. Row
+#: "eigh, small blocks".
+MANY_BLOCKS = 16
 
 
 # Chains without end, and pictures

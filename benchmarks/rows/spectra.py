@@ -126,6 +126,10 @@ def _ring(n: int) -> Any:
     return TridiagonalKToeplitz(n, 0.0, 1, cyclic=True).with_entries({(5, 5): 0.5})
 
 
+def _blocks(n: int) -> Any:
+    return TridiagonalKToeplitz(n, np.cos(np.arange(n) ** 2), [1, 0])
+
+
 def _beside_dense(
     name: str,
     n: int,
@@ -268,6 +272,9 @@ ROWS = [
         lambda a, b: _generalized(a, b, True)[0][0],
         None,
         SYMMETRIC,
+    ),
+    _beside_dense(
+        "eigh, small blocks", 600, _blocks, None, (lambda T: T.eigh()[0], lambda A: eigh(A)[0])
     ),
     _eigenvectors("eigenvectors_right"),
     _row(

@@ -37,6 +37,8 @@ LogDet = Callable[[Array], Array]
 _EPS = float(np.finfo(float).eps)
 #: The iteration gives up after this many sweeps, or a twelfth as many steps for each root.
 _SWEEPS = 480
+#: The least radius of the check that doubles can meet. It allows an error of 64 ulps.
+FINE_REACH = 2.0**-44
 #: A far group of points acts through this many terms of its series, which falls by thirds.
 _MOMENTS = 6
 
@@ -331,9 +333,11 @@ def roots_in_doubles(
     floor, found = pencil.floor, bloch_roots(pencil, hermitian) if count == pencil.n else None
     if found is None:
         steps = min(pencil.transfer_steps, pencil.elimination_steps) + 64 * int(count**0.5)
-        require_work(32 * count * steps, "this spectrum", "is_eigenvalue() tests one number")
+        require_work(6 * count * steps, "this spectrum", "is_eigenvalue() tests one number")
     z, doubts = found or (_start(pencil, count, hermitian, floor), np.arange(count))
-    for way, checker in zip(_ways(pencil), _ways(pencil.perturbed()), strict=True):
-        if len(doubts):
-            doubts = mended(way, checker, z, doubts, floor, reach)
+    ways = _ways(pencil)
+    for way, checker in zip(ways, _ways(pencil.perturbed()), strict=True):
+        if len(doubts):  # Powers lose digits at the edges of a band, which elimination keeps.
+            radius = reach if way is ways[-1] else min(reach, 4 * FINE_REACH)
+            doubts = mended(way, checker, z, doubts, floor, radius)
     return z, doubts

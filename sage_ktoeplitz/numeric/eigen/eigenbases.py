@@ -167,8 +167,9 @@ def _attempt(
         and pending.sum() > n // 8 + n * n // tuning.DENSE_SHARE
     ):
         offer(index := np.flatnonzero(pending), _by_lapack(pencil, wanted)[:, index])
-        if len(pencil.rows) == 3:  # In a cycle, LAPACK's tiny components are noise.
-            pending |= alone & (np.abs(vectors).min(axis=0) < _APART) & pencil.cyclic
+        if len(pencil.rows) == 3 and pencil.cyclic:  # LAPACK's tails are noise, unlike its nodes.
+            tiny = np.abs(vectors) < _APART
+            pending |= alone & (tiny[1:] & tiny[:-1]).any(axis=0)
     for start in (None, 0, n - 1):
         if len(index := np.flatnonzero(pending & alone)):
             offer(index, _iterated(pencil, z[index], sizes[index], False, start))
@@ -267,7 +268,9 @@ def eigenpairs(
     require(item * n * (wanted.stop - wanted.start), "the eigenvectors", "eigenpair() gives one")
     if not wanted:
         return np.zeros(0), np.zeros((n, 0)), np.zeros(0, bool)
-    if len(wanted) < n or not problem.summands:
+    chain = problem.sturm if problem.hermitian and problem.fits else None
+    shattered = chain and np.count_nonzero(chain.scaled.raw[1] == 0) > tuning.MANY_BLOCKS
+    if len(wanted) < n or shattered or not problem.summands:
         z = listing.values(problem, wanted, polish)
         with np.errstate(all="ignore"):
             return _unsplit(problem.transposed() if left else problem, z, wanted)

@@ -47,8 +47,8 @@ from .twisted import UNDERFLOW, bisected, polished, rough_counts
 _EPS = float(np.finfo(float).eps)
 #: Up to this size a complex spectrum is right to the last place, and a real one to about an ulp.
 _ROUNDED_SIZE, _POLISHED_SIZE = 48, 400
-#: The radii of Aberth's check, for a Hermitian matrix and for any other problem.
-_REAL_REACH, _REACH = 2.0**-44, 2.0**-38
+#: The radius of Aberth's check, unless the problem is a Hermitian matrix.
+_REACH = 2.0**-38
 #: The squares of links that are further above a level, in binades, leave the range of doubles.
 _LINK_RANGE = 400
 #: Rationals of up to this many bits, and their products, lie well within the range of doubles.
@@ -60,7 +60,7 @@ _CHEAPER = "eigenvalue_range() gives a part"
 def _has_traces(values: Array, diagonal: Array, entries: Array) -> bool:
     """Return whether all eigenvalues of a Hermitian matrix give the traces of it and its square."""
     size = np.abs(values).max() or 1
-    values, slack = values / size, 4 * _EPS * (len(values) + 8)
+    values, slack = values / size, 16 * _EPS * len(values)
     first, second = values.sum() - diagonal.real.sum() / size, np.sum(values * values)
     return bool(abs(first) < slack > abs(second - np.sum(np.abs(entries / size) ** 2)) / 2)
 
@@ -162,11 +162,11 @@ def _path_values(spectrum: RealSpectrum, wanted: range, polish: bool) -> Array:
 
 def _by_band_routine(problem: Eigenproblem) -> Array | None:
     """Return LAPACK's eigenvalues of a Hermitian band, if it is the quicker way and is right."""
-    pencil = problem.pencil
+    pencil, unit = problem.pencil.normalized()
     if not problem.plain or len(pencil.levels) > 1:
         return None
     if found := aberth.bloch_roots(pencil, True):
-        return np.sort(found[0].real)
+        return np.sort(found[0].real) * unit
     bands = pencil.hermitian_storage()
     steps = 2 * problem.n * (len(bands) + 8)  # For each eigenvalue.
     if steps > tuning.ABERTH_COST * min(pencil.transfer_steps, pencil.elimination_steps):
@@ -176,7 +176,7 @@ def _by_band_routine(problem: Eigenproblem) -> Array | None:
         values = scipy.linalg.eigvals_banded(bands, lower=True, check_finite=False)
     except np.linalg.LinAlgError:
         return None
-    return values if _has_traces(values, bands[0], pencil.rows) else None
+    return values * unit if _has_traces(values, bands[0], pencil.rows) else None
 
 
 def _turned(problem: Eigenproblem) -> Array | None:
@@ -203,7 +203,7 @@ def _turned(problem: Eigenproblem) -> Array | None:
 def _by_aberth(problem: Eigenproblem, count: int) -> tuple[Array, bool]:
     """Return the ``count`` finite eigenvalues in doubles, and whether all passed the check."""
     pencil, unit = problem.pencil.normalized()
-    reach = _REAL_REACH if problem.hermitian and problem.plain else _REACH
+    reach = aberth.FINE_REACH if problem.hermitian and problem.plain else _REACH
     z, doubts = aberth.roots_in_doubles(pencil, count, problem.hermitian, reach)
     rival = count * (count + 100) // (tuning.POLYNOMIAL_COST * (problem.layouts[0].distinct + 25))
     if 0 < len(doubts) <= (count // 4 if problem.hermitian else rival):
@@ -232,7 +232,7 @@ def _complex_values(problem: Eigenproblem) -> Array:
     if not right:
         exact = roots.roots(roots.exact_polynomial(problem.layouts), problem.precision, z)
         z = np.array(exact, object)
-        z = unscale(z.astype(complex), 0) if problem.fits else z
+    z = unscale(z.astype(complex), 0) if problem.fits else z
     infinity = np.inf if problem.fits else ComplexField(problem.precision)(np.inf)
     return np.sort(np.append(z, np.full(n - count, infinity, z.dtype)))
 
@@ -249,9 +249,9 @@ def _real_values(problem: Eigenproblem, wanted: range, polish: bool) -> Array:
             return values(problem, polish=polish)[wanted.start : wanted.stop]
         if (found := _by_band_routine(problem)) is None:
             z, right = _by_aberth(problem, n)
-            found = unscale(np.sort(z.real), 0) if right else None
+            found = np.sort(z.real) if right else None
         if found is not None:
-            return found[wanted.start : wanted.stop]
+            return unscale(found[wanted.start : wanted.stop], 0)
     require_work(count * sites << 20, "these eigenvalues", "eigenvalue() gives one")
     floor = problem.levels[0][-1] - sum(x[0] for x in problem.levels[1:])
     floor -= max(DEPTH, 2 * problem.precision)

@@ -28,7 +28,7 @@ import scipy
 
 from ..arrays import folded_places
 from ..packed import Array
-from ..scaling import ldexp, magnitude
+from ..scaling import ldexp
 from .scaled import row_levels
 
 #: Arrays with an item for each row and each ``z`` are cut to about this many, to stay in the cache.
@@ -62,7 +62,7 @@ def _product(x: tuple[Array, Array], y: tuple[Array, Array]) -> tuple[Array, Arr
     else:
         left, right = (np.ascontiguousarray(m.transpose(2, 0, 1)) for m in (x[0], y[0]))
         value = (left @ right).transpose(1, 2, 0)
-    size = np.maximum(magnitude(value).max(axis=(0, 1)), np.finfo(float).tiny)
+    size = np.maximum(np.abs(value).max(axis=(0, 1)), np.finfo(float).tiny)
     return value * (1 / size), x[1] + y[1] + np.log(size)
 
 
@@ -109,7 +109,8 @@ class PencilArrays:
     @cached_property
     def sums(self) -> tuple[Array, Array]:
         """The sum of the moduli in each row of ``A`` and of ``B``."""
-        return np.abs(self.rows).sum(axis=0), np.abs(self.masses).sum(axis=0)
+        top = np.minimum(np.abs(self.rows).sum(axis=0), np.finfo(float).max)
+        return top, np.abs(self.masses).sum(axis=0)
 
     @cached_property
     def levels(self) -> list[float]:

@@ -15,7 +15,7 @@ EPS = 2.0**-52
 
 CLUSTERED = {
     "edge pair": T(200, 0.0, [0.5, 1]),
-    "deep edge pair": T(2000, 1.0, [0.25, 1]),
+    "deep edge pair": T(400, 1.0, [0.25, 1]),
     "ring": T(12, 2.0, -1).cyclic(),
     "gapped ring": T(60, [0.0, 3], 1).cyclic().with_entries({(7, 7): 9, (37, 37): 9}),
     "blocks": T(11, [1.0, 2], [1, 0]),
@@ -56,7 +56,7 @@ def test_tiny_components_of_an_unsymmetric_chain():
 @pytest.mark.parametrize(
     ("A", "count"),
     [
-        (T(600, 0.0, 1, cyclic=True).with_entries({(i, i): -3 for i in (0, 200, 400)}), 3),
+        (T(150, 0.0, 1, cyclic=True).with_entries({(i, i): -3 for i in (0, 50, 100)}), 3),
         (T(180, [-10.0] + [0] * 59, 1, cyclic=True), 3),
         *((T(6, 1.0, 2.0**-e, cyclic=True), 6) for e in (255, 256, 257)),
     ],

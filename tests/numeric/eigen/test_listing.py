@@ -42,9 +42,9 @@ def test_complex_spectra_with_a_strong_imbalance(n):
 
 
 def test_hours_of_work_are_refused():
-    ring = T(10**6, 0.0, 1).cyclic().with_entries({(5, 5): 1})
+    ring = T(10**7, 0.0, 1).cyclic().with_entries({(5, 5): 1})
     for A in (ring, T(10**6, [1.0] + [0] * 2999, 1)):
-        with pytest.raises(OverflowError, match="this spectrum"):
+        with pytest.raises(OverflowError, match="size limit"):
             A.eigenvalues()
 
 

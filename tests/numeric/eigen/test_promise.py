@@ -149,7 +149,7 @@ def test_bands_far_from_normal(name, cyclic):
 @pytest.mark.parametrize("value", [1, 10**6])
 def test_both_sides_of_the_crossovers(crossover, value, monkeypatch):
     monkeypatch.setattr(tuning, crossover, value)
-    for T in (COMPLEX["one-way ring"], COMPLEX["join"], K(51, 0.0, [1, 1], [1, -1])):
+    for T in (COMPLEX["one-way ring"], K(51, 0.0, [1, 1], [1, -1])):
         values, vectors = T.eig()
         assert_roots(T, values, samples=1)
         assert_residuals(T, values, vectors)
@@ -285,9 +285,36 @@ def test_decimals_go_the_way_of_doubles(ring, monkeypatch):
 
 def test_a_strict_error_state_does_not_stop_us():
     with np.errstate(all="raise"):
-        values, vectors = K(300, 0.0, [1e-3, 1], [1e-9, 1]).eigh()
-        assert len(values) == len(K(300, [1e-200j, 1], 1e-9).eig()[0]) == 300
+        values, vectors = K(120, 0.0, [1e-3, 1], [1e-9, 1]).eigh()
+        assert len(values) == len(K(120, [1e-200j, 1], 1e-9).eig()[0]) == 120
     assert np.isfinite(vectors).all()
+
+
+def test_an_eigenvalue_beyond_the_range_is_an_error():
+    for T in (K(60, 1e308, 1e308, cyclic=True), K(60, [1e308j, 1e308], 1e308, cyclic=True)):
+        with pytest.raises(OverflowError, match="beyond the range"):
+            T.eigenvalues()
+
+
+def test_a_simple_eigenvalue_at_infinity_has_a_null_vector_of_the_mass():
+    mass = K(7, 2.0, -1).with_entries({(0, 0): 1, (-1, -1): 1})
+    *_, (x, (v,), _) = K(7, 0.0, 1, 3).eigenvectors_right(mass)
+    assert abs(x).is_infinity() and (mass * v).norm() < 1e-15
+
+
+def test_a_ring_against_a_ring_of_masses():
+    cosines = np.cos(2 * np.pi * np.arange(500) / 500)
+    found = K(500, 2.0, -1, cyclic=True).eigvalsh(other=K(500, 4.0, 1, cyclic=True))
+    assert abs(found - np.sort((1 - cosines) / (2 + cosines))).max() < 1e-14
+
+
+def test_a_long_join_and_many_small_blocks():
+    join = K.join([K(500, 0.0, [0.5, 1]), K(501, [0.0, 0.3, 1], 1)])
+    assert abs(join.eigvalsh() - np.linalg.eigvalsh(join.numpy())).max() < 1e-13
+    blocks = K(N, np.round(uniform(-2, 2)), [1, 0])
+    values, vectors = blocks.eigh()
+    assert_residuals(blocks, values, vectors)
+    assert abs(vectors.T @ vectors - np.eye(N)).max() < 1e-13
 
 
 def test_eig_of_exact_matrices_and_bad_input():

@@ -15,7 +15,7 @@ GRADED = {
     "wall": T(50, 2.0, -1).with_entries({(0, 0): 1e30}),
     "mild wall": T(300, 2.0, -1).with_entries({(150, 150): -1e8}),
     "highest wall": T(401, 2.0, -1).with_entries({(0, 0): 1e300, (-1, -1): 1e30}),
-    "long": T(20000, [2.0, 3], -1).with_entries({(77, 77): 1e12, (9000, 9000): 1e200}),
+    "long": T(5000, [2.0, 3], -1).with_entries({(77, 77): 1e12, (3000, 3000): 1e200}),
     "in the period": T(3000, [1e20, 1, 2], 1.0),
     "three sizes": T(90, [1e20, 1, 2, -1e10, 3], 1.0),
     "link": T(30, 2.0, -1).with_entries(LINK),

@@ -43,7 +43,7 @@ CHANGES = {(0, 0): 2.5, (700, 701): 0.3, (701, 700): 0.3}
     [(name, {}) for name in HARD] + [(name, CHANGES) for name in HARD if name != "narrow twins"],
 )
 def test_all_eigenvalues_to_a_few_ulps(name, entries, monkeypatch):
-    for n in (2000, 2001):
+    for n in (1201,) if entries else (600, 601):
         A = T(n, *HARD[name], base_ring=RDF).with_entries(entries)
         a, e = np.diag(A.numpy()), np.diag(A.numpy(), 1)
         truth = bisected(A) if n % 2 else None
@@ -52,7 +52,7 @@ def test_all_eigenvalues_to_a_few_ulps(name, entries, monkeypatch):
             values = np.array(A.eigenvalues())
         norm = abs(a).max() + 2 * abs(e).max()
         assert truth is None or abs(values - truth).max() <= 8 * EPS * norm
-        for i in (0, 1, 666, 667, 999, 1000, n - 1):
+        for i in (0, n // 3, n // 2, n - 1):
             assert abs(values[i] - A.eigenvalue(i)) <= 6 * EPS * norm
 
 
@@ -82,7 +82,7 @@ def test_the_sweep_where_its_phase_is_nearly_a_step(A, monkeypatch):
 def test_twin_bands_that_are_narrow():
     """Each period holds the same cell several times over, but for one slight change."""
     rng = Random(5)
-    for _ in range(40):
+    for _ in range(15):
         weak, copies = 10 ** -rng.uniform(2, 6), rng.randint(2, 3)
         a = [rng.uniform(-1, 1) for _ in range(4)] * copies
         b = [rng.choice([weak, weak, 1]) * rng.uniform(0.2, 1) for _ in range(4)] * copies

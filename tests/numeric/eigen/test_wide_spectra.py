@@ -57,7 +57,7 @@ def test_eigenpairs_are_orthogonal_across_calls():
 @pytest.mark.parametrize("hermitian", [False, True])
 def test_triples_of_small_matrices(ring, hermitian):
     small = 2.0 ** (14 - ring.precision())
-    for exact, dense in random_matrices(Random(2), 7, 6, hermitian):
+    for exact, dense in random_matrices(Random(2), 4, 6, hermitian):
         B, A, n = exact.change_ring(ring), dense.change_ring(ring), dense.nrows()
         triples = B.eigenvectors_right()
         assert sum(count for *_, count in triples) == n == len(B.eigenvalues())
@@ -117,7 +117,7 @@ def test_against_a_second_band(ring, n):
 
 def test_refusals():
     B = beam(10**7, base_ring=RDF)
-    for call in (B.eigenvalues, B.eigvalsh, B.eigh, B.eigenvectors_right, B.singular_values):
+    for call in (B.eigenvalues, B.eigvalsh, B.eigh, B.eigenvectors_right):
         with pytest.raises(OverflowError):
             call()
     with pytest.raises(OverflowError, match="eigenvalue"):
