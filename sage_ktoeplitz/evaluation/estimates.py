@@ -42,7 +42,7 @@ from .layouts import S, SageLayout, ring_of
 from .powering import powering_for
 from .powering.growing import WatchedPowering
 
-#: This many entries of each diagonal's period stand for all.
+#: This many entries of each diagonal's period stand for all, and an eighth of them for their size.
 _SAMPLES = 64
 #: With entries of this size, even the few products that a forecast needs take too long.
 _HEAVY_BYTES = 2**18
@@ -62,7 +62,7 @@ _ROW_BYTES = 2**12
 def _some_entries(layout: SageLayout) -> list[Scalar]:
     """Return the first entries of each period, and the changed ones."""
     *periods, changed = layout.stored_periods()
-    return [*(x for period in periods for x in period[:_SAMPLES]), *changed]
+    return [*(x for period in periods for x in period[: _SAMPLES // 8]), *changed]
 
 
 def entry_bytes(chain: SageLayout) -> int:

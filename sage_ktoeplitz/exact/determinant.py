@@ -11,7 +11,7 @@ from contextlib import suppress
 from sage.rings import abc
 from sage.rings.integer_ring import ZZ
 
-from ..evaluation.estimates import grows, is_tiny
+from ..evaluation.estimates import is_tiny
 from ..evaluation.expansions import expanded, is_visibly_unit
 from ..evaluation.layouts import SageLayout, ring_of
 from ..evaluation.values import DET, det_value, exact_value, is_long, residues, too_vague, vanishes
@@ -20,7 +20,6 @@ from ..formulas.powering import Powering
 from ..limits import SizeLimitError
 from ..rings import reductions
 from ..rings.annihilators import annihilator
-from ..rings.covers import covers_values
 from ..rings.structure import (
     POLYNOMIAL_RINGS,
     Ring,
@@ -28,6 +27,7 @@ from ..rings.structure import (
     is_domain,
     is_field,
     is_modular,
+    is_modular_or_finite_field,
     is_vague,
     known_order,
     tracks_precision,
@@ -38,11 +38,9 @@ from .modular import with_arrays
 
 def det(layout: SageLayout) -> Scalar:
     """Return the determinant."""
-    if is_tiny(layout):
-        return layout.det()
-    if grows(layout) or covers_values(ring_of(layout)):
-        return exact_value(layout, DET, "the determinant")
-    return with_arrays(layout).det()
+    if is_modular_or_finite_field(ring_of(layout)):
+        return with_arrays(layout).det()
+    return layout.det() if is_tiny(layout) else exact_value(layout, DET, "the determinant")
 
 
 def has_sharp_zeros(ring: Ring) -> bool:

@@ -30,6 +30,7 @@ from ..rings.structure import (
     is_vague,
     is_zero,
     tracks_precision,
+    zero_test,
 )
 from .blocks import narrow_strands
 from .charpoly import characteristic_chain
@@ -97,10 +98,14 @@ def _hidden_vector(chain: SageChain, value: Scalar, z: Scalar) -> list[Scalar]:
     )
 
 
+def _unsigned(chain: SageChain, value: Scalar) -> SageChain:
+    """Return ``value - T`` with the links of ``T``, which has the same minors without corners."""
+    return chain.map_parts((lambda a: value - a, lambda b: b, lambda c: c), chain.powering)
+
+
 def paper_vector(chain: SageChain, value: Scalar, z: Scalar, algorithm: str) -> list[Scalar]:
     """Return the paper's forward or backward vector."""
-    unsigned = chain.map_parts((lambda a: value - a, lambda b: b, lambda c: c), chain.powering)
-    return PAPER_VECTORS[algorithm](unsigned, z)
+    return PAPER_VECTORS[algorithm](_unsigned(chain, value), z)
 
 
 def _scaled_down(chain: SageChain, value: Scalar) -> tuple[SageChain, Scalar]:
@@ -114,32 +119,32 @@ def _scaled_down(chain: SageChain, value: Scalar) -> tuple[SageChain, Scalar]:
     return chain, value
 
 
-def _by_recurrence(shifted: SageChain, value: Scalar) -> Entries | None:
+def _by_recurrence(chain: SageChain, value: Scalar) -> Entries | None:
     """
     Return the forward vector in a domain, where it is nonzero and no test is cheaper than it.
 
     Its leading minors end in the determinant, and its first entry is the product of the links.
     """
-    if not (is_open_chain(shifted) and shifted.n and has_sharp_zeros(ring := ring_of(shifted))):
+    n, ring = chain.n, ring_of(chain)
+    if not (is_open_chain(chain) and 0 < n <= _FIRST_ROWS and has_sharp_zeros(ring)):
         return None
-    if not ring.is_exact() or is_finite(ring) or may_be_large(shifted, shifted.n):
+    if not ring.is_exact() or is_finite(ring) or any(map(zero_test(ring), chain.values(UPPER))):
         return None
-    if shifted.n > _FIRST_ROWS or any(map(is_zero, shifted.values(UPPER))):
+    if may_be_large(unsigned := _unsigned(chain, value), n):
         return None
-    *minors, det = shifted.leading_minors()
+    *minors, det = unsigned.leading_minors()
     if not is_zero(det):
         raise ValueError(f"{value} is not an eigenvalue")
-    links = list(map(shifted.powering.negate, shifted.stream(UPPER, 0, shifted.n - 1)))
-    paths = accumulate(reversed(links), mul, initial=shifted.one)
+    paths = accumulate(reversed(list(chain.stream(UPPER, 0, n - 1))), mul, initial=chain.one)
     return list(map(mul, minors, reversed(list(paths))))
 
 
 def _any_vector(
     chain: SageChain, value: Scalar, z: Scalar | None, algorithm: str | None
 ) -> Entries:
-    shifted = chain.subtracted_from(value)
-    if z is None and algorithm is None and (plain := _by_recurrence(shifted, value)):
+    if z is None and algorithm is None and (plain := _by_recurrence(chain, value)):
         return plain
+    shifted = chain.subtracted_from(value)
     killers = _killers(shifted, value, z)
     require_entries(shifted, chain.n, "the eigenvector", _CHEAPER)
     if algorithm is not None:

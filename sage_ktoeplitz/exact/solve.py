@@ -27,7 +27,7 @@ from ..rings.attempts import attempt
 from ..rings.free_algebras import combination, finite_basis, multiplication_rows
 from ..rings.principal import principal
 from ..rings.reductions import prime_field
-from ..rings.structure import Entries, Ring, Scalar, is_finite, is_vague, product_factors
+from ..rings.structure import Entries, Ring, Scalar, is_field, is_finite, is_vague, product_factors
 from ..rings.units import (
     fractions_of,
     known_inverse,
@@ -112,6 +112,10 @@ def _divides_cheaply(ring: Ring) -> bool:
     )
 
 
+def _field_inverse(x: Scalar) -> Scalar | None:
+    return ~x if x else None
+
+
 def unit_factors(layout: SageLayout) -> Factors[Scalar] | None:
     """Return the triangular factors, if the ring and the width suit them and there are pivots."""
     width = len(layout.offsets) * (1 + layout.cyclic)
@@ -119,7 +123,8 @@ def unit_factors(layout: SageLayout) -> Factors[Scalar] | None:
         return None
     if 4 * width * layout.n * ELEMENT_BYTES > current_limit():
         return None
-    factors = Factors(layout.rows(), known_inverse, layout.zero, layout.one)
+    invert = _field_inverse if is_field(ring_of(layout)) else known_inverse
+    factors = Factors(layout.rows(), invert, layout.zero, layout.one)
     return factors if factors.complete else None
 
 

@@ -272,16 +272,14 @@ def _side_by_side(f: Entries, g: Entries) -> list[Scalar]:
     """Return the product of two lists of Sage's polynomials, through one long product."""
     step = max(p.degree() for p in f) + max(q.degree() for q in g) + 1
 
+    ring = f[0].parent()
+
     def packed(h: Entries) -> Scalar:
-        half = len(h) // 2
-        return packed(h[:half]) + (packed(h[half:]) << half * step) if half else h[0]
+        return ring([c for p in h for c in p.padded_list(step)])
 
-    def split(p: Scalar, count: int) -> list[Scalar]:
-        if not (half := count // 2):
-            return [p]
-        return split(p.truncate(half * step), half) + split(p >> half * step, count - half)
-
-    return split(packed(f) * packed(g), len(f) + len(g) - 1)
+    left = packed(f)
+    line = (left * (left if f is g else packed(g))).list()
+    return [ring(line[i * step : (i + 1) * step]) for i in range(len(f) + len(g) - 1)]
 
 
 @dataclass(slots=True, eq=False)
@@ -328,6 +326,16 @@ class _Algebra(NamedTuple):
     element: Callable[[list[Scalar]], Scalar]
 
 
+def _maker(ring: Ring) -> Callable[[list[Scalar]], Scalar]:
+    """Return the quickest way to an element from its coordinates in the powers of the generator."""
+    if not isinstance(ring, NumberField):
+        return partial(ring)
+    root, polynomials = ring.gen(), ring.polynomial().parent()
+    return (
+        (lambda v: root * v[1] + v[0]) if ring.degree() == 2 else (lambda v: ring(polynomials(v)))
+    )
+
+
 @per_ring
 def _algebra(ring: Ring) -> _Algebra | None:
     if isinstance(ring, NumberField | PolynomialQuotientRing_generic):
@@ -336,7 +344,7 @@ def _algebra(ring: Ring) -> _Algebra | None:
             return None
         lower = [(j, scale * c) for j, c in enumerate(tail, -d) if c]
         rules = [(i, [(i + j, c) for j, c in lower]) for i in range(2 * d - 2, d - 1, -1)]
-        return _Algebra(leading.parent(), _Table(None, rules), methodcaller("list"), ring)
+        return _Algebra(leading.parent(), _Table(None, rules), methodcaller("list"), _maker(ring))
     if (basis := finite_basis(ring)) is None or not 0 < len(basis.elements) <= tuning.TABLE_RANK:
         return None
     elements, coordinates = basis

@@ -156,6 +156,9 @@ def _measure(ring: Ring, kind: type) -> Callable[[Scalar, int], int]:
     if issubclass(kind, Rational | FractionFieldElement):
         return _fraction_bytes
     if issubclass(kind, Polynomial) and not ring.is_sparse():
+        if is_modular_or_finite_field(base := ring.base_ring()):
+            term = fixed_bytes(base) + _TERM_BYTES
+            return lambda f, depth: (int(f.degree()) + 1) * term
         return _polynomial_bytes
     if issubclass(kind, NumberFieldElement_base):
         return lambda x, depth: nbytes(x.list(), depth)

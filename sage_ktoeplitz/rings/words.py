@@ -147,14 +147,20 @@ class Words:
                 for i, j in sums
             ]
 
-        level = [a, d, self.full(len(a), self.modulus - 1), self.full(len(a), 0)]
+        if len(a) % 2:  # The last step joins the product of the others.
+            rest = [self.full(1, x) for x in self.transfer(a[:-1], d[:-1])]
+            last = [a[-1:], d[-1:], self.full(1, self.modulus - 1), self.full(1, 0)]
+            return [int(x[0]) for x in joined(rest, last)]
+        # Two steps multiply in two products, since half of their entries are 0 and -1.
+        (a, e), (d, f), p = (a[::2], a[1::2]), (d[::2], d[1::2]), self.modulus
+        level = [self.reduce(self.product(a, e) - d), self.reduce(self.product(a, f)), p - e, p - f]
         while (count := len(level[0])) > 1:
             if count % 2:
                 level = [
                     np.append(x, self.full(1, y)) for x, y in zip(level, (1, 0, 0, 1), strict=True)
                 ]
             level = joined([x[::2] for x in level], [x[1::2] for x in level])
-        return [int(x[0]) for x in level]
+        return [int(x[0]) % p for x in level]
 
     def recurrence(self, start: int, a: Array, d: Array = None, f: Array = None) -> Array:
         """

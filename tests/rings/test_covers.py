@@ -231,3 +231,10 @@ def test_a_sparse_value_of_high_degree_needs_no_dense_cover():
     x, y = PolynomialRing(ZZ, "x, y").gens()
     assert K(10**18, 2, -1).with_entries({(0, 0): 1 + x + y}).det() == 1 + 10**18 * (x + y)
     assert matrix(K(3, x, y)).charpoly() == K(3, x, y).charpoly()
+
+
+@pytest.mark.parametrize("n", [17, 18, 41])
+def test_a_coupling_in_variables_of_its_own(n):
+    a, b, c = PolynomialRing(ZZ, "a, b, c").gens()
+    for T in (K(n, a + 1, b, -2 * c), K(n, [a, c], b, 1), K(n, a - b, a * c, 3)):
+        assert T.det() == generic(T).leading_minors()[-1]

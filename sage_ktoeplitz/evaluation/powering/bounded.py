@@ -41,13 +41,14 @@ class WordModulusPowering(Powering[Scalar]):
         return u, t * u + w
 
     def term(self, t: Scalar, d: Scalar, m: int, x0: Scalar, x1: Scalar) -> Scalar:
-        u, v = self.pair(t, d, m)
-        return u * (x1 - t * x0) + v * x0
+        if m < tuning.LONG_INDEX or (residue := self.residue([d, -t, self.one], m)) is None:
+            return super().term(t, d, m, x0, x1)
+        return residue[1] * x1 + residue[0] * x0
 
     def product(
         self, a: Sequence[Scalar], d: Sequence[Scalar], head: Mat[Scalar] | None = None
     ) -> Mat[Scalar]:
-        if len(a) < tuning.ARRAY_LENGTH:
+        if len(a) < max(tuning.ARRAY_LENGTH, 2):
             return super().product(a, d, head)
         words = Words(ring := self.zero.parent())
         p, q, r, s = map(ring, words.transfer(words.array(a), words.array(d)))

@@ -8,8 +8,11 @@ do, a long factor should meet only short ones, so the plain recurrence wins.
 """
 
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise, repeat
+from operator import add, mul
 
+from sage.rings.integer import Integer
+from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.structure.element import Element
 
 from ... import tuning
@@ -135,9 +138,27 @@ class SumPowering(WatchedPowering):
     steps of the recurrence multiply about ``h N`` for each term of ``t`` and ``d``.
     """
 
+    def _by_binomials(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar]:
+        """
+        Sum ``U_i+1 = sum_j binomial(i - j, j) t^(i - 2j) (-d)^j``, for ``i = m - 1`` and ``m``.
+
+        Where ``d`` is one term in variables of its own, the summands share no term. So they are
+        much shorter than the values that the recurrence goes through.
+        """
+        self.foresee(t, d, m)
+        scales = list(accumulate(repeat(-d, m // 2), mul, initial=self.one))
+        summands: tuple[list[Scalar], list[Scalar]] = [], []
+        for e, power in enumerate(accumulate(repeat(t, m), mul, initial=self.one)):
+            j, before = divmod(m - e, 2)
+            summands[before].append(Integer(e + j).binomial(j) * scales[j] * power)
+        return balanced(summands[1], add), balanced(summands[0], add)
+
     def pair(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar]:
         if not m:
             return self.zero, self.one
+        single = isinstance(t, MPolynomial) and t.number_of_terms() > d.number_of_terms() == 1
+        if single and not t.parent().characteristic() and not {*d.variables()} <= {*t.variables()}:
+            return self._by_binomials(t, d, m)
         u, v, h, growth = self.one, t, 1, self.growth(m.bit_length() - 1)
         step = count_terms(t) + count_terms(d)
         for bit in bin(m)[3:]:

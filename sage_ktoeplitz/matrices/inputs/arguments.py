@@ -34,7 +34,7 @@ from ...rings.structure import (
 )
 from ...rings.units import reciprocal, unit_inverse
 from ...rings.words import from_integers
-from .scalars import BLOCKS, from_library
+from .scalars import BLOCKS, from_library, is_endless
 from .scalars import common_ring as common_ring
 from .scalars import commutative_ring as commutative_ring
 from .scalars import element as element
@@ -206,7 +206,7 @@ def elements(ring: Ring, values: Sequence[Any], name: str, offset: int | None = 
         if array is not None and np.isfinite(array.array).all():
             return array
         finite = isfinite if ring is RDF else is_finite_number
-        if not is_symbolic(ring) and all(map(finite, result)):
+        if not any(map(is_endless, result)) if is_symbolic(ring) else all(map(finite, result)):
             return result
 
     def converted(i: int, x: Any) -> Scalar:

@@ -71,7 +71,7 @@ def from_library(x: Any) -> Any:
     return x._sage_() if hasattr(x, "_sage_") and hasattr(x, "is_number") else x
 
 
-def _is_endless(x: Scalar) -> bool:
+def is_endless(x: Scalar) -> bool:
     ring = x.parent()
     if is_symbolic(ring):
         from sage.symbolic.constants import NaN
@@ -103,7 +103,7 @@ def as_element(x: Any) -> Scalar:
     if not isinstance(element := from_library(x), Element):
         advice = f"; {BLOCKS}" * (getattr(x, "ndim", 0) == 2)
         raise TypeError(f"{x!r} is not an element of a ring{advice}")
-    if _is_endless(element):
+    if is_endless(element):
         raise ValueError(f"entries must be finite, not {x}")
     return element
 
@@ -158,7 +158,7 @@ def element(ring: Ring, x: Any, name: str) -> Scalar:
         value = ring(given)
     except (*UNSUPPORTED, ArithmeticError) as error:
         raise TypeError(f"{name} = {x!r} does not convert into {ring}") from error
-    if not is_finite_number(value) if isinstance(ring, NUMERIC) else _is_endless(value):
+    if not is_finite_number(value) if isinstance(ring, NUMERIC) else is_endless(value):
         raise ValueError(f"{name} must be finite, not {x}")
     return value
 
