@@ -147,6 +147,7 @@ class Atoms:
         self.values, roots = list(reader.atoms), reader.roots
         if len(self.values) > 1 or roots:
             self.ring = PolynomialRing(QQ, len(self.values), "v", order="invlex")
+        self._power = cache(lambda i, e: self.values[i] ** e)
         images = list(self.ring.gens())
         reader.image = images.__getitem__
         if held or self.ring is not _ONE_VARIABLE:
@@ -184,9 +185,9 @@ class Atoms:
         """Return the expression that a polynomial stands for."""
         products = []
         for key, c in terms(f).items():
-            term = self._symbolic(self._rounded(c))
+            term = self._rounded(c)
             for i, e in [(0, key)] if self.ring is _ONE_VARIABLE else key.sparse_iter():
-                term = term * self.values[i] ** e if e else term
+                term = self._power(i, e) * term if e else term
             products.append(term)
         return self._symbolic.zero().add(*products)
 

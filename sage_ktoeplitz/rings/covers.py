@@ -100,6 +100,8 @@ class Cover(NamedTuple):
 
     def through(self, up: _Map, down: _Map) -> "Cover":
         """Return the cover of a ring that this one's maps onto, by ``down``."""
+        if self.is_trivial:
+            return Cover(self.zero, self.one, lambda f: up(f[0]), lambda y: [down(y)])
         return Cover(
             self.zero,
             self.one,
@@ -174,19 +176,22 @@ def _nested(flat: dict[tuple[int, ...], Scalar], layers: Sequence[Ring]) -> Scal
     return ring(flat) if flat else ring.zero()
 
 
-def _kronecker(ring: Ring, inner: Cover, spans: list[int], length: int) -> Cover:
+def _kronecker(ring: Ring, inner: Cover, spans: list[int], length: int, filled: bool) -> Cover:
     """
     Put a power of one variable for each of the others.
 
     That is a homomorphism whatever the powers are. It can be undone on a value in which the
-    variables have fewer exponents than ``spans``, and ``x`` fewer than ``length``.
+    variables have fewer exponents than ``spans``, and ``x`` fewer than ``length``. If the value has
+    ``filled`` those spans, ``x`` gets the highest power, which keeps the couplings short. Else it
+    gets the lowest, so that what a span has to spare takes no room.
     """
     layers, ground = _variables(ring)
-    strides = list(accumulate(spans[:0:-1], mul, initial=length))[::-1]
+    first, step = (1, prod(spans)) if filled else (length, 1)
+    strides = list(accumulate(spans[:0:-1], mul, initial=first))[::-1]
 
     def lift(f: Entries) -> Any:
         pairs = ((j, term) for j, c in enumerate(f) for term in _flat(c, layers).items())
-        places = {j + sum(map(mul, e, strides)): x for j, (e, x) in pairs}
+        places = {j * step + sum(map(mul, e, strides)): x for j, (e, x) in pairs}
         packed = [ground.zero()] * (max(places, default=0) + 1)
         for place, x in places.items():
             packed[place] = x
@@ -200,7 +205,8 @@ def _kronecker(ring: Ring, inner: Cover, spans: list[int], length: int) -> Cover
 
     def lower(y: Any) -> list[Scalar]:
         packed = inner.lower(y)
-        return [unpacked(packed[j::length]) for j in range(min(length, len(packed)))]
+        starts = range(0, min(length * step, len(packed)), step)
+        return [unpacked(packed[j : j + first * prod(spans) : first]) for j in starts]
 
     return Cover(inner.zero, inner.one, lift, lower)
 
@@ -226,7 +232,9 @@ def _sparse(ring: Ring) -> Cover:
     return Cover(flat.zero(), flat.one(), lift, lower)
 
 
-def _of_polynomials(ring: Ring, entries: Entries, degree: int, length: int) -> Cover | None:
+def _of_polynomials(
+    ring: Ring, entries: Entries, degree: int, length: int, even: bool
+) -> Cover | None:
     layers, ground = _variables(ring)
     count, flats = sum(layer.ngens() for layer in layers), [_flat(f, layers) for f in entries]
     if not ground.is_exact():
@@ -246,7 +254,8 @@ def _of_polynomials(ring: Ring, entries: Entries, degree: int, length: int) -> C
         coefficients = [x for f in flats for x in f.values()]
         inner = quick_cover(ground, coefficients, degree, length * prod(spans))
         if inner is not None:
-            return _kronecker(ring, inner, spans, length)
+            mean = sum(max(map(sum, f), default=0) for f in flats) / max(len(flats), 1)
+            return _kronecker(ring, inner, spans, length, even and 2 * mean > sum(highest))
     singular = has_fast_polynomials(ground) or isinstance(ground, NumberField)
     is_new = length > 1 or len(layers) > 1
     if singular and is_new and max(length, *spans) < _SINGULAR_DEGREE and has_pari():
@@ -570,7 +579,9 @@ def covers_values(ring: Ring) -> bool:
     return bool(layers) and not (flint and has_fast_polynomials(ground))
 
 
-def quick_cover(ring: Ring, entries: Entries, degree: int, length: int = 1) -> Cover | None:
+def quick_cover(
+    ring: Ring, entries: Entries, degree: int, length: int = 1, even: bool = False
+) -> Cover | None:
     """Return :func:`cover` if there is a quicker one than the ring itself, or lists over it."""
     if length == 1 and not covers_values(ring):
         return None
@@ -584,7 +595,7 @@ def quick_cover(ring: Ring, entries: Entries, degree: int, length: int = 1) -> C
     if (above := _above_residues(ring)) is not None:
         return _of_residues(ring, above, entries, degree, length)
     if _variables(ring)[0]:
-        return _of_polynomials(ring, entries, degree, length)
+        return _of_polynomials(ring, entries, degree, length, even)
     if not ring.is_exact():
         return _of_tracked(ring, entries, degree, length)
     if isinstance(ring, abc.Order):
@@ -600,14 +611,15 @@ def quick_cover(ring: Ring, entries: Entries, degree: int, length: int = 1) -> C
     return _of_algebra(ring, entries, degree, length)
 
 
-def cover(ring: Ring, entries: Entries, degree: int, length: int = 1) -> Cover:
+def cover(ring: Ring, entries: Entries, degree: int, length: int = 1, even: bool = False) -> Cover:
     """
     Return a cover for some formula in ``entries``, and in ``x`` if ``length`` is over 1.
 
     Its value must be a polynomial over the integers in those, of at most ``degree`` in the entries
-    together and less than ``length`` in ``x``.
+    together and less than ``length`` in ``x``. That it is ``even``, with every entry in it about
+    equally often, only helps to choose.
     """
-    if found := quick_cover(ring, entries, degree, length):
+    if found := quick_cover(ring, entries, degree, length, even):
         return found
     if length > 1:
         return lists(ring)

@@ -29,7 +29,9 @@ class WordModulusPowering(Powering[Scalar]):
         """Return ``x^m mod chi``, or ``None`` in a thread, where Sage cannot make FLINT's ring."""
         if self._x is None and has_pari():
             self._x = PolynomialRing(self.zero.parent(), "x", implementation="FLINT").gen()
-        return None if (x := self._x) is None else pow(x, m, x.parent()(chi))
+        if (x := self._x) is None:
+            return None
+        return pow(x, m, type(x)(x.parent(), chi, check=False))
 
     def power(self, x: Scalar, exponent: int) -> Scalar:
         return x ** Integer(exponent)
