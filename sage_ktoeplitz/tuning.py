@@ -17,7 +17,7 @@ constants of proofs stay with their proofs.
 #: "small determinants, ZZ[t]"
 PLAIN_ROWS = 16
 #: A product tree multiplies at most this many rows one by one. "det, ZZ, no period"
-TREE_LEAF = 64
+TREE_LEAF = 32
 #: From this index on, FLINT's power and the ladders with fewer products repay their setting up.
 #: "det, GF(1000003)", "det, ZZ"
 LONG_INDEX = 64
@@ -46,7 +46,7 @@ TABLE_RANK = 24
 #: at most this degree. "charpoly, AA"
 ALGEBRAIC_PRODUCTS, ALGEBRAIC_DEGREE = 256, 32
 #: From this length on, polynomials over p-adic numbers are multiplied in a cover. "charpoly, Zp(7)"
-TRACKED_LENGTH = 16
+TRACKED_LENGTH = 24
 #: Denominators are cleared if their common multiple is at most this many times the largest in size.
 #: "charpoly, QQ(t)"
 COMMON_DENOMINATOR = 12

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from operator import add, sub
+from itertools import repeat
+from operator import add, mul, sub
 from typing import Generic
 
 from ..layout.products import E
@@ -28,10 +29,12 @@ class ListPolynomial(Generic[E]):
         return ListPolynomial(list(map(sub, self.padded(length), other.padded(length))), self.zero)
 
     def __mul__(self, other: "ListPolynomial[E]") -> "ListPolynomial[E]":
-        result = [self.zero] * (len(self.coefficients) + len(other.coefficients) - 1)
-        for i, x in enumerate(self.coefficients):
-            for j, y in enumerate(other.coefficients, i):
-                result[j] = result[j] + x * y
+        short, long = sorted((self.coefficients, other.coefficients), key=len)
+        result = [self.zero] * (len(short) + len(long) - 1)
+        for i, x in enumerate(short):
+            if x is not self.zero:
+                span = slice(i, i + len(long))
+                result[span] = map(add, result[span], map(mul, repeat(x), long))
         return ListPolynomial(result, self.zero)
 
 
