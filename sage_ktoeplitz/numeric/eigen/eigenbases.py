@@ -187,8 +187,8 @@ def _orthonormalize(pencil: PencilArrays, z: Array, vectors: Array, sizes: Array
     skew = np.zeros(len(z), bool)
     if not pencil.plain:
         vectors[:] = _unit(vectors, pencil.times(pencil.masses, vectors))
-    for first in range(0, len(z), 48):
-        own = slice(first, first + 48)
+    for first in range(0, len(z), 32):
+        own = slice(first, first + 32)
         low = int(np.searchsorted(z, (z[own] - sizes[own] / 64).min()))
         near = vectors[:, min(low, first) : own.stop]
         overlaps = near.conj().T @ pencil.times(pencil.masses, vectors[:, own])

@@ -251,6 +251,9 @@ def _in_doubles(problem: Eigenproblem, index: int) -> tuple[Scalar | None, Vecto
     value, mode = spectrum.refined(index, precision, guess, vector=True)
     if mode is None or matrix.one_way.any():
         return value, None
+    tiny = np.abs(mode.mantissas) < 2.0**-50
+    if matrix.cyclic and (tiny[1:] & tiny[:-1]).any():  # With corners, the errors are absolute.
+        return value, None
     with np.errstate(all="ignore"):
         return value, _floats(*unit_vector(matrix, mode), precision)
 

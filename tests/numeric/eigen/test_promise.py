@@ -241,6 +241,13 @@ def test_small_components_of_all_vectors():
             assert abs(found[copies - 1 :: copies] / truth - 1).max() < 1e-9
 
 
+def test_the_tails_of_a_state_on_a_ring():
+    """An impurity ``t - 1 / t`` binds the state ``t^-j``, which comes round from both sides."""
+    n, t = 64, 2.0**20
+    _, v = K(n, 0.0, 1, cyclic=True).with_entries({(0, 0): t - 1 / t}).eigenpair(-1)
+    assert all(abs(v[j] / v[0] / (t**-j + t ** (j - n)) - 1) < 1e-13 for j in range(n))
+
+
 def test_the_tail_of_a_stationary_law_with_blocks():
     up, down = np.diag([1, 0.25]), np.diag([2.0, 1])
     site = np.array([[-0.5, 0.5], [1, -1]]) - up - down
