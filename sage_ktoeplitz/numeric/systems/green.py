@@ -15,10 +15,15 @@ the entry or has a node there, since both runs lose that mode alike. But then th
 few right digits, so the two determinants must agree too. In the whole diagonal such a mode shows by
 itself.
 
-One case needs no check. Let an open chain have couplings ``b c >= 0``, and let ``Im z`` lie ``eta``
-from the imaginary parts of the diagonal. The chain is similar to a symmetric one, whose column
-``i`` of ``G`` has ``eta |G_i|^2 <= |G_ii|``. So a change ``E`` moves ``G_ii`` by at most
-``|E| / eta`` of itself, and an entry ``d`` places away is a product of ``d + 1`` such numbers.
+Both runs would also lose alike a column that decays below the range of doubles. With unequal hops
+the way back may grow as fast, so that what underflowed still counts. Elimination therefore adds a
+little to each row of its second right-hand side, more than underflow can take away.
+
+Two cases need no check. Let the matrix be Hermitian off its diagonal, and let ``Im z`` lie ``eta``
+from the imaginary parts of the diagonal. Then row and column ``i`` of ``G`` have
+``eta |G_i|^2 <= |G_ii|``, so a change ``E`` moves ``G_ii`` by at most ``|E| / eta`` of itself. An
+open chain with couplings ``b c >= 0`` is similar to such a matrix, which its minors do not notice,
+and its entry ``d`` places from the diagonal is a product of ``d + 1`` such numbers.
 
 Energies that stay in doubt go to ``numeric/rounded.py``, with ``z - T`` formed exactly.
 """
@@ -64,6 +69,8 @@ _BENIGN = 2.0**20
 _GROWTH = 2.0**16
 #: In units of a hop, a number below this may have underflowed, or be 1 over an overflow.
 _LOST = 2.0**-900
+#: Elimination solves for a column times 2 to this power, so that ``_LOST`` is far below any double.
+_LIFT = 300
 #: Exponents are doubles, and count exactly along at most this many sites.
 _LONGEST = 2**40
 #: Energies are taken in batches of about this many entries.
@@ -101,16 +108,35 @@ def _values(layout: Doubles, d: int) -> Array:
     return np.concatenate([layout.pattern(d, *run) for run in layout.runs(0, layout.n)])
 
 
-def _needs_no_check(layout: Doubles, z: Array, distance: int) -> Array:
-    """Return where the energies lie so far off the spectrum that rounding does no harm."""
-    if is_tridiagonal(layout) and not layout.cyclic:
-        a, b, c = (scaled(_values(layout, d), -_unit(layout)) for d in layout.offsets)
-        e, z = b * c, scaled(z, -_unit(layout))
-        if (np.abs(e.imag) <= 2.0**-52 * e.real).all():
-            eta = np.maximum(z.imag - a.imag.max(), a.imag.min() - z.imag)
-            norm = np.abs(z) + np.abs(a).max() + 2 * np.sqrt(e.real.max())
-            return eta * _BENIGN > norm * (distance + 1)
-    return np.zeros(len(z), bool)
+def _in_units(layout: Doubles, move: Move) -> tuple[Array, ...]:
+    """Return the diagonals in units of a typical hop."""
+    parts = diagonals(layout, copy=False)
+    return tuple(scaled(move(parts[d], d), -_unit(layout)) for d in layout.offsets)
+
+
+def _is_far(layout: Doubles, z: Array, hops: float, distance: int = 0) -> bool:
+    """Return whether ``eta`` spares all energies the check, if no row's hops sum to more."""
+    a = _values(layout, DIAGONAL)
+    eta = np.maximum(z.imag - a.imag.max(), a.imag.min() - z.imag)
+    return bool((eta / (np.abs(z) + np.abs(a).max() + hops) * _BENIGN > distance + 1).all())
+
+
+def _is_benign_chain(layout: Doubles, z: Array, distance: int) -> bool:
+    """Return whether the minors of an open chain need no check."""
+    if layout.cyclic or not is_tridiagonal(layout):
+        return False
+    b, c = (scaled(_values(layout, d), -_unit(layout)) for d in (UPPER, LOWER))
+    hop = scaled(np.sqrt(np.abs(e := b * c).max()), _unit(layout))
+    return bool((np.abs(e.imag) <= 2.0**-52 * e.real).all()) and _is_far(
+        layout, z, 2 * hop, distance
+    )
+
+
+def _is_benign_hermitian(layout: Doubles, z: Array) -> bool:
+    """Return whether elimination needs no check for an entry on the diagonal."""
+    lines = {d: _values(layout, d) for d in layout.offsets if d}
+    hermitian = all((x.conj() == lines.get(-d, 0)).all() for d, x in lines.items())
+    return hermitian and _is_far(layout, z, sum(np.abs(x).max() for x in lines.values()))
 
 
 def _checked(attempt: Callable[[Array, Move], Attempt], z: Array, sites: int, sure: bool) -> Array:
@@ -289,8 +315,8 @@ def _open_entry(walk: _Walk, low: int, high: int, direct: int) -> Attempt:
     before = walk.advance(lead, low, high)
     through = walk.advance(before, high, high + 1)
     det = (through.p * trail.p - through.q * trail.q)[0]
-    path, exponent = walk.path(direct, low, high)
-    value = ldexp(path * lead.p[0] * trail.p[0] / det, exponent - through.exponent - walk.unit)
+    top, exponent = _times(_times(walk.path(direct, low, high), (lead.p[0], 0)), (trail.p[0], 0))
+    value = ldexp(top / det, exponent - through.exponent - walk.unit)
     return value, np.log2(np.abs(det)) + through.own + trail.own
 
 
@@ -329,21 +355,24 @@ def _by_transfer(layout: Doubles, i: int, j: int, ends: Ends, z: Array, move: Mo
 
 def _by_elimination(layout: Doubles, i: int, j: int, ends: Ends, z: Array, move: Move) -> Attempt:
     """Solve for column ``j`` until each equation holds, which exchanges of rows may spoil."""
-    dtype, parts = np.result_type(z, layout.dtype, *ends or ()), diagonals(layout, copy=False)
-    main, *others = (-move(parts[d], d).astype(dtype) for d in layout.offsets)
+    dtype, unit = np.result_type(z, layout.dtype, *ends or ()), _unit(layout)
+    main, *others = (np.negative(part, dtype=dtype) for part in _in_units(layout, move))
     values, dets = np.full(len(z), np.nan, dtype), np.zeros(len(z))
-    unit = np.eye(1, layout.n, j, dtype)
-    for t, energy in enumerate(z):
+    right = np.zeros((1, layout.n), dtype)
+    if move is _moved:
+        right += repeated(_LOST * (2 + _IRREGULAR), layout.n)
+    right[0, j] = 2.0**_LIFT
+    for t, energy in enumerate(scaled(z, -unit)):
         diagonal = main + energy
         for site, extra in zip((0, -1), ends or (), strict=False):
-            diagonal[site] -= np.broadcast_to(extra, z.shape)[t]
+            diagonal[site] -= scaled(np.broadcast_to(extra, z.shape)[t], -unit)
         if factors := factored(layout, shifted := (diagonal, *others)):
-            x = factors.solve(unit.T.copy()).T
-            if not (settled := is_settled(layout, shifted, unit, x)):
-                x += factors.solve(precise_residual(layout, shifted, unit, x).T).T
-            if settled or is_settled(layout, shifted, unit, x):
+            x = factors.solve(right.T.copy()).T
+            if not (settled := is_settled(layout, shifted, right, x)):
+                x += factors.solve(precise_residual(layout, shifted, right, x).T).T
+            if settled or is_settled(layout, shifted, right, x):
                 values[t], dets[t] = x[0, i], np.log2(np.abs(factors.pivots())).sum()
-    return values, dets
+    return scaled(values, -unit - _LIFT), dets
 
 
 @quiet
@@ -363,15 +392,15 @@ def green_entry(layout: Doubles, z: Array, i: int, j: int, ends: Ends = None) ->
             return unknown
         require_work(walking, "the Green's function", _FEWER)
         stepwise = not ends and all(length < few * k for k, length in runs)
-        sure = stepwise and _needs_no_check(layout, z, abs(i - j)).all()
-        return _checked(
-            partial(_by_transfer, layout, i, j, ends), z, n if layout.cyclic else walked, sure
-        )
+        sure = stepwise and _is_benign_chain(layout, z, abs(i - j))
+        sites = n if layout.cyclic else walked
+        return _checked(partial(_by_transfer, layout, i, j, ends), z, sites, sure)
     if n > max(tuning.GREEN_ROWS_ELIMINATED, call * layout.distinct):
         return unknown
     require(32 * n * len(layout.offsets), "the factors", _FEWER)
     require_work(eliminating * len(layout.offsets), "the Green's function", _FEWER)
-    return _checked(partial(_by_elimination, layout, i, j, ends), z, n, False)
+    sure = i == j and not ends and _is_benign_hermitian(layout, z)
+    return _checked(partial(_by_elimination, layout, i, j, ends), z, n, sure)
 
 
 # The diagonal, by Schur complements
@@ -426,14 +455,13 @@ def _block_diagonal(layout: Doubles, parts: tuple[Array, ...], z: Array) -> Arra
 
 
 def _by_complements(layout: Doubles, z: Array, move: Move) -> Attempt:
-    unit, parts = _unit(layout), diagonals(layout, copy=False)
-    parts, z = tuple(scaled(move(parts[d], d), -unit) for d in layout.offsets), scaled(z, -unit)
+    parts, z = _in_units(layout, move), scaled(z, -_unit(layout))
     if is_tridiagonal(layout) and not layout.cyclic:
         found = _open_diagonal(parts, z)
     else:
         found = _block_diagonal(layout, parts, z)
     found[~(np.abs(found).min(axis=1) > _LOST)] = np.nan
-    found *= np.ldexp(1.0, -unit)
+    found *= np.ldexp(1.0, -_unit(layout))
     return found, np.zeros((len(z), 1))
 
 
@@ -521,7 +549,7 @@ def _strand_diagonal(layout: SageLayout, z: Array, given: Given) -> Array:
         result[:] = np.nan
     else:
         for first in range(0, len(z), size):
-            sure = _needs_no_check(doubles, batch := z[first : first + size], 0).all()
+            sure = _is_benign_chain(doubles, batch := z[first : first + size], 0)
             result[first : first + size] = _checked(
                 partial(_by_complements, doubles), batch, 0, sure
             )

@@ -161,6 +161,32 @@ def test_elimination_leaves_a_cyclic_matrix_as_it_was():
         assert np.isclose(float(A.green(0.3, 0)), np.linalg.inv(0.3 * np.eye(300) - M)[0, 0])
 
 
+@pytest.mark.parametrize("width", [1, 2])
+@pytest.mark.parametrize("hop", [64.0, 1 / 64])
+def test_a_column_that_underflows_and_still_counts(hop, width):
+    """Unequal hops are a diagonal similarity, which leaves the inverse's diagonal alone."""
+    a, z = np.random.default_rng(0).normal(size=260) / 20, 0.3 + 1e-4j
+    even, skewed = (
+        BandedKToeplitz(260, {0: a} | {d: r**d for d in range(-width, width + 1) if d})
+        for r in (1.0, hop)
+    )
+    G = resolvents(even.numpy(), np.array([z]))[0]
+    for i in (0, -1):
+        assert np.isclose(skewed.green(z, i), G[i, i], 1e-9, 0)
+
+
+def test_an_entry_whose_cofactor_underflows():
+    assert np.allclose(T(5, 0, 1).green([1e-200] * 9, 1), -2e-200 / 3, 1e-14, 0)
+
+
+@pytest.mark.parametrize("cyclic", [False, True])
+def test_a_hermitian_band_just_off_an_eigenvalue(cyclic):
+    A = BandedKToeplitz(12, {0: [0.1, 0.7], 1: 1.0, -1: 1.0, 2: 0.3, -2: 0.3}, cyclic=cyclic)
+    for eta in (1e-13j, 1e-5j):
+        z = np.linalg.eigvalsh(A.numpy())[4] + eta
+        assert np.isclose(A.green(z, 3), certified(A, z, 3, 3), 2**-26, 0)
+
+
 def test_a_long_chain_whose_modes_vanish_at_the_middle():
     a = np.random.default_rng(0).normal(size=150)
     mirrored = np.concatenate([a, [1], a[::-1]])  # The odd modes vanish at the middle.
