@@ -169,6 +169,7 @@ BALLS = replace(
 FLOATS = replace(
     BALLS,
     rounds=True,
+    det=rounded.chain_det,
     is_invertible=linear.is_invertible,
     solve=linear.solve,
     power_diagonals=float_powers.diagonals,
@@ -220,8 +221,8 @@ def _banded(backend: Backend, **slots: Any) -> Backend:
 
 _EXACT_BAND = _banded(EXACT)
 _BALLS_BAND = _banded(BALLS, rank=_rank_in_balls)
-_FLOATS_BAND = _banded(FLOATS)
-_DOUBLES_BAND = _banded(DOUBLES)
+_FLOATS_BAND = _banded(FLOATS, det=rounded.det)
+_DOUBLES_BAND = _banded(DOUBLES, det=rounded.det)
 _FOR_BANDS = {
     EXACT: _EXACT_BAND,
     BALLS: _BALLS_BAND,

@@ -159,8 +159,6 @@ ROWS_IN_INTEGERS = 48
 ROWS_A_BALL = 64
 #: For one value, periods are not written out to more rows than this. Row "slogdet, no period".
 ROWS_WRITTEN = 2**22
-#: Up to this size, residues of all rows cost less than a period in balls. Row "is_invertible".
-ROWS_MODULO_A_PRIME = 4000
 #: Up to this many off-diagonals, a singular band's cofactor is quicker in balls than exactly. Row
 #: "banded slogdet, two ulps".
 COFACTORS_IN_BALLS_WIDTH = 8
@@ -270,8 +268,6 @@ FEW_ENERGIES = 4
 #: Up to a period and this many changed rows, a polynomial's roots find bound states quicker than
 #: counts do. Row "bound states, impurity at row n".
 SHORT_HEAD = 32
-#: Up to this period, the edges of the bands are quicker from dense Bloch matrices. Row "bands".
-DENSE_PERIOD = 64
 #: Past this many rows that no period shortens, a picture takes counts and not all eigenvalues. Row
 #: "plot_spectrum".
 MOST_DRAWN_ROWS = 12000

@@ -148,9 +148,3 @@ class Certifier:
     ) -> Iterator[Scalar]:
         """Yield the :meth:`enclosures` of a formula with one value."""
         return (x for (x,) in self.enclosures(lambda *given: [formula(*given)], bits, *numbers))
-
-    def enclose(
-        self, formula: Callable[..., Scalar], bits: int, what: str, *numbers: Scalar
-    ) -> Scalar:
-        """Return a ball around one value that is exactly zero or has ``bits`` correct bits."""
-        return required(self.tightening(formula, bits, *numbers), bits, what)

@@ -136,9 +136,8 @@ def residues(chain: SageLayout, formula: Value, point: int = 0) -> Iterator[Scal
 def vanishes(chain: SageLayout, formula: Value = DET) -> bool:
     """Return whether the determinant, or another value, is zero."""
     if isinstance(ring_of(chain), NUMERIC):
-        return bool(
-            Certifier(chain).enclose(formula, 2, "whether the matrix is singular").is_zero()
-        )
+        balls = Certifier(chain).tightening(formula, 2)
+        return bool(required(balls, 2, "whether the matrix is singular").is_zero())
     if chain.n > tuning.EXACT_NUMBER_ROWS and isinstance(ring_of(chain), abc.AlgebraicField_common):
         chain = in_number_field(chain)[0]
     if any(residues(chain, formula)):

@@ -24,7 +24,6 @@ from ..rings.numbers import as_number, is_real, real_part
 from ..rings.structure import (
     COMPLEX,
     DOUBLES,
-    ENCLOSURES,
     NUMERIC,
     Ring,
     Scalar,
@@ -191,10 +190,10 @@ def _positive(x: Scalar) -> Scalar:
         if x <= 0:
             raise _not_definite()
         return x
-    value = x.real() if isinstance(ring, NUMERIC) else real_part(as_number(x))
+    value = real_part(as_number(x))
     if value > 0:
         return ring(value) if isinstance(ring, NUMERIC) else x
-    if isinstance(ring, ENCLOSURES) and not value <= 0:
+    if not value <= 0:
         raise NotImplementedError(
             f"cannot decide whether the matrix is positive definite: a pivot is {value}"
         )

@@ -46,6 +46,7 @@ from ..exact.rank import band_nullity
 from ..exact.solve import eliminate
 from ..formulas.minors import Chain
 from ..formulas.powering import Powering
+from ..layout.layout import Layout
 from ..layout.strands import Strands, holding, interleaved, spacing
 from ..limits import ONE_ENTRY, require_items
 from ..rings.covers import polynomial_ring
@@ -65,7 +66,7 @@ from .arrays import Doubles, double_type, in_doubles, kept, to_sage
 from .counts.inertia import BandSpectrum, dilation, norm_bound
 from .double_double import PROVED, Wide, without_noise
 from .packed import Array, PackedDoubles
-from .scaling import NORMAL, magnitude
+from .scaling import NORMAL, magnitude, quiet
 from .systems import fronts, running_errors
 from .systems.fronts import BandCertifier, Front, Reading
 
@@ -419,33 +420,38 @@ def has_few_repeats(layout: SageLayout) -> bool:
     return layout.n <= min(tuning.ROWS_A_BALL * distinct, max(tuning.ROWS_WRITTEN, 2 * distinct))
 
 
-def _by_arrays(function: Callable[..., Any], layout: SageLayout, count: int, *rest: int) -> Any:
+def is_tridiagonal(layout: Layout[Any]) -> bool:
+    """Return whether there are three diagonals, on the rows that SciPy's wrappers want."""
+    return layout.lower == layout.upper == 1 and layout.n > 3
+
+
+@quiet
+def by_arrays(function: Callable[..., Any], layout: SageLayout, count: int, *rest: Any) -> Any:
     """Return what a function of ``running_errors`` finds, if it beats balls on ``count`` values."""
-    if not isinstance(layout, Chain) or count < tuning.FEW_BALLS or layout.n <= 3:
-        return None
-    doubles = exact_doubles(layout)
-    return None if doubles is None else function(doubles, *rest)
+    if count >= tuning.FEW_BALLS and is_tridiagonal(layout) and (doubles := exact_doubles(layout)):
+        with suppress(running_errors.Unbounded):
+            return function(doubles, *rest)
+    return None
 
 
 def _sites(layout: SageLayout) -> int:
-    """Return the count for :func:`_by_arrays` of a single value."""
+    """Return the count for :func:`by_arrays` of a single value."""
     return layout.distinct if has_few_repeats(layout) else 0
 
 
+@quiet
 def proved(values: Wide | None, ring: Ring, what: str = "an entry") -> Array | None:
     """Return the nearest floats, if the bounds prove all. One beyond the range raises an error."""
     if values is None:
         return None
-    with np.errstate(all="ignore"):
-        if not isinstance(ring, DOUBLES):
-            if not (values.radius <= PROVED).all():
-                return None
-            pairs = without_noise(values.high, values.radius) + 0.0, values.exponent
-            two = ring(2)
-            products = (ring(x) * two**e for x, e in zip(*(y.tolist() for y in pairs), strict=True))
-            return _array(ring, -1, products)
-        if (array := values.rounded()) is None:
+    if not isinstance(ring, DOUBLES):
+        if not (values.radius <= PROVED).all():
             return None
+        mantissas, two = without_noise(values.high, values.radius) + 0.0, ring(2)
+        pairs = zip(mantissas.tolist(), values.exponent.tolist(), strict=True)
+        return _array(ring, -1, (ring(x) * two**e for x, e in pairs))
+    if (array := values.rounded()) is None:
+        return None
     for i in np.flatnonzero(~np.isfinite(array)).tolist():
         array[i] = round_ball(values[i : i + 1].ball(), ring, what)
     return array.astype(double_type(ring), copy=False) + 0.0  # The sum turns -0.0 into 0.0.
@@ -455,7 +461,7 @@ def proved(values: Wide | None, ring: Ring, what: str = "an entry") -> Array | N
 
 
 def _strand_dets(layout: SageLayout, bits: int) -> Iterator[Scalar]:
-    value = _by_arrays(running_errors.det, layout, _sites(layout))
+    value = by_arrays(running_errors.det, layout, _sites(layout))
     if value is not None and value.radius[0] <= PROVED:
         yield value.ball()
     yield from _kernel(layout).dets(bits)
@@ -463,10 +469,9 @@ def _strand_dets(layout: SageLayout, bits: int) -> Iterator[Scalar]:
 
 def _dets(layout: SageLayout, bits: int) -> Iterator[Scalar]:
     """Yield ever tighter balls around the determinant: the product of those of the strands."""
-    if (step := spacing(pieces := split(layout))) == 1:
-        return _strand_dets(layout, bits)
-    counts = [len(rows) for _, rows in pieces]
-    attempts = zip(*(_strand_dets(x, bits + step.bit_length()) for x, _ in pieces), strict=False)
+    counts = [len(rows) for _, rows in split(layout)]
+    bits += (sum(counts) - 1).bit_length()
+    attempts = zip(*(_strand_dets(x, bits) for x, _ in split(layout)), strict=False)
     return (prod(map(pow, balls, counts)) for balls in attempts)
 
 
@@ -475,30 +480,25 @@ def det_ball(layout: SageLayout, bits: int) -> Scalar:
     return required(_dets(layout, bits), bits, "the determinant", ring_of(layout))
 
 
-def _small_det(layout: SageLayout) -> Scalar | None:
-    """Return the determinant of a few rows of real doubles, as integers over a power of 2."""
-    if not (ring_of(layout) is RDF or ring_of(layout) is RR) or layout.n > tuning.ROWS_IN_INTEGERS:
-        return None
-    sizes = [abs(float(x)) for x in layout.stored() if x]
-    if (least := min(sizes, default=1.0)) < NORMAL:
-        return None
-    with suppress(OverflowError):
-        scale = 1 << max(53 - frexp(least)[1], 0)
-        factor = float(scale)
-        numerator = layout.map(lambda x: int(float(x) * factor), _INTEGERS).det()
-        if abs(value := numerator / scale**layout.n) >= NORMAL or not numerator:
-            return ring_of(layout)(value)
-    return None
-
-
 def det(layout: SageLayout) -> Scalar:
     """Return the determinant, with a warning if it underflows."""
-    if isinstance(layout, Chain) and (value := _small_det(layout)) is not None:
-        return value
     ring = ring_of(layout)
     if underflows(ball := det_ball(layout, ring.precision() + GUARD_BITS), ring):
         warn(f"the determinant is not zero, but underflows in {ring}; use slogdet()")
     return round_ball(ball, ring, "the determinant", "use slogdet()")
+
+
+def chain_det(chain: SageChain) -> Scalar:
+    """Return :func:`det`, but take a few rows of real doubles as integers over a power of 2."""
+    if (ring := ring_of(chain)) in (RDF, RR) and chain.n <= tuning.ROWS_IN_INTEGERS:
+        least = min((abs(float(x)) for x in chain.stored() if x), default=1.0)
+        with suppress(OverflowError):
+            factor = float(scale := 1 << max(53 - frexp(least)[1], 0))
+            numerator = chain.map(lambda x: int(float(x) * factor), _INTEGERS).det()
+            value = numerator / scale**chain.n
+            if least >= NORMAL and (abs(value) >= NORMAL or not numerator):
+                return ring(value)
+    return det(chain)
 
 
 def is_invertible(layout: SageLayout) -> bool:
@@ -538,7 +538,7 @@ def slogdet(layout: SageLayout) -> tuple[Scalar, Scalar]:
 
 def leading_minors(layout: SageLayout) -> Entries:
     """Return the minors of the open matrix on the first 0 to ``n`` sites."""
-    ring, values = ring_of(layout), _by_arrays(running_errors.leading_minors, layout, layout.n)
+    ring, values = ring_of(layout), by_arrays(running_errors.leading_minors, layout, layout.n)
     if (found := proved(values, ring, "a minor")) is not None:
         return _entries(found)
     certifier, bits = Certifier(layout), ring.precision() + GUARD_BITS
@@ -566,16 +566,16 @@ def _single_entry(layout: SageLayout, i: int, j: int, ring: Ring) -> Array:
 
 
 def _strand_entry(layout: SageLayout, i: int, j: int, ring: Ring) -> Array:
-    values = _by_arrays(running_errors.inverse_entries, layout, _sites(layout), i, j, 1)
+    values = by_arrays(running_errors.inverse_entries, layout, _sites(layout), i, j, 1)
     if (found := proved(values, ring, "the entry")) is None and layout.cyclic:
-        column = _by_arrays(running_errors.inverse_column, layout, _sites(layout), j)
+        column = by_arrays(running_errors.inverse_column, layout, _sites(layout), j)
         found = proved(column and column[i : i + 1], ring, "the entry")
     return _single_entry(layout, i, j, ring) if found is None else found
 
 
 def _strand_column(kernel: _ByElimination, j: int, ring: Ring) -> Array:
     layout = kernel.layout
-    found = proved(_by_arrays(running_errors.inverse_column, layout, layout.n, j), ring)
+    found = proved(by_arrays(running_errors.inverse_column, layout, layout.n, j), ring)
     question = _Question(methodcaller("adjugate_column", j), partial(_read_column, j=j), layout.n)
     return _in_balls(kernel, question, ring) if found is None else found
 
@@ -586,9 +586,9 @@ def _strand_diagonal(layout: SageLayout, offset: int, ring: Ring) -> Array:
         return _array(ring, 0)
     if offset:
         start = max(-offset, 0), max(offset, 0), layout.n - abs(offset)
-        values = _by_arrays(running_errors.inverse_entries, layout, layout.n, *start)
+        values = by_arrays(running_errors.inverse_entries, layout, layout.n, *start)
     else:
-        values = _by_arrays(running_errors.inverse_diagonal, layout, layout.n)
+        values = by_arrays(running_errors.inverse_diagonal, layout, layout.n)
     found = proved(values, ring)
     return _in_balls(_kernel(layout), _diagonal(layout, offset), ring) if found is None else found
 
@@ -601,9 +601,9 @@ def circulant_period(layout: SageLayout) -> int:
 
 def _strand_inverse(layout: SageLayout, ring: Ring) -> Array:
     n, period = layout.n, circulant_period(layout)
-    found = _by_arrays(running_errors.inverse, layout, n * n // 4)
+    found = by_arrays(running_errors.inverse, layout, n * n // 4)
     few = n < tuning.FEW_BALLS
-    if not found and period == n and (few or not _by_arrays(running_errors.det, layout, n)):
+    if not found and period == n and (few or not by_arrays(running_errors.det, layout, n)):
         return _in_balls(_kernel(layout), _transposed_whole(n), ring).reshape(n, n).T
     array, doubtful = found or (_array(ring, (n, n)), np.ones((n, n), bool))
     if found and not isinstance(ring, DOUBLES):
@@ -712,11 +712,11 @@ def on_exact_values(
 
 def _check_range(layout: SageLayout) -> None:
     """Refuse early if a value on the unit circle shows that some coefficient overflows."""
-    if layout.n <= tuning.FEW_COEFFICIENTS or not isinstance(ring := ring_of(layout), DOUBLES):
+    if layout.n <= tuning.FEW_COEFFICIENTS:
         return
-    certifier = Certifier(layout)
+    certifier, ring = Certifier(layout), ring_of(layout)
+    balls = certifier.balls(certifier.precision(53), real=False)
     for point in (1, -1, 1j):
-        balls = certifier.balls(certifier.precision(ring.precision()), real=False)
         value = balls.subtracted_from(balls.zero.parent()(CBF(point))).det()
         least = (value.below_abs() / (2 * layout.n + 2)).below_abs()
         advice = "compact_charpoly() evaluates it, and a ball field such as RBF holds it"

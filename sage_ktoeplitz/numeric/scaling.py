@@ -1,7 +1,6 @@
 """Real or complex arrays times powers of two, which keep numbers in range and round nothing."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -71,12 +70,6 @@ def magnitude(x: Array) -> Array:
 def scaled_product(factors: Array) -> tuple[Array, int]:
     """Return ``x`` of order one and ``e``, where ``x 2^e`` is the product of a nonempty array."""
     exponent = 0
-    # Multiplying halves needs no scaling, and so is quicker, until a product leaves the range.
-    with suppress(FloatingPointError), np.errstate(all="raise"):
-        while (half := len(factors) // 2) > _RUN:
-            paired = factors[:half] * factors[half : 2 * half]
-            paired[:1] *= factors[2 * half :].prod()
-            factors = paired
     while True:
         shifts = np.frexp(magnitude(factors))[1]
         factors, exponent = scaled(factors, -shifts), exponent + int(shifts.sum(dtype=np.int64))

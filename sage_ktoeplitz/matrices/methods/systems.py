@@ -573,6 +573,5 @@ class SystemMethods(StructuredMatrix):
             rows = green.diagonal(self._layout, energies.ravel(), given)
             return rows.reshape(*energies.shape, self._layout.n)
         place = self._index(i), self._index(i if j is None else j)
-        return green.entry(self._layout, energies.ravel(), given, *place).reshape(energies.shape)[
-            ()
-        ]
+        values = green.entry(self._layout, energies.ravel(), given, *place)
+        return values.reshape(energies.shape)[()]

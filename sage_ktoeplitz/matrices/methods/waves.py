@@ -201,11 +201,8 @@ class WaveMethods(StructuredMatrix):
             sage: (T.matrix() * v).norm() < 1e-15
             True
         """
-        index, picture = (
-            arguments.index(i, self._layout.n, "eigenvalue index"),
-            plots.Picture(options),
-        )
-        spectrum = attempted(self._backend.spectrum, self._layout)
+        index = arguments.index(i, self._layout.n, "eigenvalue index")
+        picture, spectrum = plots.Picture(options), attempted(self._backend.spectrum, self._layout)
         T = self if spectrum and spectrum.sharp else self.change_ring(CDF)
         if not spectrum:
             return plots.mode(picture, T.eigenvector(T.eigenvalues()[index]))

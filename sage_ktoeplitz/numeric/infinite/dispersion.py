@@ -21,7 +21,6 @@ from sage.rings.complex_mpfr import ComplexField
 from sage.rings.real_double import RDF
 from sage.rings.real_mpfr import RealField
 
-from ... import tuning
 from ...evaluation.certified import Certifier
 from ...evaluation.layouts import finite
 from ...evaluation.powering import powering_for
@@ -301,14 +300,7 @@ def _areas(vectors: Array) -> tuple[Array, Array]:
 
 
 def _edges(period: Diagonals) -> Array:
-    """
-    Return the bands of a real symmetric chain, which end at its spectra for the phases 1 and -1.
-
-    A period that is long, or whose entries no one scale holds in doubles, is solved as a ring.
-    """
-    sizes = [abs(x) for x in (*period[DIAGONAL], *period[UPPER]) if x] or [1]
-    if len(period[DIAGONAL]) <= tuning.DENSE_PERIOD and max(sizes) < min(sizes) * 2**1000:
-        return np.sort(BlochMatrices(period).dispersion(np.array([0, pi])), None).reshape(-1, 2)
+    """Return the bands of a real symmetric chain: they end at its spectra for the phases +-1."""
     parts = [tuple(RDF(x.real()) for x in period[d]) for d in (DIAGONAL, UPPER, LOWER)]
     cell = finite(Chain(len(parts[0]), parts, powering_for(RDF)))
     require_work(cell.n**2, "the bands", "eigenvalue_count() stays quick")

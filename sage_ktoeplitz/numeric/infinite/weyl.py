@@ -33,13 +33,15 @@ from ..arrays import in_doubles
 from ..counts.spectrum import attempted
 from ..counts.sturm import RealSpectrum
 from ..packed import Array
+from ..rounded import is_tridiagonal
 from ..systems import fronts
 from ..systems.green import green_entry
-from ..systems.linear import is_tridiagonal
 from .discs import Energies, Evaluator, Quantity, choose, constant, either_sign
 
 #: An integrated density this near a whole number of bands is that number, but for rounding.
 _PLATEAU = 2.0**-50
+#: An imaginary part below this share of its number may have lost half of its bits in doubles.
+_FAINT = 2.0**-16
 
 
 def _some_root(period: Mat[Any]) -> Any:
@@ -91,6 +93,11 @@ class Tails:
     @cached_property
     def _bulk(self) -> Evaluator:
         return Evaluator(self.operator.tail)
+
+    @cached_property
+    def without_head(self) -> "Tails":
+        """The same period with no changed entry."""
+        return Tails(self.operator.bulk) if self.operator.entries else self
 
     @cached_property
     def _is_real(self) -> bool:
@@ -211,19 +218,26 @@ def transmission(
     Return ``4 Im(l) Im(r) |G[n-1, 0]|^2``, with the leads' self-energies added to the two ends.
 
     Where a lead has no wave to carry, which includes its poles, that is zero. Balls take the
-    energies that doubles leave in doubt.
+    energies that doubles leave in doubt, and those at which a barrier in a lead lets so little of
+    its wave through that the rounding of a self-energy may hide it.
     """
     x, name = energies.doubles.ravel(), "the transmission"
     require_work(8 * len(x) * layout.distinct, name, "ask for fewer energies")
-    surfaces = {lead: lead.green(energies, 0, 0, poles=True).ravel() for lead in set(leads)}
-    carried = np.all([g.imag < 0 for g in surfaces.values()], axis=0)
+    both = {*leads, *(lead.without_head for lead in leads)}
+    surfaces = {lead: lead.green(energies, 0, 0, poles=True).ravel() for lead in both}
+    waves = [(surfaces[y.without_head].imag < 0) & np.isfinite(surfaces[y]) for y in leads]
+    carried = waves[0] & waves[1]
     amplitudes = np.zeros(len(x), dtype=complex)
     with np.errstate(all="ignore"):
         if carried.any():
             size = np.abs(complex(coupling))
             left, right = (size * surfaces[lead][carried] * size for lead in leads)
             entry = green_entry(in_doubles(layout), x[carried], layout.n - 1, 0, (left, right))
-            amplitudes[carried] = 2 * np.sqrt(-left.imag) * np.sqrt(-right.imag) * entry
+            roots = [
+                np.where(-y.imag >= _FAINT * np.abs(y), np.sqrt(-y.imag), nan)
+                for y in (left, right)
+            ]
+            amplitudes[carried] = 2 * roots[0] * roots[1] * entry
         if not np.isfinite(amplitudes).all():
             formula = partial(_amplitude, leads=leads, coupling=coupling)
             Evaluator(layout).completed(amplitudes, Quantity(name, formula), energies)

@@ -21,7 +21,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache, cached_property, partial
 from itertools import combinations, product
 from operator import mul
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sage.rings.finite_rings.integer_mod_ring import Zmod
 from sage.rings.integer_ring import ZZ
@@ -122,18 +122,9 @@ def steps_estimate(layout: Layout[Scalar]) -> int:
     """Return about how many multiplications an :class:`Elimination` takes."""
     width = max(layout.lower, layout.upper, 1)
     front = min(max(2 * len(_exposed(layout, layout.n // 2)), 2), width) if layout.n else 0
-    sites = sum(
-        min(
-            length,
-            2
-            * (
-                layout.period_at(first)
-                + max(width, tuning.LEAF_SITES)
-                + front * length.bit_length()
-            ),
-        )
-        for first, length in layout.runs(0, layout.n)
-    )
+    sites, leaf = 0, max(width, tuning.LEAF_SITES)
+    for first, length in layout.runs(0, layout.n):
+        sites += min(length, 2 * (layout.period_at(first) + leaf + front * length.bit_length()))
     return sites * (min(3 * front, layout.n) + tuning.LEAF_SITES) ** 2
 
 
@@ -442,15 +433,12 @@ def eliminated(
         return None
 
 
-def _rules(layout: SageLayout) -> list[Pivoting]:
-    """Return two rules, first the one that suits the shape."""
-    return [complete, principal] if layout.cyclic else [principal, complete]
-
-
-def factored(balls: SageLayout, record: bool = True) -> Iterator[Front]:
-    """Yield the complete eliminations under two rules."""
-    for rule in _rules(balls):
-        if (root := eliminated(balls, rule, record=record)) and not root.unknowns:
+def factored(
+    balls: SageLayout, record: bool = True, reach: int = 0, way: Callable[..., Any] = eliminated
+) -> Iterator[Front]:
+    """Yield the complete eliminations under two rules, first the one that suits the shape."""
+    for rule in (complete, principal) if balls.cyclic else (principal, complete):
+        if (root := way(balls, rule, False, record, reach)) and not root.unknowns:
             yield root
 
 
@@ -481,8 +469,7 @@ class BandCertifier(Certifier):
     ) -> Iterator[Front]:
         """Yield complete eliminations under two rules, in balls that hold the numbers too."""
         balls = self.balls(precision, all(map(is_real, numbers)))
-        roots = (self._eliminated(balls, rule, False, record, reach) for rule in _rules(balls))
-        return (root for root in roots if root and not root.unknowns)
+        return factored(balls, record, reach, self._eliminated)
 
     def midpoints(self) -> tuple[SageLayout, Scalar]:
         """Return the floats at the middle of the entries, and a bound on the distance's norm."""

@@ -33,7 +33,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import scipy
@@ -53,8 +53,9 @@ from .. import rounded
 from ..arrays import Doubles, coordinates, diagonals, folded_places, in_doubles, kept, repeated
 from ..double_double import Wide
 from ..packed import Array
+from ..rounded import is_tridiagonal
 from ..scaling import ldexp, magnitude, quiet, scaled, scaled_product
-from .linear import factored, is_settled, is_tridiagonal, precise_residual
+from .linear import factored, is_settled, precise_residual
 from .running_errors import TINY, inverse_column, inverse_diagonal, rounded_pivots
 
 #: The second run moves entries off the diagonal by about this part, and those on it by four times.
@@ -475,13 +476,12 @@ def _exact(layout: SageLayout) -> SageLayout:
     return exact_layout(layout)[0]
 
 
-def _in_arrays(layout: SageLayout, z: Scalar, function: Callable[..., Wide | None]) -> Wide | None:
+def _in_arrays(function: Callable[..., Wide], layout: SageLayout, z: Scalar, *rest: int) -> Any:
     """Return a function of ``running_errors`` for ``z - T``, if doubles hold both and it pays."""
-    if not (is_tridiagonal(layout) and layout.n >= tuning.FEW_BALLS and rounded.is_double(z)):
+    if not rounded.is_double(z):
         return None
-    if (doubles := rounded.exact_doubles(layout)) is None:
-        return None
-    return function(doubles, z=float(z.real()) if is_real(z) else complex(z))
+    point = float(z.real()) if is_real(z) else complex(z)
+    return rounded.by_arrays(function, layout, layout.n, *rest, point)
 
 
 def _shifted(layout: SageLayout, z: Scalar) -> SageLayout:
@@ -513,7 +513,7 @@ def _strand_entry(layout: SageLayout, z: Array, given: Given, i: int, j: int) ->
         result[first : first + size] = green_entry(doubles, z[first : first + size], i, j)
     ring, few = _ring_for(result), rounded.has_few_repeats(layout)
     for t in np.flatnonzero(np.isnan(result)).tolist():
-        column = _in_arrays(layout, given(t), partial(inverse_column, j=j)) if few else None
+        column = _in_arrays(inverse_column, layout, given(t), j) if few else None
         if (found := rounded.proved(column and column[i : i + 1], ring)) is None:
             with _naming_poles(z[t]):
                 found = [rounded.inverse_entry(_shifted(layout, given(t)), i, j, ring)]
@@ -542,20 +542,17 @@ def _strand_diagonal(layout: SageLayout, z: Array, given: Given) -> Array:
     result = np.empty((n, len(z)), np.result_type(z, doubles.dtype)).T
     simple = is_tridiagonal(layout) and not layout.cyclic
     size = max(_BATCH // (n * (1 if simple else len(layout.offsets) ** 2)), 1)
-    by_minors = (
-        is_tridiagonal(layout) and layout.cyclic and n > tuning.GREEN_ROWS_AN_ENERGY * len(z)
-    )
-    if by_minors and rounded.exact_doubles(layout):
-        result[:] = np.nan
+    long_cycle = layout.cyclic and n > tuning.GREEN_ROWS_AN_ENERGY * len(z)
+    if long_cycle and is_tridiagonal(layout) and rounded.exact_doubles(layout):
+        result[:] = np.nan  # The minors below are the quicker way.
     else:
+        attempt = partial(_by_complements, doubles)
         for first in range(0, len(z), size):
             sure = _is_benign_chain(doubles, batch := z[first : first + size], 0)
-            result[first : first + size] = _checked(
-                partial(_by_complements, doubles), batch, 0, sure
-            )
+            result[first : first + size] = _checked(attempt, batch, 0, sure)
     ring = _ring_for(result)
     for t in np.flatnonzero(np.isnan(result[:, 0])).tolist():
-        if (found := rounded.proved(_in_arrays(layout, given(t), inverse_diagonal), ring)) is None:
+        if (found := rounded.proved(_in_arrays(inverse_diagonal, layout, given(t)), ring)) is None:
             with _naming_poles(z[t]):
                 found = rounded.inverse_diagonal(_shifted(layout, given(t)), 0, ring)
         result[t] = found
@@ -570,6 +567,5 @@ def diagonal(layout: SageLayout, z: Array, given: Given) -> Array:
         return np.empty((len(z), n), dtype)
     if spacing(rounded.split(layout)) == 1:
         return _strand_diagonal(layout, z, given)
-    return rounded.woven(
-        layout, lambda x: _strand_diagonal(x, z, given), np.empty((len(z), n), dtype)
-    )
+    result = np.empty((len(z), n), dtype)
+    return rounded.woven(layout, lambda x: _strand_diagonal(x, z, given), result)

@@ -37,7 +37,6 @@ from sage.rings.complex_mpfr import ComplexField
 from sage.rings.real_double import RDF
 from sage.rings.real_mpfr import RealField
 
-from ... import tuning
 from ...evaluation.ladder import require_rung
 from ...evaluation.layouts import SageLayout, ring_of
 from ...evaluation.powering import powering_for
@@ -62,6 +61,7 @@ from ..arrays import (
 from ..double_double import two_product, two_sum
 from ..matvec import product
 from ..packed import Array, PackedDoubles
+from ..rounded import is_tridiagonal
 from ..scaling import NORMAL, joined, magnitude, quiet, scaled
 from . import modular
 
@@ -105,13 +105,14 @@ def _signed(pivots: Array, exchanges: Array, origin: int) -> Array:
 
 def _definite(a: Array, b: Array, c: Array) -> Factors | None:
     """Factor a positive definite tridiagonal matrix, which needs no exchanges."""
-    if a[0].real <= 0 or b[0] != c[0].conjugate() or (a.dtype.kind == "c" and a.imag.any()):
-        return None
-    if not np.array_equal(b, c.conj()):
-        return None
     factor, solve = scipy.linalg.get_lapack_funcs(("pttrf", "pttrs"), [a])
-    d, e, failed = factor(a.real, b)
-    return None if failed else Factors(lambda x: solve(d, e, x, overwrite_b=1)[0], lambda: d)
+    for n in sorted({min(len(a), CACHE_ROWS), len(a)}):  # Most other matrices fail early.
+        if (a[:n] != a[:n].conj()).any() or (b[: n - 1] != c[: n - 1].conj()).any():
+            return None
+        d, e, failed = factor(a[:n].real, b[: n - 1])
+        if failed:
+            return None
+    return Factors(lambda x: solve(d, e, x, overwrite_b=1)[0], lambda: d)
 
 
 def _tridiagonal(a: Array, b: Array, c: Array) -> Factors | None:
@@ -184,21 +185,14 @@ def _banded(layout: Layout[Any], parts: tuple[Array, ...]) -> Factors | None:
     return Factors(solve, lambda: _signed(band[lower + upper], exchanges, 0))
 
 
-def is_tridiagonal(layout: Layout[Any]) -> bool:
-    return layout.lower == layout.upper == 1 and layout.n > 3  # SciPy's wrappers want three rows.
-
-
 def factored(layout: Layout[Any], parts: Parts) -> Factors | None:
     """Factor the matrix of a layout's shape with these diagonals, unless a pivot is zero."""
     width = len(parts) + layout.lower
     require(8 * layout.n * width * (2 if layout.cyclic else 1), "the factors", _NO_FACTORS)
+    as_band = cache(partial(_banded, layout, parts))
     if not is_tridiagonal(layout):
-        return _banded(layout, parts)
-    return (
-        _bordered(parts, cache(partial(_banded, layout, parts)))
-        if layout.cyclic
-        else _tridiagonal(*parts)
-    )
+        return as_band()
+    return _bordered(parts, as_band) if layout.cyclic else _tridiagonal(*parts)
 
 
 # Rows in blocks that stay in the cache. Each solution lies along the last axis.
@@ -581,9 +575,7 @@ def _in_floats(layout: SageLayout, columns: Sequence[Entries], ring: Ring) -> li
             error = solve((residual + noise * np.array(norm * size / two**precision)).tolist())
             if not max(map(abs, error)) <= size * _CHANCE / two ** (bits // 2):
                 return None
-    if field is ring:
-        return list(solutions)
-    result = [list(map(ring, x)) for x in solutions]
+    result = solutions if field is ring else [list(map(ring, x)) for x in solutions]
     if isinstance(ring, DOUBLES) and not all(all_finite(np.array(x, complex)) for x in result):
         return None
     return list(result)
@@ -606,8 +598,8 @@ def solve_in_range(layout: SageLayout, right: Array) -> Array | None:
 
 def _in_doubles(layout: SageLayout, columns: Sequence[Entries], ring: Ring) -> list[Entries] | None:
     """Solve in doubles, for floats of at most their bits, unless those need their wider range."""
-    kind, has_range = double_type(ring), not isinstance(ring, DOUBLES)
-    if not has_range:
+    kind = double_type(ring)
+    if isinstance(ring, DOUBLES):
         array = solve_array(layout, np.array([np.asarray(x, kind) for x in columns]).T)
         return None if array is None else list(map(PackedDoubles, array.T))
     right = np.array([np.fromiter(map(kind, x), kind, layout.n) for x in columns]).T
@@ -676,8 +668,7 @@ def slogdet(layout: SageLayout) -> tuple[complex, float] | None:
 def is_invertible(layout: SageLayout) -> bool:
     """Return whether a matrix of floats is invertible, by its residue if no powering is quicker."""
     for strand, _ in rounded.split(layout):
-        few = 0 < strand.n <= tuning.ROWS_MODULO_A_PRIME or rounded.has_few_repeats(strand)
-        doubles = rounded.exact_doubles(strand) if few and strand.n else None
+        doubles = strand.n and rounded.has_few_repeats(strand) and rounded.exact_doubles(strand)
         if not ((doubles and modular.is_invertible(doubles)) or rounded.is_invertible(strand)):
             return False
     return True

@@ -12,14 +12,13 @@ negated entries above the diagonal, entry ``[i, j]`` of the inverse for ``i <= j
 ``lead_i / p_i`` times ``p_j trail_{j+1} / det``: each triangle is an outer product. Corners add a
 matrix of rank one to the inverse without the last site.
 
-Where no bound holds the result is ``None``, and the caller turns to balls.
+Where no bound holds :class:`Unbounded` is raised, and the caller turns to balls. It also silences
+NumPy's warnings.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, wraps
+from functools import cached_property, lru_cache
 from math import frexp, ldexp
-from typing import ParamSpec, TypeVar
 
 import numpy as np
 import scipy
@@ -31,7 +30,7 @@ from .. import double_double as pairs
 from ..arrays import CACHE_ROWS, Doubles, diagonals, kept
 from ..double_double import ONE, PAIR_ERROR, PROVED, ZERO, Wide, without_noise
 from ..packed import Array
-from ..scaling import magnitude, scaled, scaled_product
+from ..scaling import magnitude, scaled
 
 #: Pivots and couplings stay above this and entries below 2^_RANGE, so that nothing underflows.
 TINY = 2.0**-450
@@ -44,6 +43,10 @@ _EXACT_ROWS = 64
 _ROUNDING = {"f": 2.0**-51, "c": 2.0**-48}
 #: Each correction about doubles the correct digits; more than this many never help.
 _CORRECTIONS = 3
+
+
+class Unbounded(ArithmeticError):
+    """A sweep has no bound on its errors."""
 
 
 def _recurrence(gains: Array, terms: Array) -> Array:
@@ -128,7 +131,7 @@ def _largest(x: Array) -> float:
     return max(reals.max(initial=0), -reals.min(initial=0))
 
 
-def _sweep(a: Array, b: Array, c: Array, exact: bool) -> _Sweep | None:
+def _sweep(a: Array, b: Array, c: Array, exact: bool) -> _Sweep:
     """Return the sweep of a nonempty matrix, unless its entries or pivots are too far apart."""
     largest, shift = frexp(max(map(_largest, (a, b, c))))
     if abs(shift) < _RANGE:
@@ -136,10 +139,10 @@ def _sweep(a: Array, b: Array, c: Array, exact: bool) -> _Sweep | None:
     else:
         given, (a, b, c) = (a, b, c), (scaled(x, -shift) for x in (a, b, c))
         if any((scaled(x, shift) != y).any() for x, y in zip((a, b, c), given, strict=True)):
-            return None
+            raise Unbounded
     gains = np.abs(e := b * c)
     if gains.min(initial=1) < TINY and ((gains < TINY) & (b != 0) & (c != 0)).any():
-        return None
+        raise Unbounded
     sizes, zeros = np.abs(pivots := rounded_pivots(a, e)), np.zeros(0, int)
     if not (least := sizes.min()) > 2 * _SUSPECT * largest and exact:
         zeros = np.flatnonzero(sizes <= _SUSPECT * np.abs(a) + TINY)
@@ -150,12 +153,14 @@ def _sweep(a: Array, b: Array, c: Array, exact: bool) -> _Sweep | None:
         e[links[(links >= 0) & (links < len(e))]] = 0
         gains, sizes = np.abs(e), np.abs(pivots := rounded_pivots(a, e))
         least = sizes.min()
+    if not least > TINY:
+        raise Unbounded
     gains /= sizes[:-1]
     gains /= sizes[1:]
-    return _Sweep(a, b, c, e, pivots, gains, zeros, shift) if least > TINY else None
+    return _Sweep(a, b, c, e, pivots, gains, zeros, shift)
 
 
-def _corrected_pivots(sweep: _Sweep, a_low: Array) -> Wide | None:
+def _corrected_pivots(sweep: _Sweep, a_low: Array) -> Wide:
     """Correct the pivots by Newton's method, with residuals that are found in pairs of doubles."""
     a, (e, e_low) = sweep.a, pairs.two_product(sweep.b, sweep.c)
     high, low = sweep.pivots, np.zeros_like(a)
@@ -187,47 +192,15 @@ def _corrected_pivots(sweep: _Sweep, a_low: Array) -> Wide | None:
         bound = _total_error(gains, errors)
         if bound is not None and (bound.sum() < PROVED / 2**6 or steps.max() < 2.0**-52):
             break
-    else:
-        if not steps.max() < 2.0**-10 or bound is None:
-            return None
+    if not steps.max() < 2.0**-10 or bound is None:
+        raise Unbounded
     return Wide.of(high, low, sweep.shift, bound)
 
-
-def _minors(a: Array, b: Array, c: Array, a_low: Array = None) -> Wide | None:
-    """Return the minors of sizes 0 to ``n``, if a bound holds. ``a_low`` adds to the diagonal."""
-    if (sweep := _sweep(a, b, c, exact=a_low is None)) is None:
-        return None
-    a_low = np.zeros_like(a) if a_low is None else scaled(a_low, -sweep.shift)
-    if (pivots := _corrected_pivots(sweep, a_low)) is None:
-        return None
-    result = pivots.products()
-    result.high[sweep.zeros + 1] = result.low[sweep.zeros + 1] = 0
-    return result
-
-
-P = ParamSpec("P")
-X = TypeVar("X")
 
 #: The inverse's terms are added times 2^_BIAS, so that none underflows while it still matters.
 _BIAS = 120
 #: The relative error of a product from :func:`_outer`.
 _OUTER_ERROR = 2.0**-73
-
-
-class _Unbounded(ArithmeticError):
-    """A sweep has no bound on its errors."""
-
-
-def _attempt(function: Callable[P, X]) -> Callable[P, X | None]:
-    @wraps(function)
-    def attempt(*arguments: P.args, **options: P.kwargs) -> X | None:
-        try:
-            with np.errstate(all="ignore"):
-                return function(*arguments, **options)
-        except _Unbounded:
-            return None
-
-    return attempt
 
 
 def _parts(layout: Doubles, z: complex | None) -> tuple[Array, ...]:
@@ -245,10 +218,12 @@ def _leading(parts: tuple[Array, ...], start: int, stop: int, step: int = 1) -> 
         return ONE
     a, b, c, *low = parts
     window = a[start:stop], b[start : stop - 1], c[start : stop - 1], *(x[start:stop] for x in low)
-    minors = _minors(*(np.ascontiguousarray(x[::step]) for x in window))
-    if minors is None:
-        raise _Unbounded
-    return minors
+    a, b, c, *low = (np.ascontiguousarray(x[::step]) for x in window)
+    sweep = _sweep(a, b, c, exact=not low)
+    rest = scaled(low[0], -sweep.shift) if low else np.zeros_like(a)
+    result = _corrected_pivots(sweep, rest).products()
+    result.high[sweep.zeros + 1] = result.low[sweep.zeros + 1] = 0
+    return result
 
 
 def _trailing(parts: tuple[Array, ...], start: int, stop: int) -> Wide:
@@ -264,26 +239,12 @@ def _corner_coupling(parts: tuple[Array, ...]) -> Wide:
     return Wide.of(parts[1][-1:]) * Wide.of(parts[2][-1:])
 
 
-def _rough_cycles(parts: tuple[Array, ...]) -> Wide:
-    """Return the sum of the two paths round a cyclic matrix, by plain multiplications."""
-    n = len(parts[0])
-    upper, lower = (
-        Wide.of(np.array([x]), exponent=shift, radius=n * 2.0**-50)
-        for x, shift in map(scaled_product, parts[1:3])
-    )
-    return -(upper + lower) if n % 2 else upper + lower
-
-
 def _cyclic_det(parts: tuple[Array, ...], whole: Wide, inner: Wide) -> Wide:
     """Return the determinant, given the minors of all sites and of all but the two ends."""
-    minors = whole - _corner_coupling(parts) * inner
-    rough = minors - _rough_cycles(parts)  # Disorder mostly leaves the cycles negligible.
-    if rough.radius[0] <= 2 * minors.radius[0] < PROVED / 4:
-        return rough
-    return minors - _paths(parts[1])[-1:] - _paths(parts[2])[-1:]
+    cycles = _paths(parts[1])[-1:] + _paths(parts[2])[-1:]
+    return whole - _corner_coupling(parts) * inner - cycles
 
 
-@_attempt
 def det(layout: Doubles) -> Wide:
     """Return the determinant."""
     n, parts = layout.n, diagonals(layout, copy=False)
@@ -291,7 +252,6 @@ def det(layout: Doubles) -> Wide:
     return _cyclic_det(parts, whole, _leading(parts, 1, n - 1)[-1:]) if layout.cyclic else whole
 
 
-@_attempt
 def leading_minors(layout: Doubles) -> Wide:
     """Return the leading minors of the open matrix."""
     return _leading(diagonals(layout, copy=False), 0, layout.n)
@@ -308,7 +268,6 @@ def _cyclic_column(parts: tuple[Array, ...], j: int) -> Wide:
     return (Wide.joined(lead[-1:], below) * (ONE / det))[(np.arange(n) - j) % n]
 
 
-@_attempt
 def inverse_column(layout: Doubles, j: int, z: complex | None = None) -> Wide:
     """Return a column of the inverse of ``T``, or of ``z - T``."""
     n, parts = layout.n, _parts(layout, z)
@@ -320,7 +279,6 @@ def inverse_column(layout: Doubles, j: int, z: complex | None = None) -> Wide:
     return Wide.joined(up, down)
 
 
-@_attempt
 def inverse_diagonal(layout: Doubles, z: complex | None = None) -> Wide:
     """Return the diagonal of the inverse of ``T``, or of ``z - T``."""
     n, parts = layout.n, _parts(layout, z)
@@ -419,7 +377,6 @@ def _generators(layout: Doubles) -> tuple[_Triangle, _Triangle, tuple[Wide, ...]
     return upper, lower, (column, row / row[-1:])
 
 
-@_attempt
 def inverse_entries(layout: Doubles, i: int, j: int, count: int) -> Wide:
     """Return entries of the inverse from ``[i, j]`` down its diagonal, from the kept generators."""
     upper, lower, corners = _generators(layout)
@@ -428,7 +385,6 @@ def inverse_entries(layout: Doubles, i: int, j: int, count: int) -> Wide:
     return result + corners[0][rows] * corners[1][columns] if corners else result
 
 
-@_attempt
 def inverse(layout: Doubles) -> tuple[Array, Array]:
     """Return the inverse, and where it is in doubt."""
     n, (upper, lower, corners) = layout.n, _generators(layout)
@@ -436,7 +392,7 @@ def inverse(layout: Doubles) -> tuple[Array, Array]:
     radius = sum(side.radius for side in sides) + _OUTER_ERROR
     unproved = ~np.logical_and.reduce([side.proved for side in sides])
     if unproved.all():
-        raise _Unbounded
+        raise Unbounded
     result, doubtful = np.empty((n, n), layout.dtype), np.logical_or.outer(unproved, unproved)
     for start in range(0, n, height := max(2 * CACHE_ROWS // n, 1)):
         rows = slice(start, min(start + height, n))

@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import quad
 from session import AA, CBF, CIF, GF, RBF, RIF, ComplexField, QQbar, pi
 
-from sage_ktoeplitz import BandedKToeplitz, PeriodicOperator, tuning
+from sage_ktoeplitz import BandedKToeplitz, PeriodicOperator
 
 
 def bloch(J, angle, reach=4):
@@ -179,8 +179,8 @@ def test_a_wall_does_not_hide_the_low_bands():
 
 
 @pytest.mark.parametrize("k", [1, 2, 3, 7])
-def test_rings_and_bloch_matrices_give_the_same_edges(k, monkeypatch):
-    J = PeriodicOperator(np.cos(np.arange(k)), np.arange(1, k + 1), 2)
-    expected = np.array(J.bands(), dtype=float)
-    monkeypatch.setattr(tuning, "DENSE_PERIOD", 0)
+def test_rings_and_bloch_matrices_give_the_same_edges(k):
+    a, b = np.cos(np.arange(k)), np.arange(1, k + 1)
+    J, symmetric = PeriodicOperator(a, b, 2), PeriodicOperator(a, np.sqrt(2 * b))
+    expected = np.sort(symmetric.dispersion([0, np.pi]), None).reshape(-1, 2)
     assert np.allclose(np.array(J.bands(), dtype=float), expected, rtol=0, atol=1e-13)

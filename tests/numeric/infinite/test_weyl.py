@@ -5,6 +5,7 @@ from random import Random
 import mpmath
 import numpy as np
 import pytest
+from helpers import T
 from session import AA, CDF, GF, QQ, RBF, RDF, ZZ, QQbar, pi
 
 from sage_ktoeplitz import PeriodicOperator, work_limit
@@ -231,3 +232,14 @@ def test_two_sided_green_in_the_bands_and_at_poles():
     for K, z, i in (impurity, 2.5, -3), (impurity, 2.5, 10**6):
         with pytest.raises(ZeroDivisionError, match="pole"):
             K.green(z, i)
+
+
+@pytest.mark.parametrize("rows", [4, 8])
+def test_a_barrier_may_stand_in_the_leads_or_in_the_matrix(rows):
+    lead = PeriodicOperator(0, 1, entries={(i, i): 30 for i in range(rows)})
+    wall, inner, energies = T(rows, 30, 1), T(5, 0, 1), np.linspace(-2.5, 1.7, 7)
+    expected = T.join([wall, inner, wall]).transmission(energies, PeriodicOperator(0, 1), 1)
+    assert np.allclose(inner.transmission(energies, lead, 1), expected, 1e-10, 0)
+    assert expected[1:].all()
+    cut = PeriodicOperator(0, 1, entries={(1, 2): 0, (2, 1): 0})
+    assert not inner.transmission([0.3, 1], cut, 1).any()
