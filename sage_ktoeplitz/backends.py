@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any, NoReturn
 
 from .evaluation import values
-from .evaluation.layouts import SageLayout, ring_of
+from .evaluation.layouts import SageLayout, exact_layout, ring_of
 from .exact import (
     charpoly,
     determinant,
@@ -53,6 +53,8 @@ class Backend:
 
     #: Whether the elements are floats: exact numbers as entries, and rounded as results.
     rounds: bool
+    #: A layout and some more elements at their exact values, in a ring that does not round.
+    exact: Callable[..., tuple[_T, list[Scalar]]]
 
     value: Callable[[_T, values.Value, str], Scalar]
     trace: Callable[[_T], Scalar]
@@ -102,6 +104,7 @@ class Backend:
 #: Rings that compute for themselves. p-adic numbers and series keep track of their own digits.
 EXACT = Backend(
     rounds=False,
+    exact=lambda layout, *others: (layout, list(others)),
     value=values.exact_value,
     trace=entrywise.trace,
     det=determinant.det,
@@ -144,6 +147,7 @@ EXACT = Backend(
 #: Intervals and balls, where every result is an enclosure.
 BALLS = replace(
     EXACT,
+    exact=exact_layout,
     value=values.rounded_value,
     trace=partial(values.rounded_value, formula=entrywise.trace, what="the trace"),
     det=rounded.det,

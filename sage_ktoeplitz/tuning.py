@@ -71,9 +71,6 @@ ELIMINATED_DIAGONALS = 33
 NARROW_WIDTH = 4
 #: From this index on, a shorter recurrence repays the search for it (same row).
 SHORTER_RECURRENCE_INDEX = 1000
-#: Many vectors go through one power by giant steps of this length: about the square root of 70, the
-#: most states that every ring is promised ("banded det, singular blocks of size 4").
-GIANT_STEP = 8
 #: A walk of so many operations is not worth replacing where entries grow. An operation on fractions
 #: costs so many in their ring. Up to so many bits an integer determinant is put together from
 #: residues ("banded det, singular blocks of size 8").
@@ -125,12 +122,6 @@ PSEUDOINVERSE_ROWS = 500
 #: at most this. Its order, which hangs on its rounding, is worth that: a dense matrix has it too.
 #: Row "exact eigenvalues".
 SAGE_ROOTS_WORK = 10**6
-#: Up to this order a determinant shows a recurrence to be the shortest sooner than fractions do.
-#: Row "S.linear_recurrence(), period n".
-HANKEL_ORDER = 4
-#: Up to this bound on the zeros, testing each index modulo a prime is quicker than the sieve.
-#: Row "S.zeros(), integers".
-SCANNED_INDICES = 2**10
 #: Up to this many times the degree, all coefficients of a series cost less than a power of the
 #: variable. The rows of "power_entry".
 NEAR_DEGREES = 4

@@ -12,9 +12,12 @@ from math import gcd
 from typing import Any
 
 import numpy as np
+from sage.matrix.matrix_space import MatrixSpace
 
+from ..formulas.minors import Chain
+from ..formulas.reducible import links
 from ..layout.changes import closed, joined
-from ..layout.layout import L, Layout
+from ..layout.layout import LOWER, UPPER, L
 from ..layout.strands import holding, spacing, strands
 from ..limits import current_limit, require_work
 from ..rings.sizes import TRUSTED_BYTES, Growth, fixed_bytes, nbytes
@@ -30,48 +33,35 @@ from ..rings.structure import (
 )
 from ..rings.words import collector_paused
 from .estimates import entry_bytes
-from .layouts import SageLayout, ring_of
+from .layouts import S, SageLayout, ring_of
 from .powering.bounded import SeriesPowering
 
 IsZero = Callable[[Any], bool]
 
 
-def _barriers(
-    layout: Layout[Any], start: int, stop: int, way: int, is_zero: IsZero
-) -> Iterator[int]:
+def _barriers(chain: Chain[Any], start: int, stop: int, way: int, is_zero: IsZero) -> Iterator[int]:
     """
     Iterate over sites ``s``, ``start < s <= stop``, with no step between them and those below.
 
-    Only steps up count if ``way`` is 1, and only steps down if it is -1. The matrix is open. The
-    middle of a long run is skipped, since it repeats both its ends.
+    ``chain`` holds the matrix's links. Only steps up count if ``way`` is 1, and only steps down if
+    it is -1. The middle of a long run is skipped, since it repeats both its ends.
     """
-    offsets = [d for d in layout.offsets if d * way > 0]
-    for first, length in layout.runs(start, stop):
-        margin = layout.period_at(first) + len(offsets)
-        tail = range(max(length - margin, margin), length)
-        for s in (first + 1 + t for t in (*range(min(margin, length)), *tail)):
-            steps = ((d, t) for d in offsets for t in range(max(s - abs(d), 0), s))
-            if all(is_zero(layout.held(d, t)) for d, t in steps):
-                yield s
+    for first, length in chain.runs(start, stop):
+        k = min(chain.period_at(first), length)
+        sites = *range(first, first + k), *range(first + max(length - k, k), first + length)
+        yield from (t + 1 for t in sites if is_zero(chain.site(way, t)))
 
 
-def is_unreachable(layout: Layout[Any], i: int, j: int, is_zero: IsZero) -> bool:
+def is_unreachable(layout: SageLayout, i: int, j: int, is_zero: IsZero) -> bool:
     """Return whether the places of the zeros show that no walk leads from ``i`` to ``j``."""
-    used = layout.occupied(is_zero)
-    stride = gcd(*used, layout.n if layout.cyclic else 0)
+    n, chain = layout.n, links(layout, is_zero)
+    stride = gcd(*layout.occupied(is_zero), n * layout.cyclic)
     if (j - i) % stride if stride else i != j:
         return True
-    if not layout.cyclic:
-        return any(_barriers(layout, min(i, j), max(i, j), j - i, is_zero))
-    if i == j or max(layout.lower, layout.upper) > 1:
-        return False
-    n = layout.n
-    arcs = (1, i, (j - i) % n), (-1, j, (i - j) % n)
-    return all(
-        way not in used
-        or any(is_zero(x) for run in layout.runs(t, t + steps) for x in layout.pattern(way, *run))
-        for way, t, steps in arcs
-    )
+    # A walk must cross every cut of the way up or of the way down, each in that direction.
+    ways = [(UPPER, i, (j - i) % n), (LOWER, j, (i - j) % n)]
+    ways = ways if layout.cyclic else [ways[j < i]]
+    return all(any(_barriers(chain, t, t + cuts, way, is_zero)) for way, t, cuts in ways)
 
 
 def around(layout: L, i: int, j: int, start: int, stop: int) -> tuple[L, int, int]:
@@ -82,7 +72,7 @@ def around(layout: L, i: int, j: int, start: int, stop: int) -> tuple[L, int, in
     return layout.window(first, first + stop - start), i - start, j - start
 
 
-def visited(layout: L, e: int, i: int, j: int, is_zero: IsZero) -> tuple[L, int, int] | None:
+def visited(layout: S, e: int, i: int, j: int, is_zero: IsZero) -> tuple[S, int, int] | None:
     """
     Return a matrix that holds the walks of at most ``e`` steps from ``i`` to ``j``, and their ends.
 
@@ -101,11 +91,10 @@ def visited(layout: L, e: int, i: int, j: int, is_zero: IsZero) -> tuple[L, int,
     layout, i, j = around(layout, i, j, i - down, i + up + 1)
     if not (p and q) or any(any(map(is_zero, layout.values(d))) for d in (-p, q)):
         # A walk that crosses a barrier, whichever way that bars, does not come back.
-        start = max(
-            (s for w in (1, -1) for s in _barriers(layout, 0, min(i, j), w, is_zero)), default=0
-        )
-        ends = (s for w in (1, -1) for s in _barriers(layout, max(i, j), layout.n, w, is_zero))
-        return around(layout, i, j, start, min(ends, default=layout.n))
+        chain, ways = links(layout, is_zero), (UPPER, LOWER)
+        starts = (s for way in ways for s in _barriers(chain, 0, min(i, j), way, is_zero))
+        ends = (s for way in ways for s in _barriers(chain, max(i, j), layout.n - 1, way, is_zero))
+        return around(layout, i, j, max(starts, default=0), min(ends, default=layout.n))
     return layout, i, j
 
 
@@ -155,6 +144,12 @@ def occupied(layout: SageLayout) -> list[int]:
     if "occupied" not in layout.cache:
         layout.cache["occupied"] = layout.occupied(is_surely_zero)
     return list(layout.cache["occupied"])
+
+
+def dense_matrix(layout: SageLayout) -> Any:
+    """Return Sage's own matrix."""
+    entries = {(i, j): x for i, row in enumerate(layout.rows()) for j, x in row.items()}
+    return MatrixSpace(ring_of(layout), layout.n)(entries)
 
 
 def power_width(layout: SageLayout, e: int) -> int:

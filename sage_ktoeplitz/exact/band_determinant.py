@@ -140,9 +140,7 @@ def _by_cheapest(band: Band[Scalar], ring: Ring | None, cofactor: Cofactor) -> S
     ways: list[Way] = [(berkowitz_cost(band), partial(_by_berkowitz, band, cofactor))]
     ways += [(walk.cost, walk.value)] if walk else []
     cost, way = min(ways, key=itemgetter(0))
-    if (
-        ring is ZZ and band.n <= 4 * width
-    ):  # The band fills the matrix, which FLINT then takes whole.
+    if ring is ZZ and band.n <= 4 * width:  # FLINT takes whole a matrix that the band fills.
         return _by_berkowitz(band, cofactor)
     if ring is not None and not is_symbolic(ring) and cost > short:
         if not is_modular(ring):
@@ -170,9 +168,7 @@ def _prefers_companion(band: Band[Scalar], ring: Ring | None) -> bool:
     # If cyclic, the companion's minor is as large as the window, and most of its terms cancel.
     if univariate and band.cyclic:
         return width >= 2 * tuning.NARROW_WIDTH
-    return univariate or width > (
-        2 * tuning.NARROW_WIDTH if is_field(ring) else tuning.NARROW_WIDTH
-    )
+    return univariate or width > tuning.NARROW_WIDTH * (2 if is_field(ring) else 1)
 
 
 def complements(parts: Strands[SageLayout]) -> list[Scalar]:

@@ -70,12 +70,8 @@ class Circulant:
         if not (is_finite(self.ring) and 0 < degree < self.n // 4):
             return self.modulus
         series = FastSeries(self.ring)
-        return (
-            self.polynomials(
-                series.residue(self.n, series.make(self.g.monic().list()), degree).list()
-            )
-            - 1
-        )
+        power = series.residue(self.n, series.make(self.g.monic().list()), degree)
+        return self.polynomials(power.list()) - 1
 
     def nullity(self) -> int:
         """Return the dimension of the kernel over a domain."""

@@ -69,16 +69,12 @@ def _identity(band: Band[Scalar], start: int) -> Frame:
 def _charpoly(band: Band[Scalar], steps: Sequence[Step]) -> list[Scalar]:
     """Return the characteristic polynomial of some steps. That of a single one is its own row."""
     (places, weights, scale), *others = steps
+    ring, w = band.recurrences, band.lower + band.upper
     if not others and scale is None:
         row = dict(zip(places, weights, strict=True))
-        return [
-            *(band.zero - row.get(d, band.zero) for d in range(band.lower + band.upper)),
-            band.one,
-        ]
-    ring, period = band.recurrences, _run(band, _identity(band, 0), steps)
-    return ring.charpoly(
-        [{j: x for j, x in enumerate(row) if not ring.is_zero(x)} for row in period]
-    )
+        return [*(band.zero - row.get(d, band.zero) for d in range(w)), band.one]
+    period = _run(band, _identity(band, 0), steps)
+    return ring.charpoly([{j: x for j, x in enumerate(r) if not ring.is_zero(x)} for r in period])
 
 
 def _power(band: Band[Scalar], frame: Frame, steps: Sequence[Step], m: int) -> Frame:
@@ -86,7 +82,11 @@ def _power(band: Band[Scalar], frame: Frame, steps: Sequence[Step], m: int) -> F
     ring, w = band.recurrences, len(frame)
     if m <= w + 2:
         return _run(band, frame, [*steps] * m)
-    if band.zero.parent() is ZZ and m <= tuning.COMPANION_SQUARING_EXPONENT:
+    if (
+        w > tuning.NARROW_WIDTH
+        and band.zero.parent() is ZZ
+        and m <= tuning.COMPANION_SQUARING_EXPONENT
+    ):
         period = MatrixSpace(ZZ, w)(_run(band, _identity(band, 0), steps))
         count = len(frame[0])
         entries = (period**m * MatrixSpace(ZZ, w, count)(frame)).list()
@@ -125,11 +125,8 @@ def _stages(band: Band[Scalar], cuts: set[int], units: bool) -> list[_Stage] | N
 def _by_last_diagonal(band: Band[Scalar], units: bool, cofactor: Cofactor) -> Scalar | None:
     """Return :func:`determinant` by the highest diagonal. ``scale`` collects the excess."""
     i, j = cofactor or (None, None)
-    if (
-        stages := _stages(
-            band, {cofactor[0], cofactor[1], cofactor[1] + 1} if cofactor else set(), units
-        )
-    ) is None:
+    cuts = {*cofactor, cofactor[1] + 1} if cofactor else set()
+    if (stages := _stages(band, cuts, units)) is None:
         return None
     w, start, power = band.lower + band.upper, 0 if band.cyclic else band.lower, band.powering.power
     work = sum(w * w * (len(steps) + m.bit_length() + w * (m > w + 2)) for _, steps, m, _ in stages)

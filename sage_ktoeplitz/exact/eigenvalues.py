@@ -12,7 +12,6 @@ By McCoy's theorem those are the ``x`` that make ``det(x - T)`` a zero divisor.
   lifted in all possible ways. Where the residue fields are not known, every element is tried.
 """
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise, product
 from random import Random
@@ -47,7 +46,7 @@ from ..rings.structure import (
     product_factors,
 )
 from ..rings.threads import require_main_thread
-from .blocks import diagonal_blocks
+from .blocks import IsZero, diagonal_blocks
 from .charpoly import HIDDEN_VAR, factorization, visible_factors
 from .eigenvalue_formulas import listed_modes
 from .factoring import easy_primes
@@ -107,20 +106,19 @@ def _roots(f: Scalar) -> Roots:
     return [(x, next(i for i, c in enumerate(g) if not is_zero(c))) for x, g in shifts]
 
 
-def distinct(roots: Iterable[tuple[Scalar, int]]) -> Roots:
+def _distinct(roots: Iterable[tuple[Scalar, int]], is_zero: IsZero = is_zero) -> Roots:
     """Add up the multiplicities of equal roots. It raises if the ring cannot tell two apart."""
-    values: list[Scalar] = []
-    counts: Counter[int] = Counter()
+    found: Roots = []
     for root, e in roots:
-        index = next((i for i, x in enumerate(values) if is_zero(x - root)), len(values))
-        values[index : index + 1] = [root]
-        counts[index] += e
-    return list(zip(values, counts.values(), strict=True))
+        index = next((i for i, (x, _) in enumerate(found) if is_zero(x - root)), len(found))
+        x, count = found[index] if index < len(found) else (root, 0)
+        found[index : index + 1] = [(x, count + e)]
+    return found
 
 
 def _roots_in_ring(chain: SageChain) -> Roots:
     factors = visible_factors(chain, HIDDEN_VAR)
-    return distinct((root, e * count) for f, count in factors for root, e in _roots(f))
+    return _distinct((root, e * count) for f, count in factors for root, e in _roots(f))
 
 
 def _symbolic_roots(chain: SageChain) -> Roots:
@@ -144,7 +142,7 @@ def with_multiplicities(
     """Return the distinct eigenvalues over a domain, each with its multiplicity."""
     require_main_thread("finding exact eigenvalues")
     if is_symbolic(ring_of(chain)):
-        roots = symbolic_eigenvalues(chain, _symbolic_roots)
+        roots = _symbolic_eigenvalues(chain)
         if extend and sum(e for _, e in roots) < chain.n:
             raise NotImplementedError(
                 "no formula is known for these eigenvalues, and Sage cannot solve for them all; "
@@ -205,24 +203,12 @@ def _candidates(values: list[Scalar]) -> Iterator[list[int]]:
         yield sorted(i for _, i in keys[start:stop])
 
 
-def _merged(roots: Roots) -> Roots:
-    """Add up the multiplicities of equal values. A test of every pair in symbols is too slow."""
-    values, counts = [x for x, _ in roots], [e for _, e in roots]
-    for group in _candidates(values) if roots else ():
-        distinct: list[int] = []
-        for i in group:
-            same = next((k for k in distinct if is_surely_zero(values[i] - values[k])), None)
-            if same is None:
-                distinct.append(i)
-            else:
-                counts[same], counts[i] = counts[same] + counts[i], 0
-    return [(x, e) for x, e in zip(values, counts, strict=True) if e]
-
-
-def symbolic_eigenvalues(chain: SageChain, solve: Callable[[SageChain], Roots]) -> Roots:
-    """Return the distinct eigenvalues found, by ``solve`` in a block that has no formula."""
-    blocks = diagonal_blocks(chain)
-    return _merged([(x, e * count) for b, count in blocks for x, e in _by_formula(b) or solve(b)])
+def _symbolic_eigenvalues(chain: SageChain) -> Roots:
+    """Return the distinct eigenvalues found. A test of every pair in symbols would be too slow."""
+    blocks = ((_by_formula(x) or _symbolic_roots(x), count) for x, count in diagonal_blocks(chain))
+    roots = [(x, e * count) for found, count in blocks for x, e in found]
+    groups = sorted(_candidates([x for x, _ in roots])) if roots else []
+    return [x for group in groups for x in _distinct((roots[i] for i in group), is_surely_zero)]
 
 
 _CHEAPER = "is_eigenvalue() tests one"
@@ -286,16 +272,10 @@ def _of_polynomials(ring: Ring, base: _Residues, g: Scalar) -> _Residues:
 def _of_algebraic_integers(ring: Ring, prime: Scalar) -> _Residues:
     """Modulo the ring's ideal, one element generates the prime."""
     field, ideal = prime.residue_field(), number_ideal(ring)
-    whole = prime.number_field().ideal(ideal.gens())
-    generator = prime.number_field().idealchinese(
-        *zip(
-            *(
-                (q**2, prime.number_field().uniformizer(q)) if q == prime else (q, 1)
-                for q in whole.prime_factors()
-            ),
-            strict=True,
-        )
-    )
+    whole = (numbers := prime.number_field()).ideal(ideal.gens())
+    others = [q for q in whole.prime_factors() if q != prime]
+    residues = [numbers.uniformizer(prime), *[1] * len(others)]
+    generator = numbers.idealchinese([prime**2, *others], residues)
     return _Residues(
         field,
         lambda x: field(x.lift()),

@@ -92,10 +92,8 @@ class RationalFunctions:
         self._ring, entries = ring_of(layout), layout.stored()
         count, atoms = 0, Atoms(self._ring, entries, plain=True)
         while count < len(atoms.values):  # The atoms of the denominators count too.
-            count, entries = (
-                len(atoms.values),
-                entries + [~x for x in atoms.values if _is_reciprocal(x)],
-            )
+            count = len(atoms.values)
+            entries += [~x for x in atoms.values if _is_reciprocal(x)]
             atoms = Atoms(self._ring, entries, plain=True)
         self._atoms, values = atoms, list(enumerate(atoms.values))
         constants = ((i, attempt(QQbar, x)) for i, x in values if not x.variables())

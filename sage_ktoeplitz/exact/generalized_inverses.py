@@ -21,6 +21,7 @@ the two kernels.
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import chain
 from operator import methodcaller, mul
 from typing import Any
 
@@ -93,16 +94,11 @@ def _with_variable(
     """Return a matrix of polynomials modulo ``x^count``, and what lists a value's coefficients."""
     if not isinstance(layout.zero, Element):
         raise NotImplementedError("a series in x needs entries in a ring of Sage's")
-    series = series_for(layout, layout.n)
+    series, ring = series_for(layout, layout.n), ring_of(layout)
     make: Callable[[list[Scalar]], Scalar]
     # Over a ring of Sage's, which can invert its units, the cost is polynomial in the bandwidth.
     gains = len(layout.offsets) > 3 if series.bounded else _is_wide(layout)
-    if (
-        gains
-        and count <= tuning.QUOTIENT_TERMS
-        and has_fast_polynomials(series.ring)
-        and has_pari()
-    ):
+    if gains and count <= tuning.QUOTIENT_TERMS and has_fast_polynomials(ring) and has_pari():
         make = ring = series.make([]).parent().quotient(series.make([0] * count + [1]))
         powering, listed = powering_for(ring), methodcaller("list")
     else:
@@ -120,7 +116,8 @@ def _shifted(d: int, a: Scalar) -> list[Scalar]:
     return [a] if d else [a, -a.parent().one()]
 
 
-def _coefficients(layout: SageLayout, count: int) -> list[Scalar]:
+def low_terms(layout: SageLayout, count: int) -> list[Scalar]:
+    """Return the first coefficients of ``det(x - T)``, in the ring's own arithmetic."""
     shifted, listed = _with_variable(layout, count, _shifted)
     return [-c if layout.n % 2 else c for c in listed(shifted.det())]
 
@@ -154,7 +151,7 @@ def _evaluated(
 def lowest_coefficients(layout: SageLayout, count: int, zeros: int) -> list[Scalar]:
     """Return the first coefficients of ``det(x - T)``. Balls cannot show the known ``zeros``."""
     _require_terms(layout, count, "the coefficients", "fewer of them cost less")
-    rest = _evaluated(layout, ring_of(layout), lambda image: _coefficients(image, count)[zeros:])
+    rest = _evaluated(layout, ring_of(layout), lambda image: low_terms(image, count)[zeros:])
     return [layout.zero] * (count - len(rest)) + rest
 
 
@@ -177,9 +174,8 @@ def _constant_term(
             raise _no_pseudoinverse(ring)
         quotient: list[Scalar] = []
         for top in listed(pencil.adjugate_entry(*place))[a - p : a + 1]:
-            quotient.append(
-                (field(top) - predicted(bottom[1:], quotient, field.zero())) / bottom[0]
-            )
+            known = predicted(bottom[1:], quotient, field.zero())
+            quotient.append((field(top) - known) / bottom[0])
         return quotient[-1:]
 
     return _evaluated(layout, ring, formula)[0]
@@ -201,7 +197,7 @@ def drazin_entry(
 
     _require_terms(layout, nullity + 2, *_AT_THIS_NULLITY)
     # Most often each Jordan block of 0 has size 1. A residue shows sooner that this is not so.
-    if next(residues(layout, lambda image: _coefficients(image, nullity + 1)[-1]), True):
+    if next(residues(layout, lambda image: low_terms(image, nullity + 1)[-1]), True):
         with suppress(ZeroDivisionError):
             return entry(nullity, 1)
     found = [(int(size), int(count)) for size, count in blocks()]
@@ -225,11 +221,8 @@ def _interleaved(layout: SageLayout, conjugate: Callable[[Scalar], Scalar]) -> S
     for first, length in layout.runs(0, layout.n):
         lines = {}
         for d in layout.offsets:
-            halves = (
-                map(conjugate, layout.pattern(-d, first, length)),
-                layout.pattern(d, first, length),
-            )
-            lines[2 * d] = tuple(x for pair in zip(*halves, strict=True) for x in pair)
+            above, below = (layout.pattern(e, first, length) for e in (-d, d))
+            lines[2 * d] = tuple(chain(*zip(map(conjugate, above), below, strict=True)))
         lines[1] = lines[-1] = (layout.one, layout.zero) * (len(lines[0]) // 2)
         pieces.append(by_offsets(RingBand, 2 * length, lines, layout.powering))
     return joined(pieces).overlaid({}, layout.cyclic)
@@ -258,16 +251,10 @@ def _regularized(
     bits = ring.precision() + GUARD_BITS
     for precision in precisions(4 * bits + 8 * both.n.bit_length(), "the entry"):
         field = ball_field(precision, ring_of(both) is QQ)
-        h, balls = (
-            field(1) >> precision // 2,
-            both.map(partial(to_ball, field), powering_for(field)),
-        )
-        once, twice = (
-            balls.map_parts(
-                [partial(mul, x if d == UPPER else 1) for d in both.offsets], balls.powering
-            )
-            for x in (-h, -h - h)
-        )
+        h = field(1) >> precision // 2
+        balls = both.map(partial(to_ball, field), powering_for(field))
+        ways = ([partial(mul, x if d == UPPER else 1) for d in both.offsets] for x in (-h, -2 * h))
+        once, twice = (balls.map_parts(maps, balls.powering) for maps in ways)
         backend = backend_of(once)
         entry = backend.inverse_entry(once, *place)
         if entry.is_zero() and not isinstance(ring, DOUBLES):

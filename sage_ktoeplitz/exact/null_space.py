@@ -40,7 +40,6 @@ from ..rings.attempts import demand, offered
 from ..rings.numbers import GUARD_BITS, is_finite_number, round_number
 from ..rings.structure import (
     COMPLEX,
-    FLOATS,
     Entries,
     Ring,
     Scalar,
@@ -151,9 +150,7 @@ def _ratios(chain: SageLayout) -> list[Scalar] | None:
 
 
 def _from_ratios(ratios: Entries) -> list[Scalar]:
-    products: Iterable[Scalar] = accumulate(
-        ratios, lambda last, ratio: last * ratio if ratio else last
-    )
+    products: Iterable[Scalar] = accumulate(ratios, lambda last, x: last * x if x else last)
     return [x if ratio else ratio for x, ratio in zip(products, ratios, strict=True)]
 
 
@@ -263,7 +260,7 @@ def _in_echelon_form(ambient: Any, generators: list[list[Scalar]]) -> Any:
     return module
 
 
-def submodule(ring: Ring, n: int, generators: list[list[Scalar]], basis: str) -> Any:
+def submodule(ring: Ring, n: int, generators: list[list[Scalar]], basis: str, rounds: bool) -> Any:
     """Return the span of a kernel's generators, with a basis of a kind that Sage names."""
     ambient = free_module(ring, n)
     ours = ring is ZZ or (is_field(ring) and (ring.is_exact() or is_symbolic(ring)))
@@ -274,7 +271,6 @@ def submodule(ring: Ring, n: int, generators: list[list[Scalar]], basis: str) ->
     if basis == "pivot":
         rows = echelon_rows(ring, (v[::-1] for v in generators))
         generators = [v.list()[::-1] for v in reversed(rows)]
-    rounds = isinstance(ring, FLOATS)
     if is_domain(ring) and (basis != "echelon" or rounds):
         module = offered(ambient, "submodule_with_basis", generators, not (ours or rounds))
     else:

@@ -20,16 +20,16 @@ of at most ``4w`` rows, and two ranges join by adding their matrices where they 
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import chain
 from math import comb
 from operator import mul
 from typing import Any, NamedTuple
 
 from sage.matrix.matrix_space import MatrixSpace
-from sage.structure.element import Element
 
 from .. import tuning
 from ..evaluation.layouts import SageLayout, exact_layout, over, ring_of
-from ..evaluation.powering.bounded import SquaringPowering
+from ..formulas.banded.subsets import Transfer, Transfers
 from ..layout.changes import at_bandwidths
 from ..layout.entrywise import entry_pairs, row_times
 from ..layout.layout import DIAGONAL
@@ -42,11 +42,11 @@ from ..rings.structure import (
     is_finite,
     is_modular,
     is_number_ring,
-    is_surely_zero,
     is_zero,
 )
 from ..rings.units import known_inverse, retracted, ring_of_fractions
 from .blocks import narrow_strands
+from .ring_band import recurrences_for
 
 #: For each set of matched rows, the sum of the terms that lead to it.
 _Sums = dict[int, Scalar]
@@ -78,50 +78,42 @@ def _matched(sums: _Sums, rows: Sequence[Sequence[tuple[int, Scalar]]], zero: Sc
 
 
 def _repeated(
-    ends: list[_Sums], through: Callable[[_Sums], _Sums], m: int, powering: Any
-) -> list[_Sums]:
-    """Take some sums through ``m`` periods. Squaring goes on while it is cheaper than a pass."""
-    period, waiting = dict[int, _Sums](), [mask for sums in ends for mask in sums]
-    while waiting:
-        if (mask := waiting.pop()) not in period:
-            period[mask] = through({mask: powering.one})
-            waiting += period[mask]
-    watch, left = powering.watch(m), m
-    while left:
-        if all(sums.keys() <= {mask} for mask, sums in period.items()):  # As for three diagonals.
-            kept = {mask for sums in ends for mask in sums if period[mask]}
-            period |= {mask: {mask: powering.power(period[mask][mask], left)} for mask in kept}
-            return [row_times(sums, period) for sums in ends]
-        if left % 2 or left * len(ends) <= len(period):
-            ends, left = [row_times(sums, period) for sums in ends], left - 1
-            continue
-        products = sum(len(sums) ** 2 for sums in period.values()) * left.bit_length()
-        require_work(products * OPERATION_STEPS, "the Pfaffian", _ANY_WIDTH)
-        period, left = {mask: row_times(sums, period) for mask, sums in period.items()}, left // 2
-        if isinstance(powering, SquaringPowering):
-            for sums in period.values():
-                sums.update({mask: powering.truncated(x, m) for mask, x in sums.items()})
-        if watch:
-            watch((powering.zero, *(x for sums in period.values() for x in sums.values())))
+    ends: Transfer[Scalar], through: Callable[[_Sums], _Sums], m: int, powering: Any
+) -> Transfer[Scalar]:
+    """Take the sums from each origin through ``m`` periods."""
+    transfers = Transfers(recurrences_for(powering))
+    period = transfers.matrix(chain(*ends.values()), through)
+    if all(sums.keys() <= {mask} for mask, sums in period.items()):  # As for three diagonals.
+        power = {s: {t: powering.power(x, m) for t, x in period[s].items()} for s in period}
+        return {origin: row_times(sums, power) for origin, sums in ends.items()}
+    # In passes through one period's matrix: each power of it costs about its order squared.
+    passes, powered = m * len(ends), len(period) ** 2 + len(period) * m.bit_length()
+    entries = sum(map(len, period.values()))
+    require_work(min(passes, powered) * entries * OPERATION_STEPS, "the Pfaffian", _ANY_WIDTH)
+    if passes > powered or not powering.stepwise:
+        return transfers.powered(ends, period, m)
+    for _ in range(m):
+        ends = {origin: row_times(sums, period) for origin, sums in ends.items()}
     return ends
 
 
 def by_matchings(layout: Any) -> Scalar:
     """Return the Pfaffian of a band with equal bandwidths, with only ``+``, ``-`` and ``*``."""
-    zero, offsets = layout.zero, range(1, layout.upper + 1)
-    origins = range(2**layout.upper if layout.cyclic else 1)
-    ends = [{mask: layout.one} for mask in origins]
+    zero, offsets = layout.zero, range(layout.upper + 1)
+    is_blank = recurrences_for(layout.powering).is_zero
+    ends = {mask: {mask: layout.one} for mask in range(2**layout.upper if layout.cyclic else 1)}
     for first, length in layout.runs(0, layout.n):
-        rows: list[list[tuple[int, Scalar]]] = [[] for _ in layout.pattern(DIAGONAL, first, length)]
-        for d in offsets:
-            for row, x in zip(rows, layout.pattern(d, first, length), strict=True):
-                row += [] if isinstance(x, Element) and is_surely_zero(x) else [(1 << d, x)]
+        rows = [
+            [(1 << d, x) for d, x in enumerate(row, 1) if not is_blank(x)]
+            for _, *row in zip(*(layout.pattern(d, first, length) for d in offsets), strict=True)
+        ]
+        rows *= 1 + len(rows) % 2  # Each row changes the parity of a set, and two rows keep it.
         m, r = divmod(length, len(rows))
         if m > 1:
             ends = _repeated(ends, partial(_matched, rows=rows, zero=zero), m, layout.powering)
-        ends = [_matched(sums, rows * (m == 1) + rows[:r], zero) for sums in ends]
+        ends = {s: _matched(sums, rows * (m == 1) + rows[:r], zero) for s, sums in ends.items()}
     total = zero
-    for mask, sums in zip(origins, ends, strict=True):
+    for mask, sums in ends.items():
         term = sums.get(mask, zero)
         total = total - term if mask.bit_count() % 2 else total + term
     return total

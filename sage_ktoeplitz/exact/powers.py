@@ -8,7 +8,7 @@ Each of the first three takes the cheapest of these ways, on each strand of the 
   those of the inverse's powers the coefficients of ``adj(T - z)[i, j] / det(T - z)``. A far one
   takes ``log e`` products of polynomials of degree ``n``. These formulas also run on complex balls.
 - A circulant is itself a polynomial; see :mod:`sage_ktoeplitz.exact.circulants`.
-- A small, wide matrix is squared as a dense one.
+- A small, wide matrix is squared as a dense one, and so is its inverse.
 
 The whole power is a wider band, which is walked until it fills the matrix, and is squared after.
 """
@@ -26,10 +26,12 @@ from sage.rings.integer_ring import ZZ
 from .. import tuning
 from ..evaluation.layouts import S, SageLayout, over, ring_of
 from ..evaluation.series import PRODUCT_SIZE, BallSeries, Series, Truncated, series_for
+from ..evaluation.values import singular
 from ..evaluation.walks import (
     ELEMENT_STEPS,
     TRIAL_STEPS,
     Walker,
+    dense_matrix,
     occupied,
     power_bytes,
     power_width,
@@ -100,20 +102,32 @@ def _series_steps(layout: SageLayout, series: Series, e: int, size: int = 0, row
     """Estimate the work of a coefficient ``e`` from the polynomial of all or some ``rows``."""
     n, width = rows or layout.n, layout.lower + layout.upper
     product = n * n.bit_length() * (2 + size // 4) if series.fast else 4 * n * n * ELEMENT_STEPS
-    # The determinant of a wide band has exponentially many states.
-    return product * (2 ** min(width, 24) + (e // n).bit_length()) + tuning.POLYNOMIAL_SETUP
+    # The determinant of a wide band has exponentially many states. Where rounding leaves it no
+    # other way, each of them goes through every row, or their matrix is squared.
+    products = 2 ** min(width, 24)
+    if width > tuning.NARROW_WIDTH and not series.ring.is_exact():
+        products *= min(products**2, layout.n * width)
+    return product * (products + (e // n).bit_length()) + tuning.POLYNOMIAL_SETUP
 
 
 def _by_squaring(layout: SageLayout, e: int, size: int, columns: int) -> Any:
-    """Return a positive power as a dense matrix, if compiled products beat both other ways."""
-    n, ring = layout.n, ring_of(layout)
-    steps = _squaring_steps(layout, e)
-    others = walk_steps(layout, e, columns), _series_steps(layout, series_for(layout, e), e)
+    """Return a power as a dense matrix, if compiled products beat both other ways."""
+    n, ring, count = layout.n, ring_of(layout), abs(e)
+    ring, steps = ring if e > 0 else ring_of_fractions(ring), _squaring_steps(layout, e)
+    others = [_series_steps(layout, series_for(layout, count), count)]
+    others += [walk_steps(layout, e, columns)] * (e > 0)
     if steps > min(others) or n * n * (size + 8) > current_limit() >> 4 or not _is_compiled(ring):
         return None
+    if not (e > 0 or (e and is_field(ring))):
+        return None
     require_work(steps, "the power", CHEAPER)
-    entries = {(i, j): x for i, row in enumerate(layout.rows()) for j, x in row.items()}
-    return squared(MatrixSpace(ring, n)(entries), e)
+    base = dense_matrix(over(layout, ring))
+    try:
+        return squared(base if e > 0 else ~base, count)
+    except ZeroDivisionError:
+        if ring.is_exact():
+            raise singular() from None
+        return base * ~layout.zero  # Balls too wide to show the inverse. The caller adds bits.
 
 
 def _walks(layout: SageLayout, series: Series, e: int, size: int, columns: int = 1) -> bool:
@@ -202,15 +216,14 @@ def entry(layout: SageLayout, e: int, i: int, j: int) -> Scalar:
         return zeros[0] if (i - j) % g else entry(holding(parts, i), e, i // g, j // g)
     if circulant := _as_circulant(layout, e, layout.n):
         return circulant.power(e)[(i - j) % layout.n]
+    if layout.n == 1 and e >= 0:
+        return layout.powering.power(layout.entry(0, 0), e)
+    size = _require(layout, e, i, layout.n) if e >= 0 else 0
+    if (whole := _by_squaring(layout, e, size, 1)) is not None:
+        return whole[i, j]
     if e < 0:
         return _inverse_term(layout, -e, lambda shifted, *_: shifted.adjugate_entry(i, j))
-    series = series_for(layout, e)
-    if layout.n == 1:
-        return layout.powering.power(layout.entry(0, 0), e)
-    size = _require(layout, e, i, layout.n)
-    if e and (whole := _by_squaring(layout, e, size, 1)) is not None:
-        return whole[i, j]
-    if _walks(layout, series, e, size):
+    if _walks(layout, series := series_for(layout, e), e, size):
         walker = Walker(layout, e)
         return walker.elements(walker.last(walker.column(j))[i : i + 1])[0]
     return series.term(*_fraction(layout, series, i, j), layout.n, e)
@@ -268,6 +281,8 @@ def trace(layout: SageLayout, e: int) -> Scalar:
     if circulant := _as_circulant(layout, e, layout.n):
         return ring(layout.n) * circulant.power(e)[0]
     if e < 0:
+        if (whole := _by_squaring(layout, e, 0, 1)) is not None:
+            return whole.trace()
         return _inverse_term(layout, -e, lambda _, f, series, d: _derivative(series, f, d))
     if e > layout.period_at(layout.longest_run()[0]):  # The power may span several diagonal blocks.
         blocks = diagonal_blocks(layout)
@@ -286,6 +301,8 @@ def _applied(layout: SageLayout, e: int, vectors: Sequence[Entries]) -> list[lis
         return circulant.times(e, vectors)
     n, series, columns = layout.n, series_for(layout, abs(e)), len(vectors)
     size = _require(layout, abs(e), n // 2, n * columns)
+    if (whole := _by_squaring(layout, e, size, columns)) is not None:
+        return [[series.dot(row, v) for row in whole] for v in vectors]
     if e >= 0 and walk_steps(layout, e - n, columns) <= _series_steps(layout, series, e):
         require_walk(layout, e, size, CHEAPER, columns)
         walker = Walker(layout, e)
@@ -296,9 +313,7 @@ def _applied(layout: SageLayout, e: int, vectors: Sequence[Entries]) -> list[lis
         weights = series.listed(series.residue(e, pencil(layout, series, True).det(), n), n)
     else:
         weights, layout = _inverse_weights(layout, -e)
-    return Walker(layout, abs(e)).polynomial(
-        weights, [list(map(ring_of(layout), v)) for v in vectors]
-    )
+    return Walker(layout, abs(e)).polynomial(weights, (map(ring_of(layout), v) for v in vectors))
 
 
 @_with_advice()
@@ -321,9 +336,8 @@ def is_one(layout: SageLayout, e: int) -> bool:
     for side in (sides := (layout, layout.transposed())):
         p, last = side.lower, side.stream(-side.lower, 0, max(n - side.lower, 0))
         ends = {*range(min(p, n)), *range(n - side.upper * side.cyclic, n)}
-        needed.append(
-            ends | {t + p for t, x in enumerate(last) if not p or known_inverse(x) is None}
-        )
+        stuck = {t + p for t, x in enumerate(last) if not p or known_inverse(x) is None}
+        needed.append(ends | stuck)
     side, places = min(zip(sides, needed, strict=True), key=lambda pair: len(pair[1]))
     require_items(n * len(places), "the power", CHEAPER)
     vectors = [[side.one if i == j else side.zero for i in range(n)] for j in places]
@@ -355,9 +369,8 @@ def _squaring_steps(layout: SageLayout, e: int) -> int:
     ring, products = ring_of(layout), layout.n**3 * e.bit_length()
     if not _is_compiled(ring):
         return products * ELEMENT_STEPS
-    return tuning.SQUARING_SETUP + (
-        products // ELEMENT_STEPS if fits_words(ring) or isinstance(ring, DOUBLES) else products
-    )
+    in_words = fits_words(ring) or isinstance(ring, DOUBLES)
+    return tuning.SQUARING_SETUP + (products // ELEMENT_STEPS if in_words else products)
 
 
 def _overflow(ring: Ring) -> OverflowError:

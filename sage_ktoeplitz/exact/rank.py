@@ -13,7 +13,7 @@ that shows the rank has O(n) digits, and so O(n) prime factors. A random prime w
 than ``n`` has is one of them with a chance below 2^-128, if an entry has under 2^50 digits.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache, partial
 from itertools import count
@@ -51,7 +51,6 @@ from ..rings.structure import (
     NUMERIC,
     POLYNOMIAL_RINGS,
     Ring,
-    Scalar,
     fraction_field,
     is_finite,
     is_modular,
@@ -114,17 +113,22 @@ def random_prime(bits: int) -> int:
 
 
 @cache
-def _random_field(bits: int, index: int) -> Ring:
-    """Return one of a sequence of fields that is drawn once, since each takes time to make."""
-    return GF(random_prime(bits), proof=False)
+def _drawn_prime(bits: int, index: int) -> int:
+    """Return one of a sequence that is drawn once, since a prime and its ring take time to make."""
+    return random_prime(bits)
+
+
+def _primes_for(n: int) -> Iterator[int]:
+    """Iterate without end over random primes that suit a matrix of size ``n``."""
+    return (_drawn_prime(_PRIME_BITS + n.bit_length(), index) for index in count())
 
 
 def modulo_random_prime(ring: Ring, n: int, image: Callable[[Ring, Reduction], X]) -> X:
     """Return ``image(field, reduction)`` at a prime that suits a matrix of size ``n``."""
     require_main_thread("building a finite field")
-    indices = count()
+    primes = _primes_for(n)
     while True:
-        field = _random_field(_PRIME_BITS + n.bit_length(), next(indices))
+        field = GF(next(primes), proof=False)
         if reduction := reduction_to(ring, field, SystemRandom()):
             with suppress(ZeroDivisionError):  # The prime divides a denominator.
                 return image(field, reduction)
@@ -137,21 +141,13 @@ def without_growth(layout: SageLayout) -> SageLayout:
     return modulo_random_prime(ring, layout.n, lambda field, f: layout.map(f, powering_for(field)))
 
 
-def _reduction(ring: Ring, p: int) -> Callable[[Scalar], int]:
-    """Return a map modulo ``p``, with random values for variables. It raises ZeroDivisionError."""
-    if ring is ZZ or ring is QQ:
-        return lambda x: int(x % ZZ(p))
-    if (reduce := reduction_to(ring, Zmod(p), SystemRandom())) is None:
-        raise ZeroDivisionError
-    return lambda x: int(reduce(x))
-
-
 def _nullity_modulo(layout: SageLayout, p: int) -> int | None:
-    try:
-        reduced = layout.map(_reduction(ring_of(layout), p), Powering(0, 1))
-    except ZeroDivisionError:
-        return None
-    return relations.nullity(reduced, ModularPivoting(p))
+    """Return the nullity modulo ``p``, with random values for variables, if that has a meaning."""
+    with suppress(ZeroDivisionError):  # The prime divides a denominator.
+        if reduction := reduction_to(ring_of(layout), Zmod(p), SystemRandom()):
+            reduced = layout.map(lambda x: int(reduction(x)), Powering(0, 1))
+            return relations.nullity(reduced, ModularPivoting(p))
+    return None
 
 
 def _of_strand(layout: SageLayout) -> int:
@@ -170,14 +166,11 @@ def _of_strand(layout: SageLayout) -> int:
         if (rational or not is_number_ring(ring)) and _nullity_modulo(layout, _WORD_PRIME) == 0:
             return 0
         if layout.n * len(layout.offsets) > tuning.EXACT_RANK_ENTRIES:
-            bits = _PRIME_BITS + layout.n.bit_length()
-            while (found := _nullity_modulo(layout, random_prime(bits))) is None:
-                pass
-            return found
+            found = (_nullity_modulo(layout, p) for p in _primes_for(layout.n))
+            return next(x for x in found if x is not None)
     elif not is_finite(ring):
-        with suppress(
-            NotImplementedError, SizeLimitError
-        ):  # It needs no division, and no test on the way.
+        # The determinant needs no division, and no test on the way.
+        with suppress(NotImplementedError, SizeLimitError):
             if not vanishes(layout):
                 return 0
     if is_symbolic(ring):
@@ -197,7 +190,7 @@ def _of_strand(layout: SageLayout) -> int:
 def band_nullity(layout: SageLayout) -> int:
     """Return the dimension of the kernel. Floats are taken as exact."""
     ring = ring_of(layout)
-    require_domain(ring, "rank()", "eigenspace_generators(0) gives the kernel")
+    require_domain(ring, "rank()", _INSTEAD)
     if isinstance(ring, NUMERIC):
         layout = exact_layout(layout)[0]
     if isinstance(ring_of(layout), abc.AlgebraicField_common):

@@ -19,6 +19,7 @@ from sage.matrix.matrix2 import Matrix
 from sage.matrix.matrix_space import MatrixSpace
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.integer_ring import ZZ
+from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 from sage.structure.element import Element
@@ -27,7 +28,7 @@ from .. import tuning
 from ..compat import PolynomialRing_generic
 from ..evaluation.layouts import SageLayout, cleared, over, ring_of
 from ..evaluation.powering.bounded import SquaringPowering, WordModulusPowering
-from ..evaluation.walks import Walker
+from ..evaluation.walks import Walker, dense_matrix
 from ..formulas.banded.band import Band
 from ..formulas.polynomials import ListPolynomial
 from ..formulas.powering import Powering
@@ -53,7 +54,7 @@ from ..rings.structure import (
 from ..rings.units import known_inverse, retracted, ring_of_fractions
 from ..rings.words import fits_words
 from . import band_determinant
-from .band_determinant import berkowitz_cost, complements, plan, require_width
+from .band_determinant import berkowitz_cost, complements, plan, require_width, sage_ring
 from .blocks import narrow_strands
 from .null_space import kernel_generators
 from .rank import band_nullity
@@ -115,6 +116,18 @@ class WordModulusRecurrences(CompiledRecurrences):
         return super().residue(chi, m, ahead) if found is None else list(found.list())
 
 
+class QuotientRecurrences(RingRecurrences):
+    """Polynomials modulo one. Sage multiplies their lifts several times sooner."""
+
+    def residue(self, chi: Sequence[Scalar], m: int, ahead: int = 0) -> list[Scalar]:
+        lifts, modulus = (
+            Recurrences(Powering(self.zero.lift(), self.one.lift())),
+            self.ring.modulus(),
+        )
+        lifts.tidy = lambda f: f % modulus
+        return list(map(self.ring, lifts.power_of_x([c.lift() for c in chi], m, None)))
+
+
 class UnivariateRecurrences(RingRecurrences):
     """Numbers, and polynomials in one variable over them, whose growth has a simple bound."""
 
@@ -158,17 +171,13 @@ def recurrences_for(powering: Powering[Scalar]) -> Recurrences[Scalar]:
         return CompiledRecurrences(powering)
     if isinstance(ring, PolynomialRing_generic) and has_fast_polynomials(ring.base_ring()):
         return UnivariateRecurrences(powering)
+    if isinstance(ring, PolynomialQuotientRing_generic) and fits_words(ring.base_ring()):
+        return QuotientRecurrences(powering)
     return RingRecurrences(powering)
 
 
 #: So many operations of compiled code on words take as long as one on Sage's elements.
 _COMPILED = 200
-
-
-def _by_hessenberg(band: Band[Scalar]) -> list[Scalar]:
-    entries = {(i, j): x for i, row in enumerate(band.rows()) for j, x in row.items()}
-    matrix = MatrixSpace(ring_of(band), band.n)(entries)
-    return list(Matrix.charpoly(matrix, algorithm="hessenberg"))
 
 
 def written_out(band: Band[Scalar]) -> list[Scalar] | None:
@@ -194,7 +203,9 @@ def written_out(band: Band[Scalar]) -> list[Scalar] | None:
         return None
     require_width(band, cost)
     require(8 * n * n, "the rows of so wide a band", "det() of x - B at a number x stays small")
-    return _by_hessenberg(band) if hessenberg else band.recurrences.charpoly(list(band.rows()))
+    if hessenberg:
+        return list(Matrix.charpoly(dense_matrix(band), algorithm="hessenberg"))
+    return band.recurrences.charpoly(list(band.rows()))
 
 
 _CHEAPER = "adjugate_entry() and inverse_entry() give one entry"
@@ -211,7 +222,7 @@ def by_cayley_hamilton(
 ) -> list[list[Scalar]]:
     """Return the adjugate times some vectors. It is ``(chi(B) - chi(0)) / B``, up to sign."""
     weights = list(chi[1:] if band.n % 2 else map(band.powering.negate, chi[1:]))
-    if band_determinant.sage_ring(band) is not None:
+    if sage_ring(band) is not None:
         return Walker(band, band.n).polynomial(weights, vectors)
     results = []
     for vector in vectors:
@@ -243,7 +254,7 @@ class RingBand(Band[Scalar]):
     @cached_property
     def _sweep_cost(self) -> int | None:
         """The operations of one walk through every row, unless the band is far too wide."""
-        walk = band_determinant.plan(self)
+        walk = plan(self)
         return walk.stepwise_cost if walk else None
 
     def _is_wide(self) -> bool:
@@ -253,7 +264,7 @@ class RingBand(Band[Scalar]):
         """Return whether subsets beat another way. Refuse if neither will finish."""
         # A list takes two walks in each direction, and two pairings.
         cost = min(6 * self._sweep_cost if self._sweep_cost else other_cost, other_cost)
-        band_determinant.require_width(self, cost)
+        require_width(self, cost)
         return cost < other_cost
 
     @cached_property
@@ -265,7 +276,7 @@ class RingBand(Band[Scalar]):
     @cached_property
     def _eliminates(self) -> bool:
         """Whether elimination, where it works, beats the sweeps."""
-        ring = band_determinant.sage_ring(self)
+        ring = sage_ring(self)
         if ring is None or not ring.is_exact() or is_symbolic(ring):
             return False
         return is_finite(ring) or (self._is_wide() and not _has_several_variables(ring))
@@ -312,7 +323,7 @@ class RingBand(Band[Scalar]):
 
     @cached_property
     def _charpoly(self) -> list[Scalar]:
-        if not is_modular(ring := band_determinant.sage_ring(self)):
+        if not is_modular(ring := sage_ring(self)):
             return self.recurrences.charpoly(list(self.rows()))
         x = PolynomialRing(ring, "x").gen()
         return written_out(self) or over(self, x.parent()).subtracted_from(x).det().list()
@@ -326,13 +337,9 @@ class RingBand(Band[Scalar]):
         if self._factored:
             factors, det = self._factored
             return self._times_det(factors.solve(list(map(det.parent(), vector))), det)
-        if (
-            is_modular(band_determinant.sage_ring(self))
-            and self._is_wide()
-            and self.det().is_unit()
-        ):
+        if is_modular(sage_ring(self)) and self._is_wide() and self.det().is_unit():
             return self._times_det(eliminate(self, vector), self.det())
-        if self._can_sweep(band_determinant.berkowitz_cost(self)):
+        if self._can_sweep(berkowitz_cost(self)):
             return super().adjugate_times(vector)
         return by_cayley_hamilton(self, self._charpoly, [vector])[0]
 
@@ -343,9 +350,7 @@ class RingBand(Band[Scalar]):
 
     def adjugate_diagonal(self) -> list[Scalar]:
         if self._strands:
-            return self._by_strands(
-                lambda strand, _: strand.adjugate_diagonal(), [self.zero] * self.n
-            )
+            return self._by_strands(lambda x, _: x.adjugate_diagonal(), [self.zero] * self.n)
         if self._outer_product:
             column, row = self._outer_product
             return self._times_det(list(map(mul, column, row)), column[0].parent().one())
@@ -372,7 +377,7 @@ class RingBand(Band[Scalar]):
 
     def adjugate_rows(self, scale: Scalar) -> Iterator[list[Scalar]]:
         """Over the integers, row ``i`` of ``B adj(B) = det(B)`` gives row ``i + upper``."""
-        n, q, ring = self.n, self.upper, band_determinant.sage_ring(self)
+        n, q, ring = self.n, self.upper, sage_ring(self)
         if ring is QQ and (found := cleared(self)):
             scale = scale / found[1] ** (n - 1)
             return ([scale * x for x in row] for row in found[0].adjugate_rows(ZZ.one()))

@@ -20,18 +20,15 @@ from sage.rings import abc
 from sage.rings.rational_field import QQ
 
 from .. import tuning
-from ..evaluation.layouts import SageLayout, exact_layout, in_number_field, over, ring_of
-from ..evaluation.series import FastSeries, series_for
+from ..evaluation.layouts import SageLayout, in_number_field, over, ring_of
+from ..evaluation.series import FastSeries
 from ..evaluation.values import is_long, residues, vanishes
 from ..formulas.minors import is_open_chain
 from ..formulas.reducible import has_open_way
 from ..limits import OPERATION_STEPS, ROW_STEPS, require_items, require_work
 from ..rings.atoms import without_decimals
 from ..rings.covers import polynomial_ring
-from ..rings.numbers import round_number
 from ..rings.structure import (
-    FLOATS,
-    NUMERIC,
     Scalar,
     is_symbolic,
     is_vague,
@@ -41,6 +38,7 @@ from . import powers
 from .blocks import diagonal_blocks, summands
 from .charpoly import charpoly, coefficients
 from .fields import RationalFunctions, required_field
+from .generalized_inverses import low_terms
 from .normal_forms import invariant_factors
 from .rank import rank, without_growth
 
@@ -99,9 +97,6 @@ def minimal_polynomial(layout: SageLayout, var: str) -> Scalar:
     """Return the minimal polynomial."""
     ring = ring_of(layout)
     polynomials = polynomial_ring(ring, var)
-    if isinstance(ring, FLOATS):
-        exact = minimal_polynomial(exact_layout(layout)[0], var)
-        return polynomials([round_number(c, ring) for c in exact])
     field = required_field(ring, "minpoly()", _ANY_RING)
     if not layout.n:
         return polynomials.one()
@@ -112,23 +107,15 @@ def minimal_polynomial(layout: SageLayout, var: str) -> Scalar:
             f"this minimal polynomial needs greatest common divisors, which {ring} is too inexact "
             "for; use an exact ring, or charpoly()"
         )
-    return polynomials(
-        _of_expressions(layout) if is_symbolic(ring) else _over_field(over(layout, field)).list()
-    )
-
-
-def _low_coefficients(layout: SageLayout, terms: int) -> list[Scalar]:
-    """Return the first coefficients of the characteristic polynomial, at any size."""
-    return list(powers.pencil(layout, series_for(layout, terms), True, terms).det().coefficients)
+    found = _of_expressions(layout) if is_symbolic(ring) else _over_field(over(layout, field))
+    return polynomials(list(found))
 
 
 def _one_block(layout: SageLayout, terms: int) -> Counter[int]:
     """The only block is as long as the root 0 of the characteristic polynomial is multiple."""
-    if terms == 2 and any(residues(layout, lambda image: _low_coefficients(image, 2)[1])):
+    if terms == 2 and any(residues(layout, lambda image: low_terms(image, 2)[1])):
         return Counter([1])
-    lowest = enumerate(
-        _low_coefficients(without_growth(layout) if is_long(layout) else layout, terms)
-    )
+    lowest = enumerate(low_terms(without_growth(layout) if is_long(layout) else layout, terms))
     return Counter(islice((m for m, c in lowest if not _vanishes(c)), 1))
 
 
@@ -185,15 +172,11 @@ def _nilpotent_blocks(layout: SageLayout, nullity: int) -> Counter[int]:
     return _lengths(without_growth(layout), _several_blocks)
 
 
-def jordan_blocks(
-    layout: SageLayout, value: Scalar, rank_of: Callable[[SageLayout], int]
-) -> list[tuple[int, int]]:
+def jordan_blocks(layout: SageLayout, value: Scalar) -> list[tuple[int, int]]:
     """Return the sizes of the Jordan blocks of an eigenvalue with their counts, largest first."""
-    if isinstance(ring_of(layout), NUMERIC):
-        layout, (value,) = exact_layout(layout, value)
     field = required_field(ring_of(layout), "jordan_blocks()", _ANY_RING)
     shifted = over(layout.subtracted_from(value), field)
     if isinstance(field, abc.AlgebraicField_common):
         shifted = in_number_field(shifted)[0]
-    blocks = _nilpotent_blocks(shifted, layout.n - int(rank_of(shifted)))
+    blocks = _nilpotent_blocks(shifted, layout.n - rank(shifted))
     return sorted((+blocks).items(), reverse=True)

@@ -6,17 +6,17 @@ It is the sum of ``exp(r) q(T)`` over the eigenvalues ``r``, where the polynomia
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from itertools import accumulate, islice
 from math import factorial
+from operator import methodcaller
 from typing import Any
 
 from sage.matrix.matrix_space import MatrixSpace
-from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import QQbar
-from sage.rings.rational_field import QQ
 
-from ..evaluation.layouts import SageChain, over, ring_of
+from ..evaluation.layouts import SageChain, in_number_field, over, ring_of
 from ..evaluation.series import Series, series_for
 from ..evaluation.walks import Walker
 from ..limits import ROW_STEPS, require_items, require_work
@@ -24,13 +24,16 @@ from ..rings.attempts import offered
 from ..rings.expressions import simplified
 from ..rings.structure import Ring, Scalar
 from ..rings.threads import require_main_thread
-from .eigenvalues import distinct, with_multiplicities
+from .closed_form import symbolic, symbolic_ring
+from .eigenvalues import with_multiplicities
+from .fields import in_first_field
 from .powers import pencil
 
+_Map = Callable[[Scalar], Scalar]
 #: An eigenvalue in a field of its own, its multiplicity, and that field's maps into the symbols.
-_Root = tuple[Scalar, int, Sequence[Callable[[Scalar], Scalar]]]
+_Root = tuple[Scalar, int, Sequence[_Map]]
 _CHEAPER = "exp_entry() gives one entry, once every symbol has a value"
-#: Terms are simplified for roots of fewer characters. With Cardano's that takes minutes, or fails.
+#: Terms are expanded and simplified for roots of fewer characters. With Cardano's it takes minutes.
 _SHORT_ROOT = 120
 
 
@@ -55,24 +58,23 @@ def _share(
     return series.listed(local * series.make(quotients[multiplicity]), len(polynomial) - 1)
 
 
-def _rational_roots(polynomial: list[Scalar], symbols: Ring) -> Iterator[_Root]:
+def _algebraic_roots(polynomial: list[Scalar], embedding: _Map, symbols: Ring) -> Iterator[_Root]:
     """Conjugate eigenvalues share one computation, in their number field."""
 
-    def at(root: Scalar) -> Callable[[Scalar], Scalar]:
-        return lambda x: symbols(sum(c * root**m for m, c in enumerate(x.list()))).expand()
+    def at(root: Scalar, show: _Map) -> _Map:
+        r, number = show(root), cache(lambda c: show(QQbar(embedding(c))))
+        return lambda x: symbols(sum(number(c) * r**m for m, c in enumerate(x.list()))).expand()
 
-    for f, multiplicity in PolynomialRing(QQ, "x")(polynomial).factor():
-        roots = f.roots(QQbar, multiplicities=False)
+    for f, multiplicity in PolynomialRing(polynomial[0].parent(), "x")(polynomial).factor():
+        roots = PolynomialRing(QQbar, "x")(list(map(embedding, f))).roots(multiplicities=False)
         # Radicals of a higher degree are longer than the number is useful.
-        values = [r.radical_expression() if f.degree() <= 2 else r for r in roots]
-        yield f.parent().quotient(f).gen(), multiplicity, list(map(at, values))
+        show = symbolic if f.degree() <= 2 else QQbar
+        yield f.parent().quotient(f).gen(), multiplicity, [at(r, show) for r in roots]
 
 
 def matrix(layout: SageChain) -> Any:
     """Return the exponential over the symbolic ring."""
-    from sage.symbolic.ring import SR
-
-    ring, n = ring_of(layout), layout.n
+    ring, n, SR = ring_of(layout), layout.n, symbolic_ring()
     if offered(ring, "characteristic") != 0 or not (
         SR.has_coerce_map_from(ring) or QQbar.has_coerce_map_from(ring)
     ):
@@ -80,27 +82,24 @@ def matrix(layout: SageChain) -> Any:
     require_items(8 * n**3, "the exponential in symbols", _CHEAPER)
     require_work(n**4 * ROW_STEPS, "the exponential in symbols", _CHEAPER)
     require_main_thread("exp()")
-    field = QQ if ring is ZZ or ring is QQ else QQbar if QQbar.has_coerce_map_from(ring) else SR
-    layout = over(layout, field)
+    layout = over(layout, QQbar if QQbar.has_coerce_map_from(ring) else SR)
+    numbers = in_first_field(layout, [QQbar])
+    layout, embedding = (layout, None) if numbers is None else in_number_field(numbers)
     series = series_for(layout, n)
     polynomial = series.listed(pencil(layout, series, True).det(), n + 1)
-    roots: list[_Root] = []
-    if field is QQ:
-        roots += _rational_roots(polynomial, SR)
-    elif field is QQbar:
-        found = PolynomialRing(QQbar, "x")(polynomial).roots()
-        roots += [(r, m, [lambda x: SR(x.radical_expression())]) for r, m in found]
+    if embedding is not None:
+        roots = list(_algebraic_roots(polynomial, embedding, SR))
     else:
-        found = distinct(with_multiplicities(layout, extend=False))
+        found = with_multiplicities(layout, extend=False)
         if sum(m for _, m in found) < n:
             raise NotImplementedError(f"Sage finds no formula for the eigenvalues; {_CHEAPER}")
-        roots += [(r, m, [simplified if len(repr(r)) < _SHORT_ROOT else SR]) for r, m in found]
+        roots = [(r, m, [simplified if len(repr(r)) < _SHORT_ROOT else SR]) for r, m in found]
     walker = Walker(layout, n)
     columns = [list(islice(walker.walk(walker.column(j)), n)) for j in range(n)]
     entries = [SR.zero()] * n**2
     for root, multiplicity, images in roots:
         field = root.parent()
-        series = Series(field, (lambda x: x.expand()) if field is SR else None)
+        series = Series(field, methodcaller("expand") if simplified in images else None)
         q = _share(series, list(map(field, polynomial)), root, int(multiplicity))
         share = [series.dot(q, [v[i] for v in columns[j]]) for i in range(n) for j in range(n)]
         for image in images:

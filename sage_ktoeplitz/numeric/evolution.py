@@ -45,7 +45,7 @@ from ..evaluation.certified import Certifier, is_accurate, undecided
 from ..evaluation.ladder import climb, precisions
 from ..evaluation.layouts import SageLayout, ring_of
 from ..evaluation.series import series_for
-from ..evaluation.walks import Walker, around, is_unreachable, visited, walk_steps
+from ..evaluation.walks import Walker, around, dense_matrix, is_unreachable, visited, walk_steps
 from ..exact import powers
 from ..exact.blocks import narrow_strands
 from ..formulas.minors import Chain
@@ -64,7 +64,7 @@ from ..rings.numbers import (
 )
 from ..rings.structure import ENCLOSURES, Scalar, is_surely_zero
 from . import arrays
-from .float_powers import TAME, agree, ball_matrix, jittered, product_steps, settled
+from .float_powers import TAME, agree, jittered, product_steps, settled
 from .packed import Array
 from .rounded import warn
 
@@ -172,7 +172,7 @@ class _Exponential:
         require(self.layout.n**2 * precision // 2, "the exponential", cheaper)
         require_work(self._squaring_steps(bits), "the exponential", cheaper)
         balls, t = self._shifted(self.layout, precision)
-        return (t * ball_matrix(balls)).exp() * self._factor(bits)
+        return (t * dense_matrix(balls)).exp() * self._factor(bits)
 
     def times(self, columns: Array, bits: int) -> list[Scalar]:
         """Return the products with some columns of doubles, one column after the other."""

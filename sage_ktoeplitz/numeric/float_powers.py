@@ -17,7 +17,6 @@ from operator import mul
 from typing import Any
 
 import numpy as np
-from sage.matrix.matrix_space import MatrixSpace
 
 from .. import tuning
 from ..evaluation.certified import Certifier, is_accurate, undecided
@@ -25,7 +24,7 @@ from ..evaluation.ladder import climb, precisions
 from ..evaluation.layouts import SageLayout, ring_of
 from ..evaluation.powering import powering_for
 from ..evaluation.values import singular, vanishes
-from ..evaluation.walks import Walker, require_walk
+from ..evaluation.walks import Walker, dense_matrix, require_walk
 from ..exact import powers
 from ..layout.products import square_and_multiply
 from ..limits import require, require_work
@@ -217,12 +216,6 @@ def diagonals(layout: SageLayout, e: int) -> Iterable[tuple[Iterable[tuple[int, 
     return [(positions, rounded(layout, entries, e))]
 
 
-def ball_matrix(balls: SageLayout) -> Any:
-    """Return Arb's dense matrix for a layout of complex balls."""
-    entries = {(i, j): x for i, row in enumerate(balls.rows()) for j, x in row.items()}
-    return MatrixSpace(ring_of(balls), balls.n)(entries)
-
-
 def product_steps(n: int, precision: int) -> int:
     """Estimate the work of one product of Arb's dense matrices."""
     return n**3 * (4 + precision // 64)
@@ -240,7 +233,7 @@ def dense(layout: SageLayout, base: Any, e: int) -> Any:
     def attempt(precision: int) -> list[Scalar] | None:
         require(n * n * precision, "the power", cheaper)
         require_work(product_steps(n, precision) * e.bit_length(), "the power", cheaper)
-        matrix = ball_matrix(certifier.balls(precision, False))
+        matrix = dense_matrix(certifier.balls(precision, False))
         try:
             entries = square_and_multiply(matrix if e > 0 else ~matrix, abs(e), mul).list()
         except ZeroDivisionError:  # The balls are too wide to show that there is an inverse.

@@ -719,7 +719,7 @@ def _check_range(layout: SageLayout) -> None:
     for point in (1, -1, 1j):
         value = balls.subtracted_from(balls.zero.parent()(CBF(point))).det()
         least = (value.below_abs() / (2 * layout.n + 2)).below_abs()
-        advice = "compact_charpoly() evaluates it, and a ball field such as RBF holds it"
+        advice = "a ball field such as RBF holds it, and compact_charpoly() for three diagonals"
         round_ball(least, ring, "a lower bound on the largest coefficient", advice)
 
 

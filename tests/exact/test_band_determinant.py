@@ -38,7 +38,6 @@ def test_determinant_and_cofactors(ring, kind):
 @pytest.mark.parametrize("squares", [False, True])
 @pytest.mark.parametrize("ring", [ZZ, Zmod(12)], ids=str)
 def test_every_stage_may_be_powered(ring, squares, monkeypatch):
-    monkeypatch.setattr(tuning, "GIANT_STEP", 2)
     rng = Random(2)
     for B, rows in random_bands(rng, ring, SMALL, 62, 30):
         B.recurrences.squares = squares

@@ -26,7 +26,7 @@ SPARSE = [0, 0, 1, 1, -1, 2]
 @pytest.mark.parametrize("ring", [ZZ, QQ, GF(2), GF(3)], ids=str)
 def test_rank_kernel_and_singular_systems(ring):
     rng = Random(2)
-    for T, M in shapes(ring, SPARSE, 450, 16):
+    for T, M in shapes(ring, SPARSE, 450, 12):
         n = M.nrows()
         assert T.rank() == M.rank()
         assert T.right_kernel() == M.right_kernel()

@@ -183,3 +183,9 @@ def test_a_shift_of_the_diagonal_shifts_the_minimal_polynomial(kind):
     g = BandedKToeplitz(10, beam, cyclic=True).minpoly()
     assert all(c.is_zero() for c in f - g(f.parent().gen() - shift))
     assert BandedKToeplitz(40, {0: shift, 2: 1, 3: shift}).jordan_blocks(shift) == [(20, 2)]
+
+
+def test_one_jordan_block_in_a_wide_band():
+    lines = {d: d + 9 for d in range(-7, 8)} | {0: -126}
+    generator = BandedKToeplitz(10**18, lines, base_ring=GF(1000003), cyclic=True)
+    assert generator.jordan_blocks(0) == [(1, 1)]

@@ -29,12 +29,11 @@ from ...layout.pattern import Anchored, Family, by_offsets
 from ...limits import OPERATION_STEPS, require_work
 from ...rings.structure import Ring, Scalar, is_surely_zero
 from ..band_determinant import WIDEST_WALK, plan
+from ..relations import Cofactor
 from ..ring_band import RingBand
 
 #: The offsets of the two corners, which both belong to the last site.
 CORNERS = {(-1, 0): UPPER, (0, -1): LOWER}
-#: An entry of the adjugate, or ``None`` for the determinant. A negative index counts from the end.
-Cofactor = tuple[int, int] | None
 
 
 def fits(key: tuple[int, int], n: int) -> bool:

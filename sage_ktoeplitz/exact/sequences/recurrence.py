@@ -3,15 +3,14 @@ A linear recurrence with its first terms: the shortest one that they obey, and t
 
 Over a field the recurrences that a sequence obeys are the multiples of one polynomial. If its
 degree is at most ``d``, the first ``2d`` terms determine it, and Berlekamp and Massey's algorithm
-finds it; the degree is exactly ``d`` if the Hankel determinant of those terms is not zero. In a
-splitting field, term ``m`` is then a sum of ``q(m) r^m`` over the roots ``r``, where the degree of
-``q`` is below the root's multiplicity.
+finds it. In a splitting field, term ``m`` is then a sum of ``q(m) r^m`` over the roots ``r``, where
+the degree of ``q`` is below the root's multiplicity.
 """
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from itertools import islice
 from operator import mul, sub
 from typing import TypeAlias
@@ -20,7 +19,6 @@ from sage.matrix.constructor import matrix
 from sage.modules.free_module_element import vector
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
-from ... import tuning
 from ...rings.structure import (
     ENCLOSURES,
     Ring,
@@ -60,19 +58,6 @@ class Recurrence:
     def telling_terms(self) -> list[Scalar]:
         """Return ``2d`` terms, from which :func:`shortest` finds the recurrence of them all."""
         return list(islice(self, 2 * len(self.initial)))
-
-    def hankel(self) -> Scalar:
-        """Return a determinant that is zero exactly if a shorter recurrence holds, in a domain."""
-        terms, order = self.telling_terms(), len(self.initial)
-
-        @cache
-        def minor(columns: tuple[int, ...]) -> Scalar:
-            row, total = order - len(columns), self.ring.zero()
-            for i, j in reversed(list(enumerate(columns))):
-                total = terms[row + j] * minor(columns[:i] + columns[i + 1 :]) - total
-            return total if columns else self.ring.one()
-
-        return minor(tuple(range(order)))
 
     def minus(self, x: Scalar) -> "Recurrence":
         """Return the sequence less a constant. Its polynomial has the further root 1."""
@@ -133,8 +118,6 @@ def shortest_of_all(
     common = [field.one()]  # The polynomial so far, highest power first.
     for sequence in sequences:
         known = len(common) - 1
-        if not known and order <= tuning.HANKEL_ORDER and not is_zero(sequence.hankel()):
-            return coefficients
         terms = list(map(field, islice(sequence, 2 * order - known)))
         rest = [predicted(common, terms[m - known : m + 1], zero) for m in range(known, len(terms))]
         if (missing := shortest(rest, field, order - known - 1)) is None:

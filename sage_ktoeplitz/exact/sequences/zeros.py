@@ -34,7 +34,6 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 from sage.rings.real_mpfr import RealField
 
-from ... import tuning
 from ...limits import ROW_STEPS, require, require_items, require_work
 from ...rings.free_algebras import cardinality
 from ...rings.structure import Ring, Scalar, is_modular, per_ring
@@ -312,7 +311,7 @@ def _bound(terms: PowerSum) -> int | None:
             losses = [one_term, one_term + two_terms * residues][: 1 + simple]
             slopes = [1 + loss / gap for loss, gap in zip(losses, gaps, strict=False) if gap > 0]
             bounds += [int(4 * x * (1 + x.log())) + cancelling for x in slopes]
-        if bounds and (simple or min(bounds) < tuning.SCANNED_INDICES**2):
+        if bounds and simple:  # The sieve hardly feels a smaller bound.
             break
     return min(bounds, default=None)
 
@@ -392,12 +391,12 @@ def _isolated_zeros(terms: PowerSum) -> Iterator[int]:
         return
     bound, simple = _bound(terms), not any(q.degree() for q in terms.values())
     candidates: Sequence[int]
-    if simple and (bound is None or bound > tuning.SCANNED_INDICES):
+    if simple:
         candidates = _sieve(terms, bound or _UNBOUNDED_REACH)
         decided = bound is not None or not candidates
     else:
         require_work((bound or 0) * ROW_STEPS // 8, "the test of each possible zero", _CHEAPER)
-        candidates, decided = range((bound or tuning.SCANNED_INDICES) + 1), bound is not None
+        candidates, decided = range((bound or _FIRST_MODULUS) + 1), bound is not None
     others = list(extra)
     for image, p in _images(terms, count(2**30), 3):
         candidates, others = _survivors(candidates, image, p), _survivors(others, image, p)

@@ -31,7 +31,7 @@ class Rows(Generic[E]):
     The rows of a layout.
 
     Where a row of an open matrix overhangs the edge it holds anything, and no result depends on
-    that: the period goes on in a stretch that repeats, and elsewhere there is zero. On the highest
+    that: the period goes on in a run that repeats it, and elsewhere there is zero. On the highest
     diagonal there is ``overhang`` instead, if that is given.
     """
 
@@ -53,15 +53,16 @@ class Rows(Generic[E]):
 
     def read(self, start: int, stop: int) -> list[Row[E]]:
         """Return a range of rows."""
-        offsets = range(-self.lower, self.upper + 1) if start < stop else ()
-        return list(zip(*(self._diagonal(d, start, stop) for d in offsets), strict=True))
+        lines = (self._diagonal(d, start, stop) for d in range(-self.lower, self.upper + 1))
+        return list(zip(*lines, strict=True)) if start < stop else []
 
     def _period(self, first: int, k: int) -> list[Row[E]]:
         """Return ``k`` rows from the first of a run on, as if the run went on to both sides."""
-        offsets, pattern = range(-self.lower, self.upper + 1), self.layout.pattern
-        return list(
-            zip(*(rotated(pattern(d, first, k), min(d, 0), k) for d in offsets), strict=True)
-        )
+        if (key := ("rows", first)) not in (layout := self.layout).cache:
+            offsets = range(-self.lower, self.upper + 1)
+            lines = (rotated(layout.pattern(d, first, k), min(d, 0), k) for d in offsets)
+            layout.cache[key] = list(zip(*lines, strict=True))
+        return list(layout.cache[key])
 
     def _spans(self, period: Sequence[Row[E]], is_zero: Callable[[E], bool]) -> list[int]:
         """Return how many columns are really shared across the cut before each row of a period."""
@@ -91,14 +92,17 @@ class Rows(Generic[E]):
             spare = 0 if alone else margin
             low = max(first + (0 if seamless else self.lower) + spare, start)
             high = min(first + length - spare, stop)
-            if high - low < 2 * k:
+            if length < 2 * k or high <= low:
                 continue
             period = self._period(first, k)
             if is_zero and k > 1:
                 spans = self._spans(period, is_zero)
                 low += (min(range(k), key=lambda i: spans[(i - first) % k]) - low) % k
-            if (repeats := (high - low) // k) > 1:
+            if low < high:
+                repeats, rest = divmod(high - low, k)
                 result += [(self.read(done, low), 1), (rotated(period, low - first, k), repeats)]
-                done = low + repeats * k
-        result.append((self.read(done, stop), 1))
-        return [stretch for stretch in result if stretch[0]]
+                if high == stop:
+                    done, result = stop, [*result, (rotated(period, low - first, rest), 1)]
+                    break
+                done = high - rest
+        return [(rows, m) for rows, m in (*result, (self.read(done, stop), 1)) if rows and m]

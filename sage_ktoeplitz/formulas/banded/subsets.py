@@ -25,7 +25,9 @@ masks follow from the places of the zeros in one pass, so the states are counted
 is a term of the recurrence ``chi``; see :mod:`sage_ktoeplitz.formulas.recurrences`.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import partial
+from itertools import chain
 from math import comb
 from typing import Generic, NamedTuple
 
@@ -84,7 +86,81 @@ def _core(matrix: Transfer[E]) -> tuple[list[int], int]:
         core, depth = core - sources - sinks, depth + bool(sources) + bool(sinks)
 
 
-class Walk(Generic[E]):
+class Transfers(Generic[E]):
+    """Sparse matrices on states, and their powers, in the way of some ring."""
+
+    def __init__(self, ring: Recurrences[E]) -> None:
+        self.ring, self._charpolys = ring, dict[Hashable, list[E]]()
+
+    def tidied(self, vector: Vector[E]) -> Vector[E]:
+        """Return a vector in the form that the ring goes on with."""
+        tidy = self.ring.tidy
+        return {state: tidy(x) for state, x in vector.items()} if tidy else vector
+
+    def matrix(
+        self, states: Iterable[int], linear: Callable[[Vector[E]], Vector[E]]
+    ) -> Transfer[E]:
+        """Return the matrix of a linear map, on all that some states lead to."""
+        matrix: Transfer[E] = {}
+        waiting = list(states)
+        while waiting:
+            if (state := waiting.pop()) not in matrix:
+                matrix[state] = linear({state: self.ring.one})
+                waiting += matrix[state]
+        return matrix
+
+    def annihilator(self, matrix: Transfer[E], name: Hashable = None) -> tuple[list[E], int]:
+        """
+        Return ``chi`` and ``depth``, such that the matrix is a root of ``x^depth chi``.
+
+        Each layer of states with no way in or no way out is a block of zeros on the diagonal. On
+        the other states, maps that are given one ``name`` have one matrix, and share ``chi``.
+        """
+        core, depth = _core(matrix)
+        if (key := (name, *core)) not in self._charpolys or name is None:
+            index = {state: i for i, state in enumerate(core)}
+            rows = [{index[new]: x for new, x in matrix[s].items() if new in index} for s in core]
+            self._charpolys[key] = self.ring.charpoly(rows)
+        return list(self._charpolys[key]), depth
+
+    def _orbit(self, vector: Vector[E], matrix: Transfer[E], count: int) -> list[Vector[E]]:
+        orbit = [vector]
+        while len(orbit) < count:
+            orbit.append(self.tidied(row_times(orbit[-1], matrix)))
+        return orbit[:count]
+
+    def _squared(self, matrix: Transfer[E], m: int) -> Transfer[E]:
+        """Return a power of a matrix by squaring it."""
+        ring, watch = self.ring, self.ring.powering.watch(m)
+
+        def product(left: Transfer[E], right: Transfer[E]) -> Transfer[E]:
+            rows = ((state, row_times(row, right)) for state, row in left.items())
+            return {s: {new: ring.truncated(x, m) for new, x in row.items()} for s, row in rows}
+
+        def look(power: Transfer[E]) -> None:
+            if watch:
+                watch((ring.zero, *(x for row in power.values() for x in row.values())))
+
+        return square_and_multiply(matrix, m, product, look)
+
+    def powered(
+        self, vectors: Transfer[E], matrix: Transfer[E], m: int, name: Hashable = None
+    ) -> Transfer[E]:
+        """Return some vectors times a positive power of a matrix, which is a polynomial in it."""
+        if self.ring.squares:
+            power = self._squared(matrix, m)
+            return {origin: row_times(vector, power) for origin, vector in vectors.items()}
+        chi, depth = self.annihilator(matrix, name)
+        depth = min(depth, m)
+        residue = self.ring.residue(chi, m - depth) if m > depth else [self.ring.one]
+        weights, result = dict(enumerate(residue, depth)), {}
+        for origin, vector in vectors.items():
+            orbit = self._orbit(vector, matrix, depth + len(residue))
+            result[origin] = self.tidied(row_times(weights, dict(enumerate(orbit))))
+        return result
+
+
+class Walk(Transfers[E]):
     """
     The expansion of a determinant, or of a permanent if it is not ``signed``.
 
@@ -99,11 +175,11 @@ class Walk(Generic[E]):
         signed: bool = True,
         cofactor: tuple[int, int] | None = None,
     ) -> None:
-        self.rows, self.ring, self.signed = rows, ring, signed
+        super().__init__(ring)
+        self.rows, self.signed, self.odd = rows, signed, False
         self.full, self.start = (1 << rows.width) - 1, (1 << rows.lower) - 1
         self.skip = Move([(0, ring.one, ring.one)], 1 << rows.lower)
         self.take = Move([(1 << rows.lower, ring.one, ring.zero - ring.one)], 1 << rows.lower, 0)
-        self.odd, self._charpolys = False, dict[object, list[E]]()
         if cofactor is None:
             stretches = self._moves(0, rows.n)
         elif (i := cofactor[0]) <= (j := cofactor[1]):
@@ -176,10 +252,11 @@ class Walk(Generic[E]):
         entries *= size
         berkowitz = entries * size**2 // 4  # About size^2 / 2 products with a leading block.
         residue = 2 * size**2 * bits  # A square and a reduction for each bit.
-        # Each origin takes `size` products with the matrix, or shares giant steps. In a cyclic
-        # matrix the origins are spread over the numbers of bits, most with fewer states.
-        each = size * min(entries, 2 * size**2 // tuning.GIANT_STEP)
-        return matrix + berkowitz + residue + each * self._origins // (1 + self.rows.cyclic)
+        # Each origin takes `size` products with the matrix. In a cyclic matrix the origins are
+        # spread over the numbers of bits, most with fewer states.
+        return (
+            matrix + berkowitz + residue + size * entries * self._origins // (1 + self.rows.cyclic)
+        )
 
     def _plan(self, stretches: list[tuple[list[Move[E]], int]]) -> None:
         """Make the stages, with the columns that no later row can take, and add up their cost."""
@@ -232,11 +309,6 @@ class Walk(Generic[E]):
 
     # Walking
 
-    def tidied(self, vector: Vector[E]) -> Vector[E]:
-        """Return a vector in the form that the ring goes on with."""
-        tidy = self.ring.tidy
-        return {state: tidy(x) for state, x in vector.items()} if tidy else vector
-
     def _through(self, vector: Vector[E], stage: Stage[E], repeats: int = 1) -> Vector[E]:
         for _ in range(repeats):
             for move, needed in stage.moves:
@@ -245,86 +317,18 @@ class Walk(Generic[E]):
 
     def period(self, states: Iterable[int], stage: Stage[E]) -> Transfer[E]:
         """Return the matrix of one pass through a stage, on all that some states lead to."""
-        matrix: Transfer[E] = {}
-        waiting = list(states)
-        while waiting:
-            if (state := waiting.pop()) not in matrix:
-                matrix[state] = self._through({state: self.ring.one}, stage)
-                waiting += matrix[state]
-        return matrix
+        return self.matrix(states, partial(self._through, stage=stage))
 
-    def annihilator(
-        self, matrix: Transfer[E], stage: Stage[E] | None = None
-    ) -> tuple[list[E], int]:
-        """
-        Return ``chi`` and ``depth``, such that the matrix is a root of ``x^depth chi``.
-
-        Each layer of states with no way in or no way out is a block of zeros on the diagonal. On
-        the other states, stages of the very same entries have one matrix, and share ``chi``.
-        """
-        core, depth = _core(matrix)
-        index = {state: i for i, state in enumerate(core)}
-        rows = [{index[new]: x for new, x in matrix[s].items() if new in index} for s in core]
-        if stage is None:
-            return self.ring.charpoly(rows), depth
-        entries = (tuple((bit, id(x)) for bit, x, _ in move.choices) for move, _ in stage.moves)
-        if (key := (*core, *entries)) not in self._charpolys:
-            self._charpolys[key] = self.ring.charpoly(rows)
-        return list(self._charpolys[key]), depth
-
-    def _orbit(self, vector: Vector[E], matrix: Transfer[E], count: int) -> list[Vector[E]]:
-        orbit = [vector]
-        while len(orbit) < count:
-            orbit.append(self.tidied(row_times(orbit[-1], matrix)))
-        return orbit[:count]
-
-    def _squared(self, matrix: Transfer[E], m: int) -> Transfer[E]:
-        """Return a power of a matrix by squaring it."""
-        ring, watch = self.ring, self.ring.powering.watch(m)
-
-        def product(left: Transfer[E], right: Transfer[E]) -> Transfer[E]:
-            rows = ((state, row_times(row, right)) for state, row in left.items())
-            return {s: {new: ring.truncated(x, m) for new, x in row.items()} for s, row in rows}
-
-        def look(power: Transfer[E]) -> None:
-            if watch:
-                watch((ring.zero, *(x for row in power.values() for x in row.values())))
-
-        return square_and_multiply(matrix, m, product, look)
-
-    def _power(self, vectors: Transfer[E], stage: Stage[E]) -> Transfer[E]:
-        """Take vectors through all repeats at once, by a polynomial in the period's matrix."""
-        ring, m = self.ring, stage.repeats
-        matrix = self.period((state for vector in vectors.values() for state in vector), stage)
-        if ring.squares:
-            power = self._squared(matrix, m)
-            return {state: row_times(vector, power) for state, vector in vectors.items()}
-        chi, depth = self.annihilator(matrix, stage)
-        depth = min(depth, m)
-        residue = ring.residue(chi, m - depth) if m > depth else [ring.one]
-        dense = 4 * sum(map(len, matrix.values())) > len(residue) ** 2
-        # Many vectors share the giant steps of Paterson and Stockmeyer, with the matrix's power.
-        stride = (
-            tuning.GIANT_STEP
-            if dense and len(vectors) > tuning.GIANT_STEP
-            else max(len(residue), 1)
-        )
-        giant = self._squared(matrix, stride) if stride < len(residue) else {}
-        result = {}
-        for origin, vector in vectors.items():
-            orbit = dict(enumerate(self._orbit(vector, matrix, depth + stride)[depth:]))
-            total: Vector[E] = {}
-            for first in reversed(range(0, len(residue), stride)):
-                weights = {-1: ring.one, **dict(enumerate(residue[first : first + stride]))}
-                total = self.tidied(row_times(weights, {-1: row_times(total, giant), **orbit}))
-            result[origin] = total
-        return result
+    def _shared(self, stage: Stage[E]) -> Hashable:
+        """Return what is equal for stages of the very same entries."""
+        return tuple(tuple((bit, id(x)) for bit, x, _ in move.choices) for move, _ in stage.moves)
 
     def advance(self, vectors: Transfer[E], stages: Iterable[Stage[E]]) -> Transfer[E]:
         """Take a vector for each origin through some stages."""
         for stage in stages:
             if stage.powered:
-                vectors = self._power(vectors, stage)
+                matrix = self.period(chain(*vectors.values()), stage)
+                vectors = self.powered(vectors, matrix, stage.repeats, self._shared(stage))
             else:
                 vectors = {s: self._through(v, stage, stage.repeats) for s, v in vectors.items()}
         return vectors
@@ -337,8 +341,8 @@ class Walk(Generic[E]):
         # As a function of the last power, a single value obeys the recurrence by itself.
         if last is not None and not ring.squares and (len(origins) == 1 or len(stages) == 1):
             vectors, m = self.advance(vectors, stages[:last]), stages[last].repeats
-            matrix = self.period((s for vector in vectors.values() for s in vector), stages[last])
-            chi, depth = self.annihilator(matrix, stages[last])
+            matrix = self.period(chain(*vectors.values()), stages[last])
+            chi, depth = self.annihilator(matrix, self._shared(stages[last]))
             if len(origins) > 1:
                 return ring.term(chi, ring.traces(chi), m)
             (origin,) = origins

@@ -1,5 +1,6 @@
 """Determinants, characteristic polynomials, ranks, kernels and normal forms."""
 
+from collections.abc import Callable
 from functools import partial
 from operator import methodcaller
 from typing import Any
@@ -10,7 +11,7 @@ from sage.rings.integer_ring import ZZ
 
 from ...backends import backend_of
 from ...evaluation.estimates import require_entries
-from ...evaluation.layouts import SageLayout, exact_layout
+from ...evaluation.layouts import S, SageLayout, exact_layout
 from ...exact import generalized_inverses, named_algorithms, normal_forms, order, similarity
 from ...exact.charpoly import period_invariants
 from ...exact.fields import required_field
@@ -22,7 +23,7 @@ from ...layout.pattern import Family
 from ...limits import require, require_items
 from ...rings.covers import polynomial_ring
 from ...rings.numbers import round_number
-from ...rings.structure import NUMERIC, Scalar, is_domain, is_field, is_finite, is_surely_zero
+from ...rings.structure import Scalar, is_domain, is_field, is_finite, is_surely_zero
 from ...rings.words import collector_paused
 from ..base import StructuredMatrix
 from ..compact import CompactCharpoly
@@ -368,11 +369,15 @@ class InvariantMethods(StructuredMatrix):
             x^3 - 6*x^2 + 5*x + 3
         """
         self._require_three_diagonals("hill_discriminant")
-        chain, ring = self._periodic_part("hill_discriminant()"), self.base_ring()
+        chain = self._periodic_part("hill_discriminant()")
+        return self._rounded_once(chain, lambda x: period_invariants(x, var)[0])
+
+    def _rounded_once(self, layout: S, polynomial: Callable[[S], Any]) -> Any:
+        """Return a polynomial made from a layout. Floats enter it at their exact values."""
         if not self._backend.rounds:
-            return period_invariants(chain, var)[0]
-        exact = period_invariants(exact_layout(chain)[0], var)[0]
-        return polynomial_ring(ring, var)([round_number(c, ring) for c in exact])
+            return polynomial(layout)
+        exact, ring = polynomial(exact_layout(layout)[0]), self.base_ring()
+        return polynomial_ring(ring, exact.variable_name())([round_number(c, ring) for c in exact])
 
     def compact_charpoly(self, var: str = "x") -> CompactCharpoly:
         """
@@ -515,7 +520,7 @@ class InvariantMethods(StructuredMatrix):
         check_name(algorithm, ("linbox", "generic"))
         if proof is not None:
             arguments.flag(proof, "proof")
-        return similarity.minimal_polynomial(self._layout, var)
+        return self._rounded_once(self._layout, partial(similarity.minimal_polynomial, var=var))
 
     minimal_polynomial = minpoly
 
@@ -540,7 +545,8 @@ class InvariantMethods(StructuredMatrix):
             [(3, 333333333333333333), (1, 1)]
         """
         layout, value = self._with_scalar(eigenvalue)
-        blocks = similarity.jordan_blocks(layout, value, lambda x: backend_of(x).rank(x))
+        layout, (value,) = backend_of(layout).exact(layout, value)
+        blocks = similarity.jordan_blocks(layout, value)
         return [(Integer(size), Integer(count)) for size, count in blocks]
 
     def multiplicative_order(self) -> Scalar:
@@ -732,7 +738,8 @@ class InvariantMethods(StructuredMatrix):
         n = self._layout.n
         require_items(_MODULE_ITEMS * n, "Sage's module of this rank", "nullity() gives its rank")
         generators = self._backend.null_vectors(self._layout)
-        return submodule(ring, n, generators, basis if basis in names else "echelon")
+        basis = basis if basis in names else "echelon"
+        return submodule(ring, n, generators, basis, self._backend.rounds)
 
     def left_kernel(
         self, basis: str | None = "echelon", algorithm: str | None = None, proof: bool | None = None
@@ -762,11 +769,6 @@ class InvariantMethods(StructuredMatrix):
             return 0
         required_field(ring, f"{call} of a singular matrix", "adjugate_entry() does not divide")
         return self._layout.n - backend.rank(self._layout)
-
-    def _exact_layout(self) -> SageLayout:
-        """Return the layout, with the exact values of floats and balls."""
-        layout: SageLayout = self._layout
-        return exact_layout(layout)[0] if isinstance(self.base_ring(), NUMERIC) else layout
 
     def pseudoinverse(self, *, algorithm: str | None = None) -> Any:
         """
@@ -809,10 +811,8 @@ class InvariantMethods(StructuredMatrix):
             return self.matrix().pseudoinverse(algorithm="numpy")
         if not self._null_count("pseudoinverse()"):
             return self.inverse()
-        exact, conjugates = (
-            self._exact_layout(),
-            {"exact": False, "exactconj": True}.get(algorithm or ""),
-        )
+        exact, _ = self._backend.exact(layout)
+        conjugates = {"exact": False, "exactconj": True}.get(algorithm or "")
         result = generalized_inverses.pseudoinverse(exact, conjugates)
         if exact is layout:
             return result
@@ -842,7 +842,7 @@ class InvariantMethods(StructuredMatrix):
         i, j = self._index(i), self._index(j)
         if not (nullity := self._null_count("pseudoinverse_entry()")):
             return self.inverse_entry(i, j)
-        exact, ring = self._exact_layout(), self.base_ring()
+        exact, ring = self._backend.exact(self._layout)[0], self.base_ring()
         return generalized_inverses.pseudoinverse_entry(exact, ring, i, j, nullity, backend_of)
 
     def drazin_entry(self, i: Any, j: Any) -> Scalar:
@@ -869,6 +869,6 @@ class InvariantMethods(StructuredMatrix):
         i, j = self._index(i), self._index(j)
         if not (nullity := self._null_count("drazin_entry()")):
             return self.inverse_entry(i, j)
-        exact, ring = self._exact_layout(), self.base_ring()
+        exact, ring = self._backend.exact(self._layout)[0], self.base_ring()
         blocks = partial(self.jordan_blocks, 0)
         return generalized_inverses.drazin_entry(exact, ring, i, j, nullity, blocks)

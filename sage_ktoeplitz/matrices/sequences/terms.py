@@ -33,7 +33,8 @@ from ...exact.closed_form import (
     variable,
 )
 from ...exact.eigenvalue_formulas import Modes, block_modes, diagonal_basis, modes
-from ...exact.sequences.families import Chains, Cofactor, band_recurrence, fits, reach
+from ...exact.relations import Cofactor
+from ...exact.sequences.families import Chains, band_recurrence, fits, reach
 from ...exact.sequences.recurrence import Recurrence, interleaved, predicted, shortest_of_all
 from ...exact.sequences.solutions import Sizes, Solutions, require_decidable
 from ...formulas.minors import Chain
@@ -186,9 +187,8 @@ class RecurrentSequence(SageObject):
             require_main_thread("a test for zero among algebraic numbers")
         if not self._is_tridiagonal:
             return band_recurrence(self._family, self._ring, self._cofactor)
-        return self._chains.annihilator(self._cofactor), reach(
-            *self._chains.entries, self._cofactor
-        )
+        chains = self._chains
+        return chains.annihilator(self._cofactor), reach(*chains.entries, self._cofactor)
 
     @property
     def _coefficients(self) -> list[Scalar]:
@@ -260,11 +260,8 @@ class RecurrentSequence(SageObject):
     def _require_slice(self, sizes: range) -> None:
         terms = (sizes[-1] - sizes.start) // sizes.step + 1
         require_items(terms, _LIST, _CHEAPER)
-        each = (
-            min(sizes.step // self._step, self._k)
-            if self._ring.is_exact()
-            else tuning.STEPS_PER_TERM
-        )
+        stepwise = min(sizes.step // self._step, self._k)
+        each = stepwise if self._ring.is_exact() else tuning.STEPS_PER_TERM
         require_work(terms * each * ROW_STEPS, _LIST, _CHEAPER)
         if terms <= tuning.STEPS_PER_TERM:
             try:
@@ -818,12 +815,8 @@ class RecurrentSequence(SageObject):
 
     def _modes(self, r: Any, names: str, call: str) -> tuple[list[Modes], SageLayout, list[Any]]:
         """Return the formulas, the one matrix that they were read from, and their variables."""
-        r, k, exact, instead = (
-            self._residue(r, "r"),
-            self._k,
-            self._exact,
-            "S.matrix(n).eigenvalues()",
-        )
+        r, k, exact = self._residue(r, "r"), self._k, self._exact
+        instead = "S.matrix(n).eigenvalues()"
         n, j, *_ = symbols = self._symbols(names, call, f"use {instead}", "rename it by subs()")
         # One size stands for all, once it shows whole periods between the changes. A cyclic family
         # of odd period has odd sizes too.

@@ -72,3 +72,30 @@ def test_exponential():
         assert abs(complex(B.exp_entry(i, j, -I)) - E[i, j]) < scale
         assert np.linalg.norm(B.exp_times(vector(RDF, np.eye(n)[j]), -I) - E[:, j]) < scale
         assert np.allclose(B.change_ring(RDF).exp().numpy(), expm(np.array(M.numpy(float))))
+
+
+def test_powers_of_fifteen_diagonals_need_no_determinant():
+    lines = {d: [QQ((d % 3 + 1, 8)), QQ((d % 5 - 2, 16))] for d in range(-7, 8)}
+    B = BandedKToeplitz(40, lines)
+    F, v = B.change_ring(RDF), vector(QQ, range(40))
+    for e in (300, -3, -50):
+        P = B.matrix().dense_matrix() ** e
+        assert B.power_entry(e, 3, 9) == P[3, 9] and B.power_trace(e) == P.trace()
+        assert F.power_entry(e, 3, 9) == RDF(P[3, 9]) and F.power_trace(e) == RDF(P.trace())
+    assert (F.power_times(-50, v) - P * v).norm() < 1e-15 * (P * v).change_ring(RDF).norm()
+    ones = BandedKToeplitz(8, dict.fromkeys(range(-7, 8), 1))
+    with pytest.raises(ZeroDivisionError, match="singular"):
+        ones.power_entry(-2, 0, 0)
+    # At the first precision, balls cannot tell this matrix from a singular one.
+    tiny = QQ((1, 2**400))
+    B = ones.with_entries({(i, i): 4 for i in range(6)} | {(6, 0): 0, (7, 0): tiny, (0, 7): 5})
+    truth = (B.matrix().dense_matrix() ** -2).trace()
+    assert B.change_ring(RDF).power_trace(-2) == RDF(truth)
+
+
+def test_no_walk_crosses_a_barrier_round_a_wide_cycle():
+    n = 10**18
+    B = BandedKToeplitz(n, {1: 1, 2: 1}, cyclic=True)
+    cut = B.with_entries({(4, 6): 0, (5, 6): 0, (5, 7): 0})
+    assert cut.exp_entry(3, n // 2) == 0 != cut.exp_entry(-1, 5)
+    assert cut.power_entry(3, 2, 5) == 1 and cut.power_entry(3, 2, 6) == 0
