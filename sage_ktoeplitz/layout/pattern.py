@@ -142,7 +142,10 @@ class Pattern(NamedTuple):
 
     def matrix(self, is_zero: ZeroTest) -> Any:
         """Return the layout of the entries. If the corners overlap, its bandwidths are its own."""
-        layout, n, k = self.layout, self.layout.n, self.layout.period_at(0)
+        layout, corners = self
+        n, k = layout.n, layout.segments[0].piece.k
+        if corners is None and n >= k + layout.lower and n >= k + layout.upper:
+            return layout
         if self.overlaps:
             k = k if layout.is_periodic and not self.corners and not n % k else n
             lines = wrapped(n, k, self._offsets(is_zero), self._site)

@@ -96,11 +96,12 @@ class TridiagonalKToeplitz(AllMethods, metaclass=InheritComparisonClasscallMetac
                 "TridiagonalKToeplitz() needs the size, the diagonal and the upper diagonal"
             )
         ring, piece = read_three((diagonal, upper, lower), base_ring, n, cyclic, period, check)
+        parent = space(ring, n, None if cyclic else piece.declared)
+        chain = Chain(n, piece, parent._powering)
         if cyclic:
             arguments.require_whole_periods(n, piece.declared)
-        parent = space(ring, n, None if cyclic else piece.declared)
-        pattern = Pattern(Chain(n, piece, parent._powering), {} if cyclic else None)
-        return parent._element(pattern.simplified(is_surely_zero))
+            return parent._element(Pattern(chain, {}).simplified(is_surely_zero))
+        return parent._element(Pattern(chain))
 
     if TYPE_CHECKING:  # A call of the class goes to __classcall_private__.
 

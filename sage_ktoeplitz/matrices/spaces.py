@@ -206,7 +206,7 @@ class TridiagonalSpace(StructuredSpace):
 
     def _element(self, pattern: Pattern) -> Any:
         layout = pattern.matrix(is_surely_zero)
-        if pattern.overlaps:
+        if layout.cyclic and pattern.overlaps:
             layout = finite(at_bandwidths(layout, 1, 1))
         return self.element_class(self, pattern, layout)
 

@@ -167,7 +167,7 @@ def sequence(values: Any, name: str, most: int | None = None) -> Sequence[Any]:
     return result
 
 
-def _coerced(ring: Ring, values: Sequence[Any]) -> Entries | None:
+def _coerced(ring: Ring, values: Sequence[Any]) -> tuple[Scalar, ...] | None:
     """Return values that all coerce into the ring. Only their parents are asked."""
     kinds = set(map(id, map(parent, values)))
     if len(kinds) == 1 and id(ring) in kinds:
@@ -182,6 +182,15 @@ def _coerced(ring: Ring, values: Sequence[Any]) -> Entries | None:
         for p in parents
     )
     return tuple(map(ring, map(py_scalar_to_element, values))) if all(ours) else None
+
+
+def finite_entries(ring: Ring, values: Sequence[Any]) -> tuple[Scalar, ...] | None:
+    """Return values in a ring, if they all coerce into it and none is infinite."""
+    if (result := _coerced(ring, values)) is None:
+        return None
+    if isinstance(ring, NUMERIC):
+        return result if all(map(isfinite if ring is RDF else is_finite_number, result)) else None
+    return None if is_symbolic(ring) and any(map(is_endless, result)) else result
 
 
 def elements(ring: Ring, values: Sequence[Any], name: str, offset: int | None = None) -> Entries:
@@ -199,15 +208,8 @@ def elements(ring: Ring, values: Sequence[Any], name: str, offset: int | None = 
         array = packed(ring, np.array(values))
         if array is not None:
             return array
-    if (result := _coerced(ring, values)) is not None:
-        if not (isinstance(ring, NUMERIC) or is_symbolic(ring)):
-            return result
-        array = tiled(ring, result, len(result)) if long else None
-        if array is not None and np.isfinite(array.array).all():
-            return array
-        finite = isfinite if ring is RDF else is_finite_number
-        if not any(map(is_endless, result)) if is_symbolic(ring) else all(map(finite, result)):
-            return result
+    if (result := finite_entries(ring, values)) is not None:
+        return (long and tiled(ring, result, len(result))) or result
 
     def converted(i: int, x: Any) -> Scalar:
         where = "" if offset is None else f" (entry [{i + max(-offset, 0)}, {i + max(offset, 0)}])"

@@ -24,6 +24,7 @@ from .arguments import (
     changed_entries,
     elements,
     entry_table,
+    finite_entries,
     flag,
     positive,
     sequence,
@@ -176,18 +177,16 @@ def read_three(
     """Return the ring and the period of the diagonal, upper and lower, which defaults to upper."""
     a, b, c = given
     c = b if c is None else c
-    x, y, z = [[v] if isinstance(v, _SCALARS) else v for v in (a, b, c)]
+    x, y, z = [[v] if type(v) is not list and isinstance(v, _SCALARS) else v for v in (a, b, c)]
     if period is None and check is True and type(x) is type(y) is type(z) is list:
         # The commonest call, where the general checks would take longer than a determinant.
-        k = max(len(x), len(y), len(z))
-        if 0 < k < n - 1 and k < LONG and {len(x), len(y), len(z)} <= {1, k}:
-            ring = common_ring(x + y + z) if base_ring is None else commutative_ring(base_ring)
-            lines = (
-                elements(ring, x, "diagonal", 0),
-                elements(ring, y, "upper", 1),
-                elements(ring, z, "lower", -1),
-            )
-            return ring, Piece([v if len(v) == k else (v[0],) * k for v in lines], 0, True)
+        i, j, k = len(x), len(x) + len(y), max(len(x), len(y), len(z))
+        if 0 < k < n - 1 and k < LONG and {i, j - i, len(z)} <= {1, k}:
+            values = x + y + z
+            ring = common_ring(values) if base_ring is None else commutative_ring(base_ring)
+            if (found := finite_entries(ring, values)) is not None:
+                parts = found[:i] * (k // i), found[i:j] * (k // len(y)), found[j:] * (k // len(z))
+                return ring, Piece(parts, 0, True)
     named = {"diagonal": (0, a), "upper": (1, b), "lower": (-1, c)}
     ring, diagonals, *rest = read_band(named, base_ring, n, cyclic, (), period, check)
     return ring, Piece(tuple(diagonals.values()), 0, *rest)  # type: ignore[arg-type]

@@ -111,7 +111,7 @@ def as_element(x: Any) -> Scalar:
 def _needs_no_look(kind: Any) -> bool:
     """Return whether the values of a parent or type show their ring without being read."""
     endless = kind is InfinityRing or kind is UnsignedInfinityRing
-    return kind is int or (isinstance(kind, Parent) and not (endless or is_symbolic(kind)))
+    return kind is int or (isinstance(kind, Parent) and not endless)
 
 
 def _enclosing(ring: Ring, others: Iterable[Ring]) -> Ring | None:
@@ -126,7 +126,8 @@ def _enclosing(ring: Ring, others: Iterable[Ring]) -> Ring | None:
 def common_ring(values: Iterable[Any], *rings: Ring, check: bool = True) -> Ring:
     """Return the common parent of some values and rings. The first ring is known to commute."""
     values = list(values)
-    parents = dict.fromkeys((*rings, *map(parent, values)))
+    kinds = {id(kind): kind for kind in map(parent, values)}
+    parents = dict.fromkeys((*rings, *kinds.values()))
     if not all(map(_needs_no_look, parents)):
         parents = dict.fromkeys((*rings, *(as_element(x).parent() for x in values)))
     elif int in parents:
