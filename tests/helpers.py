@@ -1,7 +1,10 @@
 """Random matrices, and oracles that share no code with the package."""
 
 import itertools
-from functools import cache
+import os
+import resource
+import traceback
+from functools import cache, wraps
 from importlib import import_module
 from random import Random
 
@@ -184,3 +187,47 @@ def shifted(rows, x):
 def needs(module):
     """Import a part of Sage that only passagemath may lack."""
     return pytest.importorskip(module, exc_type=ImportError) if MODULAR else import_module(module)
+
+
+#: A child that passes these has hung or run away. They are no measure of speed.
+CAPS = {resource.RLIMIT_CPU: 60, resource.RLIMIT_DATA: 6 * 2**30, resource.RLIMIT_CORE: 0}
+SKIPPED = 77
+
+
+def error(kinds, call):
+    """Return the message of the error that a call must raise."""
+    with pytest.raises(kinds) as caught:
+        call()
+    return str(caught.value)
+
+
+def near(got, expected, tolerance=1e-12):
+    pairs = list(zip(got, expected, strict=True))
+    return all(abs(CDF(x) - CDF(y)) <= tolerance * abs(CDF(y)) for x, y in pairs)
+
+
+def capped(test):
+    """Run a test in a child process, where a crash or a hang is a failure."""
+
+    @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+    @wraps(test)
+    def in_a_child():
+        if not (child := os.fork()):
+            status = 1
+            try:
+                for kind, cap in CAPS.items():
+                    resource.setrlimit(kind, (cap, cap))
+                test()
+                status = 0
+            except pytest.skip.Exception:
+                status = SKIPPED
+            except BaseException:
+                os.write(2, traceback.format_exc().encode())
+            finally:
+                os._exit(status)
+        status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+        if status == SKIPPED:
+            pytest.skip("this passagemath lacks a part")
+        assert status == 0
+
+    return in_a_child

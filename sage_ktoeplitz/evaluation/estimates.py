@@ -24,7 +24,7 @@ from .. import tuning
 from ..formulas.minors import Chain
 from ..formulas.period import Period
 from ..layout.layout import COUPLING, DIAGONAL
-from ..limits import ELEMENT_BYTES, ONE_ENTRY, current_limit, require
+from ..limits import ELEMENT_BYTES, ONE_ENTRY, SMALLER, current_limit, require
 from ..rings.attempts import attempt, offered
 from ..rings.sizes import TRUSTED_BYTES, Growth, fixed_bytes, nbytes, nilpotent_doublings
 from ..rings.structure import (
@@ -265,10 +265,11 @@ def require_entries(
 ) -> None:
     """Refuse a result of ``count`` entries: each half the determinant's size, or a quotient."""
     overhead = ELEMENT_BYTES if count <= 2 * chain.n + 2 else 0  # Matrices pack their entries.
-    require(count * (overhead + 8), what, cheaper)
+    size = 8
     if may_be_large(chain, count):
-        size = 2 * minor_bytes(without_factor(chain)[1]) if fractions else minor_bytes(chain) // 2
-        require(count * (overhead + size), what, cheaper)
+        size += 2 * minor_bytes(without_factor(chain)[1]) if fractions else minor_bytes(chain) // 2
+    # Advice to ask for fewer entries does not help if one alone is too large.
+    require(count * (overhead + size), what, cheaper if 2 * size <= current_limit() else SMALLER)
 
 
 def require_vector(layout: SageLayout) -> None:

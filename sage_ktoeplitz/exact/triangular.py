@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from operator import methodcaller, mul
 from typing import Any, Generic, NamedTuple
 
+from sage.rings.complex_double import CDF
 from sage.rings.qqbar import AA, QQbar
 
 from ..evaluation.estimates import require_entries
@@ -164,9 +165,6 @@ class Factors(Generic[E]):
         return [known[i][i] for i in range(len(self.pivots))]
 
 
-_CHEAPER = "is_invertible(), and for numbers slogdet(), need no factors"
-
-
 def _not_definite() -> ValueError:
     return ValueError("matrix is not positive definite")
 
@@ -177,8 +175,10 @@ def _rows_over_field(layout: SageLayout, what: str) -> tuple[Ring, Rows]:
     if (field := ring if isinstance(ring, NUMERIC) else fraction_field(ring)) is None:
         raise TypeError(f"base ring of the matrix needs a field of fractions, not {ring}")
     count = layout.n * len(layout.offsets) * (2 if layout.cyclic else 1)
-    require_items(4 * count, what, _CHEAPER)
-    require_entries(layout, layout.n, what, _CHEAPER, True)
+    numbers = CDF.has_coerce_map_from(layout.zero.parent())
+    cheaper = f"{'slogdet()' if numbers else 'is_invertible()'} needs no factors"
+    require_items(4 * count, what, cheaper)
+    require_entries(layout, layout.n, what, cheaper, True)
     rows = over(layout, field).rows()
     return field, [{j: x for j, x in row.items() if not is_surely_zero(x)} for row in rows]
 

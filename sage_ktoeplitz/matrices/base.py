@@ -358,7 +358,7 @@ class StructuredMatrix(InheritedNames):
         """
         layout, d = self._layout, arguments.integer(offset, "offset")
         length = max(layout.n - abs(d), 0)
-        require(8 * length, "the diagonal", "periodic_diagonals() and trace() stay small")
+        require(8 * length, "the diagonal", "T[i, j] and trace() stay small")
         if -layout.lower <= d <= layout.upper:
             return list(layout.stream(d, 0, length))
         return [layout.entry(*layout.position(d, t)) for t in range(length)]

@@ -10,6 +10,7 @@ from sage.structure.sage_object import SageObject
 from ..evaluation.values import singular
 from ..numeric.packed import Array
 from ..numeric.systems import linear
+from ..rings.numbers import as_number
 from ..rings.structure import Scalar
 from .base import StructuredMatrix
 from .inputs import arguments, arrays
@@ -31,6 +32,7 @@ class FactorizedMatrix(SageObject):
 
     def __init__(self, matrix: StructuredMatrix) -> None:
         self._matrix = matrix
+        as_number(matrix._layout.site(0, 0))  # A wrong ring is named before a size is refused.
         if matrix._layout.n and not linear.keep_factors(matrix._layout):
             raise singular()
 

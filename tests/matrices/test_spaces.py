@@ -1,6 +1,7 @@
 """What the parents share: coercion into Sage's matrices, products, and the construction functor."""
 
 import pytest
+from helpers import needs
 from session import (
     GF,
     QQ,
@@ -48,3 +49,9 @@ def test_coercion_and_conversion():
             V(ZZ, 9, 3)(bad)
     assert sum(c * A.parent().monomial(key) for key, c in A.monomial_coefficients().items()) == A
     assert sorted(A.support())[:2] == [(0, 0), (0, 1)] and len(A.coefficients()) == 12
+
+
+def test_a_ring_over_which_sage_has_no_matrices():
+    algebra = needs("sage.algebras.commutative_dga").GradedCommutativeAlgebra
+    x, y = algebra(QQ, names=("x", "y"), degrees=(2, 2)).gens()
+    assert TridiagonalKToeplitz(3, x, y).det() == x**3 - 2 * x * y**2

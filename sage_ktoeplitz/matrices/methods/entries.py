@@ -16,7 +16,7 @@ from ..base import StructuredMatrix
 from ..inputs import arguments
 from ..sage_matrices import NO_COPY, from_rows, sage_vector
 
-_CHEAPER = "T[i, j] and periodic_diagonals() stay small"
+_CHEAPER = "T[i, j] gives one entry"
 
 
 class EntryMethods(StructuredMatrix):

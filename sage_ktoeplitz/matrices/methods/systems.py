@@ -184,7 +184,11 @@ class SystemMethods(StructuredMatrix):
             True
         """
         layout = self._layout
-        require_entries(layout, layout.n**2, "the adjugate", "adjugate_entry() gives one entry")
+        # In floats, one entry of so large an adjugate would overflow.
+        cheaper = (
+            "a smaller size fits" if self._backend.rounds else "adjugate_entry() gives one entry"
+        )
+        require_entries(layout, layout.n**2, "the adjugate", cheaper)
         return self._backend.adjugate(layout)
 
     def is_invertible(self) -> bool:

@@ -265,7 +265,9 @@ def eigenpairs(
     """
     n, wanted = problem.n, range(problem.n) if wanted is None else wanted
     item = (8 if problem.real else 16) if problem.fits else ELEMENT_BYTES + problem.precision // 8
-    require(item * n * (wanted.stop - wanted.start), "the eigenvectors", "eigenpair() gives one")
+    require(
+        item * n * (wanted.stop - wanted.start), "the eigenvectors", "fewer or shorter ones fit"
+    )
     if not wanted:
         return np.zeros(0), np.zeros((n, 0)), np.zeros(0, bool)
     chain = problem.sturm if problem.hermitian and problem.fits else None
