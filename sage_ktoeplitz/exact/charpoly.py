@@ -196,13 +196,15 @@ def visible_factors(chain: SageChain, var: str) -> list[tuple[Scalar, int]]:
     return [(f, count) for f, count in factors if f.degree() > 0]
 
 
-def merged_factorization(factors: Iterable[tuple[Scalar, int]], unit: Scalar) -> Scalar:
+def merged_factorization(
+    factors: Iterable[tuple[Scalar, int]], unit: Scalar, sort: bool = True
+) -> Scalar:
     """Return a factorization with equal factors merged. Sage merges only equal exponents."""
     merged: dict[object, list[Scalar]] = {}
     for f, e in factors:
         key = repr(f) if is_p_adic(f.base_ring()) else f  # Those have no hash.
         merged.setdefault(key, [f, ZZ.zero()])[1] += e
-    return Factorization(list(map(tuple, merged.values())), unit, simplify=False)
+    return Factorization(list(map(tuple, merged.values())), unit, sort=sort, simplify=False)
 
 
 def _irreducible_factors(f: Scalar) -> list[tuple[Scalar, int]]:

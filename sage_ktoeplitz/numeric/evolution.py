@@ -56,13 +56,14 @@ from ..rings.numbers import (
     GUARD_BITS,
     as_number,
     ball_field,
+    has_width,
     is_real,
     parts,
     round_ball,
     to_ball,
     underflows,
 )
-from ..rings.structure import ENCLOSURES, Scalar, is_surely_zero
+from ..rings.structure import Scalar, is_surely_zero
 from . import arrays
 from .float_powers import TAME, agree, jittered, product_steps, settled
 from .packed import Array
@@ -235,7 +236,7 @@ def entry(layout: SageLayout, i: int, j: int, t: Scalar, prec: int) -> Scalar:
     """Return an entry of ``exp(tT)`` with ``prec`` significant bits, or a ball from wide inputs."""
     numbers = [t, *map(as_number, layout.stored())]
     real, bits = all(map(is_real, numbers)), prec + GUARD_BITS
-    wide = any(isinstance(x.parent(), ENCLOSURES) and not x.is_exact() for x in numbers)
+    wide = any(map(has_width, numbers))
     ring = ball_field(prec, real) if wide else (RealField if real else ComplexField)(prec)
     if is_surely_zero(t) or is_unreachable(layout, i, j, is_surely_zero):
         return ring(int(i == j))

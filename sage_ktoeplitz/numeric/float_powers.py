@@ -12,16 +12,19 @@ It must be some bits below half the precision, against the largest entry.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import takewhile
 from operator import mul
 from typing import Any
 
 import numpy as np
+from sage.rings.complex_mpfr import ComplexField
+from sage.rings.real_mpfr import RealField
 
 from .. import tuning
 from ..evaluation.certified import Certifier, is_accurate, undecided
 from ..evaluation.ladder import climb, precisions
-from ..evaluation.layouts import SageLayout, ring_of
+from ..evaluation.layouts import SageLayout, over, ring_of
 from ..evaluation.powering import powering_for
 from ..evaluation.values import singular, vanishes
 from ..evaluation.walks import Walker, dense_matrix, require_walk
@@ -31,15 +34,18 @@ from ..limits import require, require_work
 from ..rings.numbers import (
     GUARD_BITS,
     ball_field,
+    has_width,
     is_finite_number,
     round_ball,
+    round_number,
     to_ball,
     underflows,
 )
-from ..rings.structure import ENCLOSURES, Ring, Scalar
+from ..rings.structure import COMPLEX, ENCLOSURES, Ring, Scalar
 from .arrays import to_sage
 from .packed import Array, PackedDoubles
 from .rounded import warn
+from .systems import linear
 
 #: A function of a layout and some numbers, such as a vector's entries.
 Formula = Callable[..., Sequence[Scalar]]
@@ -57,7 +63,7 @@ TAME = 2**40
 def agree(first: Array, second: Array, precision: int = 53, axis: int | None = None) -> bool:
     """Return whether two results share half their bits and three more, against the largest."""
     error, size = abs(first - second).max(axis), abs(first).max(axis)
-    return bool(np.all(error * 2 ** (precision // 2 + 3) <= size))
+    return bool(np.all((error * 2 ** (precision // 2 + 3) <= size) & (size < np.inf)))
 
 
 def jittered(x: Array) -> Array:
@@ -148,7 +154,7 @@ def rounded(layout: SageLayout, formula: Formula, e: int, *numbers: Scalar) -> l
     bits = ring.precision() + GUARD_BITS
     if e < 0 and vanishes(layout):
         raise singular()
-    if not isinstance(ring, ENCLOSURES) or all(x.is_exact() for x in (*layout.stored(), *numbers)):
+    if not any(map(has_width, (*layout.stored(), *numbers))):
         balls = _sharp(layout, formula, e, bits, numbers)
     elif e >= 0:
         balls = _wide(layout, formula, e, bits, numbers)
@@ -174,14 +180,15 @@ def _walked(layout: SageLayout, e: int, vector: Iterable[Scalar]) -> Array | Non
     Return the same by ``e`` products in the ring's floats, if it passes the check.
 
     The second run takes an irrational multiple of the vector, so results that are both a few
-    roundings cannot agree, unless they are zero.
+    roundings cannot agree, unless they are zero. An overflow is believed if the first half of the
+    walk passes: otherwise it may be the rounding that has grown.
     """
     require_walk(layout, e, 0, powers.CHEAPER)
     walker, ring = Walker(layout, e), ring_of(layout)
     v, factor = walker.array(vector), walker.array([ring(0.5).sqrt()])
     with np.errstate(all="ignore"):
         first, second = walker.last(v), walker.last(factor * v)
-        if not abs(first).max() < np.inf:
+        if not abs(first).max() < np.inf and _walked(layout, e // 2, v) is not None:
             raise _overflow(ring)
         passed = first.any() and agree(factor * first, second, ring.precision())
     return first if passed or not v.any() else None
@@ -192,6 +199,37 @@ def double_times(layout: SageLayout, e: int, vector: Sequence[Scalar]) -> Sequen
     few = 0 <= e <= max(tuning.REPEATED_PRODUCTS, layout.n**2)
     result = _walked(layout, e, vector) if few else None
     return times(layout, e, vector) if result is None else PackedDoubles(result)
+
+
+def by_solves(layout: SageLayout, e: int, vector: Sequence[Scalar]) -> Sequence[Scalar]:
+    """
+    Return a negative power of an invertible matrix times a vector, by ``-e`` solutions in floats.
+
+    Each is checked, but later ones may enlarge its error far more than the vector. So all are done
+    again with a multiple of the matrix, whose entries and factors round differently.
+    """
+    ring = ring_of(layout)
+
+    def solved(matrix: SageLayout, v: Sequence[Scalar]) -> Sequence[Scalar]:
+        for _ in range(-e):
+            _, (v,) = linear.solve(matrix, [v], True)
+        return v
+
+    def checked(matrix: SageLayout, v: Sequence[Scalar]) -> Sequence[Scalar] | None:
+        array, factor = Walker(matrix, 1).array, 1 - ring_of(matrix)(0.5).sqrt() / e
+        first, multiple = solved(matrix, v), matrix.map(factor.__mul__, matrix.powering)
+        with suppress(ValueError), np.errstate(all="ignore"):  # The multiple may be singular.
+            second = array(solved(multiple, v)) * array([factor**-e])
+            return first if agree(array(first), second, ring.precision()) else None
+        return None
+
+    def attempt(precision: int) -> list[Scalar] | None:
+        field = (ComplexField if isinstance(ring, COMPLEX) else RealField)(precision)
+        found = checked(over(layout, field), list(map(field, vector)))
+        return None if found is None else [round_number(x, ring) for x in found]
+
+    first, products = 3 * ring.precision(), -e * layout.n * len(layout.offsets) ** 2
+    return checked(layout, vector) or climb(attempt, first, "the power", products, layout.n)
 
 
 # The whole power
@@ -257,8 +295,6 @@ def double_dense(layout: SageLayout, base: Any, e: int) -> Any:
         if not np.isfinite(result).all():
             raise _overflow(ring_of(layout))
         passed = agree(result, square_and_multiply(jittered(array), exponent, np.matmul))
-    return (
-        to_sage(result)
-        if passed and (abs(e) <= TAME or not result.any())
-        else dense(layout, base, e)
-    )
+    if passed and (abs(e) <= TAME or not result.any()):
+        return to_sage(result)
+    return dense(layout, base, e)

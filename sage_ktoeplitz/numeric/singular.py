@@ -95,9 +95,9 @@ def singular_value(
 # By factors in doubles
 
 
-def _is_factored(layout: SageLayout) -> bool:
-    """Return whether passes through all rows cost less than counts."""
-    return bool(layout.n <= tuning.FACTORED_ROWS * (layout.distinct + layout.n.bit_length()))
+def _counted_rows(layout: SageLayout) -> int:
+    """Return the size up to which passes through all rows cost less than counts."""
+    return int(tuning.FACTORED_ROWS * (layout.distinct + layout.n.bit_length()))
 
 
 class _Banded:
@@ -235,7 +235,7 @@ class _Banded:
 def two_norm(kernel: Kernel, layout: SageLayout) -> Scalar:
     """Return the largest singular value of a nonempty matrix as a double, to a few roundings."""
     narrow = len(layout.offsets) <= 3  # A Sturm count is as quick as Cholesky's method.
-    if _is_factored(layout) and not (narrow and _hermitian(kernel, layout)):
+    if layout.n <= _counted_rows(layout) and not (narrow and _hermitian(kernel, layout)):
         value = max(_Banded.of(strand).largest() for strand, _ in narrow_strands(layout))
     else:
         value = singular_value(kernel, layout, 0, 53)
@@ -245,12 +245,11 @@ def two_norm(kernel: Kernel, layout: SageLayout) -> Scalar:
 # All values
 
 
-def _lapack_values(layout: SageLayout, sizes: Array) -> Array:
+def _lapack_values(layout: SageLayout) -> Array:
     """Return all singular values, descending, each with an error of roundings of its rows."""
     n, doubles = layout.n, arrays.in_doubles(layout)
-    graded = (
-        sizes[0] > 2**12 * sizes[sizes > 0].min(initial=np.inf) and n <= tuning.GRADED_SINGULAR_ROWS
-    )
+    sizes = _row_sizes(layout) if n <= tuning.GRADED_SINGULAR_ROWS else np.ones(1)
+    graded = sizes[0] > 2**12 * sizes[sizes > 0].min(initial=np.inf)
     if graded or n <= tuning.DENSE_SINGULAR_ROWS * len(layout.offsets):
         # Sorted rows and pivoted columns grade the triangle, which keeps the small values (Drmač).
         array = arrays.dense(*arrays.diagonals(doubles), lower=layout.lower)
@@ -278,11 +277,10 @@ def _row_sizes(layout: SageLayout) -> Array:
 
 def _strand_values(layout: SageLayout) -> Array:
     """Return all singular values of one strand, descending, each with half of its bits."""
-    n, sizes = layout.n, _row_sizes(layout)
-    values = _lapack_values(layout, sizes)
+    n, values = layout.n, _lapack_values(layout)
     as_double(values[0], "the largest singular value")
     # Some tens of units in the last place of a row's sum, which is a few times its largest entry.
-    errors = 256 * _EPSILON * np.maximum.accumulate(sizes / values)
+    errors = 256 * _EPSILON * np.maximum.accumulate(_row_sizes(layout) / values)
     if (known := int(np.count_nonzero(errors < _HALF))) == n:
         return values
     matrix, least = _Banded.of(layout), []
@@ -337,7 +335,10 @@ def pseudospectrum(
     """
     strands = [strand for strand, _ in narrow_strands(layout)]
     floor = _FLOOR if points.ndim else None
-    matrices = [_Banded.of(x) if _is_factored(x) else None for x in strands]
+    # A point takes some tens of passes through all rows, or what counts cost where that is less.
+    steps = sum(16 * min(x.n, _counted_rows(x)) * len(x.offsets) ** 2 for x in strands)
+    require_work(points.size * steps, "the pseudospectrum", "fewer points cost less")
+    matrices = [_Banded.of(x) if x.n <= _counted_rows(x) else None for x in strands]
 
     def distance(strand: SageLayout, matrix: Any, z: complex, index: int) -> Scalar:
         if matrix and (value := matrix.minus(z).least()):

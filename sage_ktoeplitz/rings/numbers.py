@@ -62,6 +62,11 @@ def is_finite_number(x: Scalar) -> bool:
     return not (x.is_NaN() or x.is_infinity())
 
 
+def has_width(x: Scalar) -> bool:
+    """Return whether a number is an interval or a ball that is more than a point."""
+    return isinstance(x.parent(), ENCLOSURES) and not x.is_exact()
+
+
 def as_number(x: Scalar) -> Scalar:
     """Return ``x`` as a rational, an algebraic number, a float, an enclosure or a constant."""
     ring = x.parent()

@@ -113,3 +113,19 @@ def test_a_square_that_cancels_to_a_rounding(ring, n):
     )
     assert within((T**2)[1, 1], expected, bits=26) and (T**2)[0, 1] == 0
     assert within(T.power_times(2, [1] * n)[0], expected, bits=26)
+
+
+@pytest.mark.parametrize("ring", [RDF, CDF, RR], ids=str)
+def test_repeated_solutions_of_a_vector_that_they_shrink(ring):
+    """The rounding of the first solution holds the mode that the later ones enlarge most."""
+    v = np.sin(np.arange(1, 31) * np.pi / 31)
+    for e in -2, -25:
+        expected = K(30, 3, 1).matrix() ** e * vector(QQ, [RR(x).exact_rational() for x in v])
+        found = K(30, 3, 1, base_ring=ring).power_times(e, v)
+        assert found.base_ring() is ring
+        assert has_half_its_bits(np.array(found, complex), np.array(expected, float))
+
+
+def test_a_steady_vector_does_not_overflow_with_its_rounding():
+    T = K(9, -5.0, 3).with_entries({(0, 0): -2, (-1, -1): -2})
+    assert list(T.power_times(1000, [0.1] * 9)) == [0.1] * 9

@@ -241,3 +241,8 @@ def test_far_diagonals():
     roots = np.exp(2j * np.pi * np.arange(601) / 601)
     circulant = BandedKToeplitz(601, {0: 2, 1: 1, 250: 0.5}, cyclic=True)
     assert abs(circulant.pseudospectrum(1j) / abs(2 + roots + roots**250 / 2 - 1j).min() - 1) < 1e-3
+
+
+def test_too_many_points_are_refused():
+    with pytest.raises(OverflowError, match="fewer points"):
+        TridiagonalKToeplitz(10**9, 0, 2, 1).pseudospectrum(np.linspace(0, 1, 10**5))

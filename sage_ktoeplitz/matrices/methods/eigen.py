@@ -8,6 +8,7 @@ from sage.matrix.constructor import diagonal_matrix, matrix
 from sage.modules.free_module import FreeModule
 from sage.rings.complex_double import CDF
 from sage.rings.integer import Integer
+from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 from sage.structure.factorization import Factorization
 from sage.structure.sequence import Sequence
@@ -39,7 +40,10 @@ def _eigenmatrices(triples: list[Any]) -> tuple[Any, Any]:
     """Return the diagonal matrix of the eigenvalues, and that with their vectors for its rows."""
     values = [x for x, _, count in triples for _ in range(count)]
     rows = [v for _, basis, count in triples for v in basis + [0 * basis[0]] * (count - len(basis))]
-    if len({v.base_ring() for v in rows}) == 1 and isinstance(rows[0].base_ring(), DOUBLES):
+    rings = {v.base_ring() for v in rows}
+    if QQbar in rings:  # A number field with no embedding converts into it, but does not coerce.
+        values, rows = list(map(QQbar, values)), [v.change_ring(QQbar) for v in rows]
+    if len(rings) == 1 and isinstance(rows[0].base_ring(), DOUBLES):
         return diagonal_matrix(values), to_sage(np.array([v.numpy() for v in rows]))
     return diagonal_matrix(values), matrix(rows)
 

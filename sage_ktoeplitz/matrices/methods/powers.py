@@ -12,7 +12,7 @@ from ...evaluation.walks import visited
 from ...exact import powers
 from ...layout.entrywise import SparseRows
 from ...limits import OPERATION_STEPS, require_items, require_work
-from ...numeric import evolution
+from ...numeric import evolution, float_powers
 from ...numeric.packed import Array
 from ...rings.structure import Scalar, is_surely_zero, sparse_is_lossy
 from ..base import StructuredMatrix
@@ -178,7 +178,8 @@ class PowerMethods(StructuredMatrix):
         NEEDS: any ring; an inverse if ``e < 0``.
 
         In floats the error is two ulps of the largest entry. Doubles take up to
-        ``max(4096, n^2)`` plain products instead, where those keep half of its bits.
+        ``max(4096, n^2)`` plain products instead, where those keep half of its bits. So do the
+        repeated solutions that give the powers from ``-n`` to -1.
 
         INPUT:
 
@@ -212,15 +213,16 @@ class PowerMethods(StructuredMatrix):
         layout = over(self._layout, ring)
         if e and n:
             backend = backend_of(layout)
-            if -n <= e < 0:
-                require_work(-e * n * OPERATION_STEPS, "the power", powers.CHEAPER)
-                backend.inverse_entry(layout, 0, 0)  # Refuses a singular matrix.
-                for _ in range(-e):
-                    ring, (entries,) = backend.solve(layout, [entries], True)
-                    layout = over(layout, ring)
-            else:
+            if not -n <= e < 0:
                 entries = backend.power_times(layout, e, entries)
-                ring = ring if e > 0 else entries[0].parent()
+                return sage_vector(ring if e > 0 else entries[0].parent(), entries)
+            require_work(-e * n * OPERATION_STEPS, "the power", powers.CHEAPER)
+            backend.inverse_entry(layout, 0, 0)  # Refuses a singular matrix.
+            if backend.rounds and e < -1:
+                return sage_vector(ring, float_powers.by_solves(layout, e, entries))
+            for _ in range(-e):
+                ring, (entries,) = backend.solve(layout, [entries], True)
+                layout = over(layout, ring)
         return sage_vector(ring, entries)
 
     def exp(self) -> Any:

@@ -31,6 +31,7 @@ from ...limits import SizeLimitError, require_items
 from ...rings.numbers import is_real, to_ball
 from ...rings.structure import Scalar, is_surely_zero
 from .. import arrays
+from ..eigen.scaled import RANGE
 from ..packed import Array
 from ..scaling import ldexp
 from ..systems.fronts import BandCertifier, eliminated, symmetric
@@ -142,9 +143,7 @@ class BandSpectrum(Spectrum):
         """LAPACK's eigenvalues over ``2^exponent``, where they cost less than they save."""
         layout = self.layout
         steps = self.n**2 * (layout.upper + 1) * (1 + layout.cyclic)
-        if not (
-            steps < tuning.REDUCTION_STEPS * self.certifier.products and abs(self.exponent) < 900
-        ):
+        if steps >= tuning.REDUCTION_STEPS * self.certifier.products or abs(self.exponent) >= RANGE:
             return None
         band = arrays.banded(*arrays.diagonals(arrays.in_doubles(layout)), lower=layout.lower)[0]
         with np.errstate(under="ignore"):

@@ -31,8 +31,8 @@ from ...compat import shifted
 from ...evaluation.layouts import SageLayout, exact_layout, over, ring_of
 from ...layout.entrywise import combine, common_sites
 from ...limits import require_items
-from ...rings.numbers import exact, to_ball
-from ...rings.structure import ENCLOSURES, Scalar
+from ...rings.numbers import exact, has_width, to_ball
+from ...rings.structure import Scalar
 
 #: Makes the spectrum of a layout, alone or against a second, or raises ``NotCountable``.
 Kernel = Callable[..., "Spectrum"]
@@ -120,7 +120,7 @@ class Spectrum(ABC):
 
     def count(self, x: Scalar, bits: int = 53) -> Count:
         """Count exactly around a real number, working with about ``bits`` bits at first."""
-        if self.sharp and not (isinstance(x.parent(), ENCLOSURES) and not x.is_exact()):
+        if self.sharp and not has_width(x):
             return self._count(x, bits)
         centre, radius = self.centre
         ball = to_ball(RealBallField(max(bits, 53) + 80), x).add_error(radius)

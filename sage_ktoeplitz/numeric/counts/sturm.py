@@ -151,20 +151,6 @@ def _symmetric_site(a: Scalar, b: Scalar, c: Scalar) -> list[Scalar]:
     return [a, root, root]
 
 
-def _norm_exponent(balls: SageChain) -> int:
-    """Return ``e`` such that ``2^e`` bounds the eigenvalues and is near the balanced norm."""
-    diagonal, upper, lower = ([abs(x) for x in balls.values(part)] for part in balls.offsets)
-    if balls.cyclic:
-        links = upper + lower
-    else:
-        links = [(b * c).above_abs().sqrt() for b, c in zip(upper, lower, strict=True)]
-    diagonal_size, link_size = (
-        max([RR.zero(), *(x.upper() for x in v)]) for v in (diagonal, links)
-    )
-    bound = diagonal_size + 2 * link_size
-    return int(bound.log2().floor()) + 1 if bound else 0
-
-
 # By the pivots
 
 
@@ -415,9 +401,9 @@ class RealSpectrum(Spectrum):
     def sharp(self) -> bool:
         return self._plain or self.certifier.sharp
 
-    @cached_property
+    @property
     def exponent(self) -> int:
-        return self.scaled.exponent if self._signed else _norm_exponent(self.certifier.balls(64))
+        return self.scaled.exponent
 
     @cached_property
     def splits(self) -> bool:
@@ -618,10 +604,7 @@ class PencilSpectrum(Pencil):
         n, sides = self.n, (self.matrix, self.mass)
         if self.cyclic or n > tuning.BALL_PIVOTS * common_sites(*self.layouts):
             return None
-        precision, real = (
-            self.matrix.certifier.precision(bits),
-            all(s.real for s in sides),
-        )
+        precision, real = self.matrix.certifier.precision(bits), all(s.real for s in sides)
         first, second = (s.certifier.balls(precision, real) for s in sides)
         y, zero = to_ball(ring_of(first), x), first.zero.real()
 

@@ -29,12 +29,11 @@ import scipy
 from ... import tuning
 from ...limits import require_work
 from ..packed import Array
-from .pencils import PencilArrays, chunks
+from .pencils import EPS, PencilArrays, chunks
 
 #: Gives a logarithm of the determinant at each of some points.
 LogDet = Callable[[Array], Array]
 
-_EPS = float(np.finfo(float).eps)
 #: The iteration gives up after this many sweeps, or a twelfth as many steps for each root.
 _SWEEPS = 480
 #: The least radius of the check that doubles can meet. It allows an error of 64 ulps.
@@ -94,7 +93,7 @@ def sizes(z: Array, floor: float) -> Array:
     return np.maximum(np.abs(z), min(floor, np.abs(z).max()) or floor)
 
 
-def _jittered(z: Array, distances: Array) -> Array:
+def jittered(z: Array, distances: Array) -> Array:
     """Move each point its own way: a symmetry or a coincidence among them would never break."""
     return z + distances * np.exp(2j * np.pi * np.random.default_rng(0).random(len(z)))
 
@@ -103,19 +102,19 @@ def iterate(log_det: LogDet, z: Array, index: Array, floor: float, rough: bool =
     """Improve some of the approximations in place, and return the last step of each."""
     last, budget = np.full(len(z), np.inf), _SWEEPS // 12 * max(len(z), 64)
     stalls = np.zeros(len(z), int)
-    z[index] = _jittered(z[index], 4 * _EPS * sizes(z, floor)[index])
+    z[index] = jittered(z[index], 4 * EPS * sizes(z, floor)[index])
     for _ in range(_SWEEPS):
         if not len(index) or (budget := budget - len(index)) < 0:
             break
         x, size, (pull, gap) = z[index], sizes(z, floor)[index], _repulsion(z, index)
         gap = np.minimum(gap, size)
-        h = (x + np.maximum(gap / 1024, 4 * _EPS * size)) - x
+        h = (x + np.maximum(gap / 1024, 4 * EPS * size)) - x
         here, there = np.split(log_det(np.concatenate([x, x + h])), 2)
         step = h / (np.exp(there - here - h * pull) - 1)
         step[~np.isfinite(step)] = 0  # At a root, or beyond the range. The check tells which.
         z[index], moved = x - step, np.abs(step)
         # Near a simple root the next step is below this product, unless rounding has set in.
-        converged = (moved / gap * (moved + h.real) < _EPS * size) | (moved < 8 * _EPS * size)
+        converged = (moved / gap * (moved + h.real) < EPS * size) | (moved < 8 * EPS * size)
         stalls[index] += (np.maximum(last[index], moved) < gap / 64) & (4 * moved > last[index])
         last[index] = np.where(converged, 0, moved)
         index = index[~(converged | (moved < gap / 16 if rough else stalls[index] > 1))]
@@ -124,7 +123,7 @@ def iterate(log_det: LogDet, z: Array, index: Array, floor: float, rough: bool =
 
 def _surplus(log_det: LogDet, z: Array, index: Array, r: Array) -> tuple[Array, Array]:
     """Return ``r`` times the sum of the check at some points, and how many crowd around each."""
-    turns = _jittered(np.zeros(len(index)), 1)
+    turns = jittered(np.zeros(len(index)), 1)
     pull, gap = _repulsion(z, index, r * turns)
     crowds = np.abs(pull) * r
     r = np.where(crowds > 4, r * crowds, r)  # The errors of a cluster add up.
@@ -151,12 +150,7 @@ def mended(
         r = reach * sizes(z, floor)[doubts]
         surplus, crowds = _surplus(checker, z, doubts, r)
         failed = ~((np.abs(surplus) < 1 / 4) & (last[doubts] < r / 4))
-        doubts, r, surplus, crowded = (
-            doubts[failed],
-            r[failed],
-            surplus[failed],
-            crowds[failed] > 2.5,
-        )
+        doubts, r, surplus, crowded = (x[failed] for x in (doubts, r, surplus, crowds > 2.5))
         # Points enter and leave a tight cluster very slowly. But the check says how many must.
         counts, moved = np.rint(surplus.real), []
         if not (np.abs(surplus - counts)[crowded] < 1 / 4).all():
@@ -166,7 +160,7 @@ def mended(
             order = np.argsort(distances := np.abs(z[doubts] - centre))
             counts[pending[0]] = counts[distances < reached] = 0
             moved.append(doubts[order[:count] if count > 0 else order[~crowded[order]][:-count]])
-            z[moved[-1]] = _jittered(
+            z[moved[-1]] = jittered(
                 np.full(len(moved[-1]), centre), (count > 0) * reached / reach / 8
             )
         if not moved:
@@ -191,7 +185,7 @@ def regenerated(log_monic: LogDet, z: Array) -> Array:
     cancelled most of their bits, and then takes new nodes (Bini and Robol's secular equation).
     """
     n, floor = len(z), float(np.median(np.abs(z)) or 1)
-    z = _jittered(z / floor, 2.0**-40 * sizes(z / floor, 1))
+    z = jittered(z / floor, 2.0**-40 * sizes(z / floor, 1))
 
     def model(x: Array) -> Array:
         result = np.empty_like(x)
@@ -208,10 +202,8 @@ def regenerated(log_monic: LogDet, z: Array) -> Array:
             gaps = np.subtract.outer(z[part], z)
             logs[part] -= _log_products(gaps + (gaps == 0))
         top = max(logs.real.max(), 0)
-        weights, index = (
-            np.exp(logs - top),
-            np.flatnonzero(logs.real > np.log(2.0**-36 * sizes(z, 1))),
-        )
+        weights = np.exp(logs - top)
+        index = np.flatnonzero(logs.real > np.log(2.0**-36 * sizes(z, 1)))
         if not (len(index) and np.isfinite(weights).all()):
             break
         iterate(model, z, index, 1)
@@ -243,9 +235,9 @@ def dense_roots(pencil: PencilArrays, definite: bool = False) -> Array:
         for level in pencil.levels[1:]:
             shift = level * np.exp(2j)
             small = by_modulus(shift + 1 / np.linalg.eigvals(np.linalg.solve(a - shift * b, b)))
-            z = np.where(np.abs(small) < level / _EPS**0.5, small, z)
+            z = np.where(np.abs(small) < level / EPS**0.5, small, z)
     except np.linalg.LinAlgError:
-        z = _jittered(np.zeros(pencil.n), pencil.levels[-1])
+        z = jittered(np.zeros(pencil.n), pencil.levels[-1])
     return z
 
 
@@ -253,7 +245,7 @@ def _resampled(z: Array, count: int, floor: float) -> Array:
     """Return ``count`` points along the curves that some points lie on, with a like density."""
     z = z[np.abs(z) < np.inf]
     if count <= len(z) or len(z) < 3:
-        return np.append(z, _jittered(np.zeros(count), floor))[:count]
+        return np.append(z, jittered(np.zeros(count), floor))[:count]
     # The second neighbour shows the spacing, even among double roots.
     points = np.clip(np.column_stack([z.real, z.imag]), -1e150, 1e150)
     gaps = z[scipy.spatial.KDTree(points).query(points, 3)[1][:, 2]] - z
@@ -261,7 +253,7 @@ def _resampled(z: Array, count: int, floor: float) -> Array:
     moved = z.copy()
     moved[extra] -= gaps[extra] / 4
     spacing = np.abs(np.append(gaps, gaps[extra]))
-    return _jittered(np.append(moved, (z + gaps / 4)[extra]), spacing / 32)
+    return jittered(np.append(moved, (z + gaps / 4)[extra]), spacing / 32)
 
 
 def _start(pencil: PencilArrays, count: int, definite: bool, floor: float) -> Array:
@@ -285,7 +277,7 @@ def _start(pencil: PencilArrays, count: int, definite: bool, floor: float) -> Ar
     else:
         halves = np.array_split(np.arange(n), 2)
         z = np.concatenate([solved(pencil.on_rows(x, ((len(x),) * 2,), False)) for x in halves])
-        z = _jittered(z, _repulsion(z, np.arange(len(z)))[1].clip(max=floor) / 4)
+        z = jittered(z, _repulsion(z, np.arange(len(z)))[1].clip(max=floor) / 4)
     return _resampled(z, count, floor)
 
 
@@ -303,7 +295,7 @@ def bloch_roots(pencil: PencilArrays, hermitian: bool) -> tuple[Array, Array] | 
     period, laps = rows[..., first : first + k], (np.arange(n) + offsets) // n
     repeated = np.tile(period, n // k)
     turn = np.append(((rows / repeated) ** laps)[(laps != 0) & (repeated != 0)], 1 + 0j)[0]
-    if not (turn and (abs(rows - repeated * turn**laps) <= 4 * _EPS * abs(rows * laps)).all()):
+    if not (turn and (abs(rows - repeated * turn**laps) <= 4 * EPS * abs(rows * laps)).all()):
         return None
     angles, values, errors = (np.log(turn) + 2j * np.pi * np.arange(n // k)) / (n // k), [], []
     cells, columns = np.divmod(np.arange(k) + offsets, k)

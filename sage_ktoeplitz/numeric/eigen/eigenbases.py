@@ -68,9 +68,10 @@ def _failing(pencil: PencilArrays, z: Array, vectors: Array, sizes: Array) -> Ar
 def _clusters(z: Array, reaches: Array) -> Array:
     """Label some ordered numbers, each with the first index that steps within reach lead to."""
     labels = np.arange(len(z))
-    ends = np.searchsorted(z.real, z.real + reaches, side="right") if z.dtype != object else None
-    for i in range(len(z)) if ends is None else np.flatnonzero(ends > labels + 1):
-        near = slice(i, None if ends is None else ends[i])
+    real = np.array([x.real() for x in z], object) if z.dtype == object else z.real
+    ends = np.searchsorted(real, real + reaches, side="right")
+    for i in np.flatnonzero(ends > labels + 1):
+        near = slice(i, ends[i])
         close = np.array((z[near] == z[[i]]) | (np.abs(z[near] - z[[i]]) < reaches[[i]]), bool)
         labels[near][close] = labels[near][close].min()
     return labels
@@ -139,15 +140,10 @@ def _by_lapack(pencil: PencilArrays, wanted: range) -> Array:
 
 
 def _attempt(
-    problem: Eigenproblem,
-    pencil: PencilArrays,
-    z: Array,
-    wanted: range,
-    labels: Array,
-    sizes: Array,
+    problem: Eigenproblem, pencil: PencilArrays, z: Array, wanted: range, labels: Array
 ) -> tuple[Array, Array]:
     """Return the vectors in doubles, and mark those that fail."""
-    n, hermitian = problem.n, problem.hermitian
+    n, hermitian, sizes = problem.n, problem.hermitian, np.maximum(np.abs(z), pencil.floor)
     vectors = np.empty((n, len(z)), np.result_type(z, pencil.rows, pencil.masses))
     pending, alone = np.ones(len(z), bool), np.bincount(labels)[labels] == 1
 
@@ -161,11 +157,8 @@ def _attempt(
         for part in chunks(len(z), 2 * n):
             offer(part, _unit(vectors[:, part]))
         pending |= ~alone
-    if (
-        hermitian
-        and len(pencil.levels) == 1
-        and pending.sum() > n // 8 + n * n // tuning.DENSE_SHARE
-    ):
+    many = pending.sum() > n // 8 + n * n // tuning.DENSE_SHARE
+    if hermitian and many and len(pencil.levels) == 1:
         offer(index := np.flatnonzero(pending), _by_lapack(pencil, wanted)[:, index])
         if len(pencil.rows) == 3 and pencil.cyclic:  # LAPACK's tails are noise, unlike its nodes.
             tiny = np.abs(vectors) < _APART
@@ -202,8 +195,8 @@ def _orthonormalize(pencil: PencilArrays, z: Array, vectors: Array, sizes: Array
     return skew
 
 
-def _by_value(problem: Eigenproblem, z: Array) -> tuple[list[modes.Vector], bool]:
-    """Return the vectors of a cluster that cannot be counted, and whether some are lacking."""
+def _by_value(problem: Eigenproblem, z: Array) -> list[modes.Vector]:
+    """Return the vectors of a cluster that cannot be counted: fewer, if it is defective."""
     numbers = list(map(ComplexField(problem.precision), z.tolist()))
     x, infinite = numbers[0], abs(numbers[0]).is_infinity()
     rounding = problem.size(0 if infinite else x) >> problem.precision
@@ -213,20 +206,19 @@ def _by_value(problem: Eigenproblem, z: Array) -> tuple[list[modes.Vector], bool
     if len(basis) < len(z) and not infinite and roots.has_simple_roots(problem.layouts):
         # Each has a vector of its own, though those are nearly parallel.
         basis = [modes.cluster(problem, y, rounding, 1)[0] for y in numbers]
-    return basis, len(basis) < len(z)
+    return basis
 
 
 def _unsplit(problem: Eigenproblem, z: Array, wanted: range) -> tuple[Array, Array, Array]:
     """As :func:`eigenpairs`, for the problem as a whole, whose eigenvalues are given."""
-    hermitian = problem.hermitian
-    by_index = problem.has_indices
+    hermitian, by_index = problem.hermitian, problem.has_indices
     lacking, tight = np.zeros(len(z), bool), _RESIDUAL * 2.0 ** (53 - max(problem.precision, 53))
     if problem.fits:
         pencil, unit = problem.pencil.normalized()
         scaled = np.where(np.isfinite(z), z / unit, np.inf)
         sizes = np.maximum(np.abs(scaled), pencil.floor)
         labels = _clusters(scaled, sizes * (_APART if by_index else 16 * tight))
-        vectors, pending = _attempt(problem, pencil, scaled, wanted, labels, sizes)
+        vectors, pending = _attempt(problem, pencil, scaled, wanted, labels)
     else:
         reaches = [
             0 if abs(x).is_infinity() else problem.size(x) >> problem.precision - 12 for x in z
@@ -239,11 +231,9 @@ def _unsplit(problem: Eigenproblem, z: Array, wanted: range) -> tuple[Array, Arr
             if by_index:
                 basis = modes.indexed(problem, wanted[index[0] : index[-1] + 1])
             else:
-                basis, is_short = _by_value(problem, z[index])
-                lacking[index[len(basis) :]], z[index] = (
-                    True,
-                    z[index[:1]] if is_short else z[index],
-                )
+                basis = _by_value(problem, z[index])
+                if len(basis) < len(index):
+                    lacking[index[len(basis) :]], z[index] = True, z[index[:1]]
             found = np.array([basis[i % len(basis)] for i in range(len(index))], object).T
             found = listing.doubles(found) if problem.fits else found
             vectors[:, index], climbed[index] = found, True
@@ -385,15 +375,11 @@ def _nearest_index(problem: Eigenproblem, x: Scalar) -> int:
     return int(min(sides, key=lambda i: abs(spectrum.eigenvalue(i, bits, floor) - x)))
 
 
-def _require_eigenvalue(problem: Eigenproblem, x: Scalar) -> None:
-    if not _has_eigenvalue(problem, x):
-        radius = RealField(10)(_tolerance(problem, x))
-        raise ValueError(f"{x} is not an eigenvalue: none lies within {radius} of it")
-
-
 def eigenvector(layout: SageLayout, x: Scalar, z: object = None, name: object = None) -> Any:
     """Return the unit eigenvector of the eigenvalue nearest to ``x``."""
-    _require_eigenvalue(problem := Eigenproblem(layout), x)
+    if not _has_eigenvalue(problem := Eigenproblem(layout), x):
+        radius = RealField(10)(_tolerance(problem, x))
+        raise ValueError(f"{x} is not an eigenvalue: none lies within {radius} of it")
     if problem.spectrum:
         vector = modes.eigenpair(problem, _nearest_index(problem, x))[1]
     else:
@@ -427,17 +413,11 @@ def eigenspace(layout: SageLayout, x: Scalar) -> list[Sequence[Scalar]]:
 
 def eigenspaces(layout: SageLayout, galois: object = None) -> list[Triple]:
     """As :func:`eigenvectors`, with neighbours within the tolerance merged into one triple."""
-    problem, result, first = Eigenproblem(layout), list[Triple](), 0
-    for x, basis, count in _triples(problem, True):
-        reach = _tolerance(problem, x)
-        while first < len(result) and result[first][0].real() < x.real() - reach:
-            first += 1
-        close = (i for i in range(first, len(result)) if abs(result[i][0] - x) <= reach)
-        if (near := next(close, None)) is None:
-            result.append((x, basis, count))
-        else:
-            result[near] = result[near][0], [*result[near][1], *basis], result[near][2] + count
-    return result
+    triples = _triples(problem := Eigenproblem(layout), True)
+    z = np.array([x for x, _, _ in triples], object)
+    labels = _clusters(z, np.array([_tolerance(problem, x) for x in z], object))
+    groups = ([triples[i] for i in index] for index in _members(labels, np.ones(len(z), bool)))
+    return [(g[0][0], [v for x in g for v in x[1]], sum(x[2] for x in g)) for g in groups]
 
 
 def undecided_multiplicities(layout: SageLayout, option: object) -> NoReturn:

@@ -42,10 +42,8 @@ from ..counts.sturm import RealSpectrum, chain_spectrum
 from ..packed import Array
 from ..rounded import det_ball
 from .pencils import PencilArrays
-from .scaled import Scaled, row_levels
+from .scaled import RANGE, Scaled, row_levels
 
-#: Numbers within this many binades of 1 leave doubles room for the work on them.
-_RANGE = 900
 #: What lies this many binades below the size of its rows may be returned as zero: doubles end
 #: there.
 DEPTH = 1100
@@ -123,9 +121,9 @@ class Eigenproblem:
         if self._fits is not None or self.precision > 53 or isinstance(self.ring, DOUBLES):
             return self.precision <= 53 and self._fits is not False
         if self.sturm and self.hermitian:
-            return all(abs(e) < _RANGE for e in self.sturm.scaled.levels)
+            return all(abs(e) < RANGE for e in self.sturm.scaled.levels)
         sizes = (abs(y).upper() for x in self._certifiers for y in x.balls(64).stored())
-        return all(not size or 2.0**-_RANGE < size < 2.0**_RANGE for size in sizes)
+        return all(not size or 2.0**-RANGE < size < 2.0**RANGE for size in sizes)
 
     @cached_property
     def levels(self) -> list[list[int]]:

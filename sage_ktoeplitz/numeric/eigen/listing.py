@@ -40,19 +40,19 @@ from ..packed import Array
 from ..scaling import unscale
 from . import aberth, roots
 from .eigenproblem import DEPTH, Eigenproblem
+from .pencils import EPS
 from .scaled import Scaled
 from .sweep import sweep
 from .twisted import UNDERFLOW, bisected, polished, rough_counts
 
-_EPS = float(np.finfo(float).eps)
 #: Up to this size a complex spectrum is right to the last place, and a real one to about an ulp.
 _ROUNDED_SIZE, _POLISHED_SIZE = 48, 400
 #: The radius of Aberth's check, unless the problem is a Hermitian matrix.
 _REACH = 2.0**-38
-#: The squares of links that are further above a level, in binades, leave the range of doubles.
-_LINK_RANGE = 400
-#: Rationals of up to this many bits, and their products, lie well within the range of doubles.
-_MOST_BITS = 400
+#: A diagonal entry this many binades above a level errs by more than its eigenvalues may.
+_STIFF = 10
+#: The product of two numbers within this many binades of 1 lies well within the range of doubles.
+_HALF_RANGE = 400
 
 _CHEAPER = "eigenvalue_range() gives a part"
 
@@ -60,7 +60,7 @@ _CHEAPER = "eigenvalue_range() gives a part"
 def _has_traces(values: Array, diagonal: Array, entries: Array) -> bool:
     """Return whether all eigenvalues of a Hermitian matrix give the traces of it and its square."""
     size = np.abs(values).max() or 1
-    values, slack = values / size, 16 * _EPS * len(values)
+    values, slack = values / size, 16 * EPS * len(values)
     first, second = values.sum() - diagonal.real.sum() / size, np.sum(values * values)
     return bool(abs(first) < slack > abs(second - np.sum(np.abs(entries / size) ** 2)) / 2)
 
@@ -75,9 +75,7 @@ def _repaired(a: Array, e: Array, values: Array, doubts: Array, reach: Array) ->
         below, above = np.split(rough_counts(a, e, ends), 2)
         doubts = doubts[(below > doubts) | (above <= doubts)]
     for run in np.split(doubts, np.flatnonzero(np.diff(doubts) > 2) + 1) if len(doubts) else ():
-        values[run[0] : run[-1] + 1] = bisected(
-            a, e, range(run[0], run[-1] + 1), np.min(reach) / 16
-        )
+        values[run[0] : run[-1] + 1] = bisected(a, e, range(run[0], run[-1] + 1), reach.min() / 16)
 
 
 def _by_qr(matrix: Scaled, level: int, wanted: range, polish: bool) -> Array:
@@ -87,13 +85,11 @@ def _by_qr(matrix: Scaled, level: int, wanted: range, polish: bool) -> Array:
     a, e = matrix.diagonals(matrix.symmetric(level))
     least = max(2.0 ** (matrix.levels[-1] - level - 2), UNDERFLOW)
     if n <= cost or cost * len(wanted) < n:
-        return bisected(a, e, wanted, _EPS * least / 64)
+        return bisected(a, e, wanted, EPS * least / 64)
     values, even = scipy.linalg.lapack.dsterf(a, e[:-1])[0], len(matrix.levels) == 1
     # The traces miss what is small beside the largest rows, and errors that cancel in twin blocks.
-    if not (
-        even and e[:-1].min() ** 2 > _EPS and _has_traces(values, a, np.concatenate([a, e, e]))
-    ):
-        _repaired(a, e, values, index, 32 * _EPS * np.maximum(np.abs(values[index]), least))
+    if not (even and e[:-1].min() ** 2 > EPS and _has_traces(values, a, np.concatenate([a, e, e]))):
+        _repaired(a, e, values, index, 32 * EPS * np.maximum(np.abs(values[index]), least))
     if polish and even and n <= _POLISHED_SIZE:
         values = np.sort(polished(a, e, values))
     return values[index]
@@ -128,27 +124,32 @@ def _at_level(spectrum: RealSpectrum, level: int, wanted: range, polish: bool) -
     """Return some eigenvalues of an open chain, all below about ``2^level``, divided by that."""
     matrix, n, count = spectrum.scaled, spectrum.n, wanted.stop - wanted.start
     sites, cost = matrix.raw.shape[1], tuning.BISECTION_COST
-    if n > tuning.COUNT_COST * sites * max(count, cost) or matrix.link_binade - level > _LINK_RANGE:
+    if n > tuning.COUNT_COST * sites * max(count, cost) or matrix.link_binade - level > _HALF_RANGE:
         return np.array([_located(spectrum, i, level) for i in wanted])
     require(8 * n, "the diagonals", _CHEAPER)
     period = spectrum.given.period_at(spectrum.given.longest_run()[0])
     repeats = tuning.SWEEP_REPEATS * (1 if period <= tuning.SWEEP_PERIOD else 10)
-    sweeps = (
-        n > _POLISHED_SIZE
-        and n >= repeats * (sites - 1)
-        and count > cost
-        and not matrix.has_zero_link()
-    )
+    long = n > _POLISHED_SIZE and n >= repeats * (sites - 1) and count > cost
+    sweeps = long and not matrix.has_zero_link()
     if sweeps and (found := _by_sweep(spectrum, level, wanted, sites)) is not None:
         return found
     return _by_qr(matrix, level, wanted, polish)
 
 
-def _path_values(spectrum: RealSpectrum, wanted: range, polish: bool) -> Array:
-    """Find the eigenvalues of each level of the rows at the scale of that level, lowest first."""
-    (top, *lower), found, done = spectrum.scaled.levels, [], range(0)
+def _path_values(spectrum: RealSpectrum, wanted: range, polish: bool) -> Array | None:
+    """
+    Find the eigenvalues of each level of the rows at the scale of that level, lowest first.
+
+    A huge diagonal entry takes an eigenvalue away with it, and its rounding too. If fewer have gone
+    than there are such entries, as at a stiff spring, those cancel against their links. Their
+    rounding then stays in the small eigenvalues, and the result is ``None``.
+    """
+    matrix, n = spectrum.scaled, spectrum.n
+    (top, *lower), found, done = matrix.levels, [], range(0)
     for level in (*reversed(lower), top):
-        inside = spectrum.indices_between(-1.1, 1.1, level) if level < top else range(spectrum.n)
+        inside = spectrum.indices_between(-1.1, 1.1, level) if level < top else range(n)
+        if level < top and matrix.rows_above(level + _STIFF) > n - inside.stop + inside.start:
+            return None
         done = done or inside[:0]
         for low, high in (inside.start, done.start), (done.stop, inside.stop):
             if some := range(max(low, wanted.start), min(high, wanted.stop)):
@@ -163,7 +164,7 @@ def _path_values(spectrum: RealSpectrum, wanted: range, polish: bool) -> Array:
 def _by_band_routine(problem: Eigenproblem) -> Array | None:
     """Return LAPACK's eigenvalues of a Hermitian band, if it is the quicker way and is right."""
     pencil, unit = problem.pencil.normalized()
-    if not problem.plain or len(pencil.levels) > 1:
+    if not (problem.plain and problem.hermitian) or len(pencil.levels) > 1:
         return None
     if found := aberth.bloch_roots(pencil, True):
         return np.sort(found[0].real) * unit
@@ -183,13 +184,13 @@ def _turned(problem: Eigenproblem) -> Array | None:
     """Return the eigenvalues of an open chain, if a turn and a shift make them real."""
     c, a, b = problem.pencil.rows + 0j
     phases = np.exp(1j * np.angle(b[:-1])) * np.exp(1j * np.angle(c[1:]))
-    unit = np.sqrt(-1 + 0j if abs(phases[0] + 1) < 4 * _EPS else phases[0])
+    unit = np.sqrt(-1 + 0j if abs(phases[0] + 1) < 4 * EPS else phases[0])
     a, links = a / unit, np.sqrt(np.abs(b)) * np.sqrt(np.abs(np.roll(c, -1)))
     height = a[np.argmin(np.abs(a))].imag
     misses = np.append(
         np.abs(phases - unit * unit), (a.imag - height) / (np.abs(a) + links[:-1].min())
     )
-    if not (np.abs(misses) < 8 * _EPS).all():
+    if not (np.abs(misses) < 8 * EPS).all():
         return None
 
     def site(a: Scalar, b: Scalar, c: Scalar) -> list[Scalar]:
@@ -237,16 +238,22 @@ def _complex_values(problem: Eigenproblem) -> Array:
     return np.sort(np.append(z, np.full(n - count, infinity, z.dtype)))
 
 
+def _by_pieces(problem: Eigenproblem, polish: bool) -> Array:
+    found = [np.tile(values(x, None, polish), len(firsts)) for x, firsts, _ in problem.pieces]
+    return np.sort(np.concatenate(found))
+
+
 def _real_values(problem: Eigenproblem, wanted: range, polish: bool) -> Array:
     """Return some eigenvalues of a problem that can be counted."""
     spectrum: Any = problem.spectrum
     n, count = problem.n, wanted.stop - wanted.start
-    if problem.fits and problem.sturm and not problem.layouts[0].cyclic:
-        return _path_values(problem.sturm, wanted, polish)
+    path = problem.sturm if problem.fits and not problem.layouts[0].cyclic else None
+    if path and (found := _path_values(path, wanted, polish)) is not None:
+        return found
     sites = min(n, sum(x.distinct for x in problem.layouts) + 2 * n.bit_length())
     if problem.fits and (count == n or n * min(n, 10 * sites) < count * sites * tuning.COUNT_COST):
         if problem.pieces:
-            return values(problem, polish=polish)[wanted.start : wanted.stop]
+            return _by_pieces(problem, polish)[wanted.start : wanted.stop]
         if (found := _by_band_routine(problem)) is None:
             z, right = _by_aberth(problem, n)
             found = np.sort(z.real) if right else None
@@ -270,10 +277,7 @@ def values(problem: Eigenproblem, wanted: range | None = None, polish: bool = Tr
     direct = problem.sturm and n < max(_POLISHED_SIZE, 2 * problem.sturm.scaled.raw.shape[1])
     with np.errstate(all="ignore"):
         if wanted == whole and (problem.layouts[0].cyclic or not direct) and problem.pieces:
-            found = [
-                np.tile(values(x, None, polish), len(firsts)) for x, firsts, _ in problem.pieces
-            ]
-            return np.sort(np.concatenate(found))
+            return _by_pieces(problem, polish)
         if problem.spectrum:
             return _real_values(problem, wanted, polish)
         return _complex_values(problem)
@@ -358,7 +362,11 @@ def enclosures(layout: SageLayout, extend: bool = True, factors: Any = None) -> 
 
 
 def factorization(layout: SageLayout, var: str, lister: Any = eigenvalues) -> Scalar:
-    """Return the characteristic polynomial's factors, made from the eigenvalues of each piece."""
+    """
+    Return the characteristic polynomial's factors, made from the eigenvalues of each piece.
+
+    Enclosures have no order, so their factors are left unsorted.
+    """
     ring, pieces = ring_of(layout), Eigenproblem(layout).pieces
     polynomials, factors = polynomial_ring(ring, var), list[tuple[Scalar, int]]()
     for piece, copies in [(x.layouts[0], len(firsts)) for x, firsts, _ in pieces] or [(layout, 1)]:
@@ -367,12 +375,12 @@ def factorization(layout: SageLayout, var: str, lister: Any = eigenvalues) -> Sc
                 factors.append((polynomials([-(x if x.parent() is ring else x.real()), 1]), copies))
             elif x.imag() > 0:  # A conjugate pair makes one factor.
                 factors.append((polynomials([x.norm(), -2 * x.real(), 1]), copies))
-    return merged_factorization(factors, polynomials.one())
+    return merged_factorization(factors, polynomials.one(), sort=lister is eigenvalues)
 
 
 def estimates(layout: SageLayout) -> list[float]:
     """Return a rational matrix's eigenvalues if they are surely real and fit doubles, else none."""
-    if any(QQ(x).height().nbits() > _MOST_BITS for x in layout.stored()):
+    if any(QQ(x).height().nbits() > _HALF_RANGE for x in layout.stored()):
         return []
     is_real = Eigenproblem(layout, precision=53).spectrum is not None
     return values(Eigenproblem(over(layout, RDF))).real.tolist() if is_real else []

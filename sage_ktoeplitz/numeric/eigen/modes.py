@@ -11,11 +11,12 @@ Inverse iteration with ``M^H M + t^2`` enlarges all of those alike, also where J
 different lengths make ``M`` far more singular in some directions than in others.
 
 *By index.* Exact counts show whether an eigenvalue stands alone. If not, it is located with more
-bits, until it does or its cluster is too tight to matter. Separate calls then get their vectors
-from one basis of the cluster, so that they are orthogonal.
+bits, until it does. Only a tight cluster that may be a multiple eigenvalue is left whole. Separate
+calls then get their vectors from one basis of it, so that they are orthogonal.
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from itertools import chain, pairwise
 from operator import mul
 from random import Random
@@ -29,13 +30,14 @@ from ... import tuning
 from ...compat import shifted
 from ...evaluation.ladder import precisions, require_rung
 from ...layout.entrywise import sparse_product, times_vector
-from ...limits import ELEMENT_BYTES, require
+from ...limits import ELEMENT_BYTES, SizeLimitError, require
 from ...rings.structure import Scalar
+from ..counts.spectrum import exactly
 from ..packed import Array
 from ..rounded import inverse_entry
 from ..scaling import ldexp
 from .eigenproblem import DEPTH, Eigenproblem
-from .sweep import estimate_one
+from .roots import has_simple_roots
 from .twisted import unit_vector
 
 Vector = list[Scalar]
@@ -195,6 +197,14 @@ def cluster(problem: Eigenproblem, x: Scalar, distance: Scalar, count: int) -> l
     return _null_vectors(problem, x, width, count)
 
 
+def _has_simple_roots(problem: Eigenproblem) -> bool:
+    """Return whether residues show that all eigenvalues differ. That needs rational entries."""
+    with suppress(NotImplementedError, TypeError, SizeLimitError):
+        require_vectors(problem.n)
+        return not problem.summands and has_simple_roots(list(map(exactly, problem.layouts)))
+    return False
+
+
 def _isolated(problem: Eigenproblem, index: int) -> tuple[Scalar, Scalar, range]:
     """Return a point, a distance, and the indices within it. All others are very much further."""
     spectrum: Any = problem.spectrum
@@ -213,9 +223,12 @@ def _isolated(problem: Eigenproblem, index: int) -> tuple[Scalar, Scalar, range]
             if start != index or outer.start >= index:
                 break
             start = outer.start  # All of a cluster must judge it from the same member.
-        tight = not simple and bits > 2 * (problem.precision + _GUARD + _GUARD)
-        if inner == outer and index in inner and (tight or inner.stop - inner.start == 1):
-            break
+        if inner == outer and index in inner:
+            if inner.stop - inner.start == 1:
+                break
+            tight = bits > 2 * (problem.precision + 2 * _GUARD)
+            if tight and not (simple := simple or _has_simple_roots(problem)):
+                break
     return x, size >> bits - 2, inner
 
 
@@ -243,9 +256,7 @@ def _in_doubles(problem: Eigenproblem, index: int) -> tuple[Scalar | None, Vecto
     ):
         return None, None
     matrix, guess = spectrum.scaled, None
-    if not spectrum.walks and not matrix.cyclic and len(matrix.levels) == 1 and not spectrum.splits:
-        guess = estimate_one(matrix.runs(matrix.exponent), index)
-    elif not spectrum.walks:
+    if not spectrum.walks:
         located = spectrum.eigenvalue(index, 53, matrix.levels[-1] - 60)
         guess = float(shifted(located, -matrix.exponent))
     value, mode = spectrum.refined(index, precision, guess, vector=True)

@@ -31,6 +31,7 @@ from ..packed import Array
 from ..scaling import ldexp
 from .scaled import row_levels
 
+EPS = float(np.finfo(float).eps)
 #: Arrays with an item for each row and each ``z`` are cut to about this many, to stay in the cache.
 CHUNK = 2**17
 
@@ -323,7 +324,7 @@ class PencilArrays:
         """Return the function that solves with ``A - z_j B`` for column ``j`` of its argument."""
         (factors, exchanges, weights), (place, lower, upper) = self._factored(z), self._flat
         pivots, order = factors[lower + upper], np.argsort(place)
-        pivots[pivots == 0] = np.finfo(float).eps ** 2
+        pivots[pivots == 0] = EPS**2
         (gbtrs,) = scipy.linalg.get_lapack_funcs(["gbtrs"], [factors])
 
         def solve(columns: Array) -> Array:

@@ -33,7 +33,7 @@ from ...layout.entrywise import combine
 from ...limits import require_work
 from ...rings.numbers import exact
 from ...rings.structure import Scalar
-from .aberth import LogDet, regenerated
+from .aberth import LogDet, jittered, regenerated
 
 POLYNOMIALS = PolynomialRing(QQ, "x")
 #: Doubles tell the difference of two roots that is above this part of their size.
@@ -137,18 +137,13 @@ def _circles(f: Gaussian) -> list[Scalar]:
     ]
 
 
-def _largest(points: Sequence[Scalar]) -> Scalar:
-    """Return about the largest modulus, or 1 if that is zero."""
-    return RBF(max(abs(z).upper() for z in points) or 1)
-
-
 def _polished(f: Gaussian, points: Sequence[Scalar], bits: int) -> list[Scalar]:
     """
     Return balls around the roots of a polynomial that has no multiple one, given a guess at each.
 
     Each is right to ``bits`` bits of its size, and of its distance from the nearest other root.
     """
-    degree, unit = f.degree(), _largest(points)
+    degree, unit = f.degree(), RBF(max(abs(z).upper() for z in points) or 1)
     guesses, found, active = list(points), {}, list(range(degree))
     rough = np.array([complex(CBF(z) / unit) for z in points])
     for working in precisions(2 * bits + 2 * degree, "the roots", degree**2, degree):
@@ -204,28 +199,9 @@ def _simple_roots(f: Gaussian, guesses: Sequence[complex], bits: int) -> list[Sc
         return []
     if len(guesses) == f.degree() and np.isfinite(guesses).all():
         guesses = regenerated(_log_monic(f), np.array(guesses, complex))
-        return _polished(f, _off_axis(guesses), bits)
+        points = jittered(guesses, 2.0**-46 * np.abs(guesses)).tolist()
+        return _polished(f, [CBF(z.real, z.imag) for z in points], bits)
     return _polished(f, _circles(f), bits)
-
-
-def _off_axis(guesses: Sequence[Scalar]) -> list[Scalar]:
-    """Move guesses slightly, each its own way: a symmetry among them would never break."""
-    points = [CBF(complex(x)) for x in guesses]
-    least = _largest(points) >> 30
-    return [z + (CBF(0, j + 1).exp() >> 46) * (abs(z) or least) for j, z in enumerate(points)]
-
-
-def _split(f: Gaussian) -> tuple[Scalar, Gaussian, Scalar]:
-    """Return the real factor, the rest, and the rest times its conjugate."""
-    common = f.real.gcd(f.imag)
-    rest = Gaussian(f.real // common, f.imag // common)
-    return common, rest, rest.real**2 + rest.imag**2
-
-
-def _is_squarefree(f: Gaussian) -> bool:
-    """Return whether every root is simple."""
-    common, _, norm = _split(f)
-    return all(count == 1 for _, count in (common * norm).squarefree_decomposition())
 
 
 def _rounded(ball: Scalar, precision: int) -> Scalar:
@@ -237,9 +213,11 @@ def _rounded(ball: Scalar, precision: int) -> Scalar:
 def roots(f: Gaussian, precision: int, guesses: Sequence[complex] = ()) -> list[Scalar]:
     """Return the roots with their multiplicities, as floats with some more bits than asked for."""
     bits, zero = precision + _GUARD, POLYNOMIALS.zero()
-    if _is_squarefree(f):
+    common = f.real.gcd(f.imag)  # The real factor.
+    rest = Gaussian(f.real // common, f.imag // common)
+    norm = rest.real**2 + rest.imag**2
+    if all(count == 1 for _, count in (common * norm).squarefree_decomposition()):
         return [_rounded(z, bits) for z in _simple_roots(f, guesses, bits)]
-    common, rest, norm = _split(f)
     found = []
     for factor, count in common.squarefree_decomposition():
         found += _simple_roots(Gaussian(factor, zero), (), bits) * count

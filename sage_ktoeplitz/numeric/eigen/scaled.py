@@ -33,8 +33,8 @@ from ..scaling import ldexp, magnitude
 _OFFSETS = DIAGONAL, UPPER, LOWER
 #: The binary exponent that stands for that of zero.
 _NONE = -(2**60)
-#: Numbers within this many binades of 1 convert to doubles with all their leading bits.
-_RANGE = 1000
+#: Numbers within this many binades of 1 leave doubles room for the work on them.
+RANGE = 900
 #: Rows whose sizes are more than this many binades apart belong to different levels.
 _LEVEL = 6
 
@@ -87,7 +87,7 @@ def _plain_table(layout: SageChain, d: int) -> Array | None:
         table = np.array(list(map(kind, entries)))
     except OverflowError:
         return None
-    tiny = np.flatnonzero(np.abs(table) < 2.0**-_RANGE)
+    tiny = np.flatnonzero(np.abs(table) < 2.0**-RANGE)
     return None if any(entries[i] for i in tiny) or not np.isfinite(table).all() else table
 
 
@@ -218,6 +218,11 @@ class Scaled:
         """Return each run's part of a table, with the run's length."""
         spans = zip(pairwise(self._starts), self._runs, strict=True)
         return [(table[start:stop], length) for (start, stop), (_, length) in spans]
+
+    def rows_above(self, exponent: int) -> int:
+        """Return how many diagonal entries reach ``2^exponent``."""
+        runs = self._by_runs(self._diagonal > exponent)
+        return sum(m // len(x) * int(x.sum()) + int(x[: m % len(x)].sum()) for x, m in runs)
 
     def expand(self, table: Array) -> Array:
         """Return a table's item for each of the ``n`` sites."""

@@ -10,7 +10,7 @@ false position finds all eigenvalues at once.
 import numpy as np
 import scipy
 
-from ..arrays import banded, dense
+from ..arrays import banded
 from ..packed import Array
 
 #: A run's diagonal, its positive off-diagonal, and its length. The norm is scaled to about 1.
@@ -113,21 +113,11 @@ def _subdivide(runs: list[Run], index: Array, low: Array, high: Array, ulp: floa
     return (low + high) / 2
 
 
-def estimate_one(runs: list[Run], index: int) -> float:
-    """Return about the eigenvalue of an index, in O(k) operations."""
-    with np.errstate(all="ignore"):
-        ends = np.array([-1.25]), np.array([1.25])
-        return float(_subdivide(runs, np.array([index]), *ends, 2.0**-55)[0])
-
-
 def _bands(a: Array, e: Array) -> Array:
     """Return about the bands of a period, as rows. Their edges have the Bloch phases 1 and -1."""
-    a, edges = np.clip(a, -(2.0**26), 2.0**26), []  # LAPACK would lose the rest beside a wall.
-    for links in (e, np.append(e[:-1], -e[-1])):
-        if len(a) < 3:
-            edges.append(np.linalg.eigvalsh(dense(a, links, links)))
-        else:
-            edges.append(scipy.linalg.eigvals_banded(banded(a, links, links)[0][:3]))
+    a = np.clip(a, -(2.0**26), 2.0**26)  # LAPACK would lose the rest beside a wall.
+    cycles = (banded(a, links, links)[0] for links in (e, np.append(e[:-1], -e[-1])))
+    edges = [scipy.linalg.eigvals_banded(cycle[2:], lower=True) for cycle in cycles]
     return np.clip(np.sort(edges, axis=None), -1.25, 1.25).reshape(-1, 2)
 
 

@@ -46,8 +46,6 @@ _TINY = 2.0**-300
 _FAR = 2.0**-43
 #: Each step of Newton's method gains about the digits that the gap to the next eigenvalue leaves.
 _STEPS = 8
-#: Rows are multiplied this many at a time, so that the temporaries stay in the cache.
-_CHUNK = 4096
 
 
 def neighbours(b: Array, c: Array, x: Array) -> Array:
@@ -303,7 +301,7 @@ def unit_vector(matrix: Scaled, mode: Mode) -> tuple[Array, Array]:
 def _exact_image(a: Array, b: Array, c: Array, x: Array) -> Array:
     """Return a matrix times a vector, rounded from twice the precision of doubles."""
     after, before, c, image = np.roll(x, -1), np.roll(x, 1), np.roll(c, 1), np.empty_like(x)
-    for i in (slice(start, start + _CHUNK) for start in range(0, len(x), _CHUNK)):
+    for i in chunks(len(x), 32):  # An exact product has about that many temporaries.
         total, rest = two_product(a[i], x[i])
         for product, low in (two_product(b[i], after[i]), two_product(c[i], before[i])):
             total, carry = two_sum(total, product)

@@ -9,7 +9,19 @@ import numpy as np
 import pytest
 import scipy.linalg
 from helpers import assert_same_spectrum
-from session import CC, CDF, QQ, RDF, RR, ComplexField, TridiagonalKToeplitz, matrix
+from session import (
+    CBF,
+    CC,
+    CDF,
+    QQ,
+    RDF,
+    RR,
+    ComplexField,
+    QQbar,
+    QuadraticField,
+    TridiagonalKToeplitz,
+    matrix,
+)
 
 from sage_ktoeplitz import BandedKToeplitz, tuning
 from sage_ktoeplitz.numeric.eigen import aberth, roots
@@ -332,3 +344,31 @@ def test_eig_of_exact_matrices_and_bad_input():
         K(2, 0, 1).eig("both")
     with pytest.raises(TypeError, match="real or complex"):
         K(2, QQ["t"].gen(), 1).eig()
+
+
+@pytest.mark.parametrize("back", [1, 3])
+def test_a_stiff_spring_or_a_fast_rate_leaves_the_slow_modes_their_digits(back):
+    h = 2.0**40
+    stiff = {(9, 9): h + 1, (9, 10): -h, (10, 9): -back * h, (10, 10): back * h + 1}
+    for T in (K(24, 2.0, -1).with_entries(x) for x in (stiff, {**stiff, (3, 4): 0})):
+        found = T.eigvalsh()
+        assert all(abs(found[i] - T.eigenvalue(i)) < 1e-13 for i in (0, 5, 20))
+        assert T.is_eigenvalue(found[0])
+
+
+def test_the_modes_of_two_far_wells_in_a_band_are_even_and_odd():
+    well, barrier = (B(n, {0: a, 1: -4, -1: -4, 2: 1, -2: 1}) for n, a in ((6, 6), (40, 10**7)))
+    T = B.join([well, barrier, well]).change_ring(RDF)
+    ratios = sorted(v[2] / v[-3] for _, v in map(T.eigenpair, (0, 1)))
+    assert np.allclose(ratios, [-1, 1], 1e-14, 0)
+
+
+def test_factors_over_complex_balls():
+    factors = K(3, 1, 2, base_ring=CBF).fcp()
+    assert len(factors) == 3 and factors[1][0](1).contains_zero()
+
+
+def test_eigenmatrices_over_a_number_field_with_no_embedding():
+    i = QuadraticField(-1, "i", embedding=False).gen()
+    D, P = K(3, i, 1).eigenmatrix_right()
+    assert (K(3, 0, 1).matrix() + QQbar(i)) * P == P * D
