@@ -37,9 +37,6 @@ ARRAY_LENGTH = 600
 #: A polynomial in one variable is dense if one in so many of its coefficients is nonzero.
 #: "charpoly, ZZ[t]"
 DENSE_GAP = 8
-#: Coordinates go into one long product, if that replaces this many products for each of them.
-#: "charpoly, QQ(zeta13)"
-PACKED_PRODUCTS = 4
 #: Up to this rank, an algebra repays the making of its multiplication table. "charpoly, ZZ[C3]"
 TABLE_RANK = 24
 #: Algebraic numbers go into one number field for at least so many products of them, and if it has

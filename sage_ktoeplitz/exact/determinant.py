@@ -33,14 +33,13 @@ from ..rings.structure import (
     tracks_precision,
 )
 from ..rings.units import unit_inverse
-from .modular import with_arrays
 
 
 def det(layout: SageLayout) -> Scalar:
     """Return the determinant."""
-    if is_modular_or_finite_field(ring_of(layout)):
-        return with_arrays(layout).det()
-    return layout.det() if is_tiny(layout) else exact_value(layout, DET, "the determinant")
+    if is_modular_or_finite_field(layout.zero.parent()) or is_tiny(layout):
+        return layout.det()
+    return exact_value(layout, DET, "the determinant")
 
 
 def has_sharp_zeros(ring: Ring) -> bool:

@@ -136,14 +136,6 @@ def in_words(layout: SageLayout) -> WordChain | None:
     return None
 
 
-def with_arrays(layout: SageLayout) -> SageLayout:
-    """Return the same layout, with its periods in arrays if it is a chain with long ones."""
-    long = layout.distinct >= tuning.ARRAY_LENGTH and isinstance(layout, Chain)
-    if not (long and fits_words(ring := ring_of(layout))):
-        return layout
-    return layout.map_periods(lambda part: Residues(ring, Words(ring).array(part)))
-
-
 def leading_minors(layout: SageLayout) -> Entries:
     """Return the leading minors over any exact ring, in arrays where that is quicker."""
     chain = in_words(layout)

@@ -23,10 +23,6 @@ class Minors(Layout[E], ABC):
         """The period of the first piece, without the changed entries."""
         return Period(self)
 
-    def period_of(self, t: int) -> Period[E]:
-        """Return the period of the piece that holds a site, from that piece's own origin."""
-        return Period(self, t)
-
     @abstractmethod
     def det(self) -> E:
         """Return the determinant."""

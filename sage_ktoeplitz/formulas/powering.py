@@ -105,7 +105,7 @@ class Powering(Generic[E]):
         if length == len(a):
             return self.continuant(a, d)
         if m == 1 or length <= tuning.PLAIN_ROWS:
-            return self.continuant([*a] * m + [*a[:r]], [*d] * m + [*d[:r]])
+            return self.continuant(([*a] * (m + 1))[:length], ([*d] * (m + 1))[:length])
         period, head = self.period(a, d, r)
         t = period[0] + period[3]
         return self.term(t, determinant(period), m, head[0], corner(period, head))

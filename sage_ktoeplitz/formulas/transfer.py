@@ -11,7 +11,6 @@ those rows multiply, from left to right, to::
 A step holds only its own row's data, so a changed entry changes one step.
 """
 
-from collections import deque
 from collections.abc import Iterable, Iterator
 
 from ..layout.products import E, Mat
@@ -65,5 +64,9 @@ def minors(a: Iterable[E], d: Iterable[E], one: E) -> Iterator[E]:
 
 
 def last_minor(a: Iterable[E], d: Iterable[E], one: E) -> E:
-    """Return the determinant of some rows: the last of :func:`minors`."""
-    return deque(minors(a, d, one), maxlen=1)[0]
+    """Return the determinant of some rows: the last of :func:`minors`, which is slower."""
+    diagonal = iter(a)
+    previous, current = one, next(diagonal, one)
+    for x, y in zip(diagonal, d, strict=False):
+        previous, current = current, x * current - y * previous
+    return current

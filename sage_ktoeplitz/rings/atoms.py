@@ -176,6 +176,10 @@ class Atoms:
     def _rounded(self, c: Any) -> Any:
         return c if self._floats is None or abs(c) == 1 else self._floats(c)
 
+    def images(self) -> list[Any]:
+        """Return the polynomials of the entries."""
+        return list(self._known.values())
+
     def up(self, x: Any) -> Any:
         """Return the polynomial of an entry, or of any expression in the same atoms."""
         known = self._known.get(id(x))

@@ -39,7 +39,6 @@ from sage.rings.finite_rings.integer_mod_ring import Zmod
 from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
-from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.power_series_poly import PowerSeries_poly
@@ -277,20 +276,6 @@ class _Table(NamedTuple):
     rules: list[tuple[int, list[tuple[int, Any]]]]
 
 
-def _side_by_side(f: Entries, g: Entries) -> list[Scalar]:
-    """Return the product of two lists of Sage's polynomials, through one long product."""
-    step = max(p.degree() for p in f) + max(q.degree() for q in g) + 1
-
-    ring = f[0].parent()
-
-    def packed(h: Entries) -> Scalar:
-        return ring([c for p in h for c in p.padded_list(step)])
-
-    left = packed(f)
-    line = (left * (left if f is g else packed(g))).list()
-    return [ring(line[i * step : (i + 1) * step]) for i in range(len(f) + len(g) - 1)]
-
-
 @dataclass(slots=True, eq=False)
 class Coordinates:
     """An element of an algebra with a finite basis, whose coordinates lie in a cover."""
@@ -311,14 +296,10 @@ class Coordinates:
     def __mul__(self, other: "Coordinates") -> "Coordinates":
         (places, rules), d = self.table, len(self.values)
         left, right = ([(i, p) for i, p in enumerate(x.values) if p] for x in (self, other))
-        many = len(left) * len(right) > tuning.PACKED_PRODUCTS * d
-        if many and places is None and isinstance(self.zero, Polynomial):
-            total = _side_by_side(self.values, other.values)
-        else:
-            total = [self.zero] * (d + len(rules))
-            for (i, p), (j, q) in product(left, right):
-                place = i + j if places is None else places[i][j]
-                total[place] = total[place] + p * q if total[place] else p * q
+        total = [self.zero] * (d + len(rules))
+        for (i, p), (j, q) in product(left, right):
+            place = i + j if places is None else places[i][j]
+            total[place] = total[place] + p * q if total[place] else p * q
         for place, rule in rules:
             if top := total[place]:
                 for j, c in rule:
@@ -471,8 +452,8 @@ def _of_expressions(ring: Ring, entries: Entries, degree: int, length: int) -> C
     atoms = Atoms(ring, entries)
     if not atoms.relations:
         # A value of very high degree can be written as an expression only if it has few terms.
-        images, low = list(map(atoms.up, entries)), degree < _SINGULAR_DEGREE
-        inner = cover(atoms.ring, images, degree, length) if low else _sparse(atoms.ring)
+        low = degree < _SINGULAR_DEGREE
+        inner = cover(atoms.ring, atoms.images(), degree, length) if low else _sparse(atoms.ring)
         return inner.through(atoms.up, atoms.down)
     free = _sparse(atoms.ring)
     relations = list(map(free.up, atoms.relations))

@@ -113,7 +113,7 @@ def elements(ring: Ring) -> Iterator[Scalar]:
             vectors += [x * monomial for monomial in vectors]
     elif basis := finite_basis(ring):
         vectors = basis.elements
-    else:
+    elif (vectors := offered(ring, "basis_over")) is None:  # Sage cannot list a ring extension.
         return iter(ring)
     choices = product(elements(ring.base_ring()), repeat=len(vectors))
     return (combination(ring, choice, vectors) for choice in choices)

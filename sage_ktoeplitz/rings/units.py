@@ -13,6 +13,7 @@ from sage.rings.fraction_field import FractionField_generic
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.laurent_polynomial_ring_base import LaurentPolynomialRing_generic
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
+from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
 from sage.rings.quotient_ring import QuotientRing_nc
 from sage.rings.rational_field import QQ
 
@@ -65,8 +66,15 @@ def is_nilpotent(x: Scalar) -> bool:
     return bool(demand(x, "is_nilpotent"))
 
 
+def _lifted_inverse(x: Scalar, guess: Scalar) -> Scalar:
+    """Return the inverse from one modulo nilpotents, by Newton's method."""
+    while not is_zero(error := x.parent().one() - x * guess):
+        guess = guess + guess * error
+    return guess
+
+
 def _polynomial_inverse(f: Scalar) -> Scalar | None:
-    """Invert a polynomial or Laurent polynomial modulo nilpotents, then lift by Newton's method."""
+    """Invert a polynomial or Laurent polynomial modulo nilpotents, and lift that."""
     ring, coefficients = f.parent(), f.coefficients()
     if isinstance(ring, LaurentPolynomialRing_generic):
         # Modulo each prime a unit is one term, so f(t) f(1/t) is the sum of the squares there.
@@ -80,10 +88,7 @@ def _polynomial_inverse(f: Scalar) -> Scalar | None:
     scale = unit_inverse(constant)
     if scale is None or not all(map(is_nilpotent, rest)):
         return None
-    guess = guess * scale
-    while not is_zero(error := ring.one() - f * guess):
-        guess = guess + guess * error
-    return guess
+    return _lifted_inverse(f, guess * scale)
 
 
 def _ask_sage(x: Scalar) -> Scalar | None:
@@ -112,6 +117,13 @@ def _inverse_by_structure(x: Scalar) -> Scalar | None:
         return ~x if ideal.is_coprime(x.lift()) else None
     if isinstance(ring, POLYNOMIAL_RINGS) and not is_domain(ring):
         return _polynomial_inverse(x)
+    if isinstance(ring, PolynomialQuotientRing_generic) and ring.is_exact():
+        # These two need no determinant, whose cost is the fourth power of the degree.
+        if ring.modulus().is_monomial():
+            scale = unit_inverse(x.lift()[0])
+            return None if scale is None else _lifted_inverse(x, ring.one() * scale)
+        if is_field(ring.base_ring()) and (bezout := offered(x.lift(), "xgcd", ring.modulus())):
+            return None if bezout[0].degree() else ring(bezout[1] * ~bezout[0][0])
     if basis := finite_basis(ring):
         chi, adjugates = cayley_hamilton(x, basis)
         scale = unit_inverse(chi[0])

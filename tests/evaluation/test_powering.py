@@ -118,14 +118,12 @@ def test_integers_large_enough_for_flint():
         assert powering_for(ZZ).term(*arguments) == generic(ZZ).term(*arguments)
 
 
-def test_a_term_by_two_squares_or_by_one_product():
-    fast, plain, ways = powering_for(ZZ), generic(ZZ), set()
+def test_a_term_by_one_product():
+    fast, plain = powering_for(ZZ), generic(ZZ)
     for t, d in ((1, 3), (-3, 45), (0, 7), (6, 9), (-25, -84), (7, 1), (3, 64), (5, 0)):
         for m, x0, x1 in ((12000, 3, -5), (12001, -2, 0), (12002, 0, 1), (12003, 1, 0)):
             arguments = ZZ(t), ZZ(d), m, ZZ(x0), ZZ(x1)
             assert fast.term(*arguments) == plain.term(*arguments)
-        ways.add(fast.norm_is_costly(ZZ(d), 6000, plain.pair(ZZ(t), ZZ(d), 6000)[0]))
-    assert ways == {True, False}
 
 
 @pytest.mark.parametrize("size", [1, 9, 2**31 - 1, 2**31, 2**32 - 1, 2**63 - 1, 2**63, 2**64])

@@ -130,7 +130,7 @@ CASES = {
 def early(monkeypatch):
     """Let every cover, tree and long product start at sizes that the generic way reaches."""
     low = {"PLAIN_ROWS": 2, "TREE_LEAF": 2, "ALGEBRAIC_PRODUCTS": 2, "TRACKED_LENGTH": 2}
-    for name, value in (low | {"PACKED_PRODUCTS": 1}).items():
+    for name, value in low.items():
         monkeypatch.setattr(tuning, name, value)
 
 

@@ -5,6 +5,8 @@ from random import Random
 import pytest
 from helpers import build, needs, random_matrix, same, times, zoo
 from session import (
+    GF,
+    BandedKToeplitz,
     LaurentSeriesRing,
     QuadraticField,
     TridiagonalKToeplitz,
@@ -63,3 +65,26 @@ def test_an_inverse_of_sages_is_checked():
     characters = needs("sage.combinat.root_system.weyl_characters").WeylCharacterRing("A1")
     with pytest.raises(NotImplementedError, match="cannot decide"):
         unit_inverse(2 * characters.one())
+
+
+@pytest.mark.parametrize("base", [GF(1000003), Zmod(2**64)], ids=str)
+def test_units_among_long_jets(base):
+    e = base["t"].quotient(base["t"].gen() ** 300).gen()
+    assert unit_inverse(3 + e + e**7) * (3 + e + e**7) == 1 and unit_inverse(e + e**2) is None
+    A = BandedKToeplitz(7, {-2: 1 + e, -1: 2, 0: 3 + e, 1: 1, 2: 3 + e})
+    assert A.det() == -A.matrix().dense_matrix()._charpoly_df("x")[0]
+
+
+def test_units_modulo_a_long_polynomial():
+    t = GF(7)["t"].gen()
+    x = t.parent().quotient(t**300 - 1).gen()
+    assert unit_inverse(3 * x**5) == 5 * x**295 and unit_inverse(x**3 - 1) is None
+
+
+def test_a_finite_field_as_an_extension():
+    needs("sage.rings.ring_extension")
+    field = GF(25, "g")
+    above = field.over(GF(5))
+    found = T(3, above(field.gen()), 1).eigenvalues(extend=False)
+    assert len(found) == 3
+    assert all(above(x) in found for x in T(3, field.gen(), 1).eigenvalues(extend=False))

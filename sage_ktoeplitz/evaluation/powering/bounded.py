@@ -9,7 +9,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from ... import tuning
 from ...formulas.powering import Powering
-from ...formulas.transfer import corner, multiply
+from ...formulas.transfer import corner, last_minor, multiply
 from ...layout.products import Mat, square_and_multiply
 from ...limits import SizeLimitError, at_most
 from ...rings.attempts import offered
@@ -50,7 +50,7 @@ class WordModulusPowering(Powering[Scalar]):
     def product(
         self, a: Sequence[Scalar], d: Sequence[Scalar], head: Mat[Scalar] | None = None
     ) -> Mat[Scalar]:
-        if len(a) < max(tuning.ARRAY_LENGTH, 2):
+        if len(a) < tuning.ARRAY_LENGTH or len(a) < 2:
             return super().product(a, d, head)
         words = Words(ring := self.zero.parent())
         p, q, r, s = map(ring, words.transfer(words.array(a), words.array(d)))
@@ -58,7 +58,7 @@ class WordModulusPowering(Powering[Scalar]):
 
     def continuant(self, a: Sequence[Scalar], d: Sequence[Scalar]) -> Scalar:
         long = len(a) == len(d) >= tuning.ARRAY_LENGTH
-        return self.product(a, d)[0] if long else super().continuant(a, d)
+        return self.product(a, d)[0] if long else last_minor(a, d, self.one)
 
 
 class FiniteFieldPowering(Powering[Scalar]):
@@ -122,11 +122,19 @@ class SquaringPowering(WatchedPowering):
         return square_and_multiply(x, exponent, lambda y, z: self.tidy(y * z), self.watch(exponent))
 
     def matrix_power(self, period: Mat[Scalar], couplings: Sequence[Scalar], m: int) -> Mat[Scalar]:
-        def tidied(left: Mat[Scalar], right: Mat[Scalar]) -> Mat[Scalar]:
-            p, q, r, s = map(self.tidy, multiply(left, right))
+        """Square in five products. To take a factor out of a sum never loses a digit."""
+
+        def times(left: Mat[Scalar], right: Mat[Scalar]) -> Mat[Scalar]:
+            p, q, r, s = left
+            if left is right:
+                both, trace = q * r, p + s
+                found = p * p + both, q * trace, r * trace, s * s + both
+            else:
+                found = multiply(left, right)
+            p, q, r, s = (self.truncated(x, m) for x in found)
             return p, q, r, s
 
-        return square_and_multiply(period, m, tidied if m > _SHORT else multiply, self.watch(m))
+        return square_and_multiply(period, m, times, self.watch(m))
 
     def minor(self, a: Sequence[Scalar], d: Sequence[Scalar], length: int) -> Scalar:
         return self.transfer(a, d, length)[0]
@@ -135,17 +143,8 @@ class SquaringPowering(WatchedPowering):
 class TrackedPowering(SquaringPowering, TreePowering):
     """For polynomials over such a ring, whose long products are quick, and take all the time."""
 
-    def matrix_power(self, period: Mat[Scalar], couplings: Sequence[Scalar], m: int) -> Mat[Scalar]:
-        """Square in five products. To take a factor out of a sum never loses a digit."""
-
-        def times(left: Mat[Scalar], right: Mat[Scalar]) -> Mat[Scalar]:
-            if left is not right:
-                return multiply(left, right)
-            p, q, r, s = left
-            both, trace = q * r, p + s
-            return p * p + both, q * trace, r * trace, s * s + both
-
-        return square_and_multiply(period, m, times)
+    def watch(self, exponent: int) -> None:
+        """The size of the polynomial has been estimated beforehand."""
 
     def minor(self, a: Sequence[Scalar], d: Sequence[Scalar], length: int) -> Scalar:
         """Of the last square, form only the first row."""

@@ -226,18 +226,11 @@ class NormPowering(GrowingPowering):
         self.foresee(t, d, m)
         return self._doubled(t, d, m)[:2]
 
-    def norm_is_costly(self, d: Scalar, h: int, u: Scalar) -> bool:
-        """Return whether two squarings of ``u = U_h`` beat one product and ``d^h``."""
-        return False
-
     def plain_term(self, t: Scalar, d: Scalar, m: int, x0: Scalar, x1: Scalar) -> Scalar:
         self.foresee(t, d, m)
         if m & 1:
             x0, x1 = x1, t * x1 - d * x0
         u, v, norm = self._doubled(t, d, m >> 1)
         slope = x1 - t * x0
-        if self.norm_is_costly(d, m >> 1, u) and self.divides_exactly(x0):
-            v = self.square(x0 * v + slope * u)
-            return (v - (x1 * slope + d * x0 * x0) * self.square(u)) // x0
         v = self.scaled(x1 + slope, v) - self.scaled(t * slope + (d + d) * x0, u)
         return self.times(u, v) + x0 * norm()

@@ -30,8 +30,6 @@ from .growing import NormPowering, WatchedPowering
 _FLINT = PolynomialRing(ZZ, "x")
 #: Below this size, stripping factors of two costs more than it saves.
 _SPLIT_BITS = 2**12
-#: Past this share of the bits of ``U_h``, forming ``d^h`` costs more than a second squaring.
-_COSTLY_NORM = 0.7
 #: The leading bits of ``t`` and of the root of ``d`` from which the larger root is estimated.
 _LEADING_BITS = 256
 #: NumPy gets at most this many rows at once, which bounds its temporaries.
@@ -60,11 +58,6 @@ class IntegerPowering(NormPowering):
             return x * x << 2 * zeros
         constant = _FLINT(x)
         return (constant * constant)[0] << 2 * zeros
-
-    def norm_is_costly(self, d: Scalar, h: int, u: Scalar) -> bool:
-        if u.bit_length() < _SPLIT_BITS or not d:
-            return False
-        return bool(h * log2(abs(int(d.odd_part()))) > _COSTLY_NORM * u.bit_length())
 
     def _leaves(self, a: Sequence[Scalar], d: Sequence[Scalar]) -> list[Mat[Scalar]]:
         """Take the tree's lowest levels side by side, in machine words for as long as they fit."""
