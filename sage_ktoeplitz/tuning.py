@@ -251,7 +251,8 @@ MANY_BLOCKS = 16
 # Chains without end, and pictures
 # --------------------------------
 
-#: Up to this many energies are quicker in balls than in discs. Row "Green's function of a lead".
+#: Up to this many energies are quicker in balls than in discs. Row "Green's function of a lead,
+#: n energies".
 FEW_ENERGIES = 4
 #: Up to a period and this many changed rows, a polynomial's roots find bound states quicker than
 #: counts do. Row "bound states, impurity at row n".

@@ -217,7 +217,7 @@ def transmission(
     """
     Return ``4 Im(l) Im(r) |G[n-1, 0]|^2``, with the leads' self-energies added to the two ends.
 
-    Where a lead has no wave to carry, which includes its poles, that is zero. Balls take the
+    Where the period of a lead has no wave to carry, as at its poles, that is zero. Balls take the
     energies that doubles leave in doubt, and those at which a barrier in a lead lets so little of
     its wave through that the rounding of a self-energy may hide it.
     """
@@ -225,8 +225,7 @@ def transmission(
     require_work(8 * len(x) * layout.distinct, name, "ask for fewer energies")
     both = {*leads, *(lead.without_head for lead in leads)}
     surfaces = {lead: lead.green(energies, 0, 0, poles=True).ravel() for lead in both}
-    waves = [(surfaces[y.without_head].imag < 0) & np.isfinite(surfaces[y]) for y in leads]
-    carried = waves[0] & waves[1]
+    carried = np.all([surfaces[lead.without_head].imag < 0 for lead in leads], axis=0)
     amplitudes = np.zeros(len(x), dtype=complex)
     with np.errstate(all="ignore"):
         if carried.any():

@@ -129,6 +129,19 @@ def test_a_mean_hitting_time():
     assert abs(found / sum((3 ** (i + 1) - 1) // 2 for i in range(60)) - 1) < HALF
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_queue_of_uneven_rates(seed, monkeypatch):
+    """No pivot is small, but each multiplies the error of the one before by about five."""
+    up, down = np.random.default_rng(seed).integers([[10], [70]], [[30], [130]], (2, 200))
+    A = T(200, (up + np.append(0, down[:-1])).tolist(), (-up).tolist(), (-down).tolist())
+    truth = A.solve_right(vector([1] * 200))
+    for field in RDF, RealField(120):
+        assert_half_of_the_largest(A.solve_right(vector(field, [1] * 200)), truth)
+    for call in (0, 10**6):
+        monkeypatch.setattr(tuning, "GREEN_CALL", call)
+        assert np.isclose(A.green(0, -1), -1 / up[-1], HALF, 0)
+
+
 @pytest.mark.parametrize("n", [60, 400, 10**9])
 def test_green_far_from_a_mode_that_rounding_loses(n):
     scale = 1 + 2.0**-40
