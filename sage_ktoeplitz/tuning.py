@@ -148,20 +148,21 @@ ROWS_A_BALL = 64
 #: For one value, periods are not written out to more rows than this. Row "slogdet, no period".
 ROWS_WRITTEN = 2**22
 #: Up to this many off-diagonals, a singular band's cofactor is quicker in balls than exactly. Row
-#: "banded slogdet, two ulps".
+#: "banded adjugate_entry, singular".
 COFACTORS_IN_BALLS_WIDTH = 8
 #: Up to this size, exact coefficients come sooner than a bound that would refuse them. Row
-#: "charpoly".
+#: "charpoly, a few rows".
 FEW_COEFFICIENTS = 200
-#: Up to this size, an exact value is computed in full, and not as an expansion. Row "slogdet".
+#: Up to this size, an exact value is computed in full, and not as an expansion. Row "slogdet,
+#: minors that decay".
 PLAIN_BYTES = 2**17
-#: Up to this many bits, balls cost less than an expansion of many different entries. Row "slogdet".
+#: Up to this many bits, balls cost less than an expansion of many different entries. Same row.
 BITS_BEFORE_EXPANDING = 2**13
 #: From this many periods on, an exact value past this size is first tried as an expansion. That
-#: takes milliseconds, and the plain way a second or more. Row "inverse_entry".
+#: takes milliseconds, and the plain way a second or more. Row "adjugate_entry, ZZ".
 PERIODS_EXPANDED, BYTES_EXPANDED = 2**14, 2**23
 #: Up to this size an exact value is as cheap as its residues: for numbers, and with variables. Row
-#: "is_invertible".
+#: "is_invertible, QQ".
 EXACT_NUMBER_ROWS, EXACT_POLYNOMIAL_ROWS = 500, 12
 #: The fewest sites in a leaf of a band's elimination: shorter ones cost more in joins than they
 #: save. From the second number on, equal stretches share their entries of the inverse. Row "banded

@@ -1,6 +1,7 @@
 """Arrays in and out: solves, products, the Green's function, and inverses to two ulps."""
 
 from collections.abc import Callable
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -295,6 +296,37 @@ def _two_ulps() -> list[Row]:
     ]
 
 
+def _exact_values() -> list[Row]:
+    """Return the rows of values that are found from the floats as fractions."""
+
+    def decaying(n: int, entries: Any) -> Any:
+        return np.array([np.append(0.5, np.full(n - 1, 2.5)), *np.ones((2, n))])
+
+    def by_pivots(n: int, parts: Any) -> Call:
+        a = parts[0].tolist()
+        return lambda: np.log(list(accumulate(a, lambda pivot, x: x - 1 / pivot))).sum()
+
+    roots = _by_sparse("numpy.poly", lambda m, x: np.poly(m.toarray())[::-1])
+    return [
+        _row(
+            "slogdet, minors that decay",
+            1000,
+            decaying,
+            _fresh("slogdet"),
+            ("pivots", by_pivots, None),
+            lambda x, y: _close(x[1:], y),
+        ),
+        _row(
+            "charpoly, a few rows",
+            10,
+            _periodic,
+            _fresh("charpoly"),
+            roots,
+            lambda x, y: _close(x.list(), y),
+        ),
+    ]
+
+
 def _in_floats(bits: int) -> Row:
     """Return the row of a solve over Sage's floats, beside Thomas' algorithm on them."""
 
@@ -401,6 +433,7 @@ ROWS = [
     *_products(),
     *_green(),
     *_two_ulps(),
+    *_exact_values(),
     _in_floats(53),
     _in_floats(200),
     _small_determinants(),

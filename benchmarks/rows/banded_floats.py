@@ -18,6 +18,7 @@ BEAM: Diagonals = {-2: 1, -1: -4, 0: 6, 1: -4, 2: 1}
 SMOOTHER: Diagonals = {d: 1600 * x + (d == 0) for d, x in BEAM.items()}
 SKEW: Diagonals = {-2: 1, -1: 2, 0: 7, 1: 3, 2: 1}
 TURNING: Diagonals = {-2: -1, -1: -2, 0: 1, 1: 2, 2: 1}
+NEIGHBOURS: Diagonals = {d: -1 if d else 10 for d in range(-5, 6)}
 SELECT, DENSE = "eig_banded, select='i'", "dense LAPACK"
 
 
@@ -60,7 +61,20 @@ def _last_mode(band: Any) -> Any:
     return abs(eig_banded(band, select="i", select_range=(last, last))[1][:, 0])
 
 
+def _trees(B: Any, dense: bool) -> Any:
+    """Count the spanning trees of the graph whose Laplacian is the closed band."""
+    L = B.cyclic()
+    return np.linalg.det(L.numpy()[1:, 1:]) if dense else L.adjugate_entry(0, 0)
+
+
 ROWS = [
+    _row(
+        "adjugate_entry, singular",
+        40,
+        _ours(NEIGHBOURS, lambda B: _trees(B, False)),
+        DENSE,
+        _ours(NEIGHBOURS, lambda B: _trees(B, True)),
+    ),
     _row(
         "lowest eigenvalue, certified",
         10**4,
