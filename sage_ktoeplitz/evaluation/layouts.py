@@ -1,7 +1,8 @@
 """Layouts whose entries lie in a Sage ring, and their images in other rings."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from operator import not_
 from typing import Any, TypeVar
 
 from sage.structure.element import Element
@@ -13,7 +14,7 @@ from ..layout.layout import Layout
 from ..rings.covers import common_number_field, covers_values, quick_cover
 from ..rings.numbers import exact, exact_field, is_finite_number
 from ..rings.sizes import nbytes
-from ..rings.structure import NUMERIC, Ring, Scalar, is_symbolic, product_factors
+from ..rings.structure import NUMERIC, Ring, Scalar, is_surely_zero, is_symbolic, product_factors
 from ..rings.units import fractions_of
 from .powering import powering_for, powering_in
 
@@ -26,6 +27,17 @@ S = TypeVar("S", bound=SageLayout)
 def ring_of(layout: Layout[Scalar]) -> Ring:
     """Return the ring of a layout's entries."""
     return layout.zero.parent()
+
+
+def filled_offsets(layout: Layout[Any]) -> Sequence[int]:
+    """Return the offsets to read: all three of a chain, and those of a band that hold anything."""
+    if layout.lower + layout.upper <= 2:
+        return layout.offsets
+    if "filled" not in layout.cache:
+        layout.cache["filled"] = layout.occupied(
+            is_surely_zero if isinstance(layout.zero, Element) else not_
+        )
+    return layout.cache["filled"]
 
 
 def over(layout: S, ring: Ring) -> S:

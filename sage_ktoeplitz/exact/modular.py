@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from .. import tuning
-from ..evaluation.layouts import SageLayout, ring_of
+from ..evaluation.layouts import SageLayout, filled_offsets, ring_of
 from ..formulas.minors import Chain
 from ..layout.entrywise import times_vector
 from ..layout.layout import DIAGONAL, LOWER, UPPER
@@ -145,5 +145,5 @@ def leading_minors(layout: SageLayout) -> Entries:
 def times(layout: SageLayout, vector: Entries) -> Entries:
     """Return the matrix times a vector over any exact ring, in arrays where that is quicker."""
     if (chain := in_words(layout)) is None:
-        return times_vector(layout, vector)
+        return times_vector(layout, vector, filled_offsets(layout))
     return chain.residues(chain.product(chain.words.array(vector)))

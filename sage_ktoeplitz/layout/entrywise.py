@@ -109,14 +109,16 @@ def irregular_rows(left: L, right: L) -> set[int]:
 
 
 def product(left: L, right: L, is_zero: Callable[[Any], bool]) -> L:
-    """Return a product. The size must exceed its width, which is the sum of the two widths."""
+    """Return a product. With corners, the size must exceed the sum of the two widths."""
     n, zero, result = left.n, left.zero, periodic_product(left, right, is_zero)
-    rows = {i: left.row(i) for i in irregular_rows(left, right)}
-    others = {j: right.row(j) for j in set().union(*rows.values())}
+    first, second = left.occupied(is_zero), right.occupied(is_zero)
+    rows = {i: left.row(i, first) for i in irregular_rows(left, right)}
+    others = {j: right.row(j, second) for j in set().union(*rows.values())}
+    offsets = {a + b for a in first for b in second}
     departures = {}
     for i, row in rows.items():
         actual = row_times(row, others)
-        for d in result.offsets:
+        for d in offsets:
             t, x = (i + min(d, 0)) % n, actual.get((i + d) % n, zero)
             if (result.cyclic or 0 <= i + d < n) and not is_zero(x - result.site(d, t)):
                 departures[d, t] = x
@@ -182,11 +184,11 @@ def trace(layout: Layout[E]) -> E:
     )
 
 
-def times_vector(layout: Layout[E], vector: Sequence[E]) -> list[E]:
-    """Return the matrix times a vector."""
+def times_vector(layout: Layout[E], vector: Sequence[E], offsets: Sequence[int] = ()) -> list[E]:
+    """Return the matrix times a vector. Diagonals that are not among the ``offsets`` are zero."""
     n, vector = layout.n, list(vector)
     result = list(map(mul, layout.stream(DIAGONAL, 0, n), vector))
-    for d in layout.offsets[1:]:
+    for d in (offsets or layout.offsets)[1:]:
         length, shift = layout.length(d), abs(d)
         factors = vector[d:] + vector[:d] if d > 0 else vector
         terms = list(map(mul, layout.stream(d, 0, length), factors))

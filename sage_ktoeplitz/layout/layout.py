@@ -344,25 +344,24 @@ class Layout(Generic[E]):
         """Return the changed entries by position."""
         return {self.position(d, t): x for t, site in self.changed_sites() for d, x in site.items()}
 
-    def row(self, i: int) -> dict[int, E]:
-        """Return the entries of a row that the shape allows, by column."""
+    def row(self, i: int, offsets: Iterable[int] | None = None) -> dict[int, E]:
+        """Return a row by column, as far as the shape allows: on some diagonals, or on all."""
         n, result = self.n, {}
-        for d in range(-self.lower, self.upper + 1):
+        for d in offsets or range(-self.lower, self.upper + 1):
             if self.cyclic or 0 <= i + d < n:
                 result[(i + d) % n] = self.site(d, (i + d) % n if d < 0 else i)
         return result
 
-    def rows(self) -> Iterator[dict[int, E]]:
-        """Iterate over the rows."""
-        n, lower, upper = self.n, self.lower, self.upper
-        low = min(lower, n)
-        high = max(n - upper, low)
-        yield from map(self.row, range(low))
-        offsets = range(-lower, upper + 1) if low < high else ()
-        lines = (self.stream(d, low + min(d, 0), high + min(d, 0)) for d in offsets)
-        for first, entries in enumerate(zip(*lines, strict=True)):
-            yield dict(enumerate(entries, first))
-        yield from map(self.row, range(high, n))
+    def rows(self, offsets: Iterable[int] | None = None) -> Iterator[dict[int, E]]:
+        """Iterate over :meth:`row` for each row."""
+        n, offsets = self.n, sorted(offsets or self.offsets)
+        low = min(self.lower, n)
+        high = max(n - self.upper, low)
+        yield from (self.row(i, offsets) for i in range(low))
+        lines = (self.stream(d, low + min(d, 0), high + min(d, 0)) for d in offsets if low < high)
+        columns = zip(*(range(low + d, high + d) for d in offsets), strict=True)
+        yield from map(dict, map(zip, columns, zip(*lines, strict=True)))
+        yield from (self.row(i, offsets) for i in range(high, n))
 
     # Related layouts, of the same class
 

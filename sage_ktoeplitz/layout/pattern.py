@@ -267,7 +267,10 @@ class Pattern(NamedTuple):
         factors = self.trimmed(is_zero), other.trimmed(is_zero)
         left, right = (x.layout for x in factors)
         n, width = left.n, left.lower + left.upper + right.lower + right.upper
-        if n > width and not (self.overlaps or other.overlaps):
+        plain = all(x.corners is None and x.layout.is_periodic for x in factors)
+        # Two plain factors depart from their period only in a block at either end.
+        least = max(left.lower + right.upper, left.upper + right.lower) if plain else width + 1
+        if n >= max(least, 1) and not (self.overlaps or other.overlaps):
             return Pattern.of(entrywise.product(factors[0].uncut(), factors[1].uncut(), is_zero))
         if all(x._has_no_edge() for x in factors) and width <= max(2 * n, KEPT):
             closing: Corners | None = None if self.corners is None and other.corners is None else {}

@@ -28,7 +28,7 @@ from .inputs.arguments import LONG
 from .inputs.diagonals import require_width
 from .inputs.scalars import from_library
 from .inputs.whole_matrices import read_matrix
-from .sage_matrices import from_columns, from_rows, sage_vector
+from .sage_matrices import from_columns, from_rows, sage_vector, sparse_rows
 
 _CHEAPER = "T[i, j] and the matrix's own methods stay small"
 
@@ -137,10 +137,10 @@ class ArithmeticMethods(StructuredMatrix):
             return sage_vector(ring, times(arguments.vector_entries(ring, other)))
         require_items(5 * SPARSE_COST * n, "the product", _CHEAPER)
         if isinstance(other, StructuredMatrix):
-            factors = [list(chain.rows()), list(over(other._layout, ring).rows())]
+            factors = [sparse_rows(chain), sparse_rows(over(other._layout, ring))]
             return from_rows(ring, entrywise.sparse_product(*factors[:: 1 if on_left else -1]))
         if ring.is_exact():
-            own, other = from_rows(ring, list(chain.rows()), True), other.change_ring(ring)
+            own, other = from_rows(ring, sparse_rows(chain), True), other.change_ring(ring)
             return own * other if on_left else other * own
         # Sage's sparse product would lose precision, or LAPACK, and its dense one takes n^3 steps.
         right = other if on_left else other.transpose()
@@ -152,7 +152,7 @@ class ArithmeticMethods(StructuredMatrix):
             for (i, j), x in right.dict().items():
                 rows[i][j] = ring(x)
             product = from_rows(
-                ring, entrywise.sparse_product(list(side.rows()), rows), None, right.ncols()
+                ring, entrywise.sparse_product(sparse_rows(side), rows), None, right.ncols()
             )
         return product if on_left else product.transpose()
 
@@ -265,7 +265,7 @@ class BandedArithmeticMethods(ArithmeticMethods):
             shown = [x._shown().mapped(partial(converted, ring=ring)) for x in factors]
             found = _band_product(*shown)
         if found is None:
-            rows = entrywise.sparse_product(*(list(over(x._layout, ring).rows()) for x in factors))
+            rows = entrywise.sparse_product(*(sparse_rows(over(x._layout, ring)) for x in factors))
             found = read_matrix(from_rows(ring, rows)).declaring(whole=False)
         product = self._like(found)
         finite(product._layout)

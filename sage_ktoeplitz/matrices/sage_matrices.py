@@ -9,6 +9,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from ..compat import free_module
+from ..evaluation.layouts import SageLayout, filled_offsets
 from ..layout.entrywise import SparseRows
 from ..limits import require
 from ..numeric.packed import PackedDoubles
@@ -35,6 +36,11 @@ def sage_vector(ring: Ring, entries: Iterable[Scalar]) -> Any:
 def prefers_sparse(ring: Ring, n: int) -> bool:
     """Return whether a result of ``n`` rows is a sparse matrix, if that holds it without loss."""
     return bool(ring.is_exact()) or n > DENSE_ROWS
+
+
+def sparse_rows(layout: SageLayout) -> SparseRows[Scalar]:
+    """Return the rows, without the diagonals that hold nothing."""
+    return list(layout.rows(filled_offsets(layout)))
 
 
 def from_rows(

@@ -12,7 +12,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.rings.real_double import RDF
 
-from ..evaluation.layouts import S, over, ring_of
+from ..evaluation.layouts import S, filled_offsets, over, ring_of
 from ..evaluation.powering import powering_for
 from ..layout import entrywise
 from ..layout.layout import Layout, once_each
@@ -121,7 +121,9 @@ def _line(values: Sequence[Any], dtype: Any) -> Array:
     return np.fromiter(values, object, len(values)) if listed else np.asarray(values, dtype)
 
 
-def diagonals(layout: Layout[Any], dtype: Any = None, copy: bool = True) -> tuple[Array, ...]:
+def diagonals(
+    layout: Layout[Any], dtype: Any = None, copy: bool = True, offsets: Sequence[int] = ()
+) -> tuple[Array, ...]:
     """
     Return the diagonals in the order of their offsets: the main, upper and lower one of three.
 
@@ -129,7 +131,7 @@ def diagonals(layout: Layout[Any], dtype: Any = None, copy: bool = True) -> tupl
     """
     dtype = np.asarray(layout.stored_periods()[0][:1]).dtype if dtype is None else dtype
     result = []
-    for d in layout.offsets:
+    for d in offsets or layout.offsets:
         length = layout.length(d)
         if layout.is_periodic and length > 1:
             values = _line(layout.pattern(d, 0, length), dtype)
@@ -153,11 +155,15 @@ def by_rows(layout: Layout[Any], d: int, diagonal: Array) -> Array:
     return np.roll(diagonal, -d) if d < 0 else diagonal
 
 
-def coordinates(*parts: Array, lower: int = 1) -> tuple[Array, Array, Array]:
+def coordinates(
+    *parts: Array, lower: int = 1, offsets: Sequence[int] = ()
+) -> tuple[Array, Array, Array]:
     """Return the rows, columns and values of the entries on the diagonals."""
     n, rows, columns = max(len(parts[0]), 1), [], []
-    for d in (*range(len(parts) - lower), *range(-lower, 0)):
-        sites = np.arange(len(parts[d]))
+    for d, part in zip(
+        offsets or (*range(len(parts) - lower), *range(-lower, 0)), parts, strict=True
+    ):
+        sites = np.arange(len(part))
         others = (sites + abs(d)) % n
         rows.append(sites if d >= 0 else others)
         columns.append(others if d >= 0 else sites)
@@ -240,7 +246,9 @@ def equal(first: S, second: S) -> bool:
     """Return whether two layouts of one size and ring have the same entries."""
     alike = (first.offsets, first.cyclic) == (second.offsets, second.cyclic)
     if alike and is_packed(first) and first.n <= _ROWS_AN_ELEMENT * first.distinct:
-        return all(map(np.array_equal, *(diagonals(in_doubles(x)) for x in (first, second))))
+        offsets = list({*filled_offsets(first), *filled_offsets(second)})
+        lines = (diagonals(in_doubles(x), offsets=offsets) for x in (first, second))
+        return all(map(np.array_equal, *lines))
     return all(x == y for x, y in entrywise.entry_pairs(first, second))
 
 

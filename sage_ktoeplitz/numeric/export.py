@@ -8,7 +8,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.real_double import RDF
 
 from ..evaluation.certified import Certifier
-from ..evaluation.layouts import SageLayout, ring_of
+from ..evaluation.layouts import SageLayout, filled_offsets, ring_of
 from ..rings.numbers import as_number, ball_field, is_real, midpoint, parts, to_ball
 from ..rings.structure import COMPLEX, NUMERIC, Scalar, is_modular, is_zero
 from . import arrays
@@ -77,10 +77,10 @@ def _cast(layout: SageLayout, dtype: Any) -> SageLayout:
 def coordinate_arrays(layout: SageLayout, dtype: Any = None) -> tuple[Array, Array, Array]:
     """Return the rows, columns and values of the entries that the shape allows."""
     layout = layout.pruned()
-    dtype = chosen_type(layout, dtype)
+    dtype, offsets = chosen_type(layout, dtype), filled_offsets(layout)
     with np.errstate(all="ignore"):
-        diagonals = arrays.diagonals(_cast(layout, dtype), dtype)
-    rows, columns, values = arrays.coordinates(*diagonals, lower=layout.lower)
+        diagonals = arrays.diagonals(_cast(layout, dtype), dtype, offsets=offsets)
+    rows, columns, values = arrays.coordinates(*diagonals, offsets=offsets)
     if dtype.kind in "fc" and not np.isfinite(values).all():
         raise OverflowError(f"an entry is beyond the range of {dtype}")
     return rows, columns, values

@@ -7,6 +7,7 @@ import scipy
 from sage.rings.integer_ring import ZZ
 from sage.structure.element import Matrix, Vector
 
+from ..evaluation.layouts import filled_offsets
 from ..layout.layout import Layout
 from ..limits import require, require_items
 from ..rings.structure import DOUBLES, Ring, is_modular
@@ -17,11 +18,13 @@ _CHEAPER = "T[i, j] and the matrix's own methods stay small"
 _WORD = 2**63
 
 
-def times(layout: Layout[Any], parts: tuple[Array, ...], x: Array) -> Array:
-    """Return the matrix with these diagonals times an array of any type, along its first axis."""
-    n, shape = layout.n, (-1,) + (1,) * (x.ndim - 1)
+def _times(layout: Layout[Any], x: Array) -> Array:
+    """Return the matrix times an array along its first axis, as objects."""
+    n, shape, offsets = layout.n, (-1,) + (1,) * (x.ndim - 1), filled_offsets(layout)
+    parts = dict(zip(offsets, diagonals(layout, object, offsets=offsets), strict=True))
+    x = x.astype(object)
     result = parts[0].reshape(shape) * x
-    for d in layout.offsets[1:]:
+    for d in offsets[1:]:
         part, inner = parts[d].reshape(shape), max(n - abs(d), 0)
         first, second = slice(0, inner), slice(n - inner, n)
         result[first if d > 0 else second] += part[:inner] * x[second if d > 0 else first]
@@ -35,13 +38,14 @@ def times(layout: Layout[Any], parts: tuple[Array, ...], x: Array) -> Array:
 def _compressed(layout: Layout[Any], transposed: bool) -> Any:
     """Return a layout of arrays in SciPy's compressed rows."""
     layout = layout.transposed() if transposed else layout
-    n, parts, offsets = layout.n, diagonals(layout, copy=False), sorted(layout.offsets)
+    n, offsets = layout.n, sorted(filled_offsets(layout))
     width = len(offsets)
     require(12 * n * width, "the sparse array", _CHEAPER)
+    parts = diagonals(layout, copy=False, offsets=offsets)
     index = np.int32 if (n + 1) * width < 2**31 else np.int64
     values, columns = np.empty((n, width), parts[0].dtype), np.empty((n, width), index)
     for place, d in enumerate(offsets):
-        values[:, place] = by_rows(layout, d, parts[d])
+        values[:, place] = by_rows(layout, d, parts[place])
         columns[:, place] = np.arange(d, n + d, dtype=index)
     columns[: layout.lower] %= max(n, 1)
     columns[max(n - layout.upper, 0) :] %= max(n, 1)
@@ -78,11 +82,7 @@ def dtype(layout: Layout[Any]) -> Any:
 
 def _objects(layout: Layout[Any], x: Array, transposed: bool) -> Array:
     require_items(x.size, "the product", _CHEAPER)
-    side = layout.transposed() if transposed else layout
-    parts = (
-        np.fromiter(side.stream(d, 0, side.length(d)), object, side.length(d)) for d in side.offsets
-    )
-    return times(side, tuple(parts), x.astype(object))
+    return _times(layout.transposed() if transposed else layout, x)
 
 
 def _integer_product(layout: Layout[Any], x: Array, transposed: bool) -> Array:
@@ -91,13 +91,13 @@ def _integer_product(layout: Layout[Any], x: Array, transposed: bool) -> Array:
     size = max(int(x.max(initial=1)), -int(x.min(initial=0)))
     if 0 < modulus <= size < _WORD:
         x, size = x.astype(np.int64) % modulus, modulus
-    if len(layout.offsets) * max(top, 1) * size < _WORD and modulus < _WORD:
+    if len(filled_offsets(layout)) * max(top, 1) * size < _WORD and modulus < _WORD:
         result = _compressed(integers, transposed) @ x.astype(np.int64, copy=False)
         return result % modulus if modulus else result
     require_items(x.size, "the product", _CHEAPER)
     side = integers.transposed() if transposed else integers
     x = x.astype(np.uint8) if x.dtype == bool else x
-    result = times(side, diagonals(side, object), x.astype(object))
+    result = _times(side, x)
     result = result % modulus if modulus else result
     return result.astype(np.int64) if np.abs(result).max(initial=0) < _WORD else result
 

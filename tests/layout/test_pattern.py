@@ -16,6 +16,7 @@ from session import (
     dumps,
     loads,
     matrix,
+    vector,
 )
 
 from sage_ktoeplitz.layout.changes import refined
@@ -200,3 +201,26 @@ def test_the_square_of_a_circulant_with_a_far_jump():
     n = 20000
     square = B(n, {0: 3, 1: -1, -1: -1, n // 2: -1}, cyclic=True) ** 2
     assert [square[5, 5 + d] for d in (0, 1, 2, 3, n // 2, n // 2 + 1)] == [12, -6, 1, 0, -6, 2]
+
+
+@pytest.mark.parametrize(
+    "T", [K(2, 3, 1, cyclic=True), B(3, BEAM, cyclic=True), B(1, FIVE).cyclic(-1)]
+)
+def test_a_map_sees_the_sum_of_entries_that_coincide(T):
+    assert T.apply_map(lambda x: x * x).matrix() == T.matrix().apply_map(lambda x: x * x)
+    assert (T / 10).change_ring(RDF).matrix() == (T.matrix() / 10).change_ring(RDF)
+    assert T.apply_map(lambda x: 2 * x).det_sequence() == (2 * T).det_sequence()
+
+
+def test_a_small_product_keeps_its_pattern():
+    S = (K(2, 2, -1).banded() * K(2, 5, 1, 3)).det_sequence()
+    assert S[2:8] == [K(n, 2, -1).det() * K(n, 5, 1, 3).det() for n in range(2, 8)]
+
+
+def test_far_diagonals_are_written_out_and_multiplied_without_those_between():
+    n, g = 20000, 5000
+    T = B(n, {0: 2, g: 3, -g: 4})
+    sums = [5] * g + [9] * (n - 2 * g) + [6] * g
+    assert len(T.dict()) == T.scipy_sparse().nnz == 3 * n - 2 * g
+    assert list(T * vector([1] * n)) == list(T @ np.ones(n)) == list(T @ np.ones(n, object)) == sums
+    assert [(T * T)[i, i] for i in (0, g, n - 1)] == [16, 28, 16]

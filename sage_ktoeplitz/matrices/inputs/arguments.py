@@ -47,6 +47,7 @@ LONG = 32
 _BYTES_PER_BIT = 64
 INTEGERS = {int, Integer}
 _PYTHON = {int, float, complex}
+_MACHINE = {*_PYTHON, np.float64, np.complex128}
 _INTEGER_PARENTS = {id(int), id(ZZ)}
 
 
@@ -204,7 +205,7 @@ def elements(ring: Ring, values: Sequence[Any], name: str, offset: int | None = 
         if values.dtype.kind not in "biufcO":
             raise TypeError(f"{name} must hold numbers, not {values.dtype}")
         values = values.tolist()
-    if long and isinstance(ring, DOUBLES) and set(map(type, values)) <= _PYTHON:
+    if long and isinstance(ring, DOUBLES) and set(map(type, values)) <= _MACHINE:
         array = packed(ring, np.array(values))
         if array is not None:
             return array

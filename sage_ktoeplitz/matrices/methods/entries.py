@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from ...evaluation.layouts import filled_offsets
 from ...limits import SPARSE_COST, require, require_items
 from ...numeric import matvec
 from ...numeric.export import chosen_type, coordinate_arrays
@@ -14,7 +15,7 @@ from ...numeric.packed import Array, unmasked
 from ...rings.structure import Ring, Scalar, is_surely_zero
 from ..base import StructuredMatrix
 from ..inputs import arguments
-from ..sage_matrices import NO_COPY, from_rows, sage_vector
+from ..sage_matrices import NO_COPY, from_rows, sage_vector, sparse_rows
 
 _CHEAPER = "T[i, j] gives one entry"
 
@@ -90,9 +91,11 @@ class EntryMethods(StructuredMatrix):
             ({(0, 0): 1, (0, 1): 3, (1, 0): 4}, True)
         """
         arguments.flag(copy, "copy")
-        layout = self._layout
-        require_items(SPARSE_COST * len(layout.offsets) * layout.n, "the entries", _CHEAPER)
-        entries = (((i, j), row[j]) for i, row in enumerate(layout.rows()) for j in sorted(row))
+        layout, offsets = self._layout, filled_offsets(self._layout)
+        require_items(SPARSE_COST * len(offsets) * layout.n, "the entries", _CHEAPER)
+        entries = (
+            ((i, j), row[j]) for i, row in enumerate(layout.rows(offsets)) for j in sorted(row)
+        )
         if not any(map(is_surely_zero, layout.stored())):
             return dict(entries)
         return {position: x for position, x in entries if not is_surely_zero(x)}
@@ -147,7 +150,7 @@ class EntryMethods(StructuredMatrix):
             require_items(3 * SPARSE_COST * n, "the sparse matrix", NO_COPY)
         else:
             require(8 * n * n, "the dense matrix", NO_COPY)
-        return from_rows(self.base_ring(), list(self._layout.rows()), sparse)
+        return from_rows(self.base_ring(), sparse_rows(self._layout), sparse)
 
     def _matrix_(self, ring: Ring | None = None) -> Any:
         return (self if ring is None else self.change_ring(ring)).matrix()

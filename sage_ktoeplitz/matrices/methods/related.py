@@ -59,7 +59,11 @@ class RelatedMethods(ArithmeticMethods):
 
     def _mapped(self, function: Callable[[Scalar], Any], ring: Ring | None = None) -> Any:
         """Apply a function that keeps zero to every entry, into a ring or the results' own."""
-        return self._like(self._through(lambda pattern: _image(pattern, function, ring)))
+        image = self._like(self._through(lambda pattern: _image(pattern, function, ring)))
+        if self._pattern.overlaps:  # Entries that coincide were added, which a map may not respect.
+            shown = self._like(_image(self._shown(), function, ring))
+            return image if image.base_ring() is shown.base_ring() and image == shown else shown
+        return image
 
     def transpose(self) -> Any:
         """
