@@ -63,13 +63,6 @@ class EigenMethods(StructuredMatrix):
         ring = arguments.common_ring([], ring_of(first), ring_of(second))
         return over(first, ring), over(second, ring)
 
-    def _with_eigenvalue(self, value: Any) -> tuple[Any, Scalar]:
-        """As ``_with_scalar``. A converted layout is kept, with what was found out about it."""
-        layout, value = self._with_scalar(value)
-        if layout is not self._layout and self._backend.rounds:
-            layout = self._layout.cache.setdefault((EigenMethods, ring_of(layout)), layout)
-        return layout, value
-
     def is_eigenvalue(self, value: Any) -> bool:
         """
         Return whether ``T v = value v`` for some nonzero ``v``.
@@ -92,7 +85,7 @@ class EigenMethods(StructuredMatrix):
             sage: TridiagonalKToeplitz(10^18 + 1, 2, -1).is_eigenvalue(3)
             True
         """
-        chain, value = self._with_eigenvalue(value)
+        chain, value = self._with_scalar(value)
         return backend_of(chain).is_eigenvalue(chain, value)
 
     def eigenvalues(
@@ -214,7 +207,7 @@ class EigenMethods(StructuredMatrix):
         """
         if algorithm is not None:
             named_algorithms.choose(PAPER_VECTORS, algorithm)
-        chain, value = self._with_eigenvalue(value)
+        chain, value = self._with_scalar(value)
         ring = ring_of(chain)
         z = None if z is None else arguments.element(ring, z, "z")
         return sage_vector(ring, backend_of(chain).eigenvector(chain, value, z, algorithm))
@@ -241,7 +234,7 @@ class EigenMethods(StructuredMatrix):
             sage: TridiagonalKToeplitz(10^18 + 1, 2, -1).eigenvector_entry(3, 10^17)
             -1
         """
-        i, (chain, value) = self._index(i), self._with_eigenvalue(value)
+        i, (chain, value) = self._index(i), self._with_scalar(value)
         return backend_of(chain).eigenvector_entry(chain, value, i)
 
     def eigenspace_generators(self, value: Any) -> list[Any]:
@@ -265,7 +258,7 @@ class EigenMethods(StructuredMatrix):
             sage: TridiagonalKToeplitz(2, 0, 2, base_ring=Zmod(6)).eigenspace_generators(0)
             [(0, 3), (3, 0)]
         """
-        chain, value = self._with_eigenvalue(value)
+        chain, value = self._with_scalar(value)
         vectors = backend_of(chain).eigenspace(chain, value)
         return [sage_vector(ring_of(chain), v) for v in vectors]
 

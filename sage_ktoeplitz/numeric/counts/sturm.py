@@ -575,9 +575,6 @@ class PencilSpectrum(Pencil):
     matrix: RealSpectrum
     mass: RealSpectrum
 
-    def __init__(self, first: SageChain, second: SageChain) -> None:
-        super().__init__(RealSpectrum, first, second)
-
     @cached_property
     def _arrays(self) -> list[tuple[Array, Array, Array]]:
         matrices = self.matrix.scaled, self.mass.scaled
@@ -625,4 +622,4 @@ class PencilSpectrum(Pencil):
 
 def chain_spectrum(chain: SageChain, other: SageChain | None = None) -> Spectrum:
     """The kernel for three diagonals."""
-    return RealSpectrum(chain) if other is None else PencilSpectrum(chain, other)
+    return RealSpectrum(chain) if other is None else PencilSpectrum(RealSpectrum, chain, other)

@@ -31,7 +31,7 @@ from ...formulas.reducible import decoupled_blocks, links
 from ...layout.changes import bandwidths, narrowed
 from ...layout.entrywise import combine
 from ...layout.layout import LOWER, UPPER
-from ...layout.strands import strands
+from ...layout.strands import spacing, strands
 from ...limits import require
 from ...rings.numbers import midpoint, parts
 from ...rings.structure import DOUBLES, ENCLOSURES, Ring, Scalar, is_surely_zero
@@ -170,7 +170,7 @@ class Eigenproblem:
             layout, problem = self._pairs, self._unpaired
             is_zero = lambda pair: all(map(is_surely_zero, pair))  # noqa: E731
         found = strands(layout, is_zero)
-        if (step := sum(len(firsts) for _, firsts in found)) > 1:
+        if (step := spacing(found)) > 1:
             return [Piece(problem(x), firsts, step) for x, firsts in found], True
         chain = links(layout.map(lambda x: QQ(not is_zero(x)), powering_for(QQ)), is_surely_zero)
         spans, pieces = decoupled_blocks(chain, is_surely_zero) or [], []
@@ -199,9 +199,7 @@ class Eigenproblem:
         """Whether the spectrum is real, and no one-way cut can make it defective."""
         if self.hermitian or not self.spectrum:
             return self.hermitian
-        return (
-            all(x.problem.has_indices for x in self.summands) if self.summands else not self.pieces
-        )
+        return self.summands == self.pieces and all(x.problem.has_indices for x in self.pieces)
 
     # Images
 

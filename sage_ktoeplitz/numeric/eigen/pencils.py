@@ -307,10 +307,8 @@ class PencilArrays:
             x = z[part, np.newaxis]
             if self.is_path and self.n > 2:
                 c, a, b = ((p - x * q).ravel() for p, q in zip(*self._both, strict=True))
-                _, pivots, _, _, exchanges, _ = scipy.linalg.lapack.zgttrf(
-                    c[1:], a, b[:-1], 1, 1, 1
-                )
-                exchanges, weights = exchanges - 1, np.ones_like(x)
+                factors = scipy.linalg.lapack.zgttrf(c[1:], a, b[:-1], 1, 1, 1)
+                pivots, exchanges, weights = factors[1], factors[4] - 1, np.ones_like(x)
             else:
                 factors, exchanges, weights = self._factored(z[part])
                 pivots = factors[lower + upper]

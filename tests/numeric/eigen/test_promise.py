@@ -372,3 +372,21 @@ def test_eigenmatrices_over_a_number_field_with_no_embedding():
     i = QuadraticField(-1, "i", embedding=False).gen()
     D, P = K(3, i, 1).eigenmatrix_right()
     assert (K(3, 0, 1).matrix() + QQbar(i)) * P == P * D
+
+
+def test_wrong_values_and_vectors_from_lapack_are_not_believed(monkeypatch):
+    chain = K(50, uniform(-1, 1, 50), 1)
+    band = chain + B(50, {2: 0.5, -2: 0.5})
+    (values, vectors), links = np.linalg.eigh(band.numpy()), np.linalg.eigvalsh(chain.numpy())
+
+    def spoiled(module, name, spoil):
+        honest = getattr(module, name)
+        monkeypatch.setattr(module, name, lambda *x, **options: spoil(honest(*x, **options)))
+
+    error = 1e-9 * (np.arange(50) == 7)
+    spoiled(scipy.linalg.lapack, "dsterf", lambda found: (found[0] + error, 0))
+    spoiled(scipy.linalg, "eigvals_banded", lambda found: found + error)
+    spoiled(scipy.linalg, "eigh", lambda found: (found[0], found[1][:, ::-1]))
+    assert abs(chain.eigvalsh() - links).max() < 1e-13
+    found, columns = band.eigh()
+    assert abs(found - values).max() < 1e-13 > abs(abs(columns) - abs(vectors)).max() / 10
