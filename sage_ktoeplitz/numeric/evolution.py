@@ -14,8 +14,8 @@ In doubles
 ----------
 
 The whole matrix is scaled and squared. The action on vectors takes sparse products alone:
-Chebyshev's series for a Hermitian matrix (Tal-Ezer and Kosloff), uniformization for a Markov
-generator, and SciPy's ``expm_multiply`` for any other.
+Chebyshev's series for a Hermitian matrix (Tal-Ezer and Kosloff), and else Taylor's, which for a
+Markov generator is uniformization.
 
 Each makes errors of about one rounding of the vector for each unit of ``|t|`` times the norm, and
 the rest of the evolution multiplies them by at most ``exp(m)``, where ``m`` is the logarithmic norm
@@ -481,9 +481,9 @@ class _Series:
         return 3 * abs(t) * self.radius + 20
 
     @staticmethod
-    def _uniformized(step: Any, v: Array) -> Array:
-        """Return ``exp(step) v`` for a matrix with no negative entry, whose terms cannot cancel."""
-        x, order = min((step.sum(axis).max(), p) for axis, p in enumerate((1, np.inf)))
+    def _taylor(step: Any, v: Array) -> Array:
+        """Return ``exp(step) v``."""
+        x, order = min((abs(step).sum(axis).max(), p) for axis, p in enumerate((1, np.inf)))
         total, term = v.copy(), v
         for m in count(1):
             term = step @ term / m
@@ -495,23 +495,18 @@ class _Series:
                     break
         return total
 
-    @staticmethod
-    def _by_scipy(step: Any, v: Array) -> Array:
-        """Return ``exp(step) v``. For one column and a norm below 63, SciPy is deterministic."""
-        return np.column_stack([scipy.sparse.linalg.expm_multiply(step, x, traceA=0) for x in v.T])
-
     def __call__(self, v: Array, scale: Array, t: complex) -> tuple[Array, Array]:
         """Return the columns ``v exp(scale)`` a time ``t`` later, in the same form."""
         whole = self.sparse * (t if t.imag else t.real)
         # A generator has no negative entry once shifted, and then only the range limits a step.
-        centre, advance, most = whole.diagonal().real.min(), self._uniformized, 200
-        if not _is_generator(whole):
-            centre, advance, most = whole.diagonal().mean(), self._by_scipy, 60
+        # Otherwise the terms cancel, by up to the exponential of the norm.
+        diagonal = whole.diagonal()
+        centre, most = (diagonal.min(), 200) if _is_generator(whole) else (diagonal.mean(), 8)
         shifted = _shifted(whole, centre)
         pieces = max(ceil(_norm(shifted) / most), 1)
         v, step = v.astype(np.result_type(v, shifted.dtype)), shifted / pieces
         for _ in range(pieces):
-            v, scale = _rescaled(advance(step, v), scale + centre / pieces)
+            v, scale = _rescaled(self._taylor(step, v), scale + centre / pieces)
         return v, scale
 
 
