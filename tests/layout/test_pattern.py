@@ -20,6 +20,7 @@ from session import (
 )
 
 from sage_ktoeplitz.layout.changes import refined
+from sage_ktoeplitz.layout.entrywise import KEPT
 
 K, B = TridiagonalKToeplitz, BandedKToeplitz
 BEAM, FIVE = {-2: 1, -1: -4, 0: 6, 1: -4, 2: 1}, {-2: 1, -1: 3, 0: 9, 1: 2, 2: 1}
@@ -224,3 +225,30 @@ def test_far_diagonals_are_written_out_and_multiplied_without_those_between():
     assert len(T.dict()) == T.scipy_sparse().nnz == 3 * n - 2 * g
     assert list(T * vector([1] * n)) == list(T @ np.ones(n)) == list(T @ np.ones(n, object)) == sums
     assert [(T * T)[i, i] for i in (0, g, n - 1)] == [16, 28, 16]
+
+
+def test_changes_that_reach_from_end_to_end_each_belong_to_the_nearer():
+    J = K(2, 2, -1).with_entries({(0, 0): 1, (1, 1): 5}).operator()
+    assert (J[0, 0], J[1, 1]) == (1, 2)
+
+
+def test_a_pattern_that_was_cut_is_not_continued():
+    restore, long = K(1, 1, 1).__reduce__()[0], 2 * KEPT
+    cut = [
+        K(3, 1, 1) + K(3, [1, 2, 3], [4, 5]),
+        K(2 * long, range(long), 1).principal_block(0, 3),
+        K.from_matrix(K(4, [1, 2], 3).matrix()),
+        B(5, {0: 1, long: 1}),
+        restore(
+            2,
+            "changed",
+            2,
+            [(ZZ(x),) for x in (3, 1, 1)],
+            ZZ,
+            {(0, 1): ZZ(2), (1, 0): ZZ(2)},
+            False,
+        ),
+    ]
+    for T in cut:
+        with pytest.raises(ValueError, match="whole period"):
+            T.det_sequence()
