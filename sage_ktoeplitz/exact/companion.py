@@ -82,11 +82,7 @@ def _power(band: Band[Scalar], frame: Frame, steps: Sequence[Step], m: int) -> F
     ring, w = band.recurrences, len(frame)
     if m <= w + 2:
         return _run(band, frame, [*steps] * m)
-    if (
-        w > tuning.NARROW_WIDTH
-        and band.zero.parent() is ZZ
-        and m <= tuning.COMPANION_SQUARING_EXPONENT
-    ):
+    if band.zero.parent() is ZZ and m <= tuning.COMPANION_SQUARING_EXPONENT:
         period = MatrixSpace(ZZ, w)(_run(band, _identity(band, 0), steps))
         count = len(frame[0])
         entries = (period**m * MatrixSpace(ZZ, w, count)(frame)).list()
