@@ -88,7 +88,8 @@ SMITH_LEAF_ROWS, ELIMINATION_LEAF_ROWS = 16, 64
 #: Up to so many entries in a band, a positive nullity in characteristic 0 comes from fractions, and
 #: past them from a random prime ("banded rank, cyclic beam").
 EXACT_RANK_ENTRIES = 200
-#: Up to so many rows, a minimal polynomial is first sought in the characteristic one ("minpoly").
+#: Up to so many rows, a minimal polynomial is first sought in the characteristic one ("banded
+#: minpoly, gaps in the outer diagonals").
 MINPOLY_WHOLE_ROWS = 2**9
 #: Up to so many rows, a Smith form over polynomials in characteristic 0 comes from the determinant.
 #: Past them Euclid's algorithm is tried first, up to so many bytes ("banded minpoly, cyclic beam").

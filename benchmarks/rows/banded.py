@@ -24,12 +24,13 @@ NINE = dict(zip(range(-4, 5), (2, 7, 1, 8, 2, 8, 1, 8, 3), strict=True))
 BEAM = {-2: 1, -1: -4, 0: 6, 1: -4, 2: 1}
 #: The same beam with its rows scaled, so that it is not symmetric.
 SCALED = {-2: 1, -1: [-2, -8], 0: 6, 1: [-8, -2], 2: 1}
+GAPS = {-2: [0, 1], -1: 3, 0: [1, 2], 1: 1, 2: [1, 0]}
 POWER, DENSE = "power of the transfer matrix", "dense matrix"
 #: Makes a banded matrix from the size and the ring.
 Build = Callable[[int, Any], Any]
 
 
-def _band(diagonals: dict[int, int]) -> Build:
+def _band(diagonals: dict[int, Any]) -> Build:
     return lambda n, ring: BandedKToeplitz(n, diagonals, base_ring=ring)
 
 
@@ -200,6 +201,7 @@ ROWS = [
         {"a gcd of polynomials": (_ladder_gcd, 0.2)},
     ),
     _row("minpoly, cyclic beam", QQ, 120, _cyclic(SCALED), lambda B: B.minpoly()),
+    _row("minpoly, gaps in the outer diagonals", WORD, 120, _band(GAPS), lambda B: B.minpoly()),
     _row("kernel, cyclic beam", QQ, 1000, _cyclic(BEAM), lambda B: B.right_kernel()),
     _row("adjugate, cyclic beam", WORD, 200, _cyclic(BEAM), lambda B: B.adjugate()),
     _row("elementary_divisors, nine diagonals", ZZ, 200, _nine, lambda B: B.elementary_divisors()),

@@ -6,7 +6,7 @@ import pytest
 from bands import band, expanded, lifted, random_bands, random_diagonals, replaced_row, written_out
 from session import GF, QQ, ZZ, Zmod, vector
 
-from sage_ktoeplitz import tuning
+from sage_ktoeplitz import BandedKToeplitz, SizeLimitError, size_limit, tuning
 from sage_ktoeplitz.evaluation.layouts import over
 from sage_ktoeplitz.exact import band_determinant, companion, relations
 from sage_ktoeplitz.exact.rank import band_nullity
@@ -193,3 +193,11 @@ def test_sweeps_keep_to_the_planned_states():
     rows = written_out(ZZ, 17, diagonals)
     rows[11][0] = 2
     assert B.leading_minors() == [lifted(rows)[:i, :i].det() for i in range(18)]
+
+
+def test_joined_runs_that_pass_the_limit_only_together_are_refused():
+    pieces = [BandedKToeplitz(10**5, {-2: 1, 0: a, 1: 1, 2: 1}) for a in range(7, 15)]
+    with size_limit(10**5):
+        assert pieces[-1].det()
+        with pytest.raises(SizeLimitError):
+            BandedKToeplitz.join(pieces).det()

@@ -173,3 +173,10 @@ def test_kernels_from_residues(ring, monkeypatch):
             n, {**parts, 0: -sum(parts.values()) * (n % 2)}, base_ring=ring, cyclic=n % 3 > 0
         )
         assert B.right_kernel() == B.matrix().dense_matrix().right_kernel()
+
+
+def test_a_long_ratio_is_not_taken_for_the_short_one_of_its_residue(monkeypatch):
+    monkeypatch.setattr(tuning, "LONG_KERNEL_ROWS", 0)
+    for x in (QQ(7) ** e for e in range(200, 230)):
+        B = BandedKToeplitz(6, {-1: 2, 0: [-3 * x - 1, -3 / x - 1], 1: 1, 2: 1}, cyclic=True)
+        assert B.right_kernel().basis() == [vector([1, x] * 3)]

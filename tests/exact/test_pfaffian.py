@@ -88,7 +88,7 @@ def test_wide_bands_floats_and_dimers():
 
 
 def test_far_diagonals_are_narrow_strands():
-    for n, g, cyclic in product(range(6, 20, 2), (2, 3), (False, True)):
+    for n, g, cyclic in product(range(6, 20, 2), (2, 3, 4), (False, True)):
         lines = {g: [2, 3], -g: [-2, -3], 2 * g: 1, -2 * g: -1}
         T = BandedKToeplitz(n, lines, cyclic=cyclic)
         assert T.pfaffian() == expanded(T)
