@@ -58,6 +58,8 @@ from ..rings.structure import (
 )
 from ..rings.threads import has_pari
 from ..rings.units import ring_of_fractions
+from . import charpoly
+from .blocks import narrow_strands
 from .fields import RationalFunctions
 from .inverse import inverse_matrix
 from .null_space import kernel_generators
@@ -86,6 +88,12 @@ def _no_pseudoinverse(ring: Ring) -> ZeroDivisionError:
 
 def _is_wide(layout: SageLayout) -> bool:
     return layout.lower + layout.upper > tuning.NARROW_WIDTH
+
+
+def _is_short_and_wide(layout: SageLayout) -> bool:
+    """Return whether all ``n^3`` operations on numbers cost less than ``width^4`` on series."""
+    short = layout.n**3 <= (layout.lower + layout.upper) ** 4 and ring_of(layout).is_exact()
+    return short and _is_wide(layout) and narrow_strands(layout)[0][0] is layout
 
 
 def _with_variable(
@@ -118,6 +126,8 @@ def _shifted(d: int, a: Scalar) -> list[Scalar]:
 
 def low_terms(layout: SageLayout, count: int) -> list[Scalar]:
     """Return the first coefficients of ``det(x - T)``, in the ring's own arithmetic."""
+    if _is_short_and_wide(layout):
+        return [*charpoly.coefficients(layout), *[layout.zero] * count][:count]
     shifted, listed = _with_variable(layout, count, _shifted)
     return [-c if layout.n % 2 else c for c in listed(shifted.det())]
 
@@ -187,6 +197,12 @@ def _scaled(layout: SageLayout, ring: Ring, entry: Callable[[SageLayout], Scalar
     return entry(rest) if factor is None else entry(rest) / factor
 
 
+def _from_column(layout: SageLayout, ring: Ring, i: int, j: int) -> Scalar:
+    """Return an entry of Moore and Penrose's inverse, from its whole column."""
+    value = pseudoinverse(layout, None, j)[i, 0]
+    return round_number(value, ring) if isinstance(ring, NUMERIC) else value
+
+
 def drazin_entry(
     layout: SageLayout, ring: Ring, i: int, j: int, nullity: int, blocks: Callable[[], Blocks]
 ) -> Scalar:
@@ -195,6 +211,9 @@ def drazin_entry(
     def entry(a: int, p: int) -> Scalar:
         return _scaled(layout, ring, lambda x: _constant_term(x, _shifted, ring, (i, j), a, p))
 
+    if _is_short_and_wide(layout) and _is_normal(layout, _conjugation(ring_of(layout), None)):
+        with suppress(ZeroDivisionError):  # In a finite field only Drazin's need exist.
+            return _from_column(layout, ring, i, j)
     _require_terms(layout, nullity + 2, *_AT_THIS_NULLITY)
     # Most often each Jordan block of 0 has size 1. A residue shows sooner that this is not so.
     if next(residues(layout, lambda image: low_terms(image, nullity + 1)[-1]), True):
@@ -278,12 +297,11 @@ def pseudoinverse_entry(
         return [a.parent().zero(), a] if d == UPPER else [a]
 
     def entry(rest: SageLayout) -> Scalar:
-        long = rest.n > tuning.PSEUDOINVERSE_ROWS
-        if not (numeric and long and _is_wide(rest)) and _is_normal(rest, conjugate):
+        long, whole = rest.n > tuning.PSEUDOINVERSE_ROWS, _is_short_and_wide(rest)
+        if not (whole or (numeric and long and _is_wide(rest))) and _is_normal(rest, conjugate):
             return _constant_term(rest, _shifted, ring, (i, j), nullity, 1)
-        if banded and not (long or is_finite(ring)):
-            value = pseudoinverse(rest, None, j)[i, 0]
-            return round_number(value, ring) if numeric else value
+        if whole or (banded and not (long or is_finite(ring))):
+            return _from_column(rest, ring, i, j)
         both = _interleaved(rest, conjugate)
         value = _regularized(both, ring, place, nullity, backend_of) if banded and numeric else None
         return _constant_term(both, line, ring, place, nullity, 0) if value is None else value

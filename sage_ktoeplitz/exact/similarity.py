@@ -25,6 +25,7 @@ from ..evaluation.series import FastSeries
 from ..evaluation.values import is_long, residues, vanishes
 from ..formulas.minors import is_open_chain
 from ..formulas.reducible import has_open_way
+from ..layout.entrywise import entry_pairs
 from ..limits import OPERATION_STEPS, ROW_STEPS, require_items, require_work
 from ..rings.atoms import without_decimals
 from ..rings.covers import polynomial_ring
@@ -123,10 +124,8 @@ def _is_symmetrizable(layout: SageLayout) -> bool:
     """Return whether a rational matrix is symmetric, or becomes so when its rows are scaled."""
     if ring_of(layout) is not QQ:
         return False
-    reach = max(layout.lower, layout.upper)
-    square, scalable = layout.widened(reach, reach), is_open_chain(layout)
-    sides = (zip(square.values(d), square.values(-d), strict=True) for d in range(1, reach + 1))
-    return all(b == c or (scalable and b * c > 0) for side in sides for b, c in side)
+    scalable, pairs = is_open_chain(layout), entry_pairs(layout, layout.transposed())
+    return all(b == c or (scalable and b * c > 0) for b, c in pairs)
 
 
 def _several_blocks(layout: SageLayout, terms: int) -> Counter[int]:

@@ -190,3 +190,14 @@ def test_refusals():
         laplacian(10**18).charpoly_coefficients(10**12)
     with pytest.raises(ValueError, match="count"):
         laplacian(5).charpoly_coefficients(-1)
+
+
+def test_a_moebius_ladder_whose_rungs_fill_the_band():
+    L = BandedKToeplitz(60, {0: 3, 1: -1, -1: -1, 30: -1}, cyclic=True)
+    M = L.matrix().dense_matrix()
+    f, truth = M.charpoly(algorithm="flint"), M.pseudoinverse()[0, 3]
+    assert L.minpoly() == f // f.gcd(f.derivative())
+    for ring in (QQ, GF(1000003), RDF):
+        F = L.change_ring(ring)
+        assert F.charpoly_coefficients(3) == list(map(ring, f.list()[:3]))
+        assert F.pseudoinverse_entry(0, 3) == F.drazin_entry(0, 3) == ring(truth)
