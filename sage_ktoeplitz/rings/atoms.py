@@ -130,10 +130,13 @@ class Atoms:
     The polynomials that some expressions are, in ``ring`` and modulo ``relations``.
 
     Variable ``i`` stands for ``values[i]``. With ``plain`` that is an atom as the entries have it,
-    and nothing is rounded on the way back: the form for a test for zero.
+    and nothing is rounded on the way back: the form for a test for zero. With ``sparse`` even
+    polynomials in one atom are held term by term, and so may have any degree.
     """
 
-    def __init__(self, symbolic: Any, entries: Sequence[Any], plain: bool = False) -> None:
+    def __init__(
+        self, symbolic: Any, entries: Sequence[Any], plain: bool = False, sparse: bool = False
+    ) -> None:
         # The entries are kept, so that their identities stay theirs.
         self._symbolic, self._entries = symbolic, {id(x): x for x in entries}
         self._reader, self.ring = _Reader(whole_sums=False), _ONE_VARIABLE
@@ -145,7 +148,7 @@ class Atoms:
         held = not (plain or precisions) and _with_whole_sums(entries, self._reader.free)
         self._reader = reader = held or self._reader
         self.values, roots = list(reader.atoms), reader.roots
-        if len(self.values) > 1 or roots:
+        if len(self.values) > (0 if sparse else 1) or roots:
             self.ring = PolynomialRing(QQ, len(self.values), "v", order="invlex")
         self._power = cache(lambda i, e: self.values[i] ** e)
         images = list(self.ring.gens())

@@ -449,11 +449,11 @@ class Remainder:
 
 
 def _of_expressions(ring: Ring, entries: Entries, degree: int, length: int) -> Cover:
-    atoms = Atoms(ring, entries)
+    # A value of very high degree can be written as an expression only if it has few terms.
+    high = degree >= _SINGULAR_DEGREE
+    atoms = Atoms(ring, entries, sparse=high)
     if not atoms.relations:
-        # A value of very high degree can be written as an expression only if it has few terms.
-        low = degree < _SINGULAR_DEGREE
-        inner = cover(atoms.ring, atoms.images(), degree, length) if low else _sparse(atoms.ring)
+        inner = _sparse(atoms.ring) if high else cover(atoms.ring, atoms.images(), degree, length)
         return inner.through(atoms.up, atoms.down)
     free = _sparse(atoms.ring)
     relations = list(map(free.up, atoms.relations))

@@ -132,7 +132,7 @@ def test_decimals_are_rounded_once():
 
 def test_powers_of_a_symbol_at_any_size():
     x, n = SR.var("x"), 10**18
-    assert all((K(m, x, 0).det() - x**m).is_trivial_zero() for m in (10**7, n))
+    assert all((K(m, x, 0).det() - x**m).is_trivial_zero() for m in (10**7, 4 * 10**8, n))
     assert (K(n, 2 * x, x).det() - (n + 1) * x**n).is_trivial_zero()
     assert (K(n, 0, x).det() - x**n).is_trivial_zero()
     assert K(n, 2, x, 1 / x).det() == n + 1

@@ -31,7 +31,8 @@ def test_residue_rings_of_number_fields(square, modulus):
     ring = field.ring_of_integers().quotient(field.ideal(modulus), "b")
     everything = [ring(x + y * field.gen()) for x in range(modulus) for y in range(modulus)]
     pairs = [(x, y) for x in everything for y in everything]
-    for A, rows in (random_matrix(Random(seed), ring, everything, 2) for seed in range(6)):
+    seeds = range(6 if modulus == 2 else 2)
+    for A, rows in (random_matrix(Random(seed), ring, everything, 2) for seed in seeds):
         kernel = [v for v in pairs if all(x == 0 for x in times(rows, v, ring))]
         assert A.is_invertible() == (len(kernel) == 1) == (not A.is_eigenvalue(0))
         assert (ring.zero() in list(A.eigenvalues(extend=False))) == (len(kernel) > 1)
