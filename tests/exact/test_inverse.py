@@ -15,6 +15,7 @@ from session import (
     GF,
     QQ,
     ZZ,
+    BandedKToeplitz,
     TridiagonalKToeplitz,
     Zmod,
 )
@@ -93,3 +94,11 @@ def test_entries_of_an_inverse_are_in_lowest_terms(ring):
             T = TridiagonalKToeplitz(n, *parts)
             for x, y in zip(T.inverse().list(), T.matrix().inverse().list(), strict=True):
                 assert x == y and x.numerator().gcd(x.denominator()).is_unit()
+
+
+def test_an_entry_needs_every_interleaved_matrix_to_be_invertible():
+    A = BandedKToeplitz(6, {-2: 1, 0: [3, 0], 2: 1})
+    with pytest.raises(ZeroDivisionError):
+        A.inverse_entry(0, 0)
+    with pytest.raises(ZeroDivisionError):
+        A.inverse_column(0)

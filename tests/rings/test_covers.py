@@ -238,3 +238,16 @@ def test_a_coupling_in_variables_of_its_own(n):
     a, b, c = PolynomialRing(ZZ, "a, b, c").gens()
     for T in (K(n, a + 1, b, -2 * c), K(n, [a, c], b, 1), K(n, a - b, a * c, 3)):
         assert T.det() == generic(T).leading_minors()[-1]
+
+
+def test_the_rules_of_an_algebra_raise_the_degrees_too(early):
+    t = PolynomialRing(ZZ, "t").gen()
+    polynomials = PolynomialRing(t.parent(), "y")
+    e = polynomials.quotient(polynomials([-(t**3), 0, 1])).gen()
+    agree(K(6, t**3 * e, 1))
+
+
+def test_residues_of_an_order_that_the_generator_does_not_span(early):
+    field = QuadraticField(5, "r")
+    ring = field.ring_of_integers().quotient(field.ideal(2), "b")
+    agree(K(4, ring((1 + field.gen()) / 2), 1))

@@ -141,3 +141,10 @@ def test_powers_of_a_symbol_at_any_size():
 def test_no_name_clashes_in_factoring():
     factors = K(3, SR.var("ktoeplitz_x"), 1).fcp()
     assert sum(f.degree() * e for f, e in factors) == 3
+
+
+def test_a_minimal_polynomial_over_functions():
+    x = SR.var("x")
+    f = (x + 1).function(x)
+    z = f.parent()["z"].gen()
+    assert K(4, f, [1, 0], 0).minpoly("z") == (z - f) ** 2
