@@ -93,7 +93,7 @@ def _in_cover(
 ) -> tuple[Cover, Any]:
     """Return a cover, and in it a formula of at most some degree on ``lead x - T``."""
     ring, lead = ring_of(layout), layout.one if lead is None else lead
-    above = cover(ring, [lead, *layout.stored()], degree, max(degree, 1) + 1, layout.is_periodic)
+    above = cover(ring, [lead, *layout.stored()], degree, max(degree, 1) + 1)
     return above, formula(_lifted(layout, above, lead))
 
 

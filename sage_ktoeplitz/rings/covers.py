@@ -130,10 +130,8 @@ def lists(ring: Ring) -> Cover:
     return Cover(lift([zero]), lift([ring.one()]), lift, lambda y: list(y.coefficients))
 
 
-def _compiled(ring: Ring, entries: Entries) -> Cover:
+def _compiled(ring: Ring) -> Cover:
     """Return Sage's polynomials over a ring that has quick ones."""
-    if ring is QQ and all(x.denominator() == 1 for x in entries):
-        return _compiled(ZZ, ()).through(ZZ, QQ.coerce_map_from(ZZ))
     own = polynomial_ring(ring, "z")
     return Cover(own.zero(), own.one(), own, lambda y: y.list() or [ring.zero()])
 
@@ -175,22 +173,20 @@ def _nested(flat: dict[tuple[int, ...], Scalar], layers: Sequence[Ring]) -> Scal
     return ring(flat) if flat else ring.zero()
 
 
-def _kronecker(ring: Ring, inner: Cover, spans: list[int], length: int, filled: bool) -> Cover:
+def _kronecker(ring: Ring, inner: Cover, spans: list[int], length: int) -> Cover:
     """
     Put a power of one variable for each of the others.
 
     That is a homomorphism whatever the powers are. It can be undone on a value in which the
-    variables have fewer exponents than ``spans``, and ``x`` fewer than ``length``. If the value has
-    ``filled`` those spans, ``x`` gets the highest power, which keeps the couplings short. Else it
-    gets the lowest, so that what a span has to spare takes no room.
+    variables have fewer exponents than ``spans``, and ``x`` fewer than ``length``. The lowest power
+    goes to ``x``, so that what a span has to spare takes no room.
     """
     layers, ground = _variables(ring)
-    first, step = (1, prod(spans)) if filled else (length, 1)
-    strides = list(accumulate(spans[:0:-1], mul, initial=first))[::-1]
+    strides = list(accumulate(spans[:0:-1], mul, initial=length))[::-1]
 
     def lift(f: Entries) -> Any:
         pairs = ((j, term) for j, c in enumerate(f) for term in _flat(c, layers).items())
-        places = {j * step + sum(map(mul, e, strides)): x for j, (e, x) in pairs}
+        places = {j + sum(map(mul, e, strides)): x for j, (e, x) in pairs}
         packed = [ground.zero()] * (max(places, default=0) + 1)
         for place, x in places.items():
             packed[place] = x
@@ -204,8 +200,8 @@ def _kronecker(ring: Ring, inner: Cover, spans: list[int], length: int, filled: 
 
     def lower(y: Any) -> list[Scalar]:
         packed = inner.lower(y)
-        starts = range(0, min(length * step, len(packed)), step)
-        return [unpacked(packed[j : j + first * prod(spans) : first]) for j in starts]
+        end = length * prod(spans)
+        return [unpacked(packed[j:end:length]) for j in range(min(length, len(packed)))]
 
     return Cover(inner.zero, inner.one, lift, lower)
 
@@ -231,9 +227,7 @@ def _sparse(ring: Ring) -> Cover:
     return Cover(flat.zero(), flat.one(), lift, lower)
 
 
-def _of_polynomials(
-    ring: Ring, entries: Entries, degree: int, length: int, even: bool
-) -> Cover | None:
+def _of_polynomials(ring: Ring, entries: Entries, degree: int, length: int) -> Cover | None:
     layers, ground = _variables(ring)
     count, flats = sum(layer.ngens() for layer in layers), [_flat(f, layers) for f in entries]
     if not ground.is_exact():
@@ -253,8 +247,7 @@ def _of_polynomials(
         coefficients = [x for f in flats for x in f.values()]
         inner = quick_cover(ground, coefficients, degree, length * prod(spans))
         if inner is not None:
-            mean = sum(max(map(sum, f), default=0) for f in flats) / max(len(flats), 1)
-            return _kronecker(ring, inner, spans, length, even and 2 * mean > sum(highest))
+            return _kronecker(ring, inner, spans, length)
     singular = has_fast_polynomials(ground) or isinstance(ground, NumberField)
     is_new = length > 1 or len(layers) > 1
     if singular and is_new and max(length, *spans) < _SINGULAR_DEGREE and has_pari():
@@ -316,25 +309,17 @@ class _Algebra(NamedTuple):
     element: Callable[[list[Scalar]], Scalar]
 
 
-def _maker(ring: Ring) -> Callable[[list[Scalar]], Scalar]:
-    """Return the quickest way to an element from its coordinates in the powers of the generator."""
-    if not isinstance(ring, NumberField):
-        return partial(ring)
-    root, polynomials = ring.gen(), ring.polynomial().parent()
-    return (
-        (lambda v: root * v[1] + v[0]) if ring.degree() == 2 else (lambda v: ring(polynomials(v)))
-    )
-
-
 @per_ring
 def _algebra(ring: Ring) -> _Algebra | None:
     if isinstance(ring, NumberField | PolynomialQuotientRing_generic):
-        *tail, leading = ring.polynomial() if isinstance(ring, NumberField) else ring.modulus()
+        modulus = ring.polynomial() if isinstance(ring, NumberField) else ring.modulus()
+        (*tail, leading), polynomials = modulus, modulus.parent()
         if (scale := known_inverse(-leading)) is None or not (d := len(tail)):
             return None
         lower = [(j, scale * c) for j, c in enumerate(tail, -d) if c]
         rules = [(i, [(i + j, c) for j, c in lower]) for i in range(2 * d - 2, d - 1, -1)]
-        return _Algebra(leading.parent(), _Table(None, rules), methodcaller("list"), _maker(ring))
+        base, table = leading.parent(), _Table(None, rules)
+        return _Algebra(base, table, methodcaller("list"), lambda v: ring(polynomials(v)))
     if (basis := finite_basis(ring)) is None or not 0 < len(basis.elements) <= tuning.TABLE_RANK:
         return None
     elements, coordinates = basis
@@ -560,15 +545,13 @@ def covers_values(ring: Ring) -> bool:
     return bool(layers) and not (flint and has_fast_polynomials(ground))
 
 
-def quick_cover(
-    ring: Ring, entries: Entries, degree: int, length: int = 1, even: bool = False
-) -> Cover | None:
+def quick_cover(ring: Ring, entries: Entries, degree: int, length: int = 1) -> Cover | None:
     """Return :func:`cover` if there is a quicker one than the ring itself, or lists over it."""
     if length == 1 and not covers_values(ring):
         return None
     if has_fast_polynomials(ring):
         is_safe = has_pari() or fits_words(ring) or not is_modular(ring)
-        return _compiled(ring, entries) if is_safe else None
+        return _compiled(ring) if is_safe else None
     if is_symbolic(ring):
         return _of_expressions(ring, entries, degree, length)
     if isinstance(ring, abc.AlgebraicField_common):
@@ -576,7 +559,7 @@ def quick_cover(
     if (above := _above_residues(ring)) is not None:
         return _of_residues(ring, above, entries, degree, length)
     if _variables(ring)[0]:
-        return _of_polynomials(ring, entries, degree, length, even)
+        return _of_polynomials(ring, entries, degree, length)
     if not ring.is_exact():
         return _of_tracked(ring, entries, degree, length)
     if isinstance(ring, abc.Order):
@@ -592,15 +575,14 @@ def quick_cover(
     return _of_algebra(ring, entries, degree, length)
 
 
-def cover(ring: Ring, entries: Entries, degree: int, length: int = 1, even: bool = False) -> Cover:
+def cover(ring: Ring, entries: Entries, degree: int, length: int = 1) -> Cover:
     """
     Return a cover for some formula in ``entries``, and in ``x`` if ``length`` is over 1.
 
     Its value must be a polynomial over the integers in those, of at most ``degree`` in the entries
-    together and less than ``length`` in ``x``. That it is ``even``, with every entry in it about
-    equally often, only helps to choose.
+    together and less than ``length`` in ``x``.
     """
-    if found := quick_cover(ring, entries, degree, length, even):
+    if found := quick_cover(ring, entries, degree, length):
         return found
     if length > 1:
         return lists(ring)

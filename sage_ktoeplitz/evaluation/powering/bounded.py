@@ -150,7 +150,7 @@ class TrackedPowering(SquaringPowering, TreePowering):
         """Of the last square, form only the first row."""
         m, rest = divmod(length, len(a))
         if m == 1:
-            return super().minor(a, d, length)
+            return super().minor(a, d, length) if rest else self.continuant(a, d)
         period, head = self.period(a, d, rest)
         p, q, r, s = self.matrix_power(period, d, m // 2)
         row = p * p + q * r, (q * (p + s) if m % 2 or rest else self.zero), self.zero, self.zero
