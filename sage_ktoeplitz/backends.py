@@ -31,9 +31,9 @@ from .exact.eigenspaces import Triple
 from .exact.ring_band import RingBand
 from .formulas.minors import Chain
 from .layout import entrywise
-from .layout.changes import at_bandwidths, bandwidths, narrowed
 from .layout.layout import Layout
-from .numeric import evolution, float_powers, norms, rounded
+from .layout.reshaping import at_bandwidths, bandwidths, narrowed
+from .numeric import evolution, float_powers, rounded, singular
 from .numeric.counts.inertia import band_spectrum
 from .numeric.counts.spectrum import Kernel
 from .numeric.counts.sturm import chain_spectrum
@@ -198,7 +198,7 @@ FLOATS = replace(
 #: ``RDF`` and ``CDF``, where NumPy and LAPACK do the work that grows with the size.
 DOUBLES = replace(
     FLOATS,
-    trace=norms.trace,
+    trace=singular.trace,
     times=linear.times,
     power_times=float_powers.double_times,
     dense_power=float_powers.double_dense,

@@ -6,7 +6,7 @@ from session import ZZ, matrix
 
 from sage_ktoeplitz.evaluation.powering import powering_for
 from sage_ktoeplitz.exact.ring_band import RingBand
-from sage_ktoeplitz.layout.changes import closed, joined
+from sage_ktoeplitz.layout.reshaping import closed, joined
 
 
 def written_out(ring, n, diagonals, cyclic=False):

@@ -16,9 +16,8 @@ from sage.matrix.matrix_space import MatrixSpace
 
 from ..formulas.minors import Chain
 from ..formulas.reducible import links
-from ..layout.changes import closed, joined
 from ..layout.layout import LOWER, UPPER, L
-from ..layout.strands import holding, spacing, strands
+from ..layout.reshaping import closed, holding, joined, spacing, strands
 from ..limits import current_limit, require_work
 from ..rings.sizes import TRUSTED_BYTES, Growth, fixed_bytes, nbytes
 from ..rings.structure import (

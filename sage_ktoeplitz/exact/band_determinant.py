@@ -32,11 +32,10 @@ from ..evaluation.estimates import minor_bytes
 from ..evaluation.layouts import SageLayout, cleared, in_number_field, over
 from ..evaluation.values import DET, residues
 from ..formulas.banded.band import Band
-from ..formulas.banded.rows import Rows
-from ..formulas.banded.subsets import Walk
+from ..formulas.banded.subsets import Rows, Walk
 from ..formulas.null_vectors import Principal
 from ..layout.products import balanced
-from ..layout.strands import Strands, spacing
+from ..layout.reshaping import Strands, spacing
 from ..limits import OPERATION_STEPS, SizeLimitError, at_most, current_limit, require, require_work
 from ..rings.principal import principal
 from ..rings.structure import (

@@ -6,9 +6,8 @@ from typing import cast
 from ..evaluation.layouts import S, SageLayout
 from ..formulas.minors import Chain
 from ..formulas.reducible import block_counts, decoupled_blocks, links
-from ..layout.changes import at_bandwidths
 from ..layout.layout import LOWER, UPPER
-from ..layout.strands import Strands, strands
+from ..layout.reshaping import Strands, at_bandwidths, strands
 from ..rings.structure import Scalar, is_surely_zero
 
 IsZero = Callable[[Scalar], bool]

@@ -26,7 +26,7 @@ from ..evaluation.values import DET
 from ..formulas.banded.band import Band
 from ..formulas.minors import Chain, is_open_chain
 from ..layout.products import balanced
-from ..layout.strands import spacing
+from ..layout.reshaping import spacing
 from ..limits import ELEMENT_BYTES, require
 from ..rings.attempts import demand
 from ..rings.covers import Cover, cover, lists, polynomial_ring

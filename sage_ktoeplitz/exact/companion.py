@@ -26,7 +26,7 @@ from sage.rings.integer_ring import ZZ
 
 from .. import tuning
 from ..formulas.banded.band import Band
-from ..formulas.banded.rows import Row, Rows
+from ..formulas.banded.subsets import Row, Rows
 from ..layout.products import balanced
 from ..limits import OPERATION_STEPS, require_work
 from ..rings.structure import Scalar, fraction_field, is_zero

@@ -20,7 +20,7 @@ from ..formulas.null_vectors import backward_vector, descend, first_dependence, 
 from ..formulas.reducible import has_open_way
 from ..layout.entrywise import times_vector
 from ..layout.layout import UPPER
-from ..layout.strands import spacing
+from ..layout.reshaping import spacing
 from ..limits import current_limit, require_items
 from ..rings.structure import (
     Entries,

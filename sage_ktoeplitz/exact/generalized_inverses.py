@@ -40,10 +40,10 @@ from ..evaluation.layouts import SageLayout, exact_layout, over, ring_of
 from ..evaluation.powering import powering_for
 from ..evaluation.series import Truncated, series_for
 from ..evaluation.values import residues
-from ..layout.changes import at_bandwidths, joined, with_entries
 from ..layout.entrywise import entry_pairs, product
 from ..layout.layout import UPPER
 from ..layout.pattern import by_offsets
+from ..layout.reshaping import at_bandwidths, joined, with_entries
 from ..limits import ELEMENT_BYTES, OPERATION_STEPS, SizeLimitError, at_most, require, require_work
 from ..rings.numbers import GUARD_BITS, ball_field, round_ball, round_number, to_ball, underflows
 from ..rings.structure import (

@@ -24,7 +24,7 @@ from ..formulas import adjugate
 from ..formulas.minors import is_open_chain
 from ..layout.layout import LOWER, UPPER
 from ..layout.products import balanced
-from ..layout.strands import holding, spacing
+from ..layout.reshaping import holding, spacing
 from ..limits import ONE_ENTRY, SizeLimitError, require_items
 from ..rings.annihilators import annihilator
 from ..rings.structure import Entries, Scalar, is_finite, is_modular, is_vague, is_zero

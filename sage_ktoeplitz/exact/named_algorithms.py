@@ -6,7 +6,7 @@ from functools import partial
 from ..evaluation.estimates import foresee
 from ..evaluation.layouts import SageChain, over, ring_of
 from ..evaluation.values import DET
-from ..formulas.paper import algorithms, fibonacci
+from ..formulas.paper import algorithms
 from ..formulas.powering import Powering
 from ..layout.products import X
 from ..limits import ROW_STEPS, require_work
@@ -49,13 +49,13 @@ class RingDivision:
         )
 
 
-_chebyshev = partial(fibonacci.by_chebyshev, ring=RingDivision("chebyshev"))
-_eigenvalues = partial(fibonacci.by_eigenvalues, ring=RingDivision("eigenvalues"))
+_chebyshev = partial(algorithms.by_chebyshev, ring=RingDivision("chebyshev"))
+_eigenvalues = partial(algorithms.by_eigenvalues, ring=RingDivision("eigenvalues"))
 
 FIBONACCI: dict[str, Callable[[int, Scalar, Scalar, Powering[Scalar]], Scalar]] = {
-    "definition": fibonacci.by_definition,
-    "recurrence": fibonacci.by_recurrence,
-    "joye-quisquater": fibonacci.by_ladder,
+    "definition": algorithms.by_definition,
+    "recurrence": algorithms.by_recurrence,
+    "joye-quisquater": algorithms.by_ladder,
     "chebyshev": _chebyshev,
     "eigenvalues": _eigenvalues,
 }

@@ -32,7 +32,7 @@ from .. import tuning
 from ..evaluation.layouts import SageChain, SageLayout, over, ring_of
 from ..evaluation.powering import powering_for
 from ..evaluation.values import det_value
-from ..formulas.banded.rows import require_window
+from ..formulas.banded.subsets import require_window
 from ..formulas.minors import Chain
 from ..formulas.smith import Counts, Divisibility, Elimination, Line
 from ..layout.layout import LOWER, UPPER

@@ -33,7 +33,7 @@ from ..formulas.minors import is_open_chain
 from ..formulas.null_vectors import Solutions, backward_vector, forward_vector
 from ..layout.entrywise import times_vector
 from ..layout.layout import DIAGONAL, LOWER, UPPER
-from ..layout.strands import Strands, spacing
+from ..layout.reshaping import Strands, spacing
 from ..limits import require_items
 from ..rings.annihilators import embed
 from ..rings.attempts import demand, offered

@@ -30,10 +30,10 @@ from sage.matrix.matrix_space import MatrixSpace
 from .. import tuning
 from ..evaluation.layouts import SageLayout, exact_layout, over, ring_of
 from ..formulas.banded.subsets import Transfer, Transfers
-from ..layout.changes import at_bandwidths
 from ..layout.entrywise import entry_pairs, row_times
 from ..layout.layout import DIAGONAL
 from ..layout.products import balanced, square_and_multiply
+from ..layout.reshaping import at_bandwidths
 from ..limits import OPERATION_STEPS, require_work
 from ..rings.numbers import round_number
 from ..rings.structure import (

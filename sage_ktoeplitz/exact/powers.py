@@ -40,7 +40,7 @@ from ..evaluation.walks import (
     walk_steps,
 )
 from ..layout.products import balanced, square_and_multiply
-from ..layout.strands import holding, interleaved, spacing
+from ..layout.reshaping import holding, interleaved, spacing
 from ..limits import (
     ELEMENT_BYTES,
     LOGARITHM,

@@ -34,7 +34,7 @@ from ..formulas.polynomials import ListPolynomial
 from ..formulas.powering import Powering
 from ..formulas.recurrences import Recurrences
 from ..layout.entrywise import times_vector
-from ..layout.strands import Strands, interleaved, spacing
+from ..layout.reshaping import Strands, interleaved, spacing
 from ..limits import OPERATION_STEPS, current_limit, require, require_items, require_work
 from ..rings.sizes import nbytes
 from ..rings.structure import (

@@ -21,7 +21,7 @@ from ..evaluation.layouts import SageLayout, cleared, component, over, ring_of
 from ..evaluation.values import det_value, too_vague
 from ..formulas.null_vectors import Principal, Solutions
 from ..layout.entrywise import times_vector
-from ..layout.strands import interleaved, spacing
+from ..layout.reshaping import interleaved, spacing
 from ..limits import ELEMENT_BYTES, current_limit
 from ..rings.attempts import attempt
 from ..rings.free_algebras import combination, finite_basis, multiplication_rows

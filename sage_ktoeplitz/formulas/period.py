@@ -5,10 +5,10 @@ from functools import cached_property
 from operator import mul
 from typing import Any, Generic
 
-from ..layout.changes import closed
 from ..layout.layout import COUPLING as COUPLING
 from ..layout.layout import DIAGONAL, Layout
 from ..layout.products import E, Mat, balanced
+from ..layout.reshaping import closed
 from .transfer import trace
 
 

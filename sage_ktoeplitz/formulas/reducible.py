@@ -10,9 +10,9 @@ the blocks come as O(k) spans for each run, each with a count.
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
-from ..layout.changes import closed, joined
 from ..layout.layout import LOWER, UPPER
 from ..layout.products import E, square_and_multiply
+from ..layout.reshaping import closed, joined
 from .minors import Chain, Minors
 from .period import COUPLING
 

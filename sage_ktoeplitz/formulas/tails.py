@@ -19,10 +19,10 @@ from functools import cached_property
 from operator import add, mul
 from typing import Any, Generic
 
-from ..layout.changes import with_entries
 from ..layout.layout import COUPLING, DIAGONAL, LOWER, UPPER, Layout
 from ..layout.pattern import by_offsets
 from ..layout.products import E, Mat, balanced, rotated
+from ..layout.reshaping import with_entries
 from .minors import Chain
 from .powering import Powering
 from .transfer import multiply, trace

@@ -12,9 +12,9 @@ from math import lcm
 from operator import add, mul
 from typing import Any
 
-from .changes import Overlap, at_bandwidths, by_site, overlaps, repeated
 from .layout import DIAGONAL, L, Layout, Piece, Segment
 from .products import E, square_and_multiply
+from .reshaping import Overlap, at_bandwidths, by_site, overlaps, repeated
 
 SparseRows = list[dict[int, E]]
 #: An entrywise operation on two sequences of one length.

@@ -16,7 +16,9 @@ from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from . import entrywise
-from .changes import (
+from .entrywise import KEPT
+from .layout import LOWER, UPPER, Layout, Piece, Scalars, Segment
+from .reshaping import (
     at_bandwidths,
     by_site,
     joined,
@@ -26,8 +28,6 @@ from .changes import (
     repeated,
     with_entries,
 )
-from .entrywise import KEPT
-from .layout import LOWER, UPPER, Layout, Piece, Scalars, Segment
 
 ZeroTest = Callable[[Any], bool]
 #: Changed entries by position. A negative index counts from the end, whatever the size.

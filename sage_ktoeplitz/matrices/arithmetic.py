@@ -17,16 +17,14 @@ from ..layout import entrywise
 from ..layout.pattern import Pattern
 from ..layout.products import square_and_multiply
 from ..limits import OPERATION_STEPS, SPARSE_COST, require, require_items, require_work
-from ..numeric import matvec
-from ..numeric.arrays import combined, converted, mapped
-from ..numeric.packed import Array, unmasked
+from ..numeric import exchange
+from ..numeric.arrays import Array, combined, converted, mapped, unmasked
 from ..rings.structure import Scalar, is_surely_zero, is_zero
 from ..rings.units import reciprocal
 from .base import StructuredMatrix
 from .inputs import arguments
-from .inputs.arguments import LONG
+from .inputs.arguments import LONG, from_library
 from .inputs.diagonals import require_width
-from .inputs.scalars import from_library
 from .inputs.whole_matrices import read_matrix
 from .sage_matrices import from_columns, from_rows, sage_vector, sparse_rows
 
@@ -127,7 +125,7 @@ class ArithmeticMethods(StructuredMatrix):
         if size != n:
             raise TypeError(f"the sizes do not match for a product: {n} and {size}")
         ring = arguments.common_ring([], self.base_ring(), other.base_ring())
-        if (found := matvec.sage_product(self._layout, other, ring, on_left)) is not None:
+        if (found := exchange.sage_product(self._layout, other, ring, on_left)) is not None:
             return found
         chain = converted(self._layout, ring)
         side = chain if on_left else chain.transposed()
@@ -193,14 +191,14 @@ class ArithmeticMethods(StructuredMatrix):
 
     def __rmatmul__(self, other: Any) -> Any:
         return (
-            matvec.product(self._layout, other.T, True).T
+            exchange.product(self._layout, other.T, True).T
             if isinstance(other, np.ndarray)
             else NotImplemented
         )
 
     def __matmul__(self, other: Any) -> Any:
         if isinstance(other, np.ndarray):
-            return matvec.product(self._layout, other)
+            return exchange.product(self._layout, other)
         if isinstance(other, StructuredMatrix | Matrix | Vector):
             return self._times(other, True)
         return self.scipy_sparse() @ other if scipy.sparse.issparse(other) else NotImplemented

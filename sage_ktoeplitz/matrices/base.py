@@ -13,15 +13,15 @@ from ..backends import Backend, backend_of, settled
 from ..compat import free_module
 from ..evaluation.layouts import SageLayout
 from ..layout import entrywise
-from ..layout.changes import bandwidths
 from ..layout.pattern import Pattern
+from ..layout.reshaping import bandwidths
 from ..limits import require
 from ..numeric.arrays import converted
 from ..rings.structure import Ring, Scalar, is_surely_zero
 from . import printing
-from .inherited import InheritedNames
 from .inputs import arguments
-from .inputs.scalars import from_library
+from .inputs.arguments import from_library
+from .printing import InheritedNames
 from .sage_matrices import from_rows
 
 

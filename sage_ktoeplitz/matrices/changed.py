@@ -4,9 +4,9 @@ from typing import Any
 
 from ..evaluation.powering import powering_for
 from ..formulas.minors import Chain
-from ..layout.changes import with_entries
 from ..layout.layout import Piece
 from ..layout.pattern import Pattern
+from ..layout.reshaping import with_entries
 from ..rings.structure import Ring, Scalar, is_surely_zero
 from .all_methods import AllMethods
 from .inputs import arguments

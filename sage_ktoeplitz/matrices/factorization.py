@@ -8,12 +8,12 @@ from sage.rings.real_double import RDF
 from sage.structure.sage_object import SageObject
 
 from ..evaluation.values import singular
-from ..numeric.packed import Array
+from ..numeric.arrays import Array
 from ..numeric.systems import linear
 from ..rings.numbers import as_number
 from ..rings.structure import Scalar
 from .base import StructuredMatrix
-from .inputs import arguments, arrays
+from .inputs import arguments, floats
 from .storage import reads, stored
 
 
@@ -67,7 +67,7 @@ class FactorizedMatrix(SageObject):
             True
         """
         matrix = self._transposed if arguments.flag(transpose, "transpose") else self._matrix
-        right = arrays.right_side(b, matrix._layout.n)
+        right = floats.right_side(b, matrix._layout.n)
         return linear.solve_doubles(matrix._layout, right)
 
     __call__ = solve

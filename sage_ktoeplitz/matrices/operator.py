@@ -32,7 +32,7 @@ from . import printing
 from .banded.space import banded_matrix
 from .inputs import arguments
 from .inputs.diagonals import read_pattern
-from .inputs.energies import read_energies, shaped
+from .inputs.floats import read_energies, shaped
 from .sage_matrices import from_rows
 from .spaces import tridiagonal_matrix
 from .storage import reads, stored

@@ -8,9 +8,9 @@ from ..formulas.minors import Chain
 from ..layout.pattern import Pattern
 from ..rings.structure import Scalar, is_surely_zero
 from .all_methods import AllMethods
-from .inherited import shows_constructor
 from .inputs import arguments
 from .inputs.diagonals import read_three
+from .printing import shows_constructor
 from .spaces import TridiagonalKToeplitzSpace as TridiagonalKToeplitzSpace
 from .spaces import space, tridiagonal_matrix
 from .storage import pattern_data, read_data, reads, stored

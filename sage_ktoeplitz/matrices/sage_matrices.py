@@ -12,7 +12,7 @@ from ..compat import free_module
 from ..evaluation.layouts import SageLayout, filled_offsets
 from ..layout.entrywise import SparseRows
 from ..limits import require
-from ..numeric.packed import PackedDoubles
+from ..numeric.arrays import PackedDoubles
 from ..rings.structure import Entries, Ring, Scalar, is_modular, is_surely_zero, sparse_is_lossy
 from ..rings.words import Residues
 

@@ -31,9 +31,9 @@ from ..evaluation.layouts import SageLayout, finite, ring_of
 from ..evaluation.powering import powering_for
 from ..formulas.minors import Chain
 from ..layout import entrywise
-from ..layout.changes import at_bandwidths, narrowed, with_entries
 from ..layout.layout import Piece
 from ..layout.pattern import Pattern
+from ..layout.reshaping import at_bandwidths, narrowed, with_entries
 from ..limits import require_items
 from ..rings.structure import Ring, Scalar, is_surely_zero, per_ring, sparse_is_lossy
 from .arithmetic import Multiplication

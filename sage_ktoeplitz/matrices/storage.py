@@ -40,7 +40,7 @@ from ..evaluation.layouts import ring_of
 from ..evaluation.powering import powering_for
 from ..layout.layout import Layout, once_each
 from ..layout.pattern import Pattern
-from ..numeric.packed import PackedDoubles
+from ..numeric.arrays import PackedDoubles
 from ..rings.structure import Entries, Ring
 
 VERSION = 3

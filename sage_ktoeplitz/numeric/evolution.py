@@ -50,7 +50,7 @@ from ..exact import powers
 from ..exact.blocks import narrow_strands
 from ..formulas.minors import Chain
 from ..layout.layout import LOWER, UPPER
-from ..layout.strands import holding, spacing
+from ..layout.reshaping import holding, spacing
 from ..limits import require, require_work
 from ..rings.numbers import (
     GUARD_BITS,
@@ -65,8 +65,8 @@ from ..rings.numbers import (
 )
 from ..rings.structure import Scalar, is_surely_zero
 from . import arrays
+from .arrays import Array
 from .float_powers import TAME, agree, jittered, product_steps, settled
-from .packed import Array
 from .rounded import warn
 
 _SHORTER = "a shorter time costs less"

@@ -42,8 +42,7 @@ from ..rings.numbers import (
     underflows,
 )
 from ..rings.structure import COMPLEX, ENCLOSURES, Ring, Scalar
-from .arrays import to_sage
-from .packed import Array, PackedDoubles
+from .arrays import Array, PackedDoubles, to_sage
 from .rounded import warn
 from .systems import linear
 

@@ -24,11 +24,11 @@ from .. import tuning
 from ..evaluation.layouts import SageLayout
 from ..exact.continued_fractions import SageOperator
 from ..formulas.tails import Operator
-from ..layout.changes import closed, joined
 from ..layout.products import rotated
+from ..layout.reshaping import closed, joined
 from ..rings.structure import Scalar
+from .arrays import Array
 from .counts.spectrum import Spectrum
-from .packed import Array
 
 #: Up to this many eigenvalues or components are told apart as dots. A curve has about as many.
 _DOTS = 400

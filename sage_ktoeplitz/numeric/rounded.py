@@ -47,7 +47,7 @@ from ..exact.solve import eliminate
 from ..formulas.minors import Chain
 from ..formulas.powering import Powering
 from ..layout.layout import Layout
-from ..layout.strands import Strands, holding, interleaved, spacing
+from ..layout.reshaping import Strands, holding, interleaved, spacing
 from ..limits import ONE_ENTRY, require_items
 from ..rings.covers import polynomial_ring
 from ..rings.numbers import GUARD_BITS, parts, round_ball, round_number, to_ball, underflows
@@ -62,11 +62,9 @@ from ..rings.structure import (
     Scalar,
 )
 from ..rings.words import collector_paused
-from .arrays import Doubles, double_type, in_doubles, kept, to_sage
+from .arrays import Array, Doubles, PackedDoubles, double_type, in_doubles, kept, to_sage
 from .counts.inertia import BandSpectrum, dilation, norm_bound
-from .double_double import PROVED, Wide, without_noise
-from .packed import Array, PackedDoubles
-from .scaling import NORMAL, magnitude, quiet
+from .error_free import NORMAL, PROVED, Wide, magnitude, quiet, without_noise
 from .systems import fronts, running_errors
 from .systems.fronts import BandCertifier, Front, Reading
 

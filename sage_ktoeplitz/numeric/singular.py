@@ -1,5 +1,5 @@
 """
-Singular values, condition numbers and pseudospectra, at any bandwidth.
+Norms, singular values, condition numbers and pseudospectra, at any bandwidth.
 
 One singular value is an eigenvalue of the Hermitian dilation, which counts give to any precision at
 any size. That is the last resort of every other call here. Each first splits the matrix into its
@@ -17,11 +17,17 @@ strands and attempts doubles, in one or more of three ways, and keeps what passe
   ``A``. An exponentially small one is often well conditioned entry by entry, as under the skin
   effect, and then comes out right. Perturbing the entries by ``E`` changes a solution by the series
   in ``(A^-1 E)^m``, so the check is that its terms fall quickly, for an ``E`` as large as rounding.
+
+The norms that are sums of moduli, and the trace, of a matrix of doubles at any size.
+
+Each run of rows repeats one period, so that is read once and counted as often as it occurs.
 """
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from math import frexp
+from fractions import Fraction
+from math import frexp, fsum
+from operator import not_
 from typing import Any
 
 import numpy as np
@@ -35,18 +41,101 @@ from .. import tuning
 from ..compat import shifted
 from ..evaluation.certified import Certifier
 from ..evaluation.layouts import SageLayout, exact_layout, ring_of
+from ..evaluation.values import rounded_value
 from ..exact.blocks import narrow_strands
+from ..layout import entrywise
+from ..layout.layout import DIAGONAL
 from ..limits import require, require_items, require_work
 from ..rings.numbers import to_ball
 from ..rings.structure import Scalar
 from . import arrays, rounded
+from .arrays import CACHE_ROWS, Array, Doubles, in_doubles, repeated
 from .counts.inertia import band_spectrum, dilation
 from .counts.spectrum import DirectSum, Kernel, Spectrum, attempted, locate
 from .eigen.listing import eigvalsh
-from .norms import as_double, frobenius, row_sum
-from .packed import Array
-from .scaling import ldexp, quiet
+from .error_free import ldexp, quiet
 from .systems import linear
+
+#: Sums the squares without overflow, and with no rounding that shows.
+_WIDE = RealField(80)
+
+
+def _moduli(layout: Doubles, offsets: list[int], first: int, stop: int) -> Array:
+    """Return the moduli in some rows, with one line for each offset and zero beyond the edge."""
+    n, result = layout.n, np.zeros((len(offsets), stop - first))
+    for line, d in zip(result, offsets, strict=True):
+        low, high = first + min(d, 0), stop + min(d, 0)
+        if layout.cyclic:
+            place, low, high = 0, low % n, low % n + high - low
+        else:
+            place, low, high = max(-low, 0), max(low, 0), min(high, layout.length(d))
+        for run in layout.runs(low, high):
+            line[place : place + run[1]] = repeated(np.abs(layout.pattern(d, *run)), run[1])
+            place += run[1]
+    return result
+
+
+def _distinct_rows(layout: Doubles) -> Iterator[tuple[Array, int]]:
+    """
+    Iterate over blocks of rows that each occur equally often: their moduli, and that count.
+
+    A block has a line for each diagonal and a column for each row, and fits the cache.
+    """
+    offsets = layout.occupied(not_)
+    for start, length, period in layout.row_runs(0, layout.n):
+        periods, rest = divmod(length, period)
+        for low, high, count in (0, rest, periods + 1), (rest, period, periods):
+            for first in range(start + low, start + high, CACHE_ROWS):
+                yield _moduli(layout, offsets, first, min(first + CACHE_ROWS, start + high)), count
+
+
+def as_double(value: Scalar, what: str, advice: str = "divide the matrix by a constant") -> Scalar:
+    """Return a real number in ``RDF``, unless it overflows."""
+    if RDF(value).is_infinity():
+        raise OverflowError(f"{what} is beyond the range of doubles; {advice}")
+    return RDF(value)
+
+
+def row_sum(layout: Doubles, largest: bool) -> Scalar:
+    """Return the largest or the smallest sum of the moduli in a row, of a nonempty matrix."""
+    extreme = np.max if largest else np.min
+    with np.errstate(all="ignore"):
+        sums = [extreme(moduli.sum(axis=0)) for moduli, _ in _distinct_rows(layout)]
+    return as_double(float(extreme(sums)), "the norm")
+
+
+def frobenius(layout: Doubles) -> Scalar:
+    """Return the root of the sum of all squared moduli."""
+    total = _WIDE.zero()
+    with np.errstate(all="ignore"):
+        for moduli, count in _distinct_rows(layout):
+            shift = int(np.frexp(moduli.max())[1])
+            squares = float(np.square(np.ldexp(moduli, -shift)).sum())
+            total += _WIDE(squares) * _WIDE(4) ** shift * count
+    return as_double(total.sqrt(), "the norm")
+
+
+def _exact_sum(values: Array) -> Fraction:
+    """Add real doubles, by taking away their rounded sum until nothing is left."""
+    terms, total = values.tolist(), Fraction()
+    while rounded := fsum(terms):
+        total += Fraction(rounded)
+        terms.append(-rounded)
+    return total
+
+
+def trace(layout: SageLayout) -> Scalar:
+    """Return the nearest double to the sum of the diagonal, with no ball for each entry."""
+    doubles, terms = in_doubles(layout), []
+    for first, length in doubles.runs(0, layout.n):
+        period = np.asarray(doubles.pattern(DIAGONAL, first, length))
+        terms += [(length // len(period), period), (1, period[: length % len(period)])]
+    with suppress(OverflowError):  # Then a partial sum may be at fault, or balls name the cause.
+        parts = (np.real, np.imag) if doubles.dtype.kind == "c" else (np.real,)
+        sums = [sum(count * _exact_sum(part(x)) for count, x in terms) for part in parts]
+        return ring_of(layout)(*map(float, sums))
+    return rounded_value(layout, entrywise.trace, "the trace")
+
 
 #: One rounding, and the relative errors that leave half the bits of a double and three digits.
 _EPSILON, _HALF, _THREE_DIGITS = 2.0**-53, 2.0**-27, 2.0**-12

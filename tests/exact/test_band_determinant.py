@@ -14,7 +14,7 @@ from sage_ktoeplitz.exact.relations import ModularPivoting, Pivoting
 from sage_ktoeplitz.exact.ring_band import RingBand, by_cayley_hamilton
 from sage_ktoeplitz.exact.triangular import Factors
 from sage_ktoeplitz.formulas.banded.band import Band
-from sage_ktoeplitz.formulas.banded.rows import Rows
+from sage_ktoeplitz.formulas.banded.subsets import Rows
 
 SMALL = [0, 0, 1, -1, 2, 3, -4, 6]
 

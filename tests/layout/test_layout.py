@@ -8,9 +8,9 @@ from session import ZZ, matrix, vector
 
 from sage_ktoeplitz.formulas.powering import Powering
 from sage_ktoeplitz.layout import entrywise
-from sage_ktoeplitz.layout.changes import closed, principal_block, with_entries
 from sage_ktoeplitz.layout.entrywise import fingerprint
 from sage_ktoeplitz.layout.layout import Layout
+from sage_ktoeplitz.layout.reshaping import closed, principal_block, with_entries
 
 SCALARS = Powering(ZZ(0), ZZ(1))
 

@@ -19,8 +19,8 @@ from session import (
     vector,
 )
 
-from sage_ktoeplitz.layout.changes import refined
 from sage_ktoeplitz.layout.entrywise import KEPT
+from sage_ktoeplitz.layout.reshaping import refined
 
 K, B = TridiagonalKToeplitz, BandedKToeplitz
 BEAM, FIVE = {-2: 1, -1: -4, 0: 6, 1: -4, 2: 1}, {-2: 1, -1: 3, 0: 9, 1: 2, 2: 1}

@@ -5,7 +5,7 @@ import pytest
 from helpers import exactly
 from session import CDF, QQ
 
-from sage_ktoeplitz.numeric import double_double as pairs
+from sage_ktoeplitz.numeric import error_free as pairs
 
 
 def values(pair):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from session import RealField
 
-from sage_ktoeplitz.numeric.scaling import scaled_product
+from sage_ktoeplitz.numeric.error_free import scaled_product
 
 
 @pytest.mark.parametrize("scale", [1.0, 1e-100, 1e200, 1e-315])

@@ -13,8 +13,7 @@ from functools import cached_property
 from ...layout.products import E
 from ..minors import Minors
 from ..recurrences import Recurrences
-from .rows import Rows
-from .subsets import Move, Vector, Walk, step
+from .subsets import Move, Rows, Vector, Walk, step
 
 #: A row's move, the columns that must be taken after it, and those that can be before it.
 _Planned = tuple[Move[E], int, int]

@@ -6,18 +6,18 @@ from sage.misc.inherit_comparison import InheritComparisonClasscallMetaclass
 
 from ...evaluation.layouts import SageLayout
 from ...evaluation.powering import powering_for
-from ...layout.changes import principal_block
 from ...layout.layout import Layout, Piece
 from ...layout.pattern import Pattern, bandwidths_for
+from ...layout.reshaping import principal_block
 from ...rings.structure import Scalar, is_surely_zero
 from ..all_methods import AllMethods, joined_pattern
 from ..arithmetic import BandedArithmeticMethods
 from ..base import StructuredMatrix
-from ..inherited import shows_constructor
 from ..inputs import arguments
 from ..inputs.diagonals import band_pattern, read_by_offset, require_width
 from ..inputs.whole_matrices import read_blocks, read_matrix
 from ..methods.invariants import NEED_THREE_DIAGONALS
+from ..printing import shows_constructor
 from ..spaces import has_three_diagonals
 from ..storage import pattern_data, read_data, reads, stored
 from .space import BandedKToeplitzSpace, banded_matrix

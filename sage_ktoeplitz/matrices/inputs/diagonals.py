@@ -17,11 +17,13 @@ from ...layout.entrywise import KEPT
 from ...layout.layout import Layout, Piece
 from ...layout.pattern import Pattern, by_offsets, overlapping, wrapped
 from ...limits import require_items
-from ...numeric.packed import PackedDoubles, packed, same_bits, tiled
+from ...numeric.arrays import PackedDoubles, packed, same_bits, tiled
 from ...rings.structure import Entries, Ring, Scalar, is_surely_zero
 from .arguments import (
     LONG,
     changed_entries,
+    common_ring,
+    commutative_ring,
     elements,
     entry_table,
     finite_entries,
@@ -29,7 +31,6 @@ from .arguments import (
     positive,
     sequence,
 )
-from .scalars import common_ring, commutative_ring
 
 _SCALARS = int, float, RingElement
 NARROWER = "reorder the rows so that all entries lie nearer to the diagonal or the corners"

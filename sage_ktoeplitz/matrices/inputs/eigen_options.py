@@ -7,7 +7,7 @@ from sage.structure.element import Matrix
 
 from ...exact.ring_band import RingBand
 from ...formulas.minors import Chain
-from ...layout.changes import with_entries
+from ...layout.reshaping import with_entries
 from ...rings.structure import Scalar
 from ..base import StructuredMatrix
 from . import arguments

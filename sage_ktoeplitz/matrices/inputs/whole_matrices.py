@@ -10,12 +10,12 @@ from sage.rings.integer_ring import ZZ
 from sage.structure.element import Matrix
 
 from ...evaluation.powering import powering_for
-from ...layout.changes import by_site
 from ...layout.layout import Layout
 from ...layout.pattern import Pattern, by_offsets
 from ...layout.products import periods
+from ...layout.reshaping import by_site
 from ...limits import require_items
-from ...numeric.packed import Array, PackedDoubles
+from ...numeric.arrays import Array, PackedDoubles
 from ...rings.structure import (
     DOUBLES,
     Entries,
@@ -27,8 +27,8 @@ from ...rings.structure import (
 )
 from ..base import StructuredMatrix
 from . import arguments
-from .arrays import ARRAY_RINGS
 from .diagonals import Given, band_pattern, cyclic_bandwidths, read_band, require_width
+from .floats import ARRAY_RINGS
 
 
 def _square_size(matrix: Any) -> int:

@@ -9,9 +9,9 @@ import scipy
 
 from ...evaluation.layouts import filled_offsets
 from ...limits import SPARSE_COST, require, require_items
-from ...numeric import matvec
-from ...numeric.export import chosen_type, coordinate_arrays
-from ...numeric.packed import Array, unmasked
+from ...numeric import exchange
+from ...numeric.arrays import Array, unmasked
+from ...numeric.exchange import chosen_type, coordinate_arrays
 from ...rings.structure import Ring, Scalar, is_surely_zero
 from ..base import StructuredMatrix
 from ..inputs import arguments
@@ -336,7 +336,7 @@ class EntryMethods(StructuredMatrix):
             sage: T.dtype, T.numpy().dtype
             (dtype('float64'), dtype('float64'))
         """
-        return matvec.dtype(self._layout)
+        return exchange.dtype(self._layout)
 
     def matvec(self, u: Any) -> Array:
         """
@@ -368,7 +368,7 @@ class EntryMethods(StructuredMatrix):
             sage: round(float(x[500]), 3), failed
             (0.5, 0)
         """
-        return matvec.product(self._layout, u)
+        return exchange.product(self._layout, u)
 
     def rmatvec(self, u: Any) -> Array:
         """
@@ -390,5 +390,5 @@ class EntryMethods(StructuredMatrix):
             True
         """
         if self.dtype.kind != "c":
-            return matvec.product(self._layout, u, True)
-        return matvec.product(self._layout, unmasked(u, "the array").conj(), True).conj()
+            return exchange.product(self._layout, u, True)
+        return exchange.product(self._layout, unmasked(u, "the array").conj(), True).conj()

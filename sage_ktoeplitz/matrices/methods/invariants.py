@@ -12,14 +12,14 @@ from sage.rings.integer_ring import ZZ
 from ...backends import backend_of
 from ...evaluation.estimates import require_entries
 from ...evaluation.layouts import S, SageLayout, exact_layout
-from ...exact import generalized_inverses, named_algorithms, normal_forms, order, similarity
+from ...exact import generalized_inverses, named_algorithms, normal_forms, similarity
 from ...exact.charpoly import period_invariants
 from ...exact.fields import required_field
 from ...exact.named_algorithms import check_name
 from ...exact.null_space import submodule
 from ...exact.pfaffian import pfaffian, require_alternating
-from ...layout.changes import principal_block
 from ...layout.pattern import Family
+from ...layout.reshaping import principal_block
 from ...limits import require, require_items
 from ...rings.covers import polynomial_ring
 from ...rings.numbers import round_number
@@ -570,7 +570,7 @@ class InvariantMethods(StructuredMatrix):
             6
         """
         layout = self._layout
-        return order.multiplicative_order(layout, lambda: self._backend.is_invertible(layout))
+        return similarity.multiplicative_order(layout, lambda: self._backend.is_invertible(layout))
 
     def _family(self, call: str) -> Family:
         pattern = self._continued(call)

@@ -13,11 +13,11 @@ from ...exact import powers
 from ...layout.entrywise import SparseRows
 from ...limits import OPERATION_STEPS, require_items, require_work
 from ...numeric import evolution, float_powers
-from ...numeric.packed import Array
+from ...numeric.arrays import Array
 from ...rings.structure import Scalar, is_surely_zero, sparse_is_lossy
 from ..base import StructuredMatrix
 from ..inputs import arguments
-from ..inputs.arrays import doubles
+from ..inputs.floats import doubles
 from ..sage_matrices import from_rows, prefers_sparse, sage_vector
 
 

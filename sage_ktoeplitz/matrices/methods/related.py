@@ -16,8 +16,8 @@ from ...evaluation.powering import powering_for
 from ...exact.named_algorithms import check_name
 from ...formulas.reducible import block_counts, cut_test, decoupled_blocks, links, zero_links
 from ...layout import entrywise
-from ...layout.changes import opened
 from ...layout.pattern import Pattern
+from ...layout.reshaping import opened
 from ...limits import require
 from ...numeric.arrays import equal, is_packed
 from ...rings.structure import Ring, Scalar, is_surely_zero
@@ -25,7 +25,7 @@ from ..arithmetic import ArithmeticMethods
 from ..banded.space import banded_matrix
 from ..base import StructuredMatrix
 from ..inputs import arguments
-from ..inputs.scalars import as_element
+from ..inputs.arguments import as_element
 
 
 def _image(pattern: Pattern, function: Callable[[Scalar], Any], ring: Ring | None) -> Pattern:

@@ -11,14 +11,14 @@ from sage.structure.element import Element
 
 from ...backends import backend_of
 from ...limits import require_items
-from ...numeric import norms, singular
+from ...numeric import singular
 from ...numeric.arrays import in_doubles
 from ...numeric.counts.spectrum import Spectrum, attempted, required
 from ...rings.numbers import as_number, is_real, real_part
 from ...rings.structure import Scalar, is_symbolic
 from ..base import StructuredMatrix
 from ..inputs import arguments, eigen_options
-from ..inputs.energies import read_energies
+from ..inputs.floats import read_energies
 
 
 def _order(p: Any, names: tuple[str, ...]) -> Any:
@@ -335,9 +335,9 @@ class SpectrumMethods(StructuredMatrix):
             return RDF(self.singular_value(-1))
         layout = in_doubles(self._layout)
         if order == "frob":
-            return norms.frobenius(layout)
+            return singular.frobenius(layout)
         side = layout.transposed() if order in (1, -1) else layout
-        return norms.row_sum(side, order in (1, np.inf))
+        return singular.row_sum(side, order in (1, np.inf))
 
     def condition(self, p: Any = "frob") -> Scalar:
         """

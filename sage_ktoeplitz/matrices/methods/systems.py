@@ -21,8 +21,7 @@ from ...exact.named_algorithms import check_name
 from ...exact.solve import solve_matrix
 from ...exact.triangular import Rows
 from ...limits import ONE_ENTRY, require, require_items
-from ...numeric.arrays import double_type, to_sage
-from ...numeric.packed import Array, PackedDoubles
+from ...numeric.arrays import Array, PackedDoubles, double_type, to_sage
 from ...numeric.systems import green, linear
 from ...rings.numbers import to_ball
 from ...rings.structure import ENCLOSURES, Entries, Ring, Scalar
@@ -30,7 +29,7 @@ from ...rings.units import ring_of_fractions
 from ...rings.words import collector_paused, entries_of, from_integers
 from ..base import StructuredMatrix
 from ..factorization import FactorizedMatrix
-from ..inputs import arguments, arrays, scalars
+from ..inputs import arguments, floats
 from ..sage_matrices import from_columns, from_rows, sage_vector
 
 #: The algorithms that Sage's matrices take over some ring. Here each stands for the default.
@@ -47,7 +46,7 @@ def _in_doubles(matrix: StructuredMatrix, right: Any) -> Any:
     if isinstance(right, list | tuple) and set(map(type, right)) in ({float}, {complex}):
         right = np.array(right)
     if isinstance(right, np.ndarray) and np.can_cast(right.dtype, complex):
-        own = arrays.ARRAY_RINGS.get(right.dtype.kind)
+        own = floats.ARRAY_RINGS.get(right.dtype.kind)
     ring = None if own is None else arguments.common_ring([], matrix.base_ring(), own)
     # Decimals typed at the prompt lie in RR, which differs from doubles only in its range.
     wide = own in (RDF, CDF) and ring in (RR, CC)
@@ -56,7 +55,7 @@ def _in_doubles(matrix: StructuredMatrix, right: Any) -> Any:
     if not isinstance(right, np.ndarray):
         size = right.degree() if isinstance(right, Vector) else right.nrows() * right.ncols()
         require(8 * size, "the solution", ONE_ENTRY)
-    array = arrays.right_side(right, matrix._layout.n)
+    array = floats.right_side(right, matrix._layout.n)
     solution = (linear.solve_in_range if wide else linear.solve_doubles)(matrix._layout, array)
     if solution is None:
         return None
@@ -124,7 +123,7 @@ def _unrounded(z: Any, shape: tuple[int, ...], t: int) -> Scalar:
         z = z[()]
     if isinstance(z, float | complex):
         return RDF(z) if isinstance(z, float) else CDF(z)
-    number = scalars.number(z, "z")
+    number = arguments.number(z, "z")
     return to_ball(CBF, number).mid() if isinstance(number.parent(), ENCLOSURES) else number
 
 
@@ -569,7 +568,7 @@ class SystemMethods(StructuredMatrix):
             sage: (-G.imag).tolist()  # abs tol 1e-8
             [1.0, 0.8660254037844386]
         """
-        energies = arrays.doubles(z, "z")
+        energies = floats.doubles(z, "z")
         given = partial(_unrounded, z, energies.shape)
         if i is None and j is not None:
             raise ValueError("a column j needs a row i; green(z) gives the whole diagonal")

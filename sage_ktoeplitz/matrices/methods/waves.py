@@ -14,7 +14,7 @@ from ...numeric.infinite.weyl import transmission
 from ...rings.structure import Scalar, is_surely_zero
 from ..base import StructuredMatrix
 from ..inputs import arguments
-from ..inputs.energies import one_number, read_energies, shaped
+from ..inputs.floats import one_number, read_energies, shaped
 from ..operator import PeriodicOperator
 
 

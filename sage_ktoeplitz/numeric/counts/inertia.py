@@ -26,14 +26,14 @@ from ...exact.blocks import narrow_strands
 from ...exact.rank import band_nullity
 from ...exact.ring_band import RingBand
 from ...formulas.minors import Chain
-from ...layout.changes import at_bandwidths, bandwidths, closed, joined, narrowed
+from ...layout.reshaping import at_bandwidths, bandwidths, closed, joined, narrowed
 from ...limits import SizeLimitError, require_items
 from ...rings.numbers import is_real, to_ball
 from ...rings.structure import Scalar, is_surely_zero
 from .. import arrays
+from ..arrays import Array
 from ..eigen.scaled import RANGE
-from ..packed import Array
-from ..scaling import ldexp
+from ..error_free import ldexp
 from ..systems.fronts import BandCertifier, eliminated, symmetric
 from .spectrum import UNKNOWN, Count, DirectSum, Estimate, NotCountable, Pencil, Spectrum, attempted
 from .sturm import RealSpectrum, are_conjugate, first_sites

@@ -54,6 +54,7 @@ from ...layout.layout import DIAGONAL, LOWER, UPPER, Layout
 from ...layout.products import Mat, balanced
 from ...rings.numbers import exact, is_real, real_part, to_ball
 from ...rings.structure import COMPLEX, DOUBLES, ENCLOSURES, FLOATS, Scalar, is_surely_zero, is_zero
+from ..arrays import Array
 from ..eigen.scaled import Scaled
 from ..eigen.twisted import (
     UNDERFLOW,
@@ -64,8 +65,7 @@ from ..eigen.twisted import (
     refinements,
     row_sizes,
 )
-from ..packed import Array
-from ..scaling import quiet
+from ..error_free import quiet
 from .spectrum import UNKNOWN, Count, NotCountable, Pencil, Spectrum, exactly
 
 #: LAPACK's count is exact for entries that are each within five roundings of those it was given.

@@ -28,7 +28,7 @@ import scipy
 
 from ... import tuning
 from ...limits import require_work
-from ..packed import Array
+from ..arrays import Array
 from .pencils import EPS, PencilArrays, chunks
 
 #: Gives a logarithm of the determinant at each of some points.

@@ -29,8 +29,7 @@ from ...evaluation.layouts import SageLayout, ring_of
 from ...exact.eigenspaces import Triple
 from ...limits import ELEMENT_BYTES, SizeLimitError, require, require_work
 from ...rings.structure import COMPLEX, DOUBLES, Ring, Scalar
-from ..arrays import double_type
-from ..packed import Array, PackedDoubles
+from ..arrays import Array, PackedDoubles, double_type
 from . import listing, modes, roots
 from .eigenproblem import DEPTH, Eigenproblem
 from .pencils import PencilArrays, chunks, times_power

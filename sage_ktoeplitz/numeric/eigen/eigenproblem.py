@@ -28,18 +28,16 @@ from ...evaluation.powering import powering_for
 from ...exact.eigenspaces import difference
 from ...formulas.minors import Chain
 from ...formulas.reducible import decoupled_blocks, links
-from ...layout.changes import bandwidths, narrowed
 from ...layout.entrywise import combine
 from ...layout.layout import LOWER, UPPER
-from ...layout.strands import spacing, strands
+from ...layout.reshaping import bandwidths, narrowed, spacing, strands
 from ...limits import require
 from ...rings.numbers import midpoint, parts
 from ...rings.structure import DOUBLES, ENCLOSURES, Ring, Scalar, is_surely_zero
-from ..arrays import by_rows, diagonals, in_doubles
+from ..arrays import Array, by_rows, diagonals, in_doubles
 from ..counts.inertia import band_spectrum
 from ..counts.spectrum import Spectrum, attempted
 from ..counts.sturm import RealSpectrum, chain_spectrum
-from ..packed import Array
 from ..rounded import det_ball
 from .pencils import PencilArrays
 from .scaled import RANGE, Scaled, row_levels

@@ -35,9 +35,9 @@ from ...limits import ELEMENT_BYTES, require, require_work
 from ...rings.covers import polynomial_ring
 from ...rings.numbers import round_ball
 from ...rings.structure import COMPLEX, Ring, Scalar
+from ..arrays import Array
 from ..counts.sturm import RealSpectrum
-from ..packed import Array
-from ..scaling import unscale
+from ..error_free import unscale
 from . import aberth, roots
 from .eigenproblem import DEPTH, Eigenproblem
 from .pencils import EPS

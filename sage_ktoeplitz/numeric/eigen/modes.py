@@ -32,10 +32,10 @@ from ...evaluation.ladder import precisions, require_rung
 from ...layout.entrywise import sparse_product, times_vector
 from ...limits import ELEMENT_BYTES, SizeLimitError, require
 from ...rings.structure import Scalar
+from ..arrays import Array
 from ..counts.spectrum import exactly
-from ..packed import Array
+from ..error_free import ldexp
 from ..rounded import inverse_entry
-from ..scaling import ldexp
 from .eigenproblem import DEPTH, Eigenproblem
 from .roots import has_simple_roots
 from .twisted import unit_vector

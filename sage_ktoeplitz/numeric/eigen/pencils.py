@@ -26,9 +26,8 @@ from typing import Any, cast
 import numpy as np
 import scipy
 
-from ..arrays import folded_places
-from ..packed import Array
-from ..scaling import ldexp
+from ..arrays import Array, folded_places
+from ..error_free import ldexp
 from .scaled import row_levels
 
 EPS = float(np.finfo(float).eps)

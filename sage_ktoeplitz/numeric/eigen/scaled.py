@@ -26,9 +26,8 @@ from ...evaluation.layouts import SageChain, ring_of
 from ...layout.layout import DIAGONAL, LOWER, UPPER
 from ...rings.numbers import to_ball
 from ...rings.structure import DOUBLES, FLOATS, Scalar
-from ..arrays import double_type, repeated
-from ..packed import Array, PackedDoubles
-from ..scaling import ldexp, magnitude
+from ..arrays import Array, PackedDoubles, double_type, repeated
+from ..error_free import ldexp, magnitude
 
 _OFFSETS = DIAGONAL, UPPER, LOWER
 #: The binary exponent that stands for that of zero.

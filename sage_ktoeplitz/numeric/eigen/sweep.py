@@ -10,8 +10,7 @@ false position finds all eigenvalues at once.
 import numpy as np
 import scipy
 
-from ..arrays import banded
-from ..packed import Array
+from ..arrays import Array, banded
 
 #: A run's diagonal, its positive off-diagonal, and its length. The norm is scaled to about 1.
 Run = tuple[Array, Array, int]

@@ -25,10 +25,8 @@ import numpy as np
 import scipy
 
 from ... import tuning
-from ..arrays import banded
-from ..double_double import two_product, two_sum
-from ..packed import Array
-from ..scaling import ldexp
+from ..arrays import Array, banded
+from ..error_free import ldexp, two_product, two_sum
 from .pencils import PencilArrays, chunks
 from .scaled import Scaled
 

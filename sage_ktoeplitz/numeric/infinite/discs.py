@@ -28,7 +28,7 @@ from ...layout.products import Mat, square_and_multiply
 from ...limits import require_work
 from ...rings.numbers import midpoint, parts, to_ball
 from ...rings.structure import Scalar
-from ..packed import Array
+from ..arrays import Array
 
 #: What one operation may lose, relative to its result, and by underflow. A complex product loses
 #: up to the square root of 5 roundings.

@@ -26,16 +26,16 @@ from ...evaluation.layouts import finite
 from ...evaluation.powering import powering_for
 from ...exact.continued_fractions import SageOperator
 from ...formulas.minors import Chain
-from ...layout.changes import closed
 from ...layout.layout import DIAGONAL, LOWER, UPPER
+from ...layout.reshaping import closed
 from ...limits import require, require_work
 from ...rings.numbers import real_part
 from ...rings.structure import Scalar
+from ..arrays import Array
 from ..counts.spectrum import attempted
 from ..counts.sturm import RealSpectrum
 from ..eigen.listing import eigvalsh
-from ..packed import Array
-from ..scaling import ldexp, unscale
+from ..error_free import ldexp, unscale
 
 #: One period of each diagonal by its offset, in floats whose exponents have no bound.
 Diagonals = dict[int, list[Scalar]]

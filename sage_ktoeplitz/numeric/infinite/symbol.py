@@ -44,8 +44,8 @@ from ...layout.layout import DIAGONAL, LOWER, UPPER
 from ...limits import require_items, require_work
 from ...rings.numbers import as_number, exact, gaussian_rationals, to_ball
 from ...rings.structure import Scalar
-from ..packed import Array
-from ..scaling import unscale
+from ..arrays import Array
+from ..error_free import unscale
 from .discs import DiscPowering, Discs, Energies, constant
 from .dispersion import BlochMatrices, in_blocks, in_floats, real_bands, symmetrized
 

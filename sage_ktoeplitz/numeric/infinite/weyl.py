@@ -23,16 +23,15 @@ import numpy as np
 
 from ...evaluation.layouts import SageChain
 from ...exact.continued_fractions import SageOperator
-from ...layout.changes import with_entries
 from ...layout.layout import COUPLING, DIAGONAL, UPPER
 from ...layout.products import Mat, balanced
+from ...layout.reshaping import with_entries
 from ...limits import require_work
 from ...rings.numbers import to_ball
 from ...rings.structure import Scalar, is_surely_zero
-from ..arrays import in_doubles
+from ..arrays import Array, in_doubles
 from ..counts.spectrum import attempted
 from ..counts.sturm import RealSpectrum
-from ..packed import Array
 from ..rounded import is_tridiagonal
 from ..systems import fronts
 from ..systems.green import green_entry

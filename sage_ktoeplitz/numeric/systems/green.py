@@ -45,16 +45,23 @@ from ...evaluation.certified import Certifier
 from ...evaluation.layouts import SageLayout, exact_layout
 from ...layout.layout import DIAGONAL, LOWER, UPPER
 from ...layout.products import square_and_multiply
-from ...layout.strands import spacing
+from ...layout.reshaping import spacing
 from ...limits import require, require_work
 from ...rings.numbers import is_real, to_ball
 from ...rings.structure import Ring, Scalar
 from .. import rounded
-from ..arrays import Doubles, coordinates, diagonals, folded_places, in_doubles, kept, repeated
-from ..double_double import Wide
-from ..packed import Array
+from ..arrays import (
+    Array,
+    Doubles,
+    coordinates,
+    diagonals,
+    folded_places,
+    in_doubles,
+    kept,
+    repeated,
+)
+from ..error_free import Wide, ldexp, magnitude, quiet, scaled, scaled_product
 from ..rounded import is_tridiagonal
-from ..scaling import ldexp, magnitude, quiet, scaled, scaled_product
 from .linear import factored, is_settled, precise_residual
 from .running_errors import TINY, inverse_column, inverse_diagonal, rounded_pivots
 

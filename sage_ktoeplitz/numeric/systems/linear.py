@@ -42,13 +42,15 @@ from ...evaluation.layouts import SageLayout, ring_of
 from ...evaluation.powering import powering_for
 from ...exact import triangular
 from ...layout.layout import Layout
-from ...layout.strands import interleaved, spacing
+from ...layout.reshaping import interleaved, spacing
 from ...limits import ONE_ENTRY, require, require_items
 from ...rings.numbers import as_number, ball_field, to_ball
 from ...rings.structure import COMPLEX, DOUBLES, FLOATS, Entries, Ring, Scalar
 from .. import rounded
 from ..arrays import (
     CACHE_ROWS,
+    Array,
+    PackedDoubles,
     all_finite,
     by_rows,
     converted,
@@ -58,12 +60,10 @@ from ..arrays import (
     in_doubles,
     kept,
 )
-from ..double_double import two_product, two_sum
-from ..matvec import product
-from ..packed import Array, PackedDoubles
+from ..error_free import NORMAL, joined, magnitude, quiet, scaled, two_product, two_sum
+from ..exchange import product
 from ..rounded import is_tridiagonal
-from ..scaling import NORMAL, joined, magnitude, quiet, scaled
-from . import modular
+from . import invertibility
 
 #: The spacing of doubles at 1, and the estimated error that is accepted: half the bits, with room.
 _EPSILON, _TOLERANCE = 2.0**-52, 2.0**-30
@@ -669,7 +669,9 @@ def is_invertible(layout: SageLayout) -> bool:
     """Return whether a matrix of floats is invertible, by its residue if no powering is quicker."""
     for strand, _ in rounded.split(layout):
         doubles = strand.n and rounded.has_few_repeats(strand) and rounded.exact_doubles(strand)
-        if not ((doubles and modular.is_invertible(doubles)) or rounded.is_invertible(strand)):
+        if not (
+            (doubles and invertibility.is_invertible(doubles)) or rounded.is_invertible(strand)
+        ):
             return False
     return True
 

@@ -26,11 +26,9 @@ from sage.rings.complex_double import CDF
 
 from ...formulas.transfer import minors
 from ...rings.numbers import exact
-from .. import double_double as pairs
-from ..arrays import CACHE_ROWS, Doubles, diagonals, kept
-from ..double_double import ONE, PAIR_ERROR, PROVED, ZERO, Wide, without_noise
-from ..packed import Array
-from ..scaling import magnitude, scaled
+from .. import error_free as pairs
+from ..arrays import CACHE_ROWS, Array, Doubles, diagonals, kept
+from ..error_free import ONE, PAIR_ERROR, PROVED, ZERO, Wide, magnitude, scaled, without_noise
 
 #: Pivots and couplings stay above this and entries below 2^_RANGE, so that nothing underflows.
 TINY = 2.0**-450

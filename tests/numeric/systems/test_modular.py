@@ -7,7 +7,7 @@ from session import CDF, GF, RDF, matrix
 from sage_ktoeplitz import BandedKToeplitz, TridiagonalKToeplitz
 from sage_ktoeplitz.numeric import rounded
 from sage_ktoeplitz.numeric.arrays import in_doubles
-from sage_ktoeplitz.numeric.systems import modular
+from sage_ktoeplitz.numeric.systems import invertibility
 
 #: Another prime, in which -1 is a square, stands for the Gaussian integers.
 FIELD = GF(1000033)
@@ -17,7 +17,7 @@ FIELD = GF(1000033)
 @pytest.mark.parametrize("cyclic", [False, True])
 @pytest.mark.parametrize("ring", [RDF, CDF])
 def test_small_integers_are_often_singular(offsets, cyclic, ring, monkeypatch):
-    monkeypatch.setattr(modular, "_ENTRIES", 100)
+    monkeypatch.setattr(invertibility, "_ENTRIES", 100)
     rng, seen, root = np.random.default_rng(0), set(), FIELD(-1).sqrt()
     for n in 3 * [*range(1, 20)]:
         entries = rng.choice([-1, 0, 1, 1, 2, 3] + [1j, -1j] * (ring is CDF), (len(offsets), n))
@@ -29,13 +29,13 @@ def test_small_integers_are_often_singular(offsets, cyclic, ring, monkeypatch):
             matrix(FIELD, (x / scale).astype(int).tolist()) for x in (M.real, M.imag)
         )
         seen.add(invertible := bool((real + root * imaginary).det()))
-        assert modular.is_invertible(in_doubles(A._layout)) == invertible
+        assert invertibility.is_invertible(in_doubles(A._layout)) == invertible
     assert seen == {False, True}
 
 
 def test_a_determinant_that_the_prime_divides():
     A = TridiagonalKToeplitz(2, [2.0**31, 1.0], 19.0, 1.0)
-    assert not modular.is_invertible(in_doubles(A._layout))
+    assert not invertibility.is_invertible(in_doubles(A._layout))
     assert A.is_invertible()
 
 

@@ -9,8 +9,7 @@ are joined in pairs, all pairs at once, until one is left whose two ends are the
 import numpy as np
 
 from ...limits import require_work
-from ..arrays import Doubles, by_rows, diagonals
-from ..packed import Array
+from ..arrays import Array, Doubles, by_rows, diagonals
 
 #: Two products of its residues fit a word. It is 5 modulo 8, so a power of 2 is a root of -1.
 _PRIME = 2**31 - 19
