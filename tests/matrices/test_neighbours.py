@@ -24,6 +24,11 @@ TAKING_AN_ARRAY = {
     "product": lambda x: T @ x,
     "sum": lambda x: T + x,
     "green": lambda x: T.green(x + 1j, 0),
+    "pseudospectrum": T.pseudospectrum,
+    "transmission": lambda x: T.transmission(x, T.operator(), 1),
+    "dispersion": T.operator().dispersion,
+    "rows of energies": lambda x: T.operator().green([x + 1j, x + 2j]),
+    "winding_number": lambda x: T.operator().winding_number(x + 1j),
     "from_matrix": lambda x: K.from_matrix(np.ma.diag(x)),
 }
 
