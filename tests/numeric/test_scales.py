@@ -45,3 +45,11 @@ def test_subnormal_numbers():
     T = K(3, 0.1, 0.3, 0.7) * 1e-100
     assert near(T.solve_right([1e-320, 0.0, 0.0])[:1], [T.inverse_entry(0, 0) * 1e-320])
     assert (K(3, 1e-310, 1e-310) / 1e-310)[0, 0] == 1
+
+
+def test_a_huge_link_elsewhere_does_not_hide_a_stiff_spring():
+    w = 1e11 / 3
+    spring = {(9, 9): 1 + w, (10, 10): 1 + w, (9, 10): -w, (10, 9): -w}
+    T = K(60, 2.0, -1.0).with_entries(spring | {(40, 41): 7e10, (41, 40): 7e10})
+    certified = list(map(float, T.eigenvalue_range(1, 58)))
+    assert abs(T.eigvalsh()[1:58] - certified).max() < 1e-13

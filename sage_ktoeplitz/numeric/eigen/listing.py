@@ -141,7 +141,7 @@ def _path_values(spectrum: RealSpectrum, wanted: range, polish: bool) -> Array |
     Find the eigenvalues of each level of the rows at the scale of that level, lowest first.
 
     A huge diagonal entry takes an eigenvalue away with it, and its rounding too. If fewer have gone
-    than there are such entries, as at a stiff spring, those cancel against their links. Their
+    than there are huge rows, as at a stiff spring, such entries cancel against their links. Their
     rounding then stays in the small eigenvalues, and the result is ``None``.
     """
     matrix, n = spectrum.scaled, spectrum.n

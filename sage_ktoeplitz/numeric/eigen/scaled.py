@@ -219,9 +219,15 @@ class Scaled:
         return [(table[start:stop], length) for (start, stop), (_, length) in spans]
 
     def rows_above(self, exponent: int) -> int:
-        """Return how many diagonal entries reach ``2^exponent``."""
-        runs = self._by_runs(self._diagonal > exponent)
-        return sum(m // len(x) * int(x.sum()) + int(x[: m % len(x)].sum()) for x, m in runs)
+        """Return how many rows reach ``2^exponent``, or 0 if no diagonal entry does."""
+        large, total, before = self._diagonal > exponent, 0, False
+        runs = zip(self._by_runs(large), self._by_runs(self._links > exponent), strict=True)
+        for (diagonal, m), (links, _) in runs if large.any() else ():
+            rows = diagonal | links | np.roll(links, 1)
+            total += m // len(rows) * int(rows.sum()) + int(rows[: m % len(rows)].sum())
+            total += int(diagonal[0] | links[0] | before) - int(rows[0])
+            before = links[(m - 1) % len(links)]
+        return total
 
     def expand(self, table: Array) -> Array:
         """Return a table's item for each of the ``n`` sites."""
