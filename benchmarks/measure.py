@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 #: The sides of a row take turns for about this many seconds each, and each one's best time counts.
-_BUDGET = 0.6
+_BUDGET = 0.3
 
 
 def cpu_seconds(calls: list[Callable[[], Any]]) -> tuple[list[float], list[Any]]:

@@ -40,8 +40,8 @@ from .numeric.counts.sturm import chain_spectrum
 from .numeric.eigen import eigenbases, listing
 from .numeric.systems import linear
 from .rings import structure
+from .rings.attempts import require_main_thread
 from .rings.structure import Entries, Ring, Scalar, per_ring
-from .rings.threads import require_main_thread
 
 #: The layout that the table is for: a chain in those below.
 _T = Any

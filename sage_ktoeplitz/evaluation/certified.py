@@ -19,8 +19,8 @@ from sage.rings.complex_arb import ComplexBallField
 from .. import tuning
 from ..formulas.minors import Chain
 from ..limits import SizeLimitError, require
+from ..rings.growth import nbytes
 from ..rings.numbers import as_number, ball_field, is_real, to_ball
-from ..rings.sizes import nbytes
 from ..rings.structure import ENCLOSURES, NUMERIC, Ring, Scalar
 from .expansions import expanded
 from .ladder import Unsettled, precisions

@@ -21,12 +21,11 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from .. import tuning
-from ..formulas.minors import Chain
-from ..formulas.period import Period
+from ..formulas.minors import Chain, Period
 from ..layout.layout import COUPLING, DIAGONAL
 from ..limits import ELEMENT_BYTES, ONE_ENTRY, SMALLER, current_limit, require
 from ..rings.attempts import attempt, offered
-from ..rings.sizes import TRUSTED_BYTES, Growth, fixed_bytes, nbytes, nilpotent_doublings
+from ..rings.growth import TRUSTED_BYTES, Growth, fixed_bytes, nbytes, nilpotent_doublings
 from ..rings.structure import (
     NUMERIC,
     POLYNOMIAL_RINGS,

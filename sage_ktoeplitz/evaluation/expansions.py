@@ -22,8 +22,8 @@ from ..formulas.minors import Chain
 from ..formulas.transfer import determinant
 from ..layout.products import Mat
 from ..limits import SizeLimitError
+from ..rings.attempts import require_main_thread
 from ..rings.structure import Ring, Scalar
-from ..rings.threads import require_main_thread
 from .powering import powering_for
 from .powering.growing import TreePowering
 

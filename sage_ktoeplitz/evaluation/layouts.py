@@ -12,8 +12,8 @@ from ..formulas.minors import Chain, Minors
 from ..formulas.reducible import Span
 from ..layout.layout import Layout
 from ..rings.covers import common_number_field, covers_values, quick_cover
+from ..rings.growth import nbytes
 from ..rings.numbers import exact, exact_field, is_finite_number
-from ..rings.sizes import nbytes
 from ..rings.structure import NUMERIC, Ring, Scalar, is_surely_zero, is_symbolic, product_factors
 from ..rings.units import fractions_of
 from .powering import powering_for, powering_in

@@ -15,7 +15,7 @@ from .. import tuning
 from ..formulas.polynomials import ListPolynomial
 from ..formulas.powering import Powering
 from ..formulas.recurrences import Recurrences
-from ..rings.sizes import Growth
+from ..rings.growth import Growth
 from ..rings.structure import NUMERIC, Ring, Scalar, has_fast_polynomials, is_finite
 from .layouts import SageLayout, ring_of
 from .powering import powering_for

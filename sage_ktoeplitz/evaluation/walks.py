@@ -19,7 +19,7 @@ from ..formulas.reducible import links
 from ..layout.layout import LOWER, UPPER, L
 from ..layout.reshaping import closed, holding, joined, spacing, strands
 from ..limits import current_limit, require_work
-from ..rings.sizes import TRUSTED_BYTES, Growth, fixed_bytes, nbytes
+from ..rings.growth import TRUSTED_BYTES, Growth, fixed_bytes, nbytes
 from ..rings.structure import (
     COMPLEX,
     DOUBLES,

@@ -28,7 +28,7 @@ from ..formulas.minors import Chain, is_open_chain
 from ..layout.products import balanced
 from ..layout.reshaping import spacing
 from ..limits import ELEMENT_BYTES, require
-from ..rings.attempts import demand
+from ..rings.attempts import demand, require_main_thread
 from ..rings.covers import Cover, cover, lists, polynomial_ring
 from ..rings.structure import (
     Ring,
@@ -38,7 +38,6 @@ from ..rings.structure import (
     is_symbolic,
     product_factors,
 )
-from ..rings.threads import require_main_thread
 from ..rings.units import unit_inverse
 from . import named_algorithms
 from .blocks import diagonal_blocks, narrow_strands

@@ -25,9 +25,9 @@ from ..evaluation.series import FastSeries
 from ..evaluation.values import singular
 from ..layout.products import square_and_multiply
 from ..limits import require, require_items, require_work
-from ..rings.sizes import TRUSTED_BYTES, Growth, fixed_bytes
+from ..rings.attempts import require_main_thread
+from ..rings.growth import TRUSTED_BYTES, Growth, fixed_bytes
 from ..rings.structure import Entries, Scalar, has_fast_polynomials, is_domain, is_finite
-from ..rings.threads import require_main_thread
 from ..rings.words import fits_words
 
 _CHEAPER = "a lower power costs less"

@@ -39,9 +39,8 @@ from ..evaluation.layouts import SageChain
 from ..formulas.transfer import trace
 from ..layout.layout import LOWER, UPPER
 from ..limits import ROW_STEPS, require_work
-from ..rings.atoms import Atoms
-from ..rings.attempts import UNSUPPORTED, attempt, offered
-from ..rings.expressions import simplified
+from ..rings.attempts import UNSUPPORTED, attempt, offered, require_main_thread
+from ..rings.expressions import Atoms, simplified
 from ..rings.structure import (
     Ring,
     Scalar,
@@ -51,7 +50,6 @@ from ..rings.structure import (
     is_symbolic,
     is_zero,
 )
-from ..rings.threads import require_main_thread
 from .fields import required_field
 from .sequences.families import CORNERS, Chains, place, reach
 from .sequences.recurrence import Recurrence, polynomial_of, predicted

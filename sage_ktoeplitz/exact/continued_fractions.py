@@ -27,7 +27,7 @@ from ..formulas.tails import Operator
 from ..formulas.transfer import trace
 from ..layout.layout import LOWER, UPPER
 from ..limits import require, require_work
-from ..rings.attempts import attempt
+from ..rings.attempts import attempt, require_main_thread
 from ..rings.covers import polynomial_ring
 from ..rings.numbers import as_number, exact, round_number, to_ball
 from ..rings.structure import (
@@ -38,7 +38,6 @@ from ..rings.structure import (
     is_p_adic,
     is_surely_zero,
 )
-from ..rings.threads import require_main_thread
 from .charpoly import characteristic_chain
 from .powers import pencil
 

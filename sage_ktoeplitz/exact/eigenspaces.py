@@ -16,9 +16,9 @@ from ..evaluation.layouts import S, SageChain, over, ring_of
 from ..formulas.minors import is_open_chain
 from ..layout.entrywise import combine
 from ..layout.layout import LOWER, UPPER
+from ..rings.attempts import require_main_thread
 from ..rings.covers import polynomial_ring
 from ..rings.structure import Ring, Scalar, fraction_field, is_symbolic, is_zero
-from ..rings.threads import require_main_thread
 from .charpoly import HIDDEN_VAR, factorization
 from .eigenvalues import ONE_AT_A_TIME, all_roots, is_hard, with_multiplicities
 from .eigenvectors import eigenspace, paper_vector

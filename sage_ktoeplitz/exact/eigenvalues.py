@@ -32,7 +32,7 @@ from ..evaluation.powering import powering_for
 from ..formulas.minors import is_open_chain
 from ..limits import ROW_STEPS, require, require_items, require_work
 from ..rings.annihilators import annihilator
-from ..rings.attempts import UNSUPPORTED
+from ..rings.attempts import UNSUPPORTED, require_main_thread
 from ..rings.free_algebras import cardinality, elements, searchable
 from ..rings.structure import (
     Ring,
@@ -45,7 +45,6 @@ from ..rings.structure import (
     number_ideal,
     product_factors,
 )
-from ..rings.threads import require_main_thread
 from .blocks import IsZero, diagonal_blocks
 from .charpoly import HIDDEN_VAR, factorization, visible_factors
 from .eigenvalue_formulas import listed_modes

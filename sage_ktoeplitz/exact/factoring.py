@@ -14,8 +14,8 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.cyclotomic import cyclotomic_value
 
 from ..limits import require_work
+from ..rings.attempts import require_main_thread
 from ..rings.structure import Scalar
-from ..rings.threads import require_main_thread
 
 #: What is left after trial division is factored only up to this size, which takes a second.
 _EASY_BITS = 160

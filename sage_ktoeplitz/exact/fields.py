@@ -23,11 +23,10 @@ from sage.rings.real_mpfr import RealField
 from ..compat import terms
 from ..evaluation.layouts import S, SageLayout, over, ring_of
 from ..evaluation.powering import powering_for
-from ..rings.atoms import Atoms
-from ..rings.attempts import attempt
+from ..rings.attempts import attempt, require_main_thread
 from ..rings.covers import common_number_field
+from ..rings.expressions import Atoms
 from ..rings.structure import Ring, Scalar, fraction_field, is_domain, is_modular
-from ..rings.threads import require_main_thread
 
 
 def require_domain(ring: Ring, call: str, instead: str) -> None:

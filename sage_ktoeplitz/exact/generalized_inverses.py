@@ -45,6 +45,7 @@ from ..layout.layout import UPPER
 from ..layout.pattern import by_offsets
 from ..layout.reshaping import at_bandwidths, joined, with_entries
 from ..limits import ELEMENT_BYTES, OPERATION_STEPS, SizeLimitError, at_most, require, require_work
+from ..rings.attempts import has_pari
 from ..rings.numbers import GUARD_BITS, ball_field, round_ball, round_number, to_ball, underflows
 from ..rings.structure import (
     DOUBLES,
@@ -56,7 +57,6 @@ from ..rings.structure import (
     is_surely_zero,
     is_symbolic,
 )
-from ..rings.threads import has_pari
 from ..rings.units import ring_of_fractions
 from . import charpoly
 from .blocks import narrow_strands

@@ -38,9 +38,10 @@ from ..formulas.smith import Counts, Divisibility, Elimination, Line
 from ..layout.layout import LOWER, UPPER
 from ..layout.products import Mat
 from ..limits import ROW_STEPS, SizeLimitError, at_most, require, require_work
+from ..rings.attempts import require_main_thread
+from ..rings.growth import nbytes
 from ..rings.principal import associates, principal
 from ..rings.reductions import Reduction, has_reductions
-from ..rings.sizes import nbytes
 from ..rings.structure import (
     NUMERIC,
     Ring,
@@ -52,7 +53,6 @@ from ..rings.structure import (
     per_ring,
     tracks_precision,
 )
-from ..rings.threads import require_main_thread
 from ..rings.units import unit_inverse
 from .blocks import narrow_strands
 from .rank import modulo_random_prime

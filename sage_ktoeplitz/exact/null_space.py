@@ -36,7 +36,7 @@ from ..layout.layout import DIAGONAL, LOWER, UPPER
 from ..layout.reshaping import Strands, spacing
 from ..limits import require_items
 from ..rings.annihilators import embed
-from ..rings.attempts import demand, offered
+from ..rings.attempts import demand, has_pari, offered
 from ..rings.numbers import GUARD_BITS, is_finite_number, round_number
 from ..rings.structure import (
     COMPLEX,
@@ -51,7 +51,6 @@ from ..rings.structure import (
     is_zero,
     product_factors,
 )
-from ..rings.threads import has_pari
 from ..rings.units import known_inverse, retracted
 from .blocks import narrow_strands
 from .determinant import det_killers

@@ -52,8 +52,8 @@ from ..limits import (
     require_items,
     require_work,
 )
+from ..rings.growth import TRUSTED_BYTES, Growth
 from ..rings.numbers import is_finite_number
-from ..rings.sizes import TRUSTED_BYTES, Growth
 from ..rings.structure import DOUBLES, NUMERIC, Entries, Ring, Scalar, is_field, is_finite
 from ..rings.units import known_inverse, ring_of_fractions
 from ..rings.words import fits_words

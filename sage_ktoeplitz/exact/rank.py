@@ -45,7 +45,8 @@ from ..formulas.reducible import cut_test, has_open_way, nullity, zero_links
 from ..layout.layout import LOWER, UPPER
 from ..layout.products import X
 from ..limits import SizeLimitError
-from ..rings.atoms import without_decimals
+from ..rings.attempts import require_main_thread
+from ..rings.expressions import without_decimals
 from ..rings.reductions import Reduction, has_reductions, reduction_to
 from ..rings.structure import (
     NUMERIC,
@@ -58,7 +59,6 @@ from ..rings.structure import (
     is_symbolic,
     is_zero,
 )
-from ..rings.threads import require_main_thread
 from . import relations
 from .blocks import narrow_strands
 from .circulants import Circulant, is_circulant, is_wide_circulant

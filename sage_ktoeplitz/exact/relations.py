@@ -28,7 +28,7 @@ from ..formulas.banded.subsets import Row, Rows
 from ..layout.layout import Layout
 from ..layout.products import balanced, square_and_multiply
 from ..limits import require, require_work
-from ..rings.sizes import Growth
+from ..rings.growth import Growth
 from ..rings.structure import Ring, Scalar, is_field, is_finite, is_symbolic, zero_test
 
 Array: TypeAlias = Any

@@ -36,7 +36,7 @@ from ..formulas.recurrences import Recurrences
 from ..layout.entrywise import times_vector
 from ..layout.reshaping import Strands, interleaved, spacing
 from ..limits import OPERATION_STEPS, current_limit, require, require_items, require_work
-from ..rings.sizes import nbytes
+from ..rings.growth import nbytes
 from ..rings.structure import (
     POLYNOMIAL_RINGS,
     Entries,

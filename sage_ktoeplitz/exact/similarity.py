@@ -47,8 +47,9 @@ from ..formulas.minors import is_open_chain
 from ..formulas.reducible import has_open_way
 from ..layout.entrywise import entry_pairs
 from ..limits import OPERATION_STEPS, ROW_STEPS, require_items, require_work
-from ..rings.atoms import without_decimals
+from ..rings.attempts import require_main_thread
 from ..rings.covers import polynomial_ring
+from ..rings.expressions import without_decimals
 from ..rings.structure import (
     Scalar,
     is_field,
@@ -58,7 +59,6 @@ from ..rings.structure import (
     is_vague,
     is_zero,
 )
-from ..rings.threads import require_main_thread
 from . import powers
 from .blocks import diagonal_blocks, summands
 from .charpoly import charpoly, coefficients

@@ -20,10 +20,9 @@ from ..evaluation.layouts import SageChain, in_number_field, over, ring_of
 from ..evaluation.series import Series, series_for
 from ..evaluation.walks import Walker
 from ..limits import ROW_STEPS, require_items, require_work
-from ..rings.attempts import offered
+from ..rings.attempts import offered, require_main_thread
 from ..rings.expressions import simplified
 from ..rings.structure import Ring, Scalar
-from ..rings.threads import require_main_thread
 from .closed_form import symbolic, symbolic_ring
 from .eigenvalues import with_multiplicities
 from .fields import in_first_field

@@ -20,7 +20,7 @@ from ..evaluation.layouts import SageLayout, over, ring_of
 from ..layout.layout import Layout
 from ..layout.products import E
 from ..limits import require_items
-from ..rings.attempts import UNSUPPORTED
+from ..rings.attempts import UNSUPPORTED, require_main_thread
 from ..rings.numbers import as_number, is_real, real_part
 from ..rings.structure import (
     COMPLEX,
@@ -32,7 +32,6 @@ from ..rings.structure import (
     is_surely_zero,
     is_symbolic,
 )
-from ..rings.threads import require_main_thread
 
 #: Entries of a field. They are divided, which the layouts' own type of entries does not promise.
 Rows = list[dict[int, Any]]

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from ..layout.layout import DIAGONAL, LOWER, UPPER
 from ..layout.products import E, Mat
-from .period import COUPLING
+from .minors import COUPLING
 from .transfer import corner, multiply
 
 if TYPE_CHECKING:

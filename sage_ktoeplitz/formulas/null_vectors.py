@@ -17,8 +17,7 @@ from typing import Generic
 from ..layout.layout import DIAGONAL, LOWER, UPPER
 from ..layout.products import E, Mat
 from .adjugate import leading_minors
-from .minors import Chain
-from .period import COUPLING
+from .minors import COUPLING, Chain
 from .transfer import minors
 
 

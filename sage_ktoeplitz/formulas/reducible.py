@@ -13,8 +13,7 @@ from itertools import pairwise
 from ..layout.layout import LOWER, UPPER
 from ..layout.products import E, square_and_multiply
 from ..layout.reshaping import closed, joined
-from .minors import Chain, Minors
-from .period import COUPLING
+from .minors import COUPLING, Chain, Minors
 
 Span = tuple[int, int]
 

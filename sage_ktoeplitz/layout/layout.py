@@ -15,7 +15,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain as concatenate
 from itertools import cycle, groupby, islice
-from operator import mul
+from operator import attrgetter, mul
 from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 
 from .products import E, X, balanced, rotated
@@ -105,6 +105,9 @@ class Segment(NamedTuple, Generic[E]):
     start: int
     piece: Piece[E]
     changed: Mapping[int, E]
+
+
+_PIECE = attrgetter("piece")
 
 
 def _merged(segments: Iterable[Segment[E]]) -> list[Segment[E]]:
@@ -202,7 +205,7 @@ class Layout(Generic[E]):
 
     def pieces(self) -> list[Piece[E]]:
         """Return the distinct periods, in order. There is one unless matrices were joined."""
-        return list(dict.fromkeys(segment.piece for segment in self.segments))
+        return list(dict.fromkeys(map(_PIECE, self.segments)))
 
     def runs(self, start: int, stop: int) -> Iterator[tuple[int, int]]:
         """Cut a range of sites at the segments, into runs ``(first, length)``."""
@@ -326,8 +329,14 @@ class Layout(Generic[E]):
 
     def stored_periods(self) -> list[Sequence[E]]:
         """Return each stored sequence once. The changed entries come last, as one more."""
-        parts = {id(part): part for piece in self.pieces() for part in piece.parts}
-        return [*parts.values(), tuple(x for s in self.segments for x in s.changed.values())]
+        parts = {}
+        changed: list[E] = []
+        for piece in self.pieces():
+            for part in piece.parts:
+                parts[id(part)] = part
+        for segment in self.segments:
+            changed += segment.changed.values()
+        return [*parts.values(), tuple(changed)]
 
     def stored(self) -> list[E]:
         """Return the entries of the periods and the changed ones."""

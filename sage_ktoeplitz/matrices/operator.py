@@ -15,7 +15,7 @@ from ..evaluation.layouts import finite, over
 from ..evaluation.powering import powering_for
 from ..exact import continued_fractions
 from ..exact.continued_fractions import SageOperator
-from ..formulas.period import Period
+from ..formulas.minors import Period
 from ..formulas.tails import Operator
 from ..layout import entrywise
 from ..layout.pattern import Pattern

@@ -1,10 +1,16 @@
 """
-Single calls into Sage that a ring may not support.
+Single calls into Sage that a ring may not support, or a thread may not survive.
 
 Only Sage's own callables go through here, so that a mistake of ours is never taken for a lack.
+
+PARI crashes Python outside the thread that started it, so a call that needs it asks first.
 """
 
+import ctypes
+import threading
 from collections.abc import Callable
+from functools import cache
+from importlib import import_module
 from typing import Any
 
 #: What Sage raises when a ring lacks an operation.
@@ -31,3 +37,26 @@ def demand(thing: object, method: str, *arguments: Any) -> Any:
         return getattr(thing, method)(*arguments)
     except UNSUPPORTED as error:
         raise NotImplementedError(f"{method}() fails: {error}") from error
+
+
+@cache
+def _pari_library() -> ctypes.CDLL:
+    return ctypes.CDLL(import_module("cypari2.pari_instance").__file__)
+
+
+def has_pari() -> bool:
+    """Return whether PARI can run in this thread, which is so if it has a stack here."""
+    try:
+        return bool(ctypes.c_void_p.in_dll(_pari_library(), "pari_mainstack"))
+    except (ImportError, OSError, ValueError):
+        return threading.current_thread() is threading.main_thread()
+
+
+def require_main_thread(what: str) -> None:
+    """Raise ``RuntimeError`` unless this is the thread that imported Sage, as a rule the main."""
+    if not has_pari():
+        raise RuntimeError(
+            f"{what} needs PARI, which works only in the thread that imported Sage; use a process "
+            "pool, such as concurrent.futures.ProcessPoolExecutor, in place of threads, or on a "
+            "Dask cluster call client.register_plugin(sage_ktoeplitz.workers.SageWorkers())"
+        )

@@ -49,7 +49,8 @@ from .. import tuning
 from ..compat import PolynomialRing_generic, terms
 from ..formulas.polynomials import ListPolynomial
 from ..limits import current_limit
-from .atoms import Atoms
+from .attempts import has_pari, require_main_thread
+from .expressions import Atoms
 from .free_algebras import combination, finite_basis
 from .structure import (
     Entries,
@@ -65,7 +66,6 @@ from .structure import (
     number_ideal,
     per_ring,
 )
-from .threads import has_pari, require_main_thread
 from .units import known_inverse
 from .words import fits_words
 

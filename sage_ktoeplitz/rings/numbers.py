@@ -12,7 +12,7 @@ from sage.rings.real_arb import RBF, RealBallField
 from sage.rings.real_mpfr import RealField, mpfr_get_exp_max, mpfr_get_exp_min
 
 from ..limits import SMALLER, require_work
-from .attempts import attempt, offered
+from .attempts import attempt, has_pari, offered, require_main_thread
 from .expressions import enclosure
 from .structure import (
     COMPLEX,
@@ -25,7 +25,6 @@ from .structure import (
     is_p_adic,
     is_symbolic,
 )
-from .threads import has_pari, require_main_thread
 
 #: What a bit of a float's exact value counts as, in steps, for the many gcds to come.
 _BIT_STEPS = 2**18

@@ -23,6 +23,7 @@ from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRin
 from ..compat import PolynomialRing_generic
 from ..formulas.null_vectors import Principal
 from ..layout.products import Mat
+from .attempts import require_main_thread
 from .structure import (
     Ring,
     Scalar,
@@ -35,7 +36,6 @@ from .structure import (
     tracks_precision,
     zero_test,
 )
-from .threads import require_main_thread
 from .units import unit_inverse
 
 

@@ -14,8 +14,8 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
 from ..compat import terms
+from .attempts import require_main_thread
 from .structure import POLYNOMIAL_RINGS, Ring, Scalar, is_number_ring, per_ring
-from .threads import require_main_thread
 from .units import fractions_of
 
 #: It raises ``ZeroDivisionError`` at an element whose denominator it takes to zero.

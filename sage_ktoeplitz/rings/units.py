@@ -18,7 +18,7 @@ from sage.rings.quotient_ring import QuotientRing_nc
 from sage.rings.rational_field import QQ
 
 from ..compat import terms
-from .attempts import attempt, demand, offered
+from .attempts import attempt, demand, offered, require_main_thread
 from .free_algebras import (
     cardinality,
     cayley_hamilton,
@@ -45,7 +45,6 @@ from .structure import (
     per_ring,
     product_factors,
 )
-from .threads import require_main_thread
 
 
 def is_nilpotent(x: Scalar) -> bool:

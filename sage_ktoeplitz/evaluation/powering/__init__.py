@@ -15,7 +15,7 @@ from ...layout.products import Mat
 from ...rings.attempts import offered
 from ...rings.covers import Coordinates, Cover, Remainder, Tracked, cover
 from ...rings.expressions import varying_factors
-from ...rings.sizes import has_long_sums
+from ...rings.growth import has_long_sums
 from ...rings.structure import (
     Ring,
     Scalar,
@@ -29,8 +29,8 @@ from ...rings.structure import (
     per_ring,
 )
 from ...rings.units import fractions_of
-from .balls import BallPowering
 from .bounded import (
+    BallPowering,
     FiniteFieldPowering,
     LazyPowering,
     SeriesPowering,

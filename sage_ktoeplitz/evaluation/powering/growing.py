@@ -20,7 +20,7 @@ from ...formulas.powering import Powering, double
 from ...formulas.transfer import multiply
 from ...layout.products import Mat, balanced
 from ...limits import SizeLimitError, current_limit
-from ...rings.sizes import TRUSTED_BYTES, Growth, count_terms, nbytes, nilpotent_doublings
+from ...rings.growth import TRUSTED_BYTES, Growth, count_terms, nbytes, nilpotent_doublings
 from ...rings.structure import Scalar, is_surely_zero
 from ...rings.units import reciprocal, retracted
 

@@ -21,7 +21,7 @@ from ...formulas.powering import Powering
 from ...formulas.transfer import multiply
 from ...layout.products import Mat, balanced
 from ...limits import LOGARITHM, current_limit, require
-from ...rings.sizes import fixed_bytes, nbytes
+from ...rings.growth import fixed_bytes, nbytes
 from ...rings.structure import Ring, Scalar, is_finite
 from ...rings.units import Fractions, is_nilpotent
 from .growing import NormPowering, WatchedPowering

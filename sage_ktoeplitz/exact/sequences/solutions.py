@@ -25,8 +25,9 @@ from sage.rings.rational_field import QQ
 
 from ... import tuning
 from ...limits import ROW_STEPS, SizeLimitError, require_work
+from ...rings.attempts import require_main_thread
 from ...rings.free_algebras import cardinality
-from ...rings.sizes import nbytes
+from ...rings.growth import nbytes
 from ...rings.structure import (
     Ring,
     Scalar,
@@ -35,7 +36,6 @@ from ...rings.structure import (
     is_number_ring,
     is_zero,
 )
-from ...rings.threads import require_main_thread
 from ...rings.units import unit_inverse
 from .recurrence import Progression, Recurrence, interleaved
 from .zeros import algebraic_zeros, least_period, modular_zeros, primes_of

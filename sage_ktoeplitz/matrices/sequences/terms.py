@@ -41,11 +41,11 @@ from ...formulas.minors import Chain
 from ...layout.layout import COUPLING, DIAGONAL, LOWER, UPPER, Layout
 from ...layout.pattern import Family, Pattern
 from ...limits import ROW_STEPS, SizeLimitError, require_items, require_work
+from ...rings.attempts import require_main_thread
 from ...rings.covers import polynomial_ring
 from ...rings.free_algebras import cardinality
 from ...rings.numbers import exact, round_number
 from ...rings.structure import Ring, Scalar, fraction_field, is_domain, is_surely_zero, is_zero
-from ...rings.threads import require_main_thread
 from ..banded.space import banded_matrix
 from ..inputs import arguments
 from ..inputs.diagonals import read_by_offset

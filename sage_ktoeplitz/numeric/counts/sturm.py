@@ -46,7 +46,7 @@ from ...evaluation.ladder import precisions
 from ...evaluation.layouts import SageChain, at_midpoints, ring_of
 from ...evaluation.powering import powering_for
 from ...evaluation.values import DET, Value, adjugate_at
-from ...formulas.period import COUPLING
+from ...formulas.minors import COUPLING
 from ...formulas.reducible import Span, decoupled_blocks
 from ...formulas.transfer import multiply
 from ...layout.entrywise import common_sites

@@ -45,9 +45,9 @@ from ...exact.continued_fractions import SageOperator
 from ...exact.real_roots import real_root_balls
 from ...formulas.transfer import multiply, trace
 from ...limits import require_work
+from ...rings.attempts import require_main_thread
 from ...rings.numbers import midpoint, parts, real_part
 from ...rings.structure import Scalar
-from ...rings.threads import require_main_thread
 from ..counts.spectrum import UNKNOWN, Count, Spectrum, attempted
 from ..counts.sturm import RealSpectrum
 from .symbol import exact_values, real_and_imaginary

@@ -38,7 +38,7 @@ from ... import tuning
 from ...evaluation.certified import Certifier
 from ...evaluation.layouts import SageChain, exact_layout, over, ring_of
 from ...exact.continued_fractions import SageOperator
-from ...formulas.period import Period
+from ...formulas.minors import Period
 from ...formulas.transfer import trace
 from ...layout.layout import DIAGONAL, LOWER, UPPER
 from ...limits import require_items, require_work
