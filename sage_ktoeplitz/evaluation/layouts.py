@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from operator import not_
 from typing import Any, TypeVar
 
 from sage.structure.element import Element
@@ -35,7 +34,7 @@ def filled_offsets(layout: Layout[Any]) -> Sequence[int]:
         return layout.offsets
     if "filled" not in layout.cache:
         layout.cache["filled"] = layout.occupied(
-            is_surely_zero if isinstance(layout.zero, Element) else not_
+            lambda x: is_surely_zero(x) if isinstance(x, Element) else not x
         )
     return layout.cache["filled"]
 

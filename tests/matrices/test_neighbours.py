@@ -81,3 +81,9 @@ def test_entries_that_can_be_iterated_over_stay_whole(cyclic):
     x = RDF["x"].gen()
     A = K(4, [x + 1, x], x**2, cyclic=cyclic).with_entries({(0, 0): x - 1})
     assert A.numpy(object).tolist() == list(map(list, A.matrix()))
+
+
+def test_a_band_of_integers_multiplies_arrays_of_integers():
+    band = BandedKToeplitz(6, {0: 2, 3: 5, -2: 2**62})
+    assert list(band @ np.arange(6)) == [15, 22, 29, 6 + 2**62, 8 + 2**63, 10 + 3 * 2**62]
+    assert list(BandedKToeplitz(4, {0: 2, 2: 1}) @ np.arange(4)) == [2, 5, 4, 6]

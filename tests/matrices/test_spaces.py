@@ -52,6 +52,7 @@ def test_coercion_and_conversion():
 
 
 def test_a_ring_over_which_sage_has_no_matrices():
+    needs("sage.algebras.free_algebra")
     algebra = needs("sage.algebras.commutative_dga").GradedCommutativeAlgebra
     x, y = algebra(QQ, names=("x", "y"), degrees=(2, 2)).gens()
     assert TridiagonalKToeplitz(3, x, y).det() == x**3 - 2 * x * y**2
