@@ -383,7 +383,8 @@ class Layout(Generic[E]):
         lower: int | None = None,
     ) -> Self:
         """Return a layout of other segments. What is not given stays as it is."""
-        segments = _merged(segments)
+        segments = list(segments)
+        segments = _merged(segments) if len(segments) > 1 else segments
         result = type(self)(
             self.n if n is None else n,
             segments[0].piece,
@@ -419,7 +420,7 @@ class Layout(Generic[E]):
         **fields: Any,
     ) -> Self:
         """Apply one function to each period and another to each segment's changed entries."""
-        parts = once_each(period)
+        parts = once_each(period) if len(self.starts) > 1 else period
         pieces = {piece: piece.holding(parts(piece.parts)) for piece in self.pieces()}
         segments = (Segment(t, pieces[piece], new and site(new)) for t, piece, new in self.segments)
         return self.made_of(segments, **fields)

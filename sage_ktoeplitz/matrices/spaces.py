@@ -419,7 +419,8 @@ def has_three_diagonals(pattern: Pattern) -> bool:
 
 def _as_chain(pattern: Pattern) -> Pattern:
     layout, corners = pattern.simplified(is_surely_zero)
-    return Pattern(narrowed(layout, 1, 1).widened(1, 1).recast(Chain), corners)
+    layout = narrowed(layout, 1, 1).widened(1, 1)
+    return Pattern(layout if type(layout) is Chain else layout.recast(Chain), corners)
 
 
 def changed_matrix(pattern: Pattern) -> Any:

@@ -17,13 +17,11 @@ from ...exact.named_algorithms import check_name
 from ...formulas.reducible import block_counts, cut_test, decoupled_blocks, links, zero_links
 from ...layout import entrywise
 from ...layout.pattern import Pattern
-from ...layout.reshaping import opened
 from ...limits import require
 from ...numeric.arrays import equal, is_packed
 from ...rings.structure import Ring, Scalar, is_surely_zero
 from ..arithmetic import ArithmeticMethods
 from ..banded.space import banded_matrix
-from ..base import StructuredMatrix
 from ..inputs import arguments
 from ..inputs.arguments import as_element
 
@@ -45,13 +43,14 @@ def _within(first: SageLayout, second: SageLayout, tolerance: Any) -> bool:
     return all(abs(x - y) <= bound for x, y in entrywise.entry_pairs(first, second))
 
 
-def _key(matrix: StructuredMatrix) -> object:
-    """Return something that equal matrices share, also where their entries have no hash."""
+def _key(block: SageLayout) -> object:
+    """Return something that equal blocks share, also where their entries have no hash."""
     try:
-        hash(matrix._layout.zero), hash(matrix._layout.one)
+        if block.n > arguments.LONG:
+            return block.n, entrywise.fingerprint(block)
+        return hash(tuple(x for d in block.offsets for x in block.stream(d, 0, block.length(d))))
     except TypeError:
-        return matrix.nrows(), repr(matrix[0, 0])
-    return hash(matrix)
+        return block.n, repr(block.site(0, 0))
 
 
 class RelatedMethods(ArithmeticMethods):
@@ -508,10 +507,14 @@ class RelatedMethods(ArithmeticMethods):
         counts: dict[object, list[list[Any]]] = {}
         found = []
         for span, count in block_counts(chain, is_cut, origin):
-            piece = self.parent()._plainest(Pattern.of(opened(block(self._layout, span))))
+            piece = block(self._layout, span)
             peers = counts.setdefault(_key(piece), [])
-            if (same := next((pair for pair in peers if pair[0] == piece), None)) is None:
+            if (
+                same := next(
+                    (pair for pair in peers if pair[0].n == piece.n and equal(pair[0], piece)), None
+                )
+            ) is None:
                 peers.append(same := [piece, 0])
                 found.append(same)
             same[1] += count
-        return [(piece, Integer(count)) for piece, count in found]
+        return [(self.parent()._plainest(Pattern.of(x)), Integer(count)) for x, count in found]
