@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Iterable, Mapping, Sequence, Set
-from itertools import islice, starmap
+from itertools import islice, repeat, starmap
 from math import isfinite
 from numbers import Integral, Rational
 from typing import Any
@@ -121,6 +121,14 @@ def as_element(x: Any) -> Scalar:
     return element
 
 
+def _parents(values: Sequence[Any]) -> list[Any]:
+    """Return the distinct parents or types of some values. Most often there is just one."""
+    first = parent(values[0]) if len(values) else None
+    if first is not None and all(map(operator.is_, map(parent, values), repeat(first))):
+        return [first]
+    return list({id(kind): kind for kind in map(parent, values)}.values())
+
+
 def _needs_no_look(kind: Any) -> bool:
     """Return whether the values of a parent or type show their ring without being read."""
     endless = kind is InfinityRing or kind is UnsignedInfinityRing
@@ -138,9 +146,8 @@ def _enclosing(ring: Ring, others: Iterable[Ring]) -> Ring | None:
 
 def common_ring(values: Iterable[Any], *rings: Ring, check: bool = True) -> Ring:
     """Return the common parent of some values and rings. The first ring is known to commute."""
-    values = list(values)
-    kinds = {id(kind): kind for kind in map(parent, values)}
-    parents = dict.fromkeys((*rings, *kinds.values()))
+    values = values if type(values) is list else list(values)
+    parents = dict.fromkeys((*rings, *_parents(values)))
     if not all(map(_needs_no_look, parents)):
         parents = dict.fromkeys((*rings, *(as_element(x).parent() for x in values)))
     elif int in parents:
@@ -326,14 +333,13 @@ def sequence(values: Any, name: str, most: int | None = None) -> Sequence[Any]:
 
 def _coerced(ring: Ring, values: Sequence[Any]) -> tuple[Scalar, ...] | None:
     """Return values that all coerce into the ring. Only their parents are asked."""
-    kinds = set(map(id, map(parent, values)))
-    if len(kinds) == 1 and id(ring) in kinds:
+    parents = _parents(values)
+    if len(parents) == 1 and parents[0] is ring:
         return tuple(values)
-    if kinds <= _INTEGER_PARENTS and not isinstance(ring, NUMERIC):
+    if set(map(id, parents)) <= _INTEGER_PARENTS and not isinstance(ring, NUMERIC):
         if len(values) > LONG and 4 * len(distinct := set(values)) < len(values):
             return tuple(map({x: ring(x) for x in distinct}.__getitem__, values))
         return tuple(map(ring, values))
-    parents = {id(p): p for p in map(parent, values)}.values()
     ours = (
         p is int or ((p in _PYTHON or isinstance(p, Parent)) and ring.has_coerce_map_from(p))
         for p in parents
