@@ -9,6 +9,16 @@ constants of proofs stay with their proofs.
 # Reading and storing matrices
 # ----------------------------
 
+#: Past this length, doubles stay in an array, each integer is converted once, and a block is hashed
+#: by its periods. Rows "solve_right(array), no period" and "diagonal_blocks, no period".
+LONG_LIST = 32
+#: A period is first repeated to this length, since NumPy copies short ones slowly. Row
+#: "solve_right(array)".
+TILE = 512
+#: A period is written out to at most this many times its length, to be compared in arrays. Row
+#: "is_symmetric, no period, again".
+ROWS_AN_ELEMENT = 64
+
 
 # Exact arithmetic in each ring
 # -----------------------------
@@ -148,6 +158,8 @@ ROWS_IN_INTEGERS = 48
 ROWS_A_BALL = 64
 #: For one value, periods are not written out to more rows than this. Row "slogdet, no period".
 ROWS_WRITTEN = 2**22
+#: Equations of about this many entries are joined while they are in the cache. Row "is_invertible".
+CACHED_ENTRIES = 2**17
 #: Up to this many off-diagonals, a singular band's cofactor is quicker in balls than exactly. Row
 #: "banded adjugate_entry, singular".
 COFACTORS_IN_BALLS_WIDTH = 8

@@ -23,8 +23,8 @@ from ..rings.structure import Scalar, is_surely_zero, is_zero
 from ..rings.units import reciprocal
 from .base import StructuredMatrix
 from .inputs import arguments
-from .inputs.arguments import LONG, from_library
-from .inputs.diagonals import require_width
+from .inputs.arguments import from_library
+from .inputs.diagonals import NARROW, require_width
 from .inputs.whole_matrices import read_matrix
 from .sage_matrices import from_columns, from_rows, sage_vector, sparse_rows
 
@@ -276,7 +276,7 @@ class BandedArithmeticMethods(ArithmeticMethods):
         if not e:
             return self.parent().one()
         width = e * int(sum(self.bandwidths()))
-        if width >= max(2 * layout.n, LONG):  # It fills the matrix, and Sage's own is quicker.
+        if width >= max(2 * layout.n, NARROW):  # It fills the matrix, and Sage's own is quicker.
             require(32 * layout.n**2, "the power", _NO_PRODUCT)
             return self._like(read_matrix(super().__pow__(e)).declaring(whole=False))
         rows = layout.distinct + (0 if layout.cyclic and layout.is_periodic else width)

@@ -19,6 +19,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.rings.real_double import RDF
 
+from .. import tuning
 from ..evaluation.layouts import S, filled_offsets, over, ring_of
 from ..evaluation.powering import powering_for
 from ..layout import entrywise
@@ -116,10 +117,6 @@ X = TypeVar("X")
 
 #: Long arrays are worked through this many rows at a time, so that temporaries stay in the cache.
 CACHE_ROWS = 2**14
-#: A pattern is first repeated to this length, since NumPy copies short ones slowly.
-_TILE = 512
-#: A period is written out to at most this many times its length, to be compared in arrays.
-_ROWS_AN_ELEMENT = 64
 
 
 class Doubles(Layout[Any]):
@@ -202,8 +199,8 @@ def repeated(pattern: Array, length: int) -> Array:
     """Return a new array that repeats a pattern."""
     if length <= len(pattern):
         return pattern[:length].copy()
-    if len(pattern) < _TILE < length // 8:
-        pattern = np.tile(pattern, _TILE // len(pattern))
+    if len(pattern) < tuning.TILE < length // 8:
+        pattern = np.tile(pattern, tuning.TILE // len(pattern))
     return np.tile(pattern, -(-length // len(pattern)))[:length]
 
 
@@ -337,7 +334,7 @@ def combined(operation: Callable[[Any, Any], Any], first: S, second: S) -> S:
 def equal(first: S, second: S) -> bool:
     """Return whether two layouts of one size and ring have the same entries."""
     alike = (first.offsets, first.cyclic) == (second.offsets, second.cyclic)
-    if alike and is_packed(first) and first.n <= _ROWS_AN_ELEMENT * first.distinct:
+    if alike and is_packed(first) and first.n <= tuning.ROWS_AN_ELEMENT * first.distinct:
         offsets = list({*filled_offsets(first), *filled_offsets(second)})
         lines = (diagonals(in_doubles(x), offsets=offsets) for x in (first, second))
         return all(map(np.array_equal, *lines))

@@ -14,8 +14,7 @@ from ...layout.pattern import Pattern, by_offsets
 from ...limits import require
 from ...rings.structure import Ring, is_surely_zero, per_ring
 from ..inputs import arguments
-from ..inputs.arguments import LONG
-from ..inputs.diagonals import NARROWER
+from ..inputs.diagonals import NARROW, NARROWER
 from ..spaces import StructuredFunctor, StructuredSpace
 from ..storage import reads, stored
 
@@ -111,7 +110,7 @@ def banded_matrix(pattern: Pattern) -> Any:
     """Return any pattern as a banded matrix, unless work on it would need too much memory."""
     pattern = pattern.simplified(is_surely_zero)
     layout = settled(pattern.matrix(is_surely_zero))
-    if (width := layout.lower + layout.upper) > LONG:
+    if (width := layout.lower + layout.upper) > NARROW:
         # Offsets with a common divisor are narrow strands, and a circulant is a polynomial.
         width //= gcd(*layout.occupied(is_surely_zero))
         circulant = layout.cyclic and layout.distinct == 1

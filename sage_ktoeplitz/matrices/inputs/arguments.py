@@ -24,6 +24,7 @@ from sage.structure.coerce import py_scalar_to_element
 from sage.structure.element import Element, Matrix, Vector, get_coercion_model, parent
 from sage.structure.parent import Parent
 
+from ... import tuning
 from ...compat import shifted
 from ...evaluation.powering import powering_for
 from ...limits import ELEMENT_BYTES, current_limit, require, require_items
@@ -204,8 +205,6 @@ def commutative_ring(ring: Any, check: bool = True) -> Ring:
     return ring
 
 
-#: Past this length it pays to keep doubles in an array, and to convert each integer only once.
-LONG = 32
 #: A certified value holds some hundred numbers of a few times its precision at once.
 _BYTES_PER_BIT = 64
 INTEGERS = {int, Integer}
@@ -337,7 +336,7 @@ def _coerced(ring: Ring, values: Sequence[Any]) -> tuple[Scalar, ...] | None:
     if len(parents) == 1 and parents[0] is ring:
         return tuple(values)
     if set(map(id, parents)) <= _INTEGER_PARENTS and not isinstance(ring, NUMERIC):
-        if len(values) > LONG and 4 * len(distinct := set(values)) < len(values):
+        if len(values) > tuning.LONG_LIST and 4 * len(distinct := set(values)) < len(values):
             return tuple(map({x: ring(x) for x in distinct}.__getitem__, values))
         return tuple(map(ring, values))
     ours = (
@@ -358,7 +357,7 @@ def finite_entries(ring: Ring, values: Sequence[Any]) -> tuple[Scalar, ...] | No
 
 def elements(ring: Ring, values: Sequence[Any], name: str, offset: int | None = None) -> Entries:
     """Return entries in a ring, or name the first that is not fit to be one."""
-    long = len(values) > LONG
+    long = len(values) > tuning.LONG_LIST
     if long and (array := packed(ring, values)) is not None:
         return array
     if isinstance(values, np.ndarray):

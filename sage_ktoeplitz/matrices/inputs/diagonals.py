@@ -12,6 +12,7 @@ from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
 from sage.structure.element import Element, RingElement
 
+from ... import tuning
 from ...evaluation.powering import powering_for
 from ...layout.entrywise import KEPT
 from ...layout.layout import Layout, Piece
@@ -20,7 +21,6 @@ from ...limits import require_items
 from ...numeric.arrays import PackedDoubles, packed, same_bits, tiled
 from ...rings.structure import Entries, Ring, Scalar, is_surely_zero
 from .arguments import (
-    LONG,
     changed_entries,
     common_ring,
     commutative_ring,
@@ -33,6 +33,8 @@ from .arguments import (
 )
 
 _SCALARS = int, float, RingElement
+#: A band of up to this width is held as it was given, and its work is never too large.
+NARROW = 32
 NARROWER = "reorder the rows so that all entries lie nearer to the diagonal or the corners"
 
 
@@ -94,7 +96,7 @@ def filled(ring: Ring, values: Entries, held: int, k: int) -> Entries:
     """Repeat some entries up to ``held`` of them, and go on with zeros up to ``k``."""
     if len(values) == held == k:
         return values
-    if k > LONG and (array := tiled(ring, values, held, k)) is not None:
+    if k > tuning.LONG_LIST and (array := tiled(ring, values, held, k)) is not None:
         return array
     return (tuple(values) * (k // max(len(values), 1) + 1))[:held] + (ring.zero(),) * (k - held)
 
@@ -147,7 +149,7 @@ def read_band(
     parts = {}
     for (name, (d, _)), values, held in zip(given.items(), lists, needed or lengths, strict=True):
         held = k if whole else min(held, k)
-        once = k > LONG and len(values) == held  # Then one copy of an array is enough.
+        once = k > tuning.LONG_LIST and len(values) == held  # Then one copy of an array is enough.
         array = packed(ring, values, k - held) if once else None
         parts[d] = array or filled(ring, elements(ring, values, name, d), held, k)
     if 1 in parts and -1 in parts and same_bits(parts[1], parts[-1]):
@@ -182,7 +184,7 @@ def read_three(
     if period is None and check is True and type(x) is type(y) is type(z) is list:
         # The commonest call, where the general checks would take longer than a determinant.
         i, j, k = len(x), len(x) + len(y), max(len(x), len(y), len(z))
-        if 0 < k < n - 1 and k < LONG and {i, j - i, len(z)} <= {1, k}:
+        if 0 < k < n - 1 and k < tuning.LONG_LIST and {i, j - i, len(z)} <= {1, k}:
             values = x + y + z
             ring = common_ring(values) if base_ring is None else commutative_ring(base_ring)
             if (found := finite_entries(ring, values)) is not None:
@@ -231,10 +233,10 @@ def band_pattern(n: int, given: Given, cyclic: bool) -> Pattern:
     elif max(lower, upper) >= max(n, KEPT):
         lines = {d: x for d, x in lines.items() if abs(d) < max(n, 1)}
     inside = [d for d in lines if abs(d) < n]
-    if not cyclic and n > 2 * LONG:
+    if not cyclic and n > 2 * NARROW:
         below, above = cyclic_bandwidths(n, inside)
         if 4 * (below + above) < max(inside) - min(inside) and (
-            gcd(*inside) == 1 or below + above < LONG
+            gcd(*inside) == 1 or below + above < NARROW
         ):
             require_items((below + above) ** 2, "the corners", NARROWER)
             for d in (d for d in inside if not -below <= d <= above):

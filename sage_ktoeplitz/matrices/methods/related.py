@@ -10,6 +10,7 @@ from sage.arith.numerical_approx import digits_to_bits
 from sage.rings.integer import Integer
 from sage.rings.real_double import RDF
 
+from ... import tuning
 from ...compat import has_real_entries
 from ...evaluation.layouts import SageLayout, block, finite
 from ...evaluation.powering import powering_for
@@ -46,7 +47,7 @@ def _within(first: SageLayout, second: SageLayout, tolerance: Any) -> bool:
 def _key(block: SageLayout) -> object:
     """Return something that equal blocks share, also where their entries have no hash."""
     try:
-        if block.n > arguments.LONG:
+        if block.n > tuning.LONG_LIST:
             return block.n, entrywise.fingerprint(block)
         return hash(tuple(x for d in block.offsets for x in block.stream(d, 0, block.length(d))))
     except TypeError:

@@ -8,6 +8,7 @@ are joined in pairs, all pairs at once, until one is left whose two ends are the
 
 import numpy as np
 
+from ... import tuning
 from ...limits import require_work
 from ..arrays import Array, Doubles, by_rows, diagonals
 
@@ -16,8 +17,6 @@ _PRIME = 2**31 - 19
 _I = pow(2, _PRIME // 4, _PRIME)
 #: The powers of two, for each exponent that a double can have.
 _POWERS = np.array([pow(2, e, _PRIME) for e in (*range(1025), *range(-1074, 0))])
-#: Equations of about this many entries are joined while they are in the cache.
-_ENTRIES = 2**17
 
 
 def _residues(x: Array) -> Array:
@@ -73,7 +72,7 @@ def is_invertible(layout: Doubles) -> bool:
         return bool(parts[0].all())
     require_work(layout.n * w * w, "the test for a singular matrix", "a narrower band takes less")
     lines = [by_rows(layout, d, parts[d])[: layout.n] for d in sorted(layout.offsets)]
-    size = max(_ENTRIES // (3 * w), w)
+    size = max(tuning.CACHED_ENTRIES // (3 * w), w)
     blocks = (np.array([x[i : i + size] for x in lines]) for i in range(0, layout.n, size))
     whole = _joined(np.concatenate([_joined(_stretches(_residues(x))) for x in blocks], axis=2))
     return bool(_eliminated((whole[:, :w] + whole[:, w:]) % _PRIME, w - 1).any())
