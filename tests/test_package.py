@@ -78,7 +78,8 @@ def test_importing_the_package_leaves_scipy_and_dask_alone():
 
 
 def test_the_source_archive_is_whole_and_its_wheel_upgrades_the_last_release(tmp_path):
-    if subprocess.run(["git", "cat-file", "-e", LAST_RELEASE], cwd=ROOT).returncode:
+    known = ["git", "cat-file", "-e", LAST_RELEASE]
+    if not (ROOT / ".git").exists() or subprocess.run(known, cwd=ROOT).returncode:
         pytest.skip("this needs the history of a git checkout")
     old, new, dist, python = (tmp_path / x for x in ("old", "new", "dist", "env/bin/python"))
     run("git", "archive", "-o", tmp_path / "old.zip", LAST_RELEASE, cwd=ROOT)
