@@ -11,9 +11,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from operator import mul
 from typing import TYPE_CHECKING
 
-from ..layout.layout import DIAGONAL, LOWER, UPPER
+from ..layout.layout import COUPLING, DIAGONAL, LOWER, UPPER
 from ..layout.products import E, Mat
-from .minors import COUPLING
 from .transfer import corner, multiply
 
 if TYPE_CHECKING:

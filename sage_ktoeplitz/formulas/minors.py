@@ -14,8 +14,7 @@ from functools import cached_property
 from operator import mul
 from typing import Any, Generic, TypeGuard
 
-from ..layout.layout import COUPLING as COUPLING
-from ..layout.layout import DIAGONAL, LOWER, UPPER, Layout
+from ..layout.layout import COUPLING, DIAGONAL, LOWER, UPPER, Layout
 from ..layout.products import E, Mat, balanced
 from ..layout.reshaping import closed
 from . import adjugate

@@ -14,10 +14,10 @@ from dataclasses import dataclass
 from operator import mul
 from typing import Generic
 
-from ..layout.layout import DIAGONAL, LOWER, UPPER
+from ..layout.layout import COUPLING, DIAGONAL, LOWER, UPPER
 from ..layout.products import E, Mat
 from .adjugate import leading_minors
-from .minors import COUPLING, Chain
+from .minors import Chain
 from .transfer import minors
 
 

@@ -10,10 +10,10 @@ the blocks come as O(k) spans for each run, each with a count.
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
-from ..layout.layout import LOWER, UPPER
+from ..layout.layout import COUPLING, LOWER, UPPER
 from ..layout.products import E, square_and_multiply
 from ..layout.reshaping import closed, joined
-from .minors import COUPLING, Chain, Minors
+from .minors import Chain, Minors
 
 Span = tuple[int, int]
 

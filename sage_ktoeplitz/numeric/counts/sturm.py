@@ -46,11 +46,10 @@ from ...evaluation.ladder import precisions
 from ...evaluation.layouts import SageChain, at_midpoints, ring_of
 from ...evaluation.powering import powering_for
 from ...evaluation.values import DET, Value, adjugate_at
-from ...formulas.minors import COUPLING
 from ...formulas.reducible import Span, decoupled_blocks
 from ...formulas.transfer import multiply
 from ...layout.entrywise import common_sites
-from ...layout.layout import DIAGONAL, LOWER, UPPER, Layout
+from ...layout.layout import COUPLING, DIAGONAL, LOWER, UPPER, Layout
 from ...layout.products import Mat, balanced
 from ...rings.numbers import exact, is_real, real_part, to_ball
 from ...rings.structure import COMPLEX, DOUBLES, ENCLOSURES, FLOATS, Scalar, is_surely_zero, is_zero
