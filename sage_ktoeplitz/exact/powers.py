@@ -361,7 +361,7 @@ _INSTEAD = "power_entry(), power_times() and power_trace() do without it"
 
 def _is_compiled(ring: Ring) -> bool:
     """Return whether this Sage multiplies dense matrices over the ring in compiled code."""
-    return not isinstance(MatrixSpace(ring, 1).zero(), Matrix_generic_dense)
+    return not issubclass(MatrixSpace(ring, 1).Element, Matrix_generic_dense)
 
 
 def _squaring_steps(layout: SageLayout, e: int) -> int:
