@@ -199,6 +199,11 @@ class Layout(Generic[E]):
 
     # Segments, and the fold over them
 
+    @property
+    def stops(self) -> list[int]:
+        """Where each segment ends."""
+        return [*self.starts[1:], self.n]
+
     def segment_at(self, t: int) -> Segment[E]:
         """Return the segment that holds a site."""
         return self.segments[bisect_right(self.starts, t) - 1]
@@ -344,9 +349,7 @@ class Layout(Generic[E]):
 
     def changed_sites(self) -> Iterator[tuple[int, Mapping[int, E]]]:
         """Iterate over the changed sites in order, each with its new entries by offset."""
-        for (start, _, changed), stop in zip(
-            self.segments, [*self.starts[1:], self.n], strict=True
-        ):
+        for (start, _, changed), stop in zip(self.segments, self.stops, strict=True):
             yield from ((t, changed) for t in (range(start, stop) if changed else ()))
 
     def changed_entries(self) -> dict[tuple[int, int], E]:
@@ -464,9 +467,7 @@ class Layout(Generic[E]):
         image = once_each(lambda parts: list(zip(*map(function, *parts), strict=True)))
         pieces = {piece: piece.holding(image(piece.parts)) for piece in self.pieces()}
         segments = []
-        for (t, piece, changed), stop in zip(
-            self.segments, [*self.starts[1:], self.n], strict=True
-        ):
+        for (t, piece, changed), stop in zip(self.segments, self.stops, strict=True):
             if not changed:
                 segments.append(Segment(t, pieces[piece], {}))
                 continue
@@ -521,9 +522,9 @@ class Layout(Generic[E]):
             return result
 
         pieces = {piece: mirrored(piece) for piece in flipped.pieces()}
-        stops = [*flipped.starts[1:], n]
         segments = [
-            Segment(n - t, pieces[x.piece], x.changed) for x, t in zip(old, stops, strict=True)
+            Segment(n - t, pieces[x.piece], x.changed)
+            for x, t in zip(old, flipped.stops, strict=True)
         ]
         crossing: dict[int, dict[int, E]] = {}
         for i in range(0 if self.cyclic else 1, len(old)):
@@ -566,9 +567,7 @@ class Layout(Generic[E]):
         """Return the same matrix with zero for each entry of a period that it nowhere holds."""
         reach = 0 if self.cyclic else max(self.lower, self.upper)
         spans: dict[Piece[E], list[tuple[int, int, Mapping[int, E]]]] = {}
-        for (t, piece, changed), stop in zip(
-            self.segments, [*self.starts[1:], self.n], strict=True
-        ):
+        for (t, piece, changed), stop in zip(self.segments, self.stops, strict=True):
             spans.setdefault(piece, []).append((t, stop, changed))
         new = {}
         for piece, own in spans.items():

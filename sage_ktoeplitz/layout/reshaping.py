@@ -64,7 +64,7 @@ def closed(layout: L, phases: tuple[Any, Any] | None = None) -> L:
 def opened(layout: L) -> L:
     """Return the layout without its corners, and without any change beyond the edge."""
     n, segments = layout.n, []
-    for (start, piece, changed), stop in zip(layout.segments, [*layout.starts[1:], n], strict=True):
+    for (start, piece, changed), stop in zip(layout.segments, layout.stops, strict=True):
         for t in sorted({start, *(n - abs(d) for d in changed if start < n - abs(d) < stop)}):
             segments.append(Segment(t, piece, {d: x for d, x in changed.items() if t + abs(d) < n}))
     return layout.made_of(segments, cyclic=False)
@@ -185,9 +185,7 @@ def _strand(layout: L, r: int, g: int) -> L:
         Segment(
             rows_before(start), pieces[piece], {d // g: x for d, x in changed.items() if not d % g}
         )
-        for (start, piece, changed), stop in zip(
-            layout.segments, [*layout.starts[1:], layout.n], strict=True
-        )
+        for (start, piece, changed), stop in zip(layout.segments, layout.stops, strict=True)
         if rows_before(start) < rows_before(stop)
     ]
     return layout.made_of(segments, size, lower=lower)
