@@ -8,7 +8,6 @@ from sage.structure.element import Element
 
 from .. import tuning
 from ..formulas.minors import Chain, Minors
-from ..formulas.reducible import Span
 from ..layout.layout import Layout
 from ..rings.covers import common_number_field, covers_values, quick_cover
 from ..rings.growth import nbytes
@@ -53,11 +52,6 @@ def component(layout: S, index: int) -> S:
     """Return one factor of a layout over a Cartesian product."""
     factor = product_factors(ring_of(layout))[index]
     return layout.map(lambda x: x.cartesian_factors()[index], powering_for(factor))
-
-
-def block(layout: S, span: Span) -> S:
-    """Return the open layout on a span of sites."""
-    return layout.window(*span)
 
 
 def exact_layout(layout: S, *others: Scalar) -> tuple[S, list[Scalar]]:

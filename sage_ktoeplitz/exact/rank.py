@@ -31,7 +31,6 @@ from .. import tuning
 from ..evaluation.layouts import (
     SageChain,
     SageLayout,
-    block,
     exact_layout,
     in_number_field,
     over,
@@ -81,7 +80,7 @@ def _cyclic_nullity(chain: SageChain) -> int:
 def _is_singular(chain: SageChain, start: int, stop: int) -> bool:
     if start < chain.n < stop:  # The period need not go on across the corners.
         return vanishes(chain, methodcaller("minor", start, stop))
-    return vanishes(block(chain, (start, stop)))
+    return vanishes(chain.window(start, stop))
 
 
 def rank(chain: SageLayout) -> int:

@@ -12,7 +12,7 @@ from sage.rings.real_double import RDF
 
 from ... import tuning
 from ...compat import has_real_entries
-from ...evaluation.layouts import SageLayout, block, finite
+from ...evaluation.layouts import SageLayout, finite
 from ...evaluation.powering import powering_for
 from ...exact.named_algorithms import check_name
 from ...formulas.reducible import block_counts, cut_test, decoupled_blocks, links, zero_links
@@ -508,7 +508,7 @@ class RelatedMethods(ArithmeticMethods):
         counts: dict[object, list[list[Any]]] = {}
         found = []
         for span, count in block_counts(chain, is_cut, origin):
-            piece = block(self._layout, span)
+            piece = self._layout.window(*span)
             peers = counts.setdefault(_key(piece), [])
             if (
                 same := next(

@@ -23,7 +23,7 @@ from sage.rings.real_mpfr import RR, RealField
 
 from ...compat import shifted
 from ...evaluation.certified import Certifier
-from ...evaluation.layouts import SageChain, SageLayout, at_midpoints, block, ring_of
+from ...evaluation.layouts import SageChain, SageLayout, at_midpoints, ring_of
 from ...evaluation.powering import powering_for
 from ...exact.eigenspaces import difference
 from ...formulas.minors import Chain
@@ -179,7 +179,7 @@ class Eigenproblem:
             stride = own[-1][1] - own[0][0]
             for span in own:
                 firsts = range(span[0], span[0] + count * stride, stride)
-                pieces.append(Piece(problem(block(layout, span)), firsts, 1))
+                pieces.append(Piece(problem(layout.window(*span)), firsts, 1))
         return pieces, chain.values(UPPER) == chain.values(LOWER)
 
     @property
