@@ -21,14 +21,17 @@ from .exact import (
     inverse,
     modular,
     named_algorithms,
+    normal_forms,
     null_space,
     powers,
     rank,
     solve,
     symbolic_exponential,
+    triangular,
 )
 from .exact.eigenspaces import Triple
 from .exact.ring_band import RingBand
+from .exact.triangular import Rows
 from .formulas.minors import Chain
 from .layout import entrywise
 from .layout.layout import Layout
@@ -41,6 +44,7 @@ from .numeric.eigen import eigenbases, listing
 from .numeric.systems import linear
 from .rings import structure
 from .rings.attempts import require_main_thread
+from .rings.numbers import Enclosures, Floats, Kind, MachineFloats, kind_of
 from .rings.structure import Entries, Ring, Scalar, per_ring
 
 #: The layout that the table is for: a chain in those below.
@@ -56,6 +60,9 @@ class Backend:
     #: A layout and some more elements at their exact values, in a ring that does not round.
     exact: Callable[..., tuple[_T, list[Scalar]]]
 
+    #: The values of an exact algorithm. Floats enter it at their exact values.
+    exactly: Callable[[_T, Callable[[_T], Entries]], Entries]
+
     value: Callable[[_T, values.Value, str], Scalar]
     trace: Callable[[_T], Scalar]
     det: Callable[[_T], Scalar]
@@ -68,6 +75,7 @@ class Backend:
 
     is_invertible: Callable[[_T], bool]
     rank: Callable[[_T], int]
+    elementary_divisors: Callable[[_T], list[tuple[Scalar, int]]]
     adjugate_entry: Callable[[_T, int, int], Scalar]
     adjugate: Callable[[_T], Scalar]
     inverse: Callable[[_T], Scalar]
@@ -79,6 +87,9 @@ class Backend:
     times: Callable[[_T, Entries], Entries]
     solve: Callable[[_T, Sequence[Entries], bool], tuple[Ring, Sequence[Entries]]]
     null_vectors: Callable[[_T], list[list[Scalar]]]
+    lu: Callable[[_T, str | None], tuple[Ring, list[int], Rows, Rows]]
+    #: The factor as a layout, or else its ring and its rows.
+    cholesky: Callable[[_T], Any]
 
     #: The kernel that counts eigenvalues, of a matrix alone or against a second.
     spectrum: Kernel
@@ -105,10 +116,11 @@ class Backend:
 EXACT = Backend(
     rounds=False,
     exact=lambda layout, *others: (layout, list(others)),
+    exactly=lambda layout, formula: formula(layout),
     value=values.exact_value,
     trace=entrywise.trace,
     det=determinant.det,
-    slogdet=rounded.slogdet,
+    slogdet=rounded.exact_slogdet,
     named_det=named_algorithms.det,
     leading_minors=modular.leading_minors,
     charpoly=charpoly.charpoly,
@@ -116,6 +128,7 @@ EXACT = Backend(
     fcp=charpoly.factorization,
     is_invertible=determinant.is_invertible,
     rank=rank.rank,
+    elementary_divisors=normal_forms.elementary_divisors,
     adjugate_entry=values.adjugate_value,
     adjugate=inverse.adjugate_matrix,
     inverse=inverse.inverse_matrix,
@@ -127,6 +140,8 @@ EXACT = Backend(
     times=modular.times,
     solve=solve.solve,
     null_vectors=null_space.kernel_generators,
+    lu=triangular.exact_lu,
+    cholesky=triangular.cholesky,
     spectrum=chain_spectrum,
     is_eigenvalue=eigenvectors.is_eigenvalue,
     eigenvalues=partial(eigenvalues.listed, estimator=listing.estimates),
@@ -144,6 +159,12 @@ EXACT = Backend(
     pencil_eigenvectors=eigenspaces.pencil_eigenvectors,
 )
 
+
+def _no_invariant_factors(layout: Any) -> NoReturn:
+    ring = ring_of(layout)
+    raise NotImplementedError(f"invariant factors need an exact ring, not {ring}; use rank()")
+
+
 #: Intervals and balls, where every result is an enclosure.
 BALLS = replace(
     EXACT,
@@ -151,6 +172,7 @@ BALLS = replace(
     value=values.rounded_value,
     trace=partial(values.rounded_value, formula=entrywise.trace, what="the trace"),
     det=rounded.det,
+    slogdet=rounded.slogdet,
     leading_minors=rounded.leading_minors,
     fcp=partial(listing.factorization, lister=listing.enclosures),
     is_invertible=rounded.is_invertible,
@@ -161,6 +183,9 @@ BALLS = replace(
     inverse_column=rounded.inverse_column,
     inverse_diagonal=rounded.inverse_diagonal,
     solve=rounded.solve,
+    elementary_divisors=_no_invariant_factors,
+    lu=partial(triangular.exact_lu, advice="; change_ring(CDF) or change_ring(RDF) gives doubles"),
+    cholesky=partial(triangular.cholesky, inexact=True),
     eigenvalues=listing.enclosures,
     eigenvectors=eigenbases.undecided_multiplicities,
     eigenspaces=eigenbases.undecided_multiplicities,
@@ -173,6 +198,7 @@ BALLS = replace(
 FLOATS = replace(
     BALLS,
     rounds=True,
+    exactly=rounded.exactly_rounded,
     det=rounded.chain_det,
     is_invertible=linear.is_invertible,
     solve=linear.solve,
@@ -200,6 +226,8 @@ DOUBLES = replace(
     FLOATS,
     trace=singular.trace,
     times=linear.times,
+    lu=partial(triangular.lu, size=lambda x: abs(x.real()) + abs(x.imag())),  # LAPACK's rule.
+    cholesky=linear.cholesky,
     power_times=float_powers.double_times,
     dense_power=float_powers.double_dense,
     exp=evolution.double_matrix,
@@ -235,16 +263,13 @@ _FOR_BANDS = {
 }
 
 
+_BY_KIND = {Kind: EXACT, Enclosures: BALLS, Floats: FLOATS, MachineFloats: DOUBLES}
+
+
 @per_ring
 def _choice(ring: Ring) -> Backend | None:
     """Return the backend of a ring, or ``None`` if the thread must be checked first."""
-    if structure.computes_with_pari(ring):
-        return None
-    if isinstance(ring, structure.DOUBLES):
-        return DOUBLES
-    if isinstance(ring, structure.FLOATS):
-        return FLOATS
-    return BALLS if isinstance(ring, structure.ENCLOSURES) else EXACT
+    return None if structure.computes_with_pari(ring) else _BY_KIND[type(kind_of(ring))]
 
 
 def backend_for(ring: Ring) -> Backend:

@@ -15,27 +15,20 @@ from itertools import islice
 from typing import Any
 
 from sage.rings.complex_arb import ComplexBallField
+from sage.rings.real_mpfr import RR
 
 from .. import tuning
-from ..formulas.minors import Chain
 from ..limits import SizeLimitError, require
 from ..rings.growth import nbytes
-from ..rings.numbers import as_number, ball_field, is_real, to_ball
-from ..rings.structure import ENCLOSURES, NUMERIC, Ring, Scalar
+from ..rings.numbers import GUARD_BITS, ball_field, is_real, kind_of, to_ball
+from ..rings.structure import Ring, Scalar
 from .expansions import expanded
 from .ladder import Unsettled, precisions
-from .layouts import exact_layout
+from .layouts import at_midpoints, exact_layout, ring_of
 from .powering import powering_for
 
 #: A function of a chain and some numbers that uses only ring operations and the chain's powering.
 Formula = Callable[..., Sequence[Scalar]]
-
-
-def undecided(ball: Scalar, what: str) -> NotImplementedError:
-    """Return the error for a value that no enclosure settled."""
-    return NotImplementedError(
-        f"cannot decide {what}: the best enclosure is {ComplexBallField(53)(ball)}"
-    )
 
 
 def is_accurate(ball: Scalar, bits: int) -> bool:
@@ -51,27 +44,28 @@ def tightest(balls: Iterable[Scalar], bits: int) -> Scalar:
     return ball
 
 
-def required(balls: Iterable[Scalar], bits: int, what: str, ring: Ring = None) -> Scalar:
+def required(balls: Iterable[Scalar], bits: int, what: str, ring: Ring = RR) -> Scalar:
     """Return the :func:`tightest` ball. One that falls short serves only a ring of enclosures."""
-    if not (is_accurate(ball := tightest(balls, bits), bits) or isinstance(ring, ENCLOSURES)):
-        raise undecided(ball, what)
+    if not is_accurate(ball := tightest(balls, bits), bits):
+        kind_of(ring).make_do(ball, what)
     return ball
+
+
+def loose_among(balls: Iterable[Scalar], ring: Ring, bits: int = 0) -> list[Scalar]:
+    """Return the balls that fix no element of an inexact ring, or lack some number of bits."""
+    bits, underflows = bits or ring.precision() + GUARD_BITS, kind_of(ring).underflows
+    return [x for x in balls if not (is_accurate(x, bits) or underflows(x))]
 
 
 class Certifier:
     """A chain of real or complex numbers, and its images in balls."""
 
     def __init__(self, chain: Any) -> None:
-        chain = chain.pruned()
-        if not isinstance(chain.zero.parent(), NUMERIC):
-            chain = chain.map(as_number, chain.powering)
-        self.chain = chain
+        self.chain = chain = chain.pruned().map_periods(kind_of(ring_of(chain)).numbers)
         entries = chain.stored()
         self.real = all(map(is_real, entries))
         #: Whether more precision helps. It does not if the entries have widths of their own.
-        self.sharp = not isinstance(entries[0].parent(), ENCLOSURES) or all(
-            x.is_exact() for x in entries
-        )
+        self.sharp: bool = kind_of(entries[0].parent()).are_points(entries)
         self._balls: dict[tuple[int, bool], Any] = {}
 
     def balls(self, precision: int, real: bool = True) -> Any:
@@ -87,6 +81,14 @@ class Certifier:
     def precision(self, bits: int) -> int:
         """Return a working precision that usually leaves ``bits`` correct: a multiple of 64."""
         return (bits + 2 * self.chain.n.bit_length() + 80) // 64 * 64
+
+    def entry_balls(self) -> Any:
+        """Return the chain in balls that lose nothing of the entries' own precision."""
+        return self.balls(ring_of(self.chain).precision() + 16)
+
+    def midpoints(self) -> Any:
+        """Return the matrix itself or, if its entries have widths, the floats at their middle."""
+        return self.chain if self.sharp else at_midpoints(self.entry_balls())
 
     def evaluate(self, formula: Formula, precision: int, *numbers: Scalar) -> Sequence[Scalar]:
         """Return the formula's values in balls of one precision."""
@@ -112,8 +114,6 @@ class Certifier:
             return lambda precision: [ComplexBallField(precision)(x) for x in values]
         if precision < min(8 * entry * chain.distinct, tuning.BITS_BEFORE_EXPANDING):
             return None
-        if not isinstance(chain, Chain):
-            raise NotImplementedError("only three diagonals have expansions")
         chain, powering = expanded(chain, chain.zero.parent())
         sums = [powering.collect(x) for x in formula(chain, *numbers)]
         return lambda precision: [powering.enclose(terms, precision) for terms in sums]

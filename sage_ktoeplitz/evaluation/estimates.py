@@ -26,8 +26,8 @@ from ..layout.layout import COUPLING, DIAGONAL
 from ..limits import ELEMENT_BYTES, ONE_ENTRY, SMALLER, current_limit, require
 from ..rings.attempts import attempt, offered
 from ..rings.growth import TRUSTED_BYTES, Growth, fixed_bytes, nbytes, nilpotent_doublings
+from ..rings.numbers import kind_of
 from ..rings.structure import (
-    NUMERIC,
     POLYNOMIAL_RINGS,
     Scalar,
     fraction_field,
@@ -72,7 +72,7 @@ def entry_bytes(chain: SageLayout) -> int:
 
 def grows(layout: SageLayout) -> bool:
     """Return whether the ring's elements have no fixed size."""
-    fixed = is_p_adic(ring := ring_of(layout)) or isinstance(ring, NUMERIC)
+    fixed = is_p_adic(ring := ring_of(layout)) or kind_of(ring).bounded
     return isinstance(layout.powering, WatchedPowering) and not fixed
 
 

@@ -20,6 +20,7 @@ from sage.rings.rational_field import QQ
 
 from ..formulas.minors import Chain
 from ..formulas.transfer import determinant
+from ..layout.layout import Layout
 from ..layout.products import Mat
 from ..limits import SizeLimitError
 from ..rings.attempts import require_main_thread
@@ -238,7 +239,9 @@ def is_visibly_unit(value: Scalar, powering: ExpansionPowering) -> bool:
     return is_unit(c) and all(is_unit(g) for g, i in zip(powering.generators, e, strict=False) if i)
 
 
-def expanded(chain: Chain[Scalar], field: Ring) -> tuple[Chain[Scalar], ExpansionPowering]:
+def expanded(chain: Layout[Scalar], field: Ring) -> tuple[Chain[Scalar], ExpansionPowering]:
     """Return the chain over a field of exact numbers with a powering of its own."""
+    if not isinstance(chain, Chain):
+        raise NotImplementedError("only three diagonals have expansions")
     powering = ExpansionPowering(field)
     return chain.map(field, powering), powering

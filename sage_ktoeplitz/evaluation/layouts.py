@@ -1,6 +1,6 @@
 """Layouts whose entries lie in a Sage ring, and their images in other rings."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any, TypeVar
 
@@ -11,8 +11,8 @@ from ..formulas.minors import Chain, Minors
 from ..layout.layout import Layout
 from ..rings.covers import common_number_field, covers_values, quick_cover
 from ..rings.growth import nbytes
-from ..rings.numbers import exact, exact_field, is_finite_number
-from ..rings.structure import NUMERIC, Ring, Scalar, is_surely_zero, is_symbolic, product_factors
+from ..rings.numbers import exact, exact_field, kind_of
+from ..rings.structure import Ring, Scalar, is_surely_zero, is_symbolic, product_factors
 from ..rings.units import fractions_of
 from .powering import powering_for, powering_in
 
@@ -69,11 +69,19 @@ def in_number_field(layout: S) -> tuple[S, Callable[[Scalar], Scalar]]:
     return layout.map(lambda x: table[id(x)], powering_for(field)), embedding
 
 
-def finite(layout: S) -> S:
-    """Return a layout that arithmetic or a conversion has made, unless a float overflowed."""
-    ring = ring_of(layout)
-    if isinstance(ring, NUMERIC) and not all(map(is_finite_number, layout.pruned().stored())):
+def require_finite(ring: Ring, values: Iterable[Scalar]) -> None:
+    """Refuse the results of arithmetic or of a conversion, if a float overflowed."""
+    if not kind_of(ring).are_finite(values):
         raise OverflowError(f"an entry overflows {ring}")
+
+
+def finite(layout: S) -> S:
+    """Return a layout, unless one of its entries has overflowed."""
+
+    def entries() -> Iterator[Scalar]:  # An exact ring never reads them.
+        yield from layout.pruned().stored()
+
+    require_finite(ring_of(layout), entries())
     return layout
 
 

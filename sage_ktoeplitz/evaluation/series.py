@@ -16,7 +16,8 @@ from ..formulas.polynomials import ListPolynomial
 from ..formulas.powering import Powering
 from ..formulas.recurrences import Recurrences
 from ..rings.growth import Growth
-from ..rings.structure import NUMERIC, Ring, Scalar, has_fast_polynomials, is_finite
+from ..rings.numbers import kind_of
+from ..rings.structure import Ring, Scalar, has_fast_polynomials
 from .layouts import SageLayout, ring_of
 from .powering import powering_for
 from .powering.bounded import SquaringPowering, WordModulusPowering
@@ -71,7 +72,7 @@ class Series:
         self.tidy = tidy or (lambda x: x)
         self._lists = Recurrences(Powering(self.zero, self.one))
         self._lists.tidy, self.dot = tidy, self._lists.dot
-        self.bounded = is_finite(ring) or isinstance(ring, NUMERIC)
+        self.bounded = kind_of(ring).bounded
 
     def make(self, coefficients: Sequence[Scalar]) -> Scalar:
         """Return a polynomial, given from its constant term up."""

@@ -8,7 +8,6 @@ from typing import Any
 from sage.rings import abc
 
 from .. import tuning
-from ..formulas.minors import Chain
 from ..limits import SizeLimitError, at_most
 from ..rings import reductions
 from ..rings.numbers import GUARD_BITS, round_ball
@@ -39,7 +38,7 @@ _CHEAP_BYTES = 2**20
 def small_value(layout: SageLayout, top: Value, bottom: Value | None = None) -> Scalar | None:
     """Return a value or quotient of exact numbers that is small although the way to it is not."""
     ring = ring_of(layout)
-    if not (isinstance(layout, Chain) and is_number_ring(ring)) or is_heavy(layout):
+    if not is_number_ring(ring) or is_heavy(layout):
         return None
     with suppress(SizeLimitError, NotImplementedError):
         symbolic, powering = expanded(layout, ring.fraction_field())

@@ -20,12 +20,9 @@ from ..layout.layout import LOWER, UPPER, L
 from ..layout.reshaping import closed, holding, joined, spacing, strands
 from ..limits import current_limit, require_work
 from ..rings.growth import TRUSTED_BYTES, Growth, fixed_bytes, nbytes
+from ..rings.numbers import kind_of
 from ..rings.structure import (
-    COMPLEX,
-    DOUBLES,
-    NUMERIC,
     Scalar,
-    is_finite,
     is_modular,
     is_surely_zero,
     is_symbolic,
@@ -168,12 +165,10 @@ class Walker:
         ring = ring_of(layout)
         self.layout, self.e, self._ring = layout, e, ring
         self.modulus = int(ring.order()) if is_modular(ring) else 0
-        self.dtype: type = object
+        self.dtype: type = kind_of(ring).dtype
         offsets = occupied(layout)
         if words or 0 < (len(offsets) + 1) * self.modulus**2 < 2**63:
             self.dtype = np.int64
-        elif isinstance(ring, DOUBLES):
-            self.dtype = complex if isinstance(ring, COMPLEX) else float
         self._tidy = tidier(layout, e)
         self._diagonals = {d: self._diagonal(d) for d in offsets if not d or layout.length(d)}
 
@@ -261,7 +256,7 @@ class Walker:
 def walk_steps(layout: SageLayout, e: int, columns: int = 1) -> int:
     """Estimate the work of ``e`` products with some columns, if the elements stay small."""
     ring = ring_of(layout)
-    native = isinstance(ring, DOUBLES) or (is_modular(ring) and ring.order() < 2**30)
+    native = kind_of(ring).dtype is not object or (is_modular(ring) and ring.order() < 2**30)
     each = 1 if native else 2 * (ELEMENT_STEPS + fixed_bytes(ring) // 8)
     return e * len(occupied(layout)) * (layout.n * columns * each + 2 * _CALL_STEPS)
 
@@ -279,7 +274,7 @@ def power_bytes(layout: SageLayout, e: int, i: int, count: int) -> int:
     matrix may level off, so only the closed walks count. A small matrix is watched as it runs.
     """
     ring, n = ring_of(layout), layout.n
-    if is_finite(ring) or isinstance(ring, NUMERIC):
+    if kind_of(ring).bounded:
         return fixed_bytes(ring)
     if (bound := e * entry_bytes(layout)) * count < current_limit() >> 4:
         return bound // 2

@@ -12,6 +12,7 @@ band the real part is zero. Its derivative in the direction ``i`` is then
 """
 
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from operator import not_
 
@@ -29,10 +30,10 @@ from ..layout.layout import LOWER, UPPER
 from ..limits import require, require_work
 from ..rings.attempts import attempt, require_main_thread
 from ..rings.covers import polynomial_ring
-from ..rings.numbers import as_number, exact, round_number, to_ball
+from ..rings.numbers import as_number, exact, to_ball
 from ..rings.structure import (
-    FLOATS,
     NUMERIC,
+    Entries,
     Scalar,
     has_fast_polynomials,
     is_p_adic,
@@ -46,11 +47,9 @@ SageOperator = Operator[Scalar]
 _IN_DOUBLES = "green() gives its value in doubles"
 
 
-def _moment_coefficients(J: SageOperator, chain: SageChain) -> list[list[Scalar]]:
-    """Return the equation of entry ``[0, 0]`` of the inverse of ``1 - zJ``, as three lists."""
-    if isinstance(ring := ring_of(chain), FLOATS):
-        lists = _moment_coefficients(J, exact_layout(chain)[0])
-        return [[round_number(x, ring) for x in values] for values in lists]
+def _moment_coefficients(J: SageOperator, chain: SageChain) -> list[Scalar]:
+    """Return the equation of entry ``[0, 0]`` of the inverse of ``1 - zJ``: three a power."""
+    ring = ring_of(chain)
     series = FastSeries(ring) if has_fast_polynomials(ring) else Series(ring)
     is_zero = not_ if series.fast else lambda f: all(map(is_surely_zero, f.coefficients))
     shifted, origin = pencil(chain, series, False), -J.head(0)[0]
@@ -58,16 +57,23 @@ def _moment_coefficients(J: SageOperator, chain: SageChain) -> list[list[Scalar]
         equation = J.equation(shifted, origin, origin, is_zero)
     else:
         equation = J.corner_equation(shifted, is_zero)
-    return [series.listed(f, 4 * chain.n + 1) for f in equation]
+    return [
+        x
+        for xs in zip(*(series.listed(f, 4 * chain.n + 1) for f in equation), strict=True)
+        for x in xs
+    ]
 
 
-def moment_equation(J: SageOperator, var: str) -> tuple[Scalar, ...]:
+def moment_equation(
+    J: SageOperator, var: str, exactly: Callable[..., Entries]
+) -> tuple[Scalar, ...]:
     """Return the quadratic equation of the moments' series, with no common power of z."""
     chain, what, cheaper = J.framed(0), "the moments' equation", "moments() gives the first"
     polynomials = polynomial_ring(ring_of(chain), var, "moments()")
     require(chain.n**2 * entry_bytes(chain), what, cheaper)
     require_work(2**8 * chain.n**2, what, cheaper)
-    lists = _moment_coefficients(J, chain)
+    found = exactly(chain, partial(_moment_coefficients, J))
+    lists = [found[i::3] for i in range(3)]
     for shift, column in enumerate(zip(*lists, strict=True)):
         if not all(map(is_surely_zero, column)) or is_surely_zero(chain.one):
             return tuple(polynomials(values[shift:]) for values in lists)

@@ -15,7 +15,6 @@ from ..evaluation.estimates import is_tiny
 from ..evaluation.expansions import expanded, is_visibly_unit
 from ..evaluation.layouts import SageLayout, ring_of
 from ..evaluation.values import DET, det_value, exact_value, is_long, residues, too_vague, vanishes
-from ..formulas.minors import Chain
 from ..formulas.powering import Powering
 from ..limits import SizeLimitError
 from ..rings import reductions
@@ -68,9 +67,8 @@ def _is_unit_of_order(chain: SageLayout) -> bool | None:
         if norm(image.det()) ** 2 != 1:
             return False
     with suppress(SizeLimitError, NotImplementedError):
-        if isinstance(chain, Chain):
-            symbolic, powering = expanded(chain, field)
-            return is_visibly_unit(symbolic.det(), powering) or None
+        symbolic, powering = expanded(chain, field)
+        return is_visibly_unit(symbolic.det(), powering) or None
     return None
 
 

@@ -33,7 +33,7 @@ from sage.rings.real_mpfr import RealField
 from sage.structure.element import Element
 
 from .. import tuning
-from ..evaluation.certified import Certifier, is_accurate, undecided
+from ..evaluation.certified import Certifier, loose_among
 from ..evaluation.estimates import without_factor
 from ..evaluation.ladder import precisions
 from ..evaluation.layouts import SageLayout, exact_layout, over, ring_of
@@ -46,7 +46,14 @@ from ..layout.pattern import by_offsets
 from ..layout.reshaping import at_bandwidths, joined, with_entries
 from ..limits import ELEMENT_BYTES, OPERATION_STEPS, SizeLimitError, at_most, require, require_work
 from ..rings.attempts import has_pari
-from ..rings.numbers import GUARD_BITS, ball_field, round_ball, round_number, to_ball, underflows
+from ..rings.numbers import (
+    GUARD_BITS,
+    ball_field,
+    round_ball,
+    round_number,
+    to_ball,
+    undecided,
+)
 from ..rings.structure import (
     DOUBLES,
     NUMERIC,
@@ -150,10 +157,9 @@ def _evaluated(
     if _is_wide(layout):  # In balls the cost is exponential in the bandwidth.
         with suppress(SizeLimitError, NotImplementedError), at_most(tuning.EXACT_SERIES_BYTES):
             return [round_number(x, ring) for x in formula(exact_layout(layout)[0])]
-    certifier, bits = Certifier(layout), ring.precision() + GUARD_BITS
-    for balls in certifier.enclosures(formula, bits):
-        unsettled = [x for x in balls if not (is_accurate(x, bits) or underflows(x, ring))]
-        if not (unsettled and certifier.sharp):
+    certifier = Certifier(layout)
+    for balls in certifier.enclosures(formula, ring.precision() + GUARD_BITS):
+        if not ((unsettled := loose_among(balls, ring)) and certifier.sharp):
             return [round_ball(x, ring) for x in balls]
     raise undecided(unsettled[0], "this value")
 
@@ -199,8 +205,7 @@ def _scaled(layout: SageLayout, ring: Ring, entry: Callable[[SageLayout], Scalar
 
 def _from_column(layout: SageLayout, ring: Ring, i: int, j: int) -> Scalar:
     """Return an entry of Moore and Penrose's inverse, from its whole column."""
-    value = pseudoinverse(layout, None, j)[i, 0]
-    return round_number(value, ring) if isinstance(ring, NUMERIC) else value
+    return round_number(pseudoinverse(layout, None, j)[i, 0], ring)
 
 
 def drazin_entry(
@@ -281,7 +286,7 @@ def _regularized(
         excess = abs((backend.det(twice) / backend.det(once) >> nullity) - 1).above_abs()
         if (square := abs(h) / excess - abs(h)) > 0:
             entry = entry.add_error((abs(h) / (square * square.sqrt())).upper())
-            if is_accurate(entry, bits) or underflows(entry, ring):
+            if not loose_among([entry], ring):
                 return round_ball(entry, ring)
     return None
 
@@ -291,7 +296,7 @@ def pseudoinverse_entry(
 ) -> Scalar:
     """Return an entry for a singular matrix with exact entries, as ``ring`` would hold it."""
     conjugate, place = _conjugation(ring_of(layout), None), (2 * i + 1, 2 * j + 1)
-    banded, numeric = len(layout.offsets) > 3, isinstance(ring, NUMERIC)
+    banded, numeric = len(layout.offsets) > 3, ring is not ring_of(layout)
 
     def line(d: int, a: Scalar) -> list[Scalar]:
         return [a.parent().zero(), a] if d == UPPER else [a]

@@ -43,7 +43,6 @@ from ..rings.growth import nbytes
 from ..rings.principal import associates, principal
 from ..rings.reductions import Reduction, has_reductions
 from ..rings.structure import (
-    NUMERIC,
     Ring,
     Scalar,
     is_boolean,
@@ -55,7 +54,7 @@ from ..rings.structure import (
 )
 from ..rings.units import unit_inverse
 from .blocks import narrow_strands
-from .rank import modulo_random_prime
+from .rank import modulo_random_prime, rank
 
 _MODULAR = "polynomials over a finite field do not swell"
 
@@ -250,13 +249,10 @@ def invariant_factors(layout: SageLayout) -> Counts[Scalar]:
     return _eliminated(layout, tools)
 
 
-def elementary_divisors(layout: SageLayout, rank: Callable[[], int]) -> Counts[Scalar]:
-    """Return the invariant factors with their counts. Over a field they follow from ``rank()``."""
-    ring = ring_of(layout)
-    if isinstance(ring, NUMERIC):
-        raise NotImplementedError(f"invariant factors need an exact ring, not {ring}; use rank()")
-    if not is_field(ring):
+def elementary_divisors(layout: SageLayout) -> Counts[Scalar]:
+    """Return the invariant factors with their counts. Over a field they follow from the rank."""
+    if not is_field(ring_of(layout)):
         return invariant_factors(layout)
-    ones = int(rank())
+    ones = rank(layout)
     counts = (layout.one, ones), (layout.zero, layout.n - ones)
     return [(d, count) for d, count in counts if count]

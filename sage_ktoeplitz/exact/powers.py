@@ -53,8 +53,8 @@ from ..limits import (
     require_work,
 )
 from ..rings.growth import TRUSTED_BYTES, Growth
-from ..rings.numbers import is_finite_number
-from ..rings.structure import DOUBLES, NUMERIC, Entries, Ring, Scalar, is_field, is_finite
+from ..rings.numbers import kind_of
+from ..rings.structure import NUMERIC, Entries, Ring, Scalar, is_field
 from ..rings.units import known_inverse, ring_of_fractions
 from ..rings.words import fits_words
 from .blocks import diagonal_blocks, narrow_strands
@@ -369,11 +369,12 @@ def _squaring_steps(layout: SageLayout, e: int) -> int:
     ring, products = ring_of(layout), layout.n**3 * e.bit_length()
     if not _is_compiled(ring):
         return products * ELEMENT_STEPS
-    in_words = fits_words(ring) or isinstance(ring, DOUBLES)
+    in_words = fits_words(ring) or kind_of(ring).dtype is not object
     return tuning.SQUARING_SETUP + (products // ELEMENT_STEPS if in_words else products)
 
 
-def _overflow(ring: Ring) -> OverflowError:
+def overflow(ring: Ring) -> OverflowError:
+    """Return the error for a power beyond the range of floats."""
     return OverflowError(f"the power is beyond the range of {ring}; use a ball field such as RBF")
 
 
@@ -408,7 +409,7 @@ def diagonals(layout: SageLayout, e: int) -> Iterator[tuple[Iterator[tuple[int, 
         entries = read(rows, columns)
         if entries.dtype != object:
             if not np.isfinite(entries).all():
-                raise _overflow(ring)
+                raise overflow(ring)
             rows, columns, entries = (x[entries != 0] for x in (rows, columns, entries))
         yield zip(rows.tolist(), columns.tolist(), strict=True), entries.tolist()
 
@@ -426,13 +427,13 @@ def squared(matrix: Any, e: int) -> Any:
 
     def watch(power: Any) -> None:
         """The diagonal shows the growth of every block, and the outer rows that of a triangle."""
-        if not (is_finite(ring) or isinstance(ring, NUMERIC)):
+        if not kind_of(ring).bounded:
             size = growth.look([*power.diagonal(), *power.row(0), *power.row(n - 1)])
             trusted = size > TRUSTED_BYTES and growth.is_settled()
             require((growth.forecast() if trusted else size) * n // 3, "the power", CHEAPER)
 
     with np.errstate(all="ignore"):  # An overflow is reported below.
         result = square_and_multiply(matrix, e, mul, watch)
-    if isinstance(ring, NUMERIC) and not all(map(is_finite_number, result.list())):
-        raise _overflow(ring)
+    if not kind_of(ring).are_finite(x for row in result for x in row):
+        raise overflow(ring)
     return result

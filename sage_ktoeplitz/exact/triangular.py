@@ -24,8 +24,6 @@ from ..rings.attempts import UNSUPPORTED, require_main_thread
 from ..rings.numbers import as_number, is_real, real_part
 from ..rings.structure import (
     COMPLEX,
-    DOUBLES,
-    NUMERIC,
     Ring,
     Scalar,
     fraction_field,
@@ -164,14 +162,15 @@ class Factors(Generic[E]):
         return [known[i][i] for i in range(len(self.pivots))]
 
 
-def _not_definite() -> ValueError:
+def not_definite() -> ValueError:
+    """Return the error for a matrix with no Cholesky factor."""
     return ValueError("matrix is not positive definite")
 
 
 def _rows_over_field(layout: SageLayout, what: str) -> tuple[Ring, Rows]:
     """Return the field of fractions, and the nonzero entries of each row in it."""
     ring = ring_of(layout)
-    if (field := ring if isinstance(ring, NUMERIC) else fraction_field(ring)) is None:
+    if (field := fraction_field(ring)) is None:
         raise TypeError(f"base ring of the matrix needs a field of fractions, not {ring}")
     count = layout.n * len(layout.offsets) * (2 if layout.cyclic else 1)
     numbers = CDF.has_coerce_map_from(layout.zero.parent())
@@ -183,30 +182,36 @@ def _rows_over_field(layout: SageLayout, what: str) -> tuple[Ring, Rows]:
 
 
 def _positive(x: Scalar) -> Scalar:
-    """Return a pivot, without the imaginary part that rounding gives it, if it is positive."""
-    ring = x.parent()
-    if is_symbolic(ring) and x.variables():  # As in Sage, it is positive unless known not to be.
+    """Return a pivot, if it is positive."""
+    if (
+        is_symbolic(x.parent()) and x.variables()
+    ):  # As in Sage, it is positive unless known not to be.
         if x <= 0:
-            raise _not_definite()
+            raise not_definite()
         return x
     value = real_part(as_number(x))
     if value > 0:
-        return ring(value) if isinstance(ring, NUMERIC) else x
+        return x
     if not value <= 0:
         raise NotImplementedError(
             f"cannot decide whether the matrix is positive definite: a pivot is {value}"
         )
-    raise _not_definite()
+    raise not_definite()
 
 
-def cholesky(layout: SageLayout) -> tuple[Ring, Rows]:
-    """Return a ring that holds the square roots, and the rows of a Hermitian matrix's factor."""
+def cholesky(layout: SageLayout, inexact: bool = False) -> tuple[Ring, Rows]:
+    """
+    Return a ring that holds the square roots, and the rows of a Hermitian matrix's factor.
+
+    ``inexact`` numbers have their roots, and rounding gives a pivot an imaginary part to drop.
+    """
     field, rows = _rows_over_field(layout, "the factor")
     if not all(i in row for i, row in enumerate(rows)):
-        raise _not_definite()
-    real = isinstance(field, NUMERIC) and not isinstance(field, COMPLEX)
-    columns, pivots = _ldl(rows, (lambda x: x) if real else methodcaller("conjugate"), _positive)
-    if not (isinstance(field, NUMERIC) or is_symbolic(field) or all(x.is_square() for x in pivots)):
+        raise not_definite()
+    real = inexact and not isinstance(field, COMPLEX)
+    conjugate = (lambda x: x) if real else methodcaller("conjugate")
+    columns, pivots = _ldl(rows, conjugate, lambda x: _positive(field(x.real()) if inexact else x))
+    if not (inexact or is_symbolic(field) or all(x.is_square() for x in pivots)):
         require_main_thread("a Cholesky factor with algebraic entries")
         real = all(is_real(as_number(x)) for column in columns for x in column.values())
         field = AA if real else QQbar
@@ -218,11 +223,8 @@ def cholesky(layout: SageLayout) -> tuple[Ring, Rows]:
     return field, result
 
 
-def _pivoting(field: Ring, pivot: str | None) -> Callable[[Sequence[Any]], int]:
-    """Return the rule of Sage's own matrix for choosing a pivot: in doubles that is LAPACK's."""
-    size: Callable[[Any], Any] = abs
-    if isinstance(field, DOUBLES):
-        size = lambda x: abs(x.real()) + abs(x.imag())  # noqa: E731
+def _pivoting(field: Ring, pivot: str | None, size: Any) -> Callable[[Sequence[Any]], int]:
+    """Return the rule of Sage's own matrix for choosing a pivot."""
     sample = field.an_element()
     try:
         abs(sample)
@@ -237,11 +239,16 @@ def _pivoting(field: Ring, pivot: str | None) -> Callable[[Sequence[Any]], int]:
     return lambda column: max(range(len(column)), key=lambda i: size(column[i]))
 
 
-def lu(layout: SageLayout, pivot: str | None) -> tuple[Ring, list[int], Rows, Rows]:
+def lu(
+    layout: SageLayout, pivot: str | None, size: Any = abs
+) -> tuple[Ring, list[int], Rows, Rows]:
     """Return the field, the order of the rows, and the rows of L below its diagonal and of U."""
-    ring = ring_of(layout)
-    if not (ring.is_exact() or isinstance(ring, DOUBLES)):
-        advice = "; change_ring(CDF) or change_ring(RDF) gives doubles" * isinstance(ring, NUMERIC)
-        raise TypeError(f"base ring of the matrix must be exact, not {ring}{advice}")
     field, rows = _rows_over_field(layout, "the factors")
-    return field, *_lu(layout, rows, _pivoting(field, pivot))
+    return field, *_lu(layout, rows, _pivoting(field, pivot, size))
+
+
+def exact_lu(layout: SageLayout, pivot: str | None, advice: str = "") -> Any:
+    """Return :func:`lu` over an exact ring. Sage takes no other, but for doubles."""
+    if not (ring := ring_of(layout)).is_exact():
+        raise TypeError(f"base ring of the matrix must be exact, not {ring}{advice}")
+    return lu(layout, pivot)

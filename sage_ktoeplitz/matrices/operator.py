@@ -11,6 +11,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.real_double import RDF
 from sage.structure.sage_object import SageObject
 
+from ..backends import backend_for
 from ..evaluation.layouts import finite, over
 from ..evaluation.powering import powering_for
 from ..exact import continued_fractions
@@ -405,7 +406,8 @@ class PeriodicOperator(SageObject):
             sage: (p * M^2 + q * M + r).valuation()
             20
         """
-        return continued_fractions.moment_equation(self._chain("moment_equation()"), var)
+        J, exactly = self._chain("moment_equation()"), backend_for(self.base_ring()).exactly
+        return continued_fractions.moment_equation(J, var, exactly)
 
     def green_formula(self, z: Any, i: Any = 0, j: Any = None) -> Scalar:
         """

@@ -5,7 +5,7 @@ A long period stays in its array, and becomes Sage's elements only when one is a
 keeps it there, and the drivers read it as whole diagonals or in LAPACK's storage.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial, wraps
 from itertools import chain
 from typing import Any, TypeAlias, TypeVar
@@ -15,17 +15,15 @@ from sage.matrix.matrix_space import MatrixSpace
 from sage.modules.free_module_element import vector
 from sage.modules.vector_double_dense import Vector_double_dense
 from sage.rings.complex_double import CDF
-from sage.rings.integer_ring import ZZ
-from sage.rings.rational_field import QQ
 from sage.rings.real_double import RDF
 
 from .. import tuning
-from ..evaluation.layouts import S, filled_offsets, over, ring_of
+from ..evaluation.layouts import S, filled_offsets, over, require_finite, ring_of
 from ..evaluation.powering import powering_for
 from ..layout import entrywise
 from ..layout.layout import Layout, once_each
-from ..rings.numbers import as_number, is_finite_number, is_real, real_part
-from ..rings.structure import COMPLEX, FLOATS, NUMERIC, Ring, Scalar
+from ..rings.numbers import as_number, is_real, kind_of, real_part
+from ..rings.structure import COMPLEX, Entries, Ring, Scalar, has_plain_numbers
 
 Array: TypeAlias = Any
 
@@ -160,7 +158,7 @@ def _rounded(values: Sequence[Any], ring: Ring) -> Array:
     if isinstance(values, PackedDoubles):
         return values.array
     try:
-        if isinstance(ring, FLOATS) or ring is ZZ or ring is QQ:
+        if has_plain_numbers(ring):
             result = np.fromiter(map(double_type(ring), values), double_type(ring), len(values))
         elif all(map(is_real, numbers := list(map(as_number, values)))):
             result = np.array([float(RDF(real_part(x))) for x in numbers], double_type(ring))
@@ -296,17 +294,13 @@ def _elementwise(
     ring: Ring, on_arrays: Callable[..., Array], on_entries: Callable[..., Scalar], *lines: Any
 ) -> Sequence[Scalar]:
     """Apply a function along sequences, which stay in arrays if they are. No float may overflow."""
-    result: Sequence[Scalar]
-    if all(isinstance(line, PackedDoubles) for line in lines):
-        with np.errstate(all="ignore"):
-            result = PackedDoubles(array := on_arrays(*(line.array for line in lines)))
-        finite = all_finite(array)
-    else:
-        result = tuple(map(on_entries, *lines))
-        finite = not isinstance(ring, NUMERIC) or all(map(is_finite_number, result))
-    if not finite:
-        raise OverflowError(f"an entry overflows {ring}")
-    return result
+    if not all(isinstance(line, PackedDoubles) for line in lines):
+        require_finite(ring, result := tuple(map(on_entries, *lines)))
+        return result
+    with np.errstate(all="ignore"):
+        doubles = PackedDoubles(on_arrays(*(line.array for line in lines)))
+    require_finite(ring, () if all_finite(doubles.array) else doubles)
+    return doubles
 
 
 def mapped(layout: S, on_arrays: Callable[[Array], Array], on_entries: Callable[[Any], Any]) -> S:
@@ -352,3 +346,23 @@ def to_sage(array: Array) -> Any:
     if array.size:
         result._replace_self_with_numpy(np.ascontiguousarray(array))
     return result
+
+
+def elements_array(ring: Ring, shape: Any, values: Iterable[Scalar] | None = None) -> Array:
+    """Return some elements, or zeros, in an array: of doubles if they are such, else of objects."""
+    dtype = kind_of(ring).dtype
+    if values is None:
+        return np.full(shape, ring.zero(), dtype)
+    return np.fromiter(values if dtype is object else map(dtype, values), dtype).reshape(shape)
+
+
+def array_entries(array: Array) -> Entries:
+    """Return the elements in an :func:`elements_array`."""
+    return array.tolist() if array.dtype == object else PackedDoubles(array)
+
+
+def array_matrix(ring: Ring, array: Array) -> Any:
+    """Return an :func:`elements_array` of two dimensions as a dense matrix."""
+    if array.dtype == object:
+        return MatrixSpace(ring, *array.shape)(array.ravel().tolist())
+    return to_sage(array)

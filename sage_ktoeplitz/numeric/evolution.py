@@ -41,7 +41,7 @@ from sage.rings.real_arb import RBF
 from sage.rings.real_mpfr import RealField
 
 from .. import tuning
-from ..evaluation.certified import Certifier, is_accurate, undecided
+from ..evaluation.certified import Certifier, is_accurate
 from ..evaluation.ladder import climb, precisions
 from ..evaluation.layouts import SageLayout, ring_of
 from ..evaluation.series import series_for
@@ -61,6 +61,7 @@ from ..rings.numbers import (
     parts,
     round_ball,
     to_ball,
+    undecided,
     underflows,
 )
 from ..rings.structure import Scalar, is_surely_zero

@@ -22,7 +22,7 @@ from sage.rings.complex_mpfr import ComplexField
 from sage.rings.real_mpfr import RealField
 
 from .. import tuning
-from ..evaluation.certified import Certifier, is_accurate, undecided
+from ..evaluation.certified import Certifier, loose_among
 from ..evaluation.ladder import climb, precisions
 from ..evaluation.layouts import SageLayout, over, ring_of
 from ..evaluation.powering import powering_for
@@ -36,12 +36,14 @@ from ..rings.numbers import (
     ball_field,
     has_width,
     is_finite_number,
+    kind_of,
     round_ball,
     round_number,
     to_ball,
+    undecided,
     underflows,
 )
-from ..rings.structure import COMPLEX, ENCLOSURES, Ring, Scalar
+from ..rings.structure import COMPLEX, Ring, Scalar
 from .arrays import Array, PackedDoubles, to_sage
 from .rounded import warn
 from .systems import linear
@@ -77,11 +79,7 @@ def settled(balls: Sequence[Scalar], bits: int, ring: Ring, together: bool) -> b
     if together and balls:
         top = max(x.below_abs().mid() for x in balls)
         balls = [x for x in balls if abs(x - x.squash()).above_abs().mid() > top >> bits]
-    return all(is_accurate(x, bits) or underflows(x, ring) for x in balls)
-
-
-def _overflow(ring: Ring) -> OverflowError:
-    return OverflowError(f"the power is beyond the range of {ring}; use a ball field such as RBF")
+    return not loose_among(balls, ring, bits)
 
 
 # Values in balls
@@ -112,9 +110,11 @@ def _sharp(
     for balls in _enclosures(layout, formula, e, bits, numbers):
         if settled(balls, bits, ring, bool(numbers)):
             return balls
-    if isinstance(ring, ENCLOSURES) and all(map(is_finite_number, balls)):
-        return balls
-    raise undecided(min(balls, key=lambda x: x.accuracy()), "the power")
+    worst = min(balls, key=lambda x: x.accuracy())
+    if not all(map(is_finite_number, balls)):
+        raise undecided(worst, "the power")
+    kind_of(ring).make_do(worst, "the power")
+    return balls
 
 
 def _wide(
@@ -188,7 +188,7 @@ def _walked(layout: SageLayout, e: int, vector: Iterable[Scalar]) -> Array | Non
     with np.errstate(all="ignore"):
         first, second = walker.last(v), walker.last(factor * v)
         if not abs(first).max() < np.inf and _walked(layout, e // 2, v) is not None:
-            raise _overflow(ring)
+            raise powers.overflow(ring)
         passed = first.any() and agree(factor * first, second, ring.precision())
     return first if passed or not v.any() else None
 
@@ -292,7 +292,7 @@ def double_dense(layout: SageLayout, base: Any, e: int) -> Any:
     with np.errstate(all="ignore"):
         result = square_and_multiply(array, exponent, np.matmul)
         if not np.isfinite(result).all():
-            raise _overflow(ring_of(layout))
+            raise powers.overflow(ring_of(layout))
         passed = agree(result, square_and_multiply(jittered(array), exponent, np.matmul))
     if passed and (abs(e) <= TAME or not result.any()):
         return to_sage(result)

@@ -22,12 +22,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, cached_property, partial
 from inspect import currentframe
+from itertools import islice
 from math import frexp, inf, prod
 from operator import methodcaller
 from typing import Any, NamedTuple
 
 import numpy as np
-from sage.matrix.matrix_space import MatrixSpace
 from sage.rings.complex_arb import CBF
 from sage.rings.complex_double import CDF
 from sage.rings.integer_ring import ZZ
@@ -37,7 +37,7 @@ from sage.rings.real_double import RDF
 from sage.rings.real_mpfr import RR
 
 from .. import tuning
-from ..evaluation.certified import Certifier, Formula, is_accurate, required, tightest, undecided
+from ..evaluation.certified import Certifier, Formula, is_accurate, loose_among, required, tightest
 from ..evaluation.layouts import SageChain, SageLayout, exact_layout, ring_of
 from ..evaluation.values import DET, singular
 from ..exact import charpoly as exact_charpoly
@@ -50,19 +50,35 @@ from ..layout.layout import Layout
 from ..layout.reshaping import Strands, holding, interleaved, spacing
 from ..limits import ONE_ENTRY, require_items
 from ..rings.covers import polynomial_ring
-from ..rings.numbers import GUARD_BITS, parts, round_ball, round_number, to_ball, underflows
+from ..rings.numbers import (
+    GUARD_BITS,
+    kind_of,
+    parts,
+    round_ball,
+    round_number,
+    to_ball,
+    undecided,
+    underflows,
+)
 from ..rings.structure import (
     COMPLEX,
     DOUBLES,
-    ENCLOSURES,
     FLOATS,
-    NUMERIC,
     Entries,
     Ring,
     Scalar,
 )
 from ..rings.words import collector_paused
-from .arrays import Array, Doubles, PackedDoubles, double_type, in_doubles, kept, to_sage
+from .arrays import (
+    Array,
+    Doubles,
+    array_entries,
+    array_matrix,
+    double_type,
+    elements_array,
+    in_doubles,
+    kept,
+)
 from .counts.inertia import BandSpectrum, dilation, norm_bound
 from .error_free import NORMAL, PROVED, Wide, magnitude, quiet, without_noise
 from .systems import fronts, running_errors
@@ -166,7 +182,7 @@ class _ByElimination:
     @cached_property
     def _perturbation(self) -> _Perturbation | None:
         """The bounds for wide entries, unless the matrix may be singular for all that they show."""
-        middle, distance = self.band.midpoints()
+        middle, distance = self.band.midpoints(), self.band.spread()
         floor = int(distance.log2().floor()) if distance else None
         least = RBF(BandSpectrum(dilation(middle)).eigenvalue(middle.n, 5, floor)) * 7 / 8
         if not least > 2 * (error := RBF(distance)):
@@ -318,54 +334,31 @@ def _settled(
     """
     Return the first balls that each fix a float of the ring, or are negligible beside the rest.
 
-    The kernel of an invertible matrix finds the exact zeros. For a ring of enclosures any ball is
-    an answer, so one more attempt is all that is made.
+    The kernel of an invertible matrix finds the exact zeros.
     """
-    bits, encloses = ring.precision() + GUARD_BITS, isinstance(ring, ENCLOSURES)
-
-    def loose_among(balls: Balls) -> list[Scalar]:
-        return [x for x in _distinct(balls) if not (is_accurate(x, bits) or underflows(x, ring))]
+    bits, kind = ring.precision() + GUARD_BITS, kind_of(ring)
 
     images: Balls | None = None
-    for attempt, balls in enumerate(attempts):
-        loose = loose_among(balls)
+    for attempt, balls in enumerate(islice(attempts, kind.patience)):
+        loose = loose_among(_distinct(balls), ring)
         if attempt and kernel and images is None and any(x.contains_zero() for x in loose):
             images = kernel.band.residues(question.reading, *numbers, reach=question.reach) or []
         if images:
             zero = balls[0].parent().zero()
             balls = [x if image else zero for x, image in zip(balls, images, strict=True)]
-            loose = loose_among(balls)
-        if not loose or (encloses and attempt):
+            loose = loose_among(_distinct(balls), ring)
+        if not loose:
             return balls
         if sum(map(abs, loose)) * (len(balls) << bits + _NEGLIGIBLE_BITS) < sum(map(abs, balls)):
             return balls
-    if encloses:
-        return balls
-    raise undecided(loose[0], "an entry")
-
-
-def _array(ring: Ring, shape: Any, values: Iterable[Scalar] | None = None) -> Array:
-    """Return some elements, or zeros, in an array: of doubles if they are such, else of objects."""
-    kind = double_type(ring) if isinstance(ring, DOUBLES) else object
-    if values is None:
-        return np.full(shape, ring.zero(), kind)
-    return np.fromiter(values if kind is object else map(kind, values), kind).reshape(shape)
-
-
-def _entries(array: Array) -> Entries:
-    return array.tolist() if array.dtype == object else PackedDoubles(array)
-
-
-def _matrix(ring: Ring, array: Array) -> Scalar:
-    if array.dtype == object:
-        return MatrixSpace(ring, len(array))(array.ravel().tolist())
-    return to_sage(array)
+    kind.make_do(loose[0], "an entry")
+    return balls
 
 
 def _rounded(balls: Balls, ring: Ring) -> Array:
     what = "the entry" if len(balls) == 1 else "an entry"
     values = {id(x): round_ball(x, ring, what) for x in _distinct(balls)}
-    return _array(ring, -1, map(values.__getitem__, map(id, balls)))
+    return elements_array(ring, -1, map(values.__getitem__, map(id, balls)))
 
 
 def _in_balls(kernel: _ByElimination, question: _Question, ring: Ring, *numbers: Scalar) -> Array:
@@ -447,7 +440,7 @@ def proved(values: Wide | None, ring: Ring, what: str = "an entry") -> Array | N
             return None
         mantissas, two = without_noise(values.high, values.radius) + 0.0, ring(2)
         pairs = zip(mantissas.tolist(), values.exponent.tolist(), strict=True)
-        return _array(ring, -1, (ring(x) * two**e for x, e in pairs))
+        return elements_array(ring, -1, (ring(x) * two**e for x, e in pairs))
     if (array := values.rounded()) is None:
         return None
     for i in np.flatnonzero(~np.isfinite(array)).tolist():
@@ -511,10 +504,9 @@ def _has_modulus_one(layout: SageLayout) -> bool:
     return bool(images[0] and images[1] and images[0][0] * images[1][0] == 1)
 
 
-def slogdet(layout: SageLayout) -> tuple[Scalar, Scalar]:
+def slogdet(layout: SageLayout, ring: Ring | None = None) -> tuple[Scalar, Scalar]:
     """Return the determinant's sign or phase, and the logarithm of its absolute value."""
-    if not isinstance(ring := ring_of(layout), NUMERIC):
-        ring = RDF if Certifier(layout).real else CDF
+    ring = ring or ring_of(layout)
     real, bits = ring.zero().real().parent(), ring.precision() + GUARD_BITS
     has_modulus_one = cache(partial(_has_modulus_one, layout))
     for attempt, ball in enumerate(_dets(layout, bits)):
@@ -523,22 +515,25 @@ def slogdet(layout: SageLayout) -> tuple[Scalar, Scalar]:
         logarithm = abs(ball).log()
         if attempt and logarithm.contains_zero() and is_accurate(ball, bits) and has_modulus_one():
             logarithm = RBF.zero()
-        settled = is_accurate(logarithm, bits) or underflows(logarithm, real)
-        if settled and is_accurate(ball, bits):
+        if not loose_among([logarithm], real) and is_accurate(ball, bits):
             break
     else:
-        if ball.contains_zero() or not isinstance(ring, ENCLOSURES):
-            raise undecided(ball, "the logarithm of the determinant")
+        kind_of(ring).make_do(_decided(ball), "the logarithm of the determinant")
     is_complex = isinstance(ball.parent(), COMPLEX)
     sign = ball / abs(ball) if is_complex else ball.parent()(1 if ball > 0 else -1)
     return round_ball(sign, ring), round_ball(logarithm, real, "the logarithm")
+
+
+def exact_slogdet(layout: SageLayout) -> tuple[Scalar, Scalar]:
+    """Return :func:`slogdet` of exact numbers, in doubles."""
+    return slogdet(layout, RDF if Certifier(layout).real else CDF)
 
 
 def leading_minors(layout: SageLayout) -> Entries:
     """Return the minors of the open matrix on the first 0 to ``n`` sites."""
     ring, values = ring_of(layout), by_arrays(running_errors.leading_minors, layout, layout.n)
     if (found := proved(values, ring, "a minor")) is not None:
-        return _entries(found)
+        return array_entries(found)
     certifier, bits = Certifier(layout), ring.precision() + GUARD_BITS
     balls = certifier.evaluate(methodcaller("leading_minors"), 2 * certifier.precision(bits))
     tight = (
@@ -581,7 +576,7 @@ def _strand_column(kernel: _ByElimination, j: int, ring: Ring) -> Array:
 def _strand_diagonal(layout: SageLayout, offset: int, ring: Ring) -> Array:
     if abs(offset) >= layout.n:
         _require_others(layout, None)
-        return _array(ring, 0)
+        return elements_array(ring, 0)
     if offset:
         start = max(-offset, 0), max(offset, 0), layout.n - abs(offset)
         values = by_arrays(running_errors.inverse_entries, layout, layout.n, *start)
@@ -603,10 +598,10 @@ def _strand_inverse(layout: SageLayout, ring: Ring) -> Array:
     few = n < tuning.FEW_BALLS
     if not found and period == n and (few or not by_arrays(running_errors.det, layout, n)):
         return _in_balls(_kernel(layout), _transposed_whole(n), ring).reshape(n, n).T
-    array, doubtful = found or (_array(ring, (n, n)), np.ones((n, n), bool))
+    array, doubtful = found or (elements_array(ring, (n, n)), np.ones((n, n), bool))
     if found and not isinstance(ring, DOUBLES):
         doubtful |= magnitude(array) < NORMAL
-        array = _array(ring, (n, n), map(ring, array.ravel().tolist()))
+        array = elements_array(ring, (n, n), map(ring, array.ravel().tolist()))
     column = cache(partial(_strand_column, _kernel(layout), ring=ring))
     for j in np.flatnonzero(doubtful.any(axis=0)).tolist():
         rows = np.flatnonzero(doubtful[:, j]).tolist()  # An entry alone takes O(log n).
@@ -627,7 +622,11 @@ def inverse_entry(layout: SageLayout, i: int, j: int, ring: Ring | None = None) 
     """Return an entry of the inverse. Between two strands it is zero."""
     ring, step = ring or ring_of(layout), spacing(pieces := split(layout))
     _require_others(layout, strand := None if (i - j) % step else holding(pieces, i))
-    return _entries(_strand_entry(strand, i // step, j // step, ring))[0] if strand else ring.zero()
+    return (
+        array_entries(_strand_entry(strand, i // step, j // step, ring))[0]
+        if strand
+        else ring.zero()
+    )
 
 
 def inverse_column(layout: SageLayout, j: int) -> Entries:
@@ -635,33 +634,33 @@ def inverse_column(layout: SageLayout, j: int) -> Entries:
     require_items(layout.n, "the vector", ONE_ENTRY)
     ring, step = ring_of(layout), spacing(pieces := split(layout))
     _require_others(layout, strand := holding(pieces, j))
-    result = _array(ring, layout.n)
+    result = elements_array(ring, layout.n)
     result[j % step :: step] = _strand_column(_kernel(strand), j // step, ring)
-    return _entries(result)
+    return array_entries(result)
 
 
 def inverse_diagonal(layout: SageLayout, offset: int = 0, ring: Ring | None = None) -> Entries:
     """Return a diagonal of the inverse."""
     require_items(layout.n, "the vector", ONE_ENTRY)
     ring, step = ring or ring_of(layout), spacing(split(layout))
-    result = _array(ring, max(layout.n - abs(offset), 0))
+    result = elements_array(ring, max(layout.n - abs(offset), 0))
     if offset % step:
         _require_others(layout, None)
-        return _entries(result)
-    return _entries(woven(layout, lambda x: _strand_diagonal(x, offset // step, ring), result))
+        return array_entries(result)
+    return array_entries(woven(layout, lambda x: _strand_diagonal(x, offset // step, ring), result))
 
 
 def inverse_matrix(layout: SageLayout) -> Scalar:
     """Return the inverse as a dense matrix."""
     ring, step = ring_of(layout), spacing(pieces := split(layout))
     if step == 1:
-        return _matrix(ring, _strand_inverse(layout, ring))
-    result = _array(ring, (layout.n, layout.n))
+        return array_matrix(ring, _strand_inverse(layout, ring))
+    result = elements_array(ring, (layout.n, layout.n))
     for strand, rows in pieces:
         values = _strand_inverse(strand, ring)
         for first in rows:
             result[first::step, first::step] = values
-    return _matrix(ring, result)
+    return array_matrix(ring, result)
 
 
 def solve(
@@ -680,7 +679,7 @@ def solve(
             lambda root, *v: fronts.solve(root, v),
             strand.n,
         )
-        return [_entries(_in_balls(kernel(strand), question, ring, *v)) for v in rights]
+        return [array_entries(_in_balls(kernel(strand), question, ring, *v)) for v in rights]
 
     return ring, [interleaved(split(layout), on_strand, column) for column in columns]
 
@@ -695,7 +694,7 @@ def adjugate_matrix(layout: SageLayout) -> Scalar:
     """Return the adjugate as a dense matrix."""
     ring, n = ring_of(layout), layout.n
     balls = _kernel(layout).adjugate(_transposed_whole(n), ring)
-    return _matrix(ring, _rounded(balls, ring).reshape(n, n).T)
+    return array_matrix(ring, _rounded(balls, ring).reshape(n, n).T)
 
 
 # By exact arithmetic
@@ -705,7 +704,12 @@ def on_exact_values(
     algorithm: Callable[..., Scalar], layout: SageLayout, *arguments: Any
 ) -> Scalar:
     """Return one value of an exact algorithm."""
-    return round_number(algorithm(exact_layout(layout)[0], *arguments), ring_of(layout))
+    return exactly_rounded(layout, lambda exact: [algorithm(exact, *arguments)])[0]
+
+
+def exactly_rounded(layout: SageLayout, formula: Callable[[Any], Entries]) -> list[Scalar]:
+    """Return the values of an exact algorithm, each rounded once."""
+    return [round_number(x, ring_of(layout)) for x in formula(exact_layout(layout)[0])]
 
 
 def _check_range(layout: SageLayout) -> None:
@@ -724,8 +728,7 @@ def _check_range(layout: SageLayout) -> None:
 def coefficients(layout: SageChain, algorithm: str | None = None) -> list[Scalar]:
     """Return the coefficients of the characteristic polynomial."""
     _check_range(layout)
-    exact = exact_charpoly.coefficients(exact_layout(layout)[0], algorithm)
-    return [round_number(c, ring_of(layout)) for c in exact]
+    return exactly_rounded(layout, partial(exact_charpoly.coefficients, algorithm=algorithm))
 
 
 def charpoly(layout: SageChain, var: str, algorithm: str | None = None) -> Scalar:

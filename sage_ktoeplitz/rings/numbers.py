@@ -1,7 +1,16 @@
-"""Real and complex numbers of any Sage type: their exact values, balls, and rounding."""
+"""
+Real and complex numbers of any Sage type: their exact values, balls, and rounding.
 
+There are four kinds of ring. Most compute for themselves. Intervals and balls enclose their
+results, floats round them, and doubles are floats that NumPy can hold. :func:`kind_of` tells which
+a ring is, and its :class:`Kind` does all that differs for one element. ``backends.py`` has what
+differs for a matrix.
+"""
+
+from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from functools import cache
+from typing import Any
 
 from sage.rings import abc
 from sage.rings.complex_arb import CBF, ComplexBallField
@@ -9,7 +18,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 from sage.rings.real_arb import RBF, RealBallField
-from sage.rings.real_mpfr import RealField, mpfr_get_exp_max, mpfr_get_exp_min
+from sage.rings.real_mpfr import RealField, mpfr_get_exp_min
 
 from ..limits import SMALLER, require_work
 from .attempts import attempt, has_pari, offered, require_main_thread
@@ -20,10 +29,13 @@ from .structure import (
     ENCLOSURES,
     FLOATS,
     NUMERIC,
+    Entries,
     Ring,
     Scalar,
+    is_finite,
     is_p_adic,
     is_symbolic,
+    per_ring,
 )
 
 #: What a bit of a float's exact value counts as, in steps, for the many gcds to come.
@@ -63,7 +75,7 @@ def is_finite_number(x: Scalar) -> bool:
 
 def has_width(x: Scalar) -> bool:
     """Return whether a number is an interval or a ball that is more than a point."""
-    return isinstance(x.parent(), ENCLOSURES) and not x.is_exact()
+    return not kind_of(x.parent()).are_points([x])
 
 
 def as_number(x: Scalar) -> Scalar:
@@ -176,46 +188,150 @@ def is_unimodular_float(x: Scalar) -> bool:
 GUARD_BITS = 6
 
 
-@cache
-def _range(double: bool) -> tuple[Scalar, Scalar]:
-    """Return the smallest normal float, and a bound on the largest."""
-    low, high = (-1022, 1024) if double else (mpfr_get_exp_min(), mpfr_get_exp_max())
-    return RBF(2) ** low, RBF(2) ** high
+def undecided(ball: Scalar, what: str) -> NotImplementedError:
+    """Return the error for a value that no enclosure settled."""
+    return NotImplementedError(f"cannot decide {what}: the best enclosure is {CBF(ball)}")
+
+
+class Kind:
+    """A ring that computes for itself: an exact one, or one that keeps track of its own digits."""
+
+    #: NumPy's type for the elements.
+    dtype: type = object
+
+    def __init__(self, ring: Ring) -> None:
+        self.ring = ring
+
+    @property
+    def bounded(self) -> bool:
+        """Whether the elements keep their size, whatever is computed."""
+        return is_finite(self.ring)
+
+    def numbers(self, values: Entries) -> Entries:
+        """Return :func:`as_number` of some elements."""
+        return tuple(map(as_number, values))
+
+    def are_finite(self, values: Iterable[Scalar]) -> bool:
+        """Return whether none of some elements has overflowed."""
+        return True
+
+    def are_points(self, values: Iterable[Scalar]) -> bool:
+        """Return whether none of some elements has a width."""
+        return True
+
+    def from_exact(self, x: Scalar) -> Scalar:
+        """Return a result that was found from the exact values of the entries."""
+        return x
+
+
+class Inexact(Kind, ABC):
+    """Real or complex numbers of some precision. Results reach them as balls."""
+
+    bounded = True
+    #: How many ever tighter balls are worth a look, if not all.
+    patience: int | None = None
+
+    def numbers(self, values: Entries) -> Entries:
+        return values
+
+    def are_finite(self, values: Iterable[Scalar]) -> bool:
+        return all(map(is_finite_number, values))
+
+    def from_exact(self, x: Scalar) -> Scalar:
+        field = ball_field(self.ring.precision() + 64, not isinstance(self.ring, COMPLEX))
+        return round_ball(to_ball(field, x), self.ring)
+
+    @abstractmethod
+    def from_real_ball(self, ball: Scalar, what: str, advice: str) -> Scalar:
+        """Return one part of :func:`round_ball`."""
+
+    @abstractmethod
+    def underflows(self, ball: Scalar) -> bool:
+        """Return whether a nonzero ball lies below the ring's normal floats."""
+
+    @abstractmethod
+    def make_do(self, ball: Scalar, what: str) -> None:
+        """Refuse a ball that has too few bits right, unless it is an answer all the same."""
+
+
+class Enclosures(Inexact):
+    """Intervals and balls. Any ball is a true answer, so one more attempt is all that is made."""
+
+    patience = 2
+
+    def are_points(self, values: Iterable[Scalar]) -> bool:
+        return all(x.is_exact() for x in values)
+
+    def from_real_ball(self, ball: Scalar, what: str, advice: str) -> Scalar:
+        return self.ring.zero().real().parent()(ball)
+
+    def underflows(self, ball: Scalar) -> bool:
+        return False
+
+    def make_do(self, ball: Scalar, what: str) -> None:
+        pass
+
+
+class Floats(Inexact):
+    """MPFR's floats: exact numbers as entries, and rounded as results."""
+
+    _least = RBF(2) ** mpfr_get_exp_min()
+
+    def _overflows(self, value: Scalar) -> bool:
+        return bool(value.is_infinity())
+
+    def from_real_ball(self, ball: Scalar, what: str, advice: str) -> Scalar:
+        if abs(ball) < Floats._least:
+            return RealField(self.ring.precision()).zero()
+        if self._overflows(value := midpoint(ball, self.ring.precision())):
+            digits = (abs(ball).log() / RBF(10).log()).mid().round()
+            raise OverflowError(
+                f"{what} is about 10^{digits}, beyond the range of {self.ring}; {advice}"
+            )
+        return value
+
+    def underflows(self, ball: Scalar) -> bool:
+        return not ball.is_zero() and bool(abs(ball) < self._least)
+
+    def make_do(self, ball: Scalar, what: str) -> None:
+        raise undecided(ball, what)
+
+
+class MachineFloats(Floats):
+    """``RDF`` and ``CDF``, whose range is narrow."""
+
+    _least = RBF(2) ** -1022
+
+    def __init__(self, ring: Ring) -> None:
+        self.ring, self.dtype = ring, complex if isinstance(ring, COMPLEX) else float
+
+    def _overflows(self, value: Scalar) -> bool:
+        return bool(self.ring(value).is_infinity())
+
+
+@per_ring
+def kind_of(ring: Ring) -> Any:
+    """Return the :class:`Kind` of a ring."""
+    if isinstance(ring, DOUBLES):
+        return MachineFloats(ring)
+    if isinstance(ring, FLOATS):
+        return Floats(ring)
+    return Enclosures(ring) if isinstance(ring, ENCLOSURES) else Kind(ring)
 
 
 def underflows(ball: Scalar, ring: Ring) -> bool:
-    """Return whether a nonzero ball lies below the ring's normal floats."""
-    if isinstance(ring, ENCLOSURES) or ball.is_zero():
-        return False
-    return bool(abs(ball) < _range(isinstance(ring, DOUBLES))[0])
-
-
-def _round_real(ball: Scalar, ring: Ring, what: str, advice: str) -> Scalar:
-    if abs(ball) < _range(False)[0]:
-        return RealField(ring.precision()).zero()
-    value = midpoint(ball, ring.precision())
-    if value.is_infinity() or (isinstance(ring, DOUBLES) and ring(value).is_infinity()):
-        digits = (abs(ball).log() / RBF(10).log()).mid().round()
-        raise OverflowError(f"{what} is about 10^{digits}, beyond the range of {ring}; {advice}")
-    return value
+    """Return whether a nonzero ball lies below an inexact ring's normal floats."""
+    return bool(kind_of(ring).underflows(ball))
 
 
 def round_ball(
     ball: Scalar, ring: Ring, what: str = "an entry", advice: str = "use a ball field such as RBF"
 ) -> Scalar:
     """Return the float nearest a ball's midpoint, or an interval or ball that encloses it."""
-    pieces = parts(ball)
-    if not isinstance(ring, COMPLEX):
-        pieces = pieces[:1]
-    if isinstance(ring, ENCLOSURES):
-        real = (
-            ring.base() if isinstance(ring, abc.ComplexBallField) else ring.zero().real().parent()
-        )
-        return ring(*map(real, pieces))
-    return ring(*(_round_real(x, ring, what, advice) for x in pieces))
+    pieces, convert = parts(ball)[: 1 + isinstance(ring, COMPLEX)], kind_of(ring).from_real_ball
+    return ring(*(convert(x, what, advice) for x in pieces))
 
 
 def round_number(x: Scalar, ring: Ring) -> Scalar:
-    """Return an exact number, or a float of higher precision, in an inexact ring."""
-    field = ball_field(ring.precision() + 64, not isinstance(ring, COMPLEX))
-    return round_ball(to_ball(field, x), ring)
+    """Return an exact number, or a float of higher precision, rounded if the ring rounds."""
+    return kind_of(ring).from_exact(x)

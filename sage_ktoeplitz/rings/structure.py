@@ -99,6 +99,11 @@ def has_fast_polynomials(ring: Ring) -> bool:
     return ring is ZZ or ring is QQ or is_modular_or_finite_field(ring)
 
 
+def has_plain_numbers(ring: Ring) -> bool:
+    """Return whether the elements are rationals or floats, which convert and compare at once."""
+    return ring is ZZ or ring is QQ or isinstance(ring, FLOATS)
+
+
 def is_series(ring: Ring) -> bool:
     """Return whether these are truncated series: power, Laurent or Puiseux."""
     return isinstance(ring.zero(), PowerSeries | LaurentSeries | PuiseuxSeries)
@@ -232,7 +237,7 @@ def zero_test(ring: Ring) -> Callable[[Scalar], bool]:
 
     A p-adic number or power series counts as zero when all its known digits are, as in Sage.
     """
-    if ring is ZZ or ring is QQ or is_modular_or_finite_field(ring) or isinstance(ring, FLOATS):
+    if has_plain_numbers(ring) or is_modular_or_finite_field(ring):
         return operator.not_
     if isinstance(ring, ENCLOSURES):
         return _is_zero_enclosure

@@ -30,7 +30,7 @@ from ...evaluation.powering import powering_for
 from ...limits import ELEMENT_BYTES, current_limit, require, require_items
 from ...numeric.arrays import PackedDoubles, packed, tiled, unmasked
 from ...rings.attempts import UNSUPPORTED
-from ...rings.numbers import as_number, is_finite_number, is_unimodular_float
+from ...rings.numbers import as_number, is_finite_number, is_unimodular_float, kind_of
 from ...rings.structure import (
     COMPLEX,
     DOUBLES,
@@ -41,6 +41,7 @@ from ...rings.structure import (
     Ring,
     Scalar,
     claims,
+    has_plain_numbers,
     is_symbolic,
     per_ring,
 )
@@ -180,7 +181,7 @@ def element(ring: Ring, x: Any, name: str) -> Scalar:
         value = ring(given)
     except (*UNSUPPORTED, ArithmeticError) as error:
         raise TypeError(f"{name} = {x!r} does not convert into {ring}") from error
-    if not is_finite_number(value) if isinstance(ring, NUMERIC) else is_endless(value):
+    if not kind_of(ring).are_finite([value]) or is_endless(value):
         raise ValueError(f"{name} must be finite, not {x}")
     return value
 
@@ -280,7 +281,7 @@ def entry_table(entries: Any) -> dict[tuple[int, int], Any]:
 
 def is_plain(ring: Ring) -> bool:
     """Return whether equal elements of a ring are the same in every way, and quick to compare."""
-    return ring is ZZ or ring is QQ or isinstance(ring, (*FLOATS, abc.IntegerModRing))
+    return has_plain_numbers(ring) or isinstance(ring, abc.IntegerModRing)
 
 
 def changed_entries(ring: Ring, table: Mapping[tuple[int, int], Any]) -> dict[tuple[int, int], Any]:

@@ -11,8 +11,8 @@ from sage.rings.integer_ring import ZZ
 
 from ...backends import backend_of
 from ...evaluation.estimates import require_entries
-from ...evaluation.layouts import S, SageLayout, exact_layout
-from ...exact import generalized_inverses, named_algorithms, normal_forms, similarity
+from ...evaluation.layouts import S, SageLayout
+from ...exact import generalized_inverses, named_algorithms, similarity
 from ...exact.charpoly import period_invariants
 from ...exact.fields import required_field
 from ...exact.named_algorithms import check_name
@@ -22,7 +22,7 @@ from ...layout.pattern import Family
 from ...layout.reshaping import principal_block
 from ...limits import require, require_items
 from ...rings.covers import polynomial_ring
-from ...rings.numbers import round_number
+from ...rings.numbers import kind_of
 from ...rings.structure import Scalar, is_domain, is_field, is_finite, is_surely_zero
 from ...rings.words import collector_paused
 from ..base import StructuredMatrix
@@ -370,14 +370,12 @@ class InvariantMethods(StructuredMatrix):
         """
         self._require_three_diagonals("hill_discriminant")
         chain = self._periodic_part("hill_discriminant()")
-        return self._rounded_once(chain, lambda x: period_invariants(x, var)[0])
+        return self._rounded_once(chain, lambda x: period_invariants(x, var)[0], var)
 
-    def _rounded_once(self, layout: S, polynomial: Callable[[S], Any]) -> Any:
+    def _rounded_once(self, layout: S, polynomial: Callable[[S], Any], var: str) -> Any:
         """Return a polynomial made from a layout. Floats enter it at their exact values."""
-        if not self._backend.rounds:
-            return polynomial(layout)
-        exact, ring = polynomial(exact_layout(layout)[0]), self.base_ring()
-        return polynomial_ring(ring, exact.variable_name())([round_number(c, ring) for c in exact])
+        coefficients = self._backend.exactly(layout, lambda x: polynomial(x).list())
+        return polynomial_ring(self.base_ring(), var)(coefficients)
 
     def compact_charpoly(self, var: str = "x") -> CompactCharpoly:
         """
@@ -466,8 +464,7 @@ class InvariantMethods(StructuredMatrix):
             sage: B.elementary_divisor_counts()
             [(1, 500000000000000000), (2, 499999999999999999), (6, 1)]
         """
-        layout = self._layout
-        counts = normal_forms.elementary_divisors(layout, lambda: self._backend.rank(layout))
+        counts = self._backend.elementary_divisors(self._layout)
         return [(divisor, Integer(count)) for divisor, count in counts]
 
     def elementary_divisors(self, algorithm: str | None = None) -> list[Scalar]:
@@ -520,7 +517,9 @@ class InvariantMethods(StructuredMatrix):
         check_name(algorithm, ("linbox", "generic"))
         if proof is not None:
             arguments.flag(proof, "proof")
-        return self._rounded_once(self._layout, partial(similarity.minimal_polynomial, var=var))
+        return self._rounded_once(
+            self._layout, partial(similarity.minimal_polynomial, var=var), var
+        )
 
     minimal_polynomial = minpoly
 
@@ -814,9 +813,7 @@ class InvariantMethods(StructuredMatrix):
         exact, _ = self._backend.exact(layout)
         conjugates = {"exact": False, "exactconj": True}.get(algorithm or "")
         result = generalized_inverses.pseudoinverse(exact, conjugates)
-        if exact is layout:
-            return result
-        return MatrixSpace(ring, layout.n)([round_number(x, ring) for x in result.list()])
+        return result if exact is layout else result.apply_map(kind_of(ring).from_exact, ring)
 
     def pseudoinverse_entry(self, i: Any, j: Any) -> Scalar:
         """

@@ -16,12 +16,11 @@ from sage.structure.element import Matrix, Vector
 from ...backends import backend_for, backend_of
 from ...evaluation.estimates import require_entries
 from ...evaluation.layouts import SageLayout, over
-from ...exact import triangular
 from ...exact.named_algorithms import check_name
 from ...exact.solve import solve_matrix
 from ...exact.triangular import Rows
 from ...limits import ONE_ENTRY, require, require_items
-from ...numeric.arrays import Array, PackedDoubles, double_type, to_sage
+from ...numeric.arrays import Array, double_type, to_sage
 from ...numeric.systems import green, linear
 from ...rings.numbers import to_ball
 from ...rings.structure import ENCLOSURES, Entries, Ring, Scalar
@@ -125,14 +124,6 @@ def _unrounded(z: Any, shape: tuple[int, ...], t: int) -> Scalar:
         return RDF(z) if isinstance(z, float) else CDF(z)
     number = arguments.number(z, "z")
     return to_ball(CBF, number).mid() if isinstance(number.parent(), ENCLOSURES) else number
-
-
-def _lower_triangular(layout: SageLayout, lines: list[PackedDoubles]) -> SageLayout:
-    """Return a layout of the same class with the diagonals at the offsets 0, -1, -2 and so on."""
-    above = [PackedDoubles(np.zeros_like(lines[0].array))] * (layout.upper == 1)  # As in a chain.
-    return type(layout)(
-        layout.n, [lines[0], *above, *lines[:0:-1]], layout.powering, lower=layout.lower
-    )
 
 
 def _frozen(ring: Ring, rows: Rows) -> Any:
@@ -493,9 +484,8 @@ class SystemMethods(StructuredMatrix):
             )
         if not self.is_hermitian():
             raise ValueError("matrix is not Hermitian")
-        if (lines := linear.cholesky_lines(self._layout)) is not None:
-            return self._like(_lower_triangular(self._layout, lines))
-        return _frozen(*triangular.cholesky(self._layout))
+        factor = self._backend.cholesky(self._layout)
+        return _frozen(*factor) if isinstance(factor, tuple) else self._like(factor)
 
     def LU(self, pivot: str | None = None, format: str = "plu") -> Any:
         """
@@ -528,7 +518,7 @@ class SystemMethods(StructuredMatrix):
             raise ValueError(f"pivot strategy must be None, 'partial' or 'nonzero', not {pivot}")
         if format not in ("plu", "compact"):
             raise ValueError(f"format must be 'plu' or 'compact', not {format}")
-        field, order, lower, upper = triangular.lu(self._layout, pivot)
+        field, order, lower, upper = self._backend.lu(self._layout, pivot)
         if format == "compact":
             return tuple(order), _frozen(field, [x | y for x, y in zip(lower, upper, strict=True)])
         one, places = field.one(), sorted(range(len(order)), key=order.__getitem__)

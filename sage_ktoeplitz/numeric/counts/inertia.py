@@ -85,8 +85,7 @@ class BandSpectrum(Spectrum):
         """Weyl's inequality bounds how far the widths of the entries move each eigenvalue."""
         if self.sharp:
             return self, RR.zero()
-        middle, distance = self.certifier.midpoints()
-        return BandSpectrum(middle), distance
+        return BandSpectrum(self.certifier.midpoints()), self.certifier.spread()
 
     def _multiplicity(self, x: Scalar) -> int:
         """Return how often ``x`` is known to be an eigenvalue."""

@@ -34,14 +34,13 @@ from operator import mul
 import numpy as np
 import scipy
 from sage.rings.complex_arb import CBF
-from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.rings.real_arb import RealBallField
 from sage.rings.real_mpfr import RR, RealField
 
 from ... import tuning
 from ...compat import shifted
-from ...evaluation.certified import Certifier, undecided
+from ...evaluation.certified import Certifier
 from ...evaluation.ladder import precisions
 from ...evaluation.layouts import SageChain, at_midpoints, ring_of
 from ...evaluation.powering import powering_for
@@ -51,8 +50,16 @@ from ...formulas.transfer import multiply
 from ...layout.entrywise import common_sites
 from ...layout.layout import COUPLING, DIAGONAL, LOWER, UPPER, Layout
 from ...layout.products import Mat, balanced
-from ...rings.numbers import exact, is_real, real_part, to_ball
-from ...rings.structure import COMPLEX, DOUBLES, ENCLOSURES, FLOATS, Scalar, is_surely_zero, is_zero
+from ...rings.numbers import exact, is_real, real_part, to_ball, undecided
+from ...rings.structure import (
+    COMPLEX,
+    DOUBLES,
+    ENCLOSURES,
+    Scalar,
+    has_plain_numbers,
+    is_surely_zero,
+    is_zero,
+)
 from ..arrays import Array
 from ..eigen.scaled import Scaled
 from ..eigen.twisted import (
@@ -361,7 +368,7 @@ class RealSpectrum(Spectrum):
         #: Whether the period is so long that a walk over all sites, in doubles, beats powering.
         self.walks = tuning.LEAST_PIVOTS <= self.n <= tuning.DOUBLE_PIVOTS * chain.distinct
         #: Whether the entries are rationals or floats, which need no reading, and whether doubles.
-        self._plain = ring is ZZ or ring is QQ or isinstance(ring, FLOATS)
+        self._plain = has_plain_numbers(ring)
         self._doubles = isinstance(ring, DOUBLES)
         self.chain = chain = chain if self._plain else Certifier(chain).chain
         #: Whether ``scaled`` is at hand and has the signs of the entries, to answer for them.
@@ -434,7 +441,7 @@ class RealSpectrum(Spectrum):
         """Weyl's inequality for the symmetrised matrix bounds what the entries' widths move."""
         if self.sharp:
             return self, RR.zero()
-        balls = self.certifier.balls(ring_of(self.chain).precision() + 16)
+        balls = self.certifier.entry_balls()
         balls = balls if self.spans is None else balls.map_sites(_symmetric_site, balls.powering)
         radius = RR(4 * max(x.rad() for x in balls.stored()))
         return RealSpectrum(at_midpoints(balls)), radius

@@ -28,8 +28,9 @@ from ...compat import shifted
 from ...evaluation.layouts import SageLayout, ring_of
 from ...exact.eigenspaces import Triple
 from ...limits import ELEMENT_BYTES, SizeLimitError, require, require_work
-from ...rings.structure import COMPLEX, DOUBLES, Ring, Scalar
-from ..arrays import Array, PackedDoubles, double_type
+from ...rings.numbers import kind_of
+from ...rings.structure import COMPLEX, Ring, Scalar
+from ..arrays import Array, PackedDoubles
 from . import listing, modes, roots
 from .eigenproblem import DEPTH, Eigenproblem
 from .pencils import PencilArrays, chunks, times_power
@@ -293,9 +294,8 @@ def _entries(ring: Ring, vector: Array) -> Any:
     if not isinstance(ring, COMPLEX) and not listing.are_real(vector).all():
         real = listing.elements(RealField(2 * ring.precision()), vector)
         vector = np.array(modes.normalized(real), object)
-    if isinstance(ring, DOUBLES) and vector.dtype != object:
-        kind = double_type(ring)
-        return PackedDoubles(np.asarray(vector if kind is complex else vector.real, kind))
+    if object not in (dtype := kind_of(ring).dtype, vector.dtype):
+        return PackedDoubles(np.asarray(vector if dtype is complex else vector.real, dtype))
     return listing.elements(ring, vector)
 
 

@@ -81,8 +81,8 @@ class Eigenproblem:
         """Return the problem with floats in place of any intervals or balls."""
         if not isinstance(self.ring, ENCLOSURES):
             return self
-        balls = (x.balls(self.ring.precision() + 16) for x in self._certifiers)
-        return Eigenproblem(*map(at_midpoints, balls), precision=self.precision)
+        middle = (at_midpoints(x.entry_balls()) for x in self._certifiers)
+        return Eigenproblem(*middle, precision=self.precision)
 
     def _like(self, *layouts: SageLayout) -> "Eigenproblem":
         return Eigenproblem(*layouts, precision=self.precision, fits=self.fits)

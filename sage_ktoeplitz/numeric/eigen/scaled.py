@@ -19,13 +19,12 @@ from typing import Any
 import numpy as np
 from sage.rings.complex_arb import ComplexBallField
 from sage.rings.integer_ring import ZZ
-from sage.rings.rational_field import QQ
 
 from ...evaluation.certified import Certifier
 from ...evaluation.layouts import SageChain, ring_of
 from ...layout.layout import DIAGONAL, LOWER, UPPER
 from ...rings.numbers import to_ball
-from ...rings.structure import DOUBLES, FLOATS, Scalar
+from ...rings.structure import DOUBLES, FLOATS, Scalar, has_plain_numbers
 from ..arrays import Array, PackedDoubles, double_type, repeated
 from ..error_free import ldexp, magnitude
 
@@ -79,7 +78,7 @@ def _plain_table(layout: SageChain, d: int) -> Array | None:
         patterns = _patterns(layout, d)
         arrays = [x.array if isinstance(x, PackedDoubles) else list(map(kind, x)) for x in patterns]
         return np.concatenate(arrays)
-    if not (ring is ZZ or ring is QQ or isinstance(ring, FLOATS)):
+    if not has_plain_numbers(ring):
         return None
     entries = _slots(layout, d)
     try:

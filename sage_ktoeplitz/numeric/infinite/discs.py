@@ -21,7 +21,7 @@ from sage.rings.complex_arb import ComplexBallField
 from ... import tuning
 from ...evaluation.certified import Certifier
 from ...evaluation.ladder import precisions
-from ...evaluation.layouts import SageChain, at_midpoints, ring_of
+from ...evaluation.layouts import SageChain
 from ...evaluation.powering.growing import TreePowering
 from ...formulas.transfer import multiply
 from ...layout.products import Mat, square_and_multiply
@@ -200,9 +200,7 @@ class Evaluator:
 
     def __init__(self, chain: SageChain) -> None:
         certifier = Certifier(chain)
-        if not certifier.sharp:
-            certifier = Certifier(at_midpoints(certifier.balls(ring_of(chain).precision() + 16)))
-        self.certifier = certifier
+        self.certifier = certifier if certifier.sharp else Certifier(certifier.midpoints())
         #: About how many steps one transfer matrix takes.
         self.sites = chain.distinct + sum(n.bit_length() for _, n in chain.runs(0, chain.n))
 

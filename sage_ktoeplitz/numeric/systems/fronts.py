@@ -31,7 +31,7 @@ from sage.rings.real_mpfr import RR
 from ... import tuning
 from ...evaluation.certified import Certifier
 from ...evaluation.ladder import precisions
-from ...evaluation.layouts import SageLayout, at_midpoints, exact_layout, ring_of
+from ...evaluation.layouts import SageLayout, exact_layout
 from ...exact.rank import band_nullity as nullity
 from ...exact.rank import random_prime
 from ...formulas.powering import Powering
@@ -471,11 +471,10 @@ class BandCertifier(Certifier):
         balls = self.balls(precision, all(map(is_real, numbers)))
         return factored(balls, record, reach, self._eliminated)
 
-    def midpoints(self) -> tuple[SageLayout, Scalar]:
-        """Return the floats at the middle of the entries, and a bound on the distance's norm."""
-        balls = self.balls(ring_of(self.chain).precision() + 16)
-        widest = max(x.rad() for x in balls.stored())
-        return at_midpoints(balls), RR(widest * (len(balls.offsets) + 1))
+    def spread(self) -> Scalar:
+        """Return a bound on the norm of the distance from the midpoints."""
+        balls = self.entry_balls()
+        return RR(max(x.rad() for x in balls.stored()) * (len(balls.offsets) + 1))
 
     @cached_property
     def exact(self) -> SageLayout | None:

@@ -42,9 +42,10 @@ from ...evaluation.layouts import SageLayout, ring_of
 from ...evaluation.powering import powering_for
 from ...exact import triangular
 from ...layout.layout import Layout
+from ...layout.pattern import by_offsets
 from ...layout.reshaping import interleaved, spacing
 from ...limits import ONE_ENTRY, require, require_items
-from ...rings.numbers import as_number, ball_field, to_ball
+from ...rings.numbers import as_number, ball_field, kind_of, to_ball
 from ...rings.structure import COMPLEX, DOUBLES, FLOATS, Entries, Ring, Scalar
 from .. import rounded
 from ..arrays import (
@@ -576,9 +577,7 @@ def _in_floats(layout: SageLayout, columns: Sequence[Entries], ring: Ring) -> li
             if not max(map(abs, error)) <= size * _CHANCE / two ** (bits // 2):
                 return None
     result = solutions if field is ring else [list(map(ring, x)) for x in solutions]
-    if isinstance(ring, DOUBLES) and not all(all_finite(np.array(x, complex)) for x in result):
-        return None
-    return list(result)
+    return list(result) if field is ring or all(map(kind_of(ring).are_finite, result)) else None
 
 
 # The driver
@@ -687,10 +686,10 @@ def times(layout: SageLayout, vector: Entries) -> Entries:
     return PackedDoubles(product(layout, np.asarray(vector, double_type(ring_of(layout)))))
 
 
-def cholesky_lines(layout: SageLayout) -> list[PackedDoubles] | None:
-    """Return the diagonals of Cholesky's factor, if the Hermitian matrix is open, of doubles."""
-    if not isinstance(ring_of(layout), DOUBLES) or layout.cyclic or layout.n < 2:
-        return None
+def cholesky(layout: SageLayout) -> Any:
+    """Return Cholesky's factor of Hermitian doubles: from LAPACK, as a layout, if it is open."""
+    if layout.cyclic or layout.n < 2:
+        return triangular.cholesky(layout, inexact=True)
     require_items(layout.n, "the factor", _NO_FACTORS)
     parts = diagonals(in_doubles(layout), copy=False)
     band = np.zeros((layout.lower + 1, layout.n), parts[0].dtype, order="F")
@@ -698,5 +697,7 @@ def cholesky_lines(layout: SageLayout) -> list[PackedDoubles] | None:
         line[: len(parts[-d])] = parts[-d]
     band, failed = scipy.linalg.get_lapack_funcs("pbtrf", [band])(band, lower=1, overwrite_ab=1)
     if failed or not all_finite(band):
-        raise ValueError("matrix is not positive definite")
-    return list(map(PackedDoubles, band.copy()))
+        raise triangular.not_definite()
+    lines = {-d: PackedDoubles(line) for d, line in enumerate(band.copy())}
+    above = {1: PackedDoubles(np.zeros_like(band[0]))} if layout.upper else {}
+    return by_offsets(type(layout), layout.n, lines | above, layout.powering)
