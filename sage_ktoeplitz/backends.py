@@ -29,17 +29,15 @@ from .exact import (
     symbolic_exponential,
     triangular,
 )
+from .exact.blocks import as_chain
 from .exact.eigenspaces import Triple
 from .exact.ring_band import RingBand
 from .exact.triangular import Rows
 from .formulas.minors import Chain
 from .layout import entrywise
 from .layout.layout import Layout
-from .layout.reshaping import at_bandwidths, bandwidths, narrowed
+from .layout.reshaping import bandwidths, narrowed
 from .numeric import evolution, float_powers, rounded, singular
-from .numeric.counts.inertia import band_spectrum
-from .numeric.counts.spectrum import Kernel
-from .numeric.counts.sturm import chain_spectrum
 from .numeric.eigen import eigenbases, listing
 from .numeric.systems import linear
 from .rings import structure
@@ -91,8 +89,6 @@ class Backend:
     #: The factor as a layout, or else its ring and its rows.
     cholesky: Callable[[_T], Any]
 
-    #: The kernel that counts eigenvalues, of a matrix alone or against a second.
-    spectrum: Kernel
     is_eigenvalue: Callable[[_T, Scalar], bool]
     eigenvalues: Callable[[_T, bool, Iterable[Scalar] | None], Scalar]
     eigenvector: Callable[[_T, Scalar, Scalar | None, str | None], Entries]
@@ -142,7 +138,6 @@ EXACT = Backend(
     null_vectors=null_space.kernel_generators,
     lu=triangular.exact_lu,
     cholesky=triangular.cholesky,
-    spectrum=chain_spectrum,
     is_eigenvalue=eigenvectors.is_eigenvalue,
     eigenvalues=partial(eigenvalues.listed, estimator=listing.estimates),
     eigenvector=eigenvectors.eigenvector,
@@ -247,22 +242,17 @@ def _rank_in_balls(layout: Any) -> int:
 
 
 def _banded(backend: Backend, **slots: Any) -> Backend:
-    named = {"named_det": _no_named_algorithm, "named_inverse_entry": _no_named_algorithm}
-    return replace(backend, spectrum=band_spectrum, **{**named, **slots})
+    return replace(
+        backend, named_det=_no_named_algorithm, named_inverse_entry=_no_named_algorithm, **slots
+    )
 
 
-_EXACT_BAND = _banded(EXACT)
-_BALLS_BAND = _banded(BALLS, rank=_rank_in_balls)
-_FLOATS_BAND = _banded(FLOATS, det=rounded.det)
-_DOUBLES_BAND = _banded(DOUBLES, det=rounded.det)
 _FOR_BANDS = {
-    EXACT: _EXACT_BAND,
-    BALLS: _BALLS_BAND,
-    FLOATS: _FLOATS_BAND,
-    DOUBLES: _DOUBLES_BAND,
+    EXACT: _banded(EXACT),
+    BALLS: _banded(BALLS, rank=_rank_in_balls),
+    FLOATS: _banded(FLOATS, det=rounded.det),
+    DOUBLES: _banded(DOUBLES, det=rounded.det),
 }
-
-
 _BY_KIND = {Kind: EXACT, Enclosures: BALLS, Floats: FLOATS, MachineFloats: DOUBLES}
 
 
@@ -289,5 +279,5 @@ def settled(layout: Layout[Scalar]) -> Any:
     """Return a band without its outer zeros, in the class whose formulas suit its width."""
     lower, upper = bandwidths(layout, structure.is_surely_zero)
     if max(lower, upper) <= 1:
-        return at_bandwidths(narrowed(layout, 1, 1), 1, 1).recast(Chain)
+        return as_chain(layout)
     return narrowed(layout, lower, upper).recast(RingBand)

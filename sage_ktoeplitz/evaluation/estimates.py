@@ -13,6 +13,7 @@ A powering watches one power grow, and refuses it in time. What it cannot see is
 """
 
 from collections.abc import Callable
+from functools import singledispatch
 from math import log2
 from typing import Any
 
@@ -172,11 +173,13 @@ def foresee(layout: SageLayout, formula: Callable[[Any], Scalar]) -> None:
                 powering.foresee(period.trace(), period.determinant(), length // len(period))
 
 
+@singledispatch
 def _some_minors(layout: SageLayout, size: int) -> object:
     """Return some minors of about a size, of which not all are small by accident."""
-    if isinstance(layout, Chain):
-        return layout.transfer(0, size)
     return tuple(layout.minor(0, max(size - lag, 0)) for lag in range(3))
+
+
+_some_minors.register(Chain, lambda chain, size: chain.transfer(0, size))
 
 
 def _extrapolated(layout: SageLayout) -> int:

@@ -1,21 +1,25 @@
 """The smaller matrices that a matrix of any bandwidth falls into, each with how often it occurs."""
 
 from collections.abc import Callable
-from typing import cast
+from typing import Any, cast
 
-from ..evaluation.layouts import S, SageLayout
+from ..evaluation.layouts import S, SageChain, SageLayout
 from ..formulas.minors import Chain
 from ..formulas.reducible import block_counts, decoupled_blocks, links
-from ..layout.layout import LOWER, UPPER
-from ..layout.reshaping import Strands, at_bandwidths, strands
+from ..layout.layout import LOWER, UPPER, Layout
+from ..layout.reshaping import Strands, at_bandwidths, narrowed, strands
 from ..rings.structure import Scalar, is_surely_zero
 
 IsZero = Callable[[Scalar], bool]
 
 
+def as_chain(layout: Layout[Any]) -> SageChain:
+    """Return a matrix with nothing beyond three diagonals as a chain, whose kernels are quicker."""
+    return at_bandwidths(narrowed(layout, 1, 1), 1, 1).recast(Chain)
+
+
 def _narrowest(band: SageLayout) -> SageLayout:
-    """Return a band of three diagonals or fewer as a chain, whose formulas are the quicker."""
-    return at_bandwidths(band, 1, 1).recast(Chain) if max(band.lower, band.upper) <= 1 else band
+    return as_chain(band) if max(band.lower, band.upper) <= 1 else band
 
 
 def narrow_strands(layout: SageLayout, is_zero: IsZero = is_surely_zero) -> Strands[SageLayout]:

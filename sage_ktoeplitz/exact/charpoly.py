@@ -8,7 +8,7 @@ product of their polynomials.
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from functools import partial, singledispatch
 from itertools import accumulate, repeat
 from math import prod
 from operator import mul, neg, pos
@@ -23,7 +23,6 @@ from ..evaluation.estimates import grows, may_be_large, minor_bytes
 from ..evaluation.layouts import S, SageChain, SageLayout, cleared, component, over, ring_of
 from ..evaluation.powering import powering_for, powering_in
 from ..evaluation.values import DET
-from ..formulas.banded.band import Band
 from ..formulas.minors import Chain, is_open_chain
 from ..layout.products import balanced
 from ..layout.reshaping import spacing
@@ -116,7 +115,7 @@ def _default(layout: SageLayout, lead: Scalar = None) -> list[Scalar]:
         integral, common, join = found
         bottom = powering_for(common.parent()).power(common, n)
         return [join(c, bottom) for c in _default(integral, common)]
-    if isinstance(layout, Band) and not is_symbolic(ring) and (written := written_out(layout)):
+    if not is_symbolic(ring) and (written := written_out(layout)):
         scales = accumulate(repeat(lead, n), mul, initial=layout.one)
         return written if lead is None else list(map(mul, written, scales))
     return _padded(*_in_cover(layout, DET, n, lead), layout, n)
@@ -140,6 +139,24 @@ def coefficients(chain: Any, algorithm: str | None = None) -> list[Scalar]:
     return _padded(*_in_cover(chain, named, chain.n), chain, chain.n)
 
 
+@singledispatch
+def _over_polynomials(band: Any, polynomials: Ring) -> Scalar:
+    """Return the characteristic polynomial, where Sage's polynomials are quick."""
+    # A wide band has compiled code over the integers. A chain would only lose by going there.
+    if spacing(narrow_strands(band)) > 1 or (ring_of(band) is QQ and cleared(band)):
+        return polynomials(_default(band))
+    found = written_out(band)
+    return polynomials(found) if found else characteristic_chain(band, polynomials).det()
+
+
+@_over_polynomials.register(Chain)
+def _with_scalar_links(chain: SageChain, polynomials: Ring) -> Scalar:
+    """The off-diagonals stay scalars, which is cheaper. Their signs matter only with corners."""
+    x, link = polynomials.gen(), neg if chain.cyclic else pos
+    maps = (lambda a: x - polynomials(a), link, link)
+    return chain.map_parts(maps, powering_for(polynomials)).det()
+
+
 def charpoly(chain: SageChain, var: str, algorithm: str | None = None) -> Scalar:
     """Return the characteristic polynomial."""
     polynomials = polynomial_ring(ring := ring_of(chain), var)
@@ -148,16 +165,7 @@ def charpoly(chain: SageChain, var: str, algorithm: str | None = None) -> Scalar
     _require_polynomial(chain)
     if algorithm is not None:
         return named_algorithms.det(characteristic_chain(chain, polynomials), algorithm)
-    if isinstance(chain, Band):
-        # A wide band has compiled code over the integers. A chain would only lose by going there.
-        if spacing(narrow_strands(chain)) > 1 or (ring is QQ and cleared(chain)):
-            return polynomials(_default(chain))
-        found = written_out(chain)
-        return polynomials(found) if found else characteristic_chain(chain, polynomials).det()
-    # The off-diagonals stay scalars, which is cheaper. Their signs matter only with corners.
-    x, link = polynomials.gen(), neg if chain.cyclic else pos
-    maps = (lambda a: x - polynomials(a), link, link)
-    return chain.map_parts(maps, powering_for(polynomials)).det()
+    return _over_polynomials(chain, polynomials)
 
 
 def period_invariants(chain: SageChain, var: str) -> tuple[Scalar, Scalar]:

@@ -13,9 +13,7 @@ from sage.matrix.constructor import matrix
 
 from ..evaluation.estimates import require_entries
 from ..evaluation.layouts import S, SageChain, over, ring_of
-from ..formulas.minors import is_open_chain
 from ..layout.entrywise import combine
-from ..layout.layout import LOWER, UPPER
 from ..rings.attempts import require_main_thread
 from ..rings.covers import polynomial_ring
 from ..rings.structure import Ring, Scalar, fraction_field, is_symbolic, is_zero
@@ -31,12 +29,11 @@ Triple = tuple[Scalar, list[list[Scalar]], int]
 def echelon_basis(chain: SageChain, value: Scalar) -> list[list[Scalar]]:
     """Return the echelon basis of the eigenspace of a known eigenvalue, over a field."""
     chain = over(chain, field := value.parent())
-    for part, algorithm in ((UPPER, "forward"), (LOWER, "backward")):
-        # Unlike the whole kernel, this needs no proof that the determinant is zero.
-        if is_open_chain(chain) and not any(map(is_zero, chain.values(part))):
-            vector = paper_vector(chain, value, chain.one, algorithm)
-            scale = ~next(x for x in vector if not is_zero(x))
-            return [[scale * x for x in vector]]
+    # Unlike the whole kernel, this needs no proof that the determinant is zero.
+    if side := chain.unbroken_side(is_zero):
+        vector = paper_vector(chain, value, chain.one, side)
+        scale = ~next(x for x in vector if not is_zero(x))
+        return [[scale * x for x in vector]]
     # There may be as many vectors as rows, and then Sage's echelon form is quicker than ours.
     return [list(row) for row in matrix(field, eigenspace(chain, value)).echelon_form()]
 
@@ -60,8 +57,7 @@ def _galois_spaces(chain: SageChain, var: str) -> Iterator[Triple]:
 def eigenspaces(chain: SageChain, extend: bool) -> Iterator[Triple]:
     """Yield each eigenvalue over a domain with a basis of its eigenspace and its multiplicity."""
     field = _field_for_vectors(chain)
-    simple = is_open_chain(chain) and not any(map(is_zero, chain.values(UPPER)))
-    if simple or not extend or is_symbolic(field):
+    if chain.unbroken_side(is_zero) or not extend or is_symbolic(field):
         for value, count in with_multiplicities(chain, extend):
             value = value if extend else field(value)
             yield value, echelon_basis(chain, value), count

@@ -16,10 +16,14 @@ from ..evaluation.estimates import may_be_large, minor_bytes, require_entries, w
 from ..evaluation.layouts import SageChain, ring_of
 from ..evaluation.values import adjugate_at, adjugate_value, det_value, too_vague, vanishes
 from ..formulas.minors import Chain, is_open_chain
-from ..formulas.null_vectors import backward_vector, descend, first_dependence, forward_vector
+from ..formulas.null_vectors import (
+    VECTOR_ALONG,
+    descend,
+    first_dependence,
+)
 from ..formulas.reducible import has_open_way
 from ..layout.entrywise import times_vector
-from ..layout.layout import UPPER
+from ..layout.layout import LOWER, UPPER
 from ..layout.reshaping import spacing
 from ..limits import current_limit, require_items
 from ..rings.structure import (
@@ -38,7 +42,8 @@ from .determinant import det_killers, has_sharp_zeros
 from .modular import in_words
 from .null_space import kernel_generators
 
-PAPER_VECTORS = {"forward": forward_vector, "backward": backward_vector}
+#: The paper's two vectors, by the off-diagonal that they go along.
+PAPER_VECTORS = {"forward": UPPER, "backward": LOWER}
 _CHEAPER = "eigenvector_entry() gives one entry"
 #: How many rows are searched for a dependence before the size limit is asked.
 _FIRST_ROWS = 10**4
@@ -103,9 +108,9 @@ def _unsigned(chain: SageChain, value: Scalar) -> SageChain:
     return chain.map_parts((lambda a: value - a, lambda b: b, lambda c: c), chain.powering)
 
 
-def paper_vector(chain: SageChain, value: Scalar, z: Scalar, algorithm: str) -> list[Scalar]:
+def paper_vector(chain: SageChain, value: Scalar, z: Scalar, side: int) -> list[Scalar]:
     """Return the paper's forward or backward vector."""
-    return PAPER_VECTORS[algorithm](_unsigned(chain, value), z)
+    return VECTOR_ALONG[side](_unsigned(chain, value), z)
 
 
 def _scaled_down(chain: SageChain, value: Scalar) -> tuple[SageChain, Scalar]:
@@ -126,9 +131,9 @@ def _by_recurrence(chain: SageChain, value: Scalar) -> Entries | None:
     Its leading minors end in the determinant, and its first entry is the product of the links.
     """
     n, ring = chain.n, ring_of(chain)
-    if not (is_open_chain(chain) and 0 < n <= _FIRST_ROWS and has_sharp_zeros(ring)):
+    if not (0 < n <= _FIRST_ROWS and has_sharp_zeros(ring)):
         return None
-    if not ring.is_exact() or is_finite(ring) or any(map(zero_test(ring), chain.values(UPPER))):
+    if not ring.is_exact() or is_finite(ring) or not chain.unbroken_side(zero_test(ring), [UPPER]):
         return None
     if may_be_large(unsigned := _unsigned(chain, value), n):
         return None
@@ -151,7 +156,9 @@ def _any_vector(
         if not is_open_chain(chain):
             raise ValueError(f"the algorithm {algorithm!r} is for three diagonals without corners")
         for z in killers:
-            if not all(map(is_zero, vector := paper_vector(chain, value, z, algorithm))):
+            if not all(
+                map(is_zero, vector := paper_vector(chain, value, z, PAPER_VECTORS[algorithm]))
+            ):
                 return vector
         raise ValueError(
             f"the {algorithm} vector is zero here; omit algorithm to get an eigenvector"
@@ -163,7 +170,7 @@ def _any_vector(
     if leading is shifted and is_open_chain(chain):
         if j == chain.n - 1 and (arrays := in_words(shifted)):
             return arrays.null_vector(z)
-        return paper_vector(chain, value, z, "forward" if j == chain.n - 1 else "backward")
+        return paper_vector(chain, value, z, UPPER if j == chain.n - 1 else LOWER)
     padding = [chain.zero] * (chain.n - leading.n)
     return [z * x for x in leading.adjugate_column(j)] + padding
 

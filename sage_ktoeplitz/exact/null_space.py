@@ -29,8 +29,7 @@ from ..compat import free_module
 from ..evaluation.estimates import require_entries, without_factor
 from ..evaluation.layouts import SageLayout, component, exact_layout, over, ring_of
 from ..evaluation.values import vanishes
-from ..formulas.minors import is_open_chain
-from ..formulas.null_vectors import Solutions, backward_vector, forward_vector
+from ..formulas.null_vectors import VECTOR_ALONG, Solutions
 from ..layout.entrywise import times_vector
 from ..layout.layout import DIAGONAL, LOWER, UPPER
 from ..layout.reshaping import Strands, spacing
@@ -137,7 +136,7 @@ def _ratios(chain: SageLayout) -> list[Scalar] | None:
     as a stationary distribution does, they have O(n) digits each, but their ratios stay short.
     """
     n, zero, one = chain.n, chain.zero, chain.one
-    if not is_open_chain(chain) or any(map(is_zero, chain.values(UPPER))):
+    if not chain.unbroken_side(is_zero, [UPPER]):
         return None
     lower = concatenate([zero], chain.stream(LOWER, 0, n - 1))
     rows = zip(lower, chain.stream(DIAGONAL, 0, n), chain.stream(UPPER, 0, n - 1), strict=False)
@@ -222,11 +221,10 @@ def kernel_generators(chain: SageLayout) -> list[list[Scalar]]:
         return [[embed(ring, i, x) for x in v] for i, vectors in parts for v in vectors]
     if ring.is_exact() and is_field(ring) and not is_finite(ring) and (ratios := _ratios(chain)):
         return [_from_ratios(ratios)]
-    for part, formula in ((UPPER, forward_vector), (LOWER, backward_vector)):
-        if is_open_chain(chain) and all(known_inverse(x) is not None for x in chain.values(part)):
-            negate = chain.powering.negate
-            unsigned = chain.map_parts((lambda a: a, negate, negate), chain.powering)
-            return [formula(unsigned, z) for z in det_killers(chain, whole=True)]
+    if side := chain.unbroken_side(lambda x: known_inverse(x) is None):
+        negate = chain.powering.negate
+        unsigned: Any = chain.map_parts((lambda a: a, negate, negate), chain.powering)
+        return [VECTOR_ALONG[side](unsigned, z) for z in det_killers(chain, whole=True)]
     require_items(max(_ROW_ITEMS, len(chain.offsets)) * chain.n, "elimination", _CHEAPER)
     if chain.n > tuning.LONG_KERNEL_ROWS:
         with suppress(NotImplementedError):

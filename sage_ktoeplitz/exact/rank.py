@@ -15,7 +15,7 @@ than ``n`` has is one of them with a chance below 2^-128, if an entry has under 
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache, partial, singledispatch
 from itertools import count
 from operator import methodcaller
 from random import SystemRandom
@@ -83,10 +83,14 @@ def _is_singular(chain: SageChain, start: int, stop: int) -> bool:
     return vanishes(chain.window(start, stop))
 
 
-def rank(chain: SageLayout) -> int:
+@singledispatch
+def rank(layout: SageLayout) -> int:
     """Return the rank over a domain."""
-    if not isinstance(chain, Chain):
-        return chain.n - band_nullity(chain)
+    return layout.n - band_nullity(layout)
+
+
+@rank.register(Chain)
+def _of_chain(chain: SageChain) -> int:
     require_domain(ring_of(chain), "rank()", _INSTEAD)
     origin = 0
     if chain.cyclic:

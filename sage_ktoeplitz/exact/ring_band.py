@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate, islice
 from operator import add, floordiv, methodcaller, mul
+from typing import Any
 
 from sage.matrix.matrix2 import Matrix
 from sage.matrix.matrix_space import MatrixSpace
@@ -180,7 +181,7 @@ def recurrences_for(powering: Powering[Scalar]) -> Recurrences[Scalar]:
 _COMPILED = 200
 
 
-def written_out(band: Band[Scalar]) -> list[Scalar] | None:
+def written_out(band: Any) -> list[Scalar] | None:
     """Return the coefficients from all ``n`` rows, unless a determinant of ``x - B`` is quicker."""
     n, ring, width = band.n, ring_of(band), band.lower + band.upper
     if width <= tuning.NARROW_WIDTH or not (band.cyclic or (band.lower and band.upper)):

@@ -30,6 +30,7 @@ from collections.abc import Callable, Sequence
 from functools import partial, reduce
 from itertools import islice
 from math import gcd, prod
+from typing import Any
 
 from sage.arith.functions import lcm
 from sage.rings import abc
@@ -44,7 +45,6 @@ from ..evaluation.layouts import SageLayout, in_number_field, over, ring_of
 from ..evaluation.series import FastSeries
 from ..evaluation.values import is_long, residues, vanishes
 from ..formulas.minors import is_open_chain
-from ..formulas.reducible import has_open_way
 from ..layout.entrywise import entry_pairs
 from ..limits import OPERATION_STEPS, ROW_STEPS, require_items, require_work
 from ..rings.attempts import require_main_thread
@@ -113,21 +113,21 @@ def _of_summand(layout: SageLayout) -> Scalar:
         require_items(degree, "the minimal polynomial", "jordan_blocks() does without it")
     if unbroken or n <= tuning.MINPOLY_WHOLE_ROWS:
         chi = series.make(coefficients(layout))
-        if unbroken and is_open_chain(layout):
+        if layout.unbroken_side(is_zero):
             return chi
         if not (repeated := chi.gcd(chi.derivative())).degree() or _is_symmetrizable(layout):
             return chi // repeated
     return invariant_factors(powers.pencil(layout, series, True))[-1][0]
 
 
-def minimal_polynomial(layout: SageLayout, var: str) -> Scalar:
+def minimal_polynomial(layout: Any, var: str) -> Scalar:
     """Return the minimal polynomial."""
     ring = ring_of(layout)
     polynomials = polynomial_ring(ring, var)
     field = required_field(ring, "minpoly()", _ANY_RING)
     if not layout.n:
         return polynomials.one()
-    if is_open_chain(layout) and has_open_way(layout, _vanishes):
+    if layout.unbroken_side(_vanishes):
         return charpoly(layout, var)
     if not (ring.is_exact() or is_symbolic(ring)):
         raise NotImplementedError(

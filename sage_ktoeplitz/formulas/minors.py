@@ -9,7 +9,7 @@ one off-diagonal.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from operator import mul
 from typing import Any, Generic, TypeGuard
@@ -117,6 +117,17 @@ class Minors(Layout[E], ABC):
         transposed = self.transposed()
         return ([scale * x for x in transposed.adjugate_column(i)] for i in range(self.n))
 
+    def unbroken_side(
+        self, is_gap: Callable[[E], bool], sides: Sequence[int] = (UPPER, LOWER)
+    ) -> int | None:
+        """
+        Return an off-diagonal with no gap, if the matrix is tridiagonal and open.
+
+        Each row then gives one more entry of a null vector from the two before it, so a kernel is
+        at most a line.
+        """
+        return None
+
 
 class Chain(Minors[E]):
     """A layout of three diagonals, where each site is linked to the next alone."""
@@ -195,6 +206,12 @@ class Chain(Minors[E]):
 
     def adjugate_rows(self, scale: E) -> Iterator[list[E]]:
         return super().adjugate_rows(scale) if self.cyclic else adjugate.open_rows(self, scale)
+
+    def unbroken_side(
+        self, is_gap: Callable[[E], bool], sides: Sequence[int] = (UPPER, LOWER)
+    ) -> int | None:
+        whole = (d for d in sides if not (self.cyclic or any(map(is_gap, self.values(d)))))
+        return next(whole, None)
 
 
 def is_open_chain(layout: Layout[E]) -> TypeGuard[Chain[E]]:

@@ -37,6 +37,10 @@ def backward_vector(chain: Chain[E], z: E) -> list[E]:
     return forward_vector(chain.reversed(), z)[::-1]
 
 
+#: The vector that each off-diagonal gives, if it has no zero.
+VECTOR_ALONG = {UPPER: forward_vector, LOWER: backward_vector}
+
+
 def first_dependence(
     chain: Chain[E], z: E, is_zero: Callable[[E], bool], rows: int
 ) -> tuple[int, int] | None:

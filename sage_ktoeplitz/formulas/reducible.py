@@ -8,6 +8,7 @@ the blocks come as O(k) spans for each run, each with a count.
 """
 
 from collections.abc import Callable, Iterator
+from functools import singledispatch
 from itertools import pairwise
 
 from ..layout.layout import COUPLING, LOWER, UPPER
@@ -31,10 +32,9 @@ def _crossed(
     return tuple(result[-len(sites) :])
 
 
+@singledispatch
 def links(layout: Minors[E], is_zero: Callable[[E], bool]) -> Chain[E]:
     """Return a chain with a zero on a side of a site just where no entry crosses that cut."""
-    if isinstance(layout, Chain):
-        return layout
     n, reach, occupied = layout.n, max(layout.lower, layout.upper), layout.occupied(is_zero)
     sides = [[d for d in occupied if d * side > 0] for side in (UPPER, LOWER)]
 
@@ -53,6 +53,9 @@ def links(layout: Minors[E], is_zero: Callable[[E], bool]) -> Chain[E]:
     pieces += [piece(done, n, n)] if done < n else []
     chain = joined(pieces or [Chain(0, [(layout.one,)] * 3, layout.powering)])
     return closed(chain) if layout.cyclic and n > 2 else chain
+
+
+links.register(Chain, lambda chain, is_zero: chain)
 
 
 def zero_links(chain: Chain[E], is_cut: Callable[[int], bool]) -> Iterator[int]:

@@ -20,7 +20,7 @@ Characteristic polynomials are found exactly, since floats are rationals, and ar
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import cache, cached_property, partial
+from functools import cache, cached_property, partial, singledispatch
 from inspect import currentframe
 from itertools import islice
 from math import frexp, inf, prod
@@ -306,8 +306,12 @@ class _ByMinors(_ByElimination):
         return _settled(None, question, attempts, ring)
 
 
+@singledispatch
 def _kernel(layout: SageLayout) -> _ByElimination:
-    return _ByMinors(layout) if isinstance(layout, Chain) else _ByElimination(layout)
+    return _ByElimination(layout)
+
+
+_kernel.register(Chain, _ByMinors)
 
 
 # Settling and rounding

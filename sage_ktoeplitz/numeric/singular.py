@@ -50,8 +50,8 @@ from ..rings.numbers import to_ball
 from ..rings.structure import Scalar
 from . import arrays, rounded
 from .arrays import CACHE_ROWS, Array, Doubles, in_doubles, repeated
-from .counts.inertia import band_spectrum, dilation
-from .counts.spectrum import DirectSum, Kernel, Spectrum, attempted, locate
+from .counts.inertia import dilation, spectrum_of
+from .counts.spectrum import DirectSum, Spectrum, attempted, locate
 from .eigen.listing import eigvalsh
 from .error_free import ldexp, quiet
 from .systems import linear
@@ -146,22 +146,20 @@ _FLOOR = -1075
 # By counts
 
 
-def _hermitian(kernel: Kernel, layout: SageLayout) -> Spectrum | None:
-    spectrum = attempted(kernel, layout)
+def _hermitian(layout: SageLayout) -> Spectrum | None:
+    spectrum = attempted(spectrum_of, layout)
     return spectrum if spectrum and spectrum.hermitian else None
 
 
-def _signed_values(kernel: Kernel, layout: SageLayout) -> Spectrum:
+def _signed_values(layout: SageLayout) -> Spectrum:
     """Return the spectrum that holds the singular values and their negatives."""
-    if spectrum := _hermitian(kernel, layout):
-        return DirectSum([(spectrum, 1), (kernel(layout.subtracted_from(layout.zero)), 1)])
-    return DirectSum(
-        [(band_spectrum(dilation(x)), len(rows)) for x, rows in narrow_strands(layout)]
-    )
+    if spectrum := _hermitian(layout):
+        return DirectSum([(spectrum, 1), (spectrum_of(layout.subtracted_from(layout.zero)), 1)])
+    return DirectSum([(spectrum_of(dilation(x)), len(rows)) for x, rows in narrow_strands(layout)])
 
 
 def singular_value(
-    kernel: Kernel, layout: SageLayout, index: int, precision: int, floor: int | None = None
+    layout: SageLayout, index: int, precision: int, floor: int | None = None
 ) -> Scalar:
     """
     Return the singular value of an index, from the largest, within a unit in the last place.
@@ -169,7 +167,7 @@ def singular_value(
     With a ``floor``, one below ``2^floor`` may be returned as zero.
     """
     n = layout.n
-    if index in (0, n - 1) and (spectrum := _hermitian(kernel, layout)) and spectrum.sharp:
+    if index in (0, n - 1) and (spectrum := _hermitian(layout)) and spectrum.sharp:
         if not index:  # An end that is far smaller than the other needs no bits of its own.
             floor = spectrum.exponent - 64 - len(layout.offsets)
             return max(abs(spectrum.eigenvalue(i, precision, floor)) for i in (0, n - 1))
@@ -178,7 +176,7 @@ def singular_value(
             return RealField(precision).zero()
         beside = (i for i in (below - 1, below) if 0 <= i < n)
         return min(abs(spectrum.eigenvalue(i, precision, floor)) for i in beside)
-    return _signed_values(kernel, layout).eigenvalue(2 * n - 1 - index, precision, floor)
+    return _signed_values(layout).eigenvalue(2 * n - 1 - index, precision, floor)
 
 
 # By factors in doubles
@@ -321,13 +319,13 @@ class _Banded:
 
 
 @quiet
-def two_norm(kernel: Kernel, layout: SageLayout) -> Scalar:
+def two_norm(layout: SageLayout) -> Scalar:
     """Return the largest singular value of a nonempty matrix as a double, to a few roundings."""
     narrow = len(layout.offsets) <= 3  # A Sturm count is as quick as Cholesky's method.
-    if layout.n <= _counted_rows(layout) and not (narrow and _hermitian(kernel, layout)):
+    if layout.n <= _counted_rows(layout) and not (narrow and _hermitian(layout)):
         value = max(_Banded.of(strand).largest() for strand, _ in narrow_strands(layout))
     else:
-        value = singular_value(kernel, layout, 0, 53)
+        value = singular_value(layout, 0, 53)
     return as_double(value, "the norm", "singular_value(0) holds it")
 
 
@@ -347,10 +345,7 @@ def _lapack_values(layout: SageLayout) -> Array:
         triangle = scipy.linalg.qr(rows, mode="r", pivoting=True)[0]
         return ldexp(scipy.linalg.svdvals(triangle.T), exponent)
     layout = linear.over_doubles(layout)
-    if _hermitian(band_spectrum, layout):
-        values = eigvalsh(layout, 0, n)
-    else:
-        values = eigvalsh(dilation(layout), n, 2 * n)
+    values = eigvalsh(layout, 0, n) if _hermitian(layout) else eigvalsh(dilation(layout), n, 2 * n)
     return np.sort(abs(values))[::-1]
 
 
@@ -380,7 +375,7 @@ def _strand_values(layout: SageLayout) -> Array:
             least = [0.0]
     values[n - len(least) :] = ldexp(np.array(least[::-1]), matrix.exponent)
     if known + len(least) < n:
-        spectrum, stop = _signed_values(band_spectrum, layout).centre[0], n - len(least)
+        spectrum, stop = _signed_values(layout).centre[0], n - len(least)
         while known < stop:
             estimate = RR(values[known]), RR(values[known]) * RR(errors[known])
             value = locate(spectrum, 2 * n - 1 - known, 53, _FLOOR, estimate)
@@ -409,7 +404,7 @@ def _certified_distance(layout: SageLayout, z: Scalar, floor: int | None) -> Sca
     except NotImplementedError:
         layout = Certifier(layout).balls(1024, False)
         z = to_ball(ring_of(layout), z)
-    return RR(singular_value(band_spectrum, layout.subtracted_from(z), layout.n - 1, 14, floor))
+    return RR(singular_value(layout.subtracted_from(z), layout.n - 1, 14, floor))
 
 
 @quiet
@@ -459,12 +454,12 @@ def _inverse_norms(layout: SageLayout, order: int) -> Iterator[Scalar]:
 
 
 @quiet
-def condition(kernel: Kernel, layout: SageLayout, p: float | str) -> Scalar:
+def condition(layout: SageLayout, p: float | str) -> Scalar:
     """Return the norm of a nonempty matrix times that of its inverse."""
     n, what = layout.n, "the condition number"
     advice = "singular_value(0) / singular_value(-1) holds it"
     if p in (2, -2):
-        largest, least = (singular_value(kernel, layout, i, 60) for i in (0, n - 1))
+        largest, least = (singular_value(layout, i, 60) for i in (0, n - 1))
         if not least:
             return Infinity if p == 2 or not largest else RDF.zero()
         return as_double(largest / least if p == 2 else least / largest, what, advice)

@@ -6,11 +6,12 @@ from sage.rings.integer import Integer
 from sage.structure.element import Matrix
 
 from ...exact.ring_band import RingBand
-from ...formulas.minors import Chain
 from ...layout.reshaping import with_entries
 from ...rings.structure import Scalar
+from ..banded.space import banded_matrix
 from ..base import StructuredMatrix
 from . import arguments
+from .whole_matrices import read_matrix
 
 #: Those that read only the lower triangle, as if the matrix were Hermitian.
 TRIANGULAR = ("symmetric", "hermitian")
@@ -47,18 +48,15 @@ def algorithm(name: Any) -> None:
 
 def pencil(matrix: Any, other: Any) -> tuple[Any, Any]:
     """Return the two layouts of a generalized eigenproblem: both chains, or else both bands."""
-    first, second = matrix._layout, getattr(other, "_layout", None)
+    first = matrix._layout
     if not is_matrix(other):
         raise TypeError(f"other must be a matrix, structured or Sage's, not {other!r}")
     rows, columns = other.dimensions() if isinstance(other, Matrix) else other.shape
     if rows != first.n or columns != first.n:
         raise ValueError(f"other must be {first.n} x {first.n}, not {rows} x {columns}")
-    if not isinstance(second, Chain):
-        try:
-            second = matrix.from_matrix(other)._layout
-        except ValueError:  # It has more than three diagonals.
-            second = matrix.banded().from_matrix(other)._layout
-    if isinstance(first, Chain) and isinstance(second, Chain):
+    ours = isinstance(other, StructuredMatrix)
+    second = (other if ours else banded_matrix(read_matrix(other)))._layout
+    if type(first) is type(second):
         return first, second
     return first.recast(RingBand), second.recast(RingBand)
 

@@ -9,10 +9,10 @@ from sage.rings.integer import Integer
 from sage.rings.real_double import RDF
 from sage.structure.element import Element
 
-from ...backends import backend_of
 from ...limits import require_items
 from ...numeric import singular
 from ...numeric.arrays import in_doubles
+from ...numeric.counts.inertia import spectrum_of
 from ...numeric.counts.spectrum import Spectrum, attempted, required
 from ...rings.numbers import as_number, is_real, real_part
 from ...rings.structure import Scalar, is_symbolic
@@ -50,7 +50,7 @@ class SpectrumMethods(StructuredMatrix):
     def _spectrum(self, other: Any = None) -> Spectrum:
         """Return the spectrum, or that against a second matrix, or say why it cannot be counted."""
         layouts = [self._layout] if other is None else eigen_options.pencil(self, other)
-        return required(backend_of(layouts[0]).spectrum, *layouts)
+        return required(spectrum_of, *layouts)
 
     def inertia(self) -> tuple[Integer, Integer, Integer]:
         """
@@ -81,7 +81,7 @@ class SpectrumMethods(StructuredMatrix):
             raise ValueError(
                 f"Could not see {ring} as a subring of the real or complex numbers"
             ) from None
-        spectrum = attempted(self._backend.spectrum, self._layout)
+        spectrum = attempted(spectrum_of, self._layout)
         return self.inertia() if spectrum and spectrum.hermitian else None
 
     def is_positive_definite(self) -> bool:
@@ -264,9 +264,7 @@ class SpectrumMethods(StructuredMatrix):
             1.2969e-176
         """
         index = arguments.index(i, self._layout.n, "singular value index")
-        return singular.singular_value(
-            self._backend.spectrum, self._layout, index, arguments.precision(prec)
-        )
+        return singular.singular_value(self._layout, index, arguments.precision(prec))
 
     def singular_values(self, eps: Any = None) -> list[Scalar]:
         """
@@ -330,7 +328,7 @@ class SpectrumMethods(StructuredMatrix):
         if not self._layout.n:
             return RDF.zero()
         if order == 2:
-            return singular.two_norm(self._backend.spectrum, self._layout)
+            return singular.two_norm(self._layout)
         if order == -2:
             return RDF(self.singular_value(-1))
         layout = in_doubles(self._layout)
@@ -367,9 +365,7 @@ class SpectrumMethods(StructuredMatrix):
         order = _order(p, ("frob", "sv"))
         if not self._layout.n:
             raise ValueError("a matrix with no rows has no condition number")
-        return singular.condition(
-            self._backend.spectrum, self._layout, 2 if order == "sv" else order
-        )
+        return singular.condition(self._layout, 2 if order == "sv" else order)
 
     def pseudospectrum(self, z: Any) -> Any:
         """

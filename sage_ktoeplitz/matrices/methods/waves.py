@@ -8,6 +8,7 @@ from sage.rings.real_double import RDF
 
 from ...limits import require_work
 from ...numeric import plots
+from ...numeric.counts.inertia import spectrum_of
 from ...numeric.counts.spectrum import attempted
 from ...numeric.infinite.dispersion import has_loops, real_bands
 from ...numeric.infinite.weyl import transmission
@@ -122,7 +123,7 @@ class WaveMethods(StructuredMatrix):
 
     def _countable(self) -> Any:
         """Return the spectrum if it can be counted, with any wide entries at their midpoints."""
-        spectrum = attempted(self._backend.spectrum, self._layout)
+        spectrum = attempted(spectrum_of, self._layout)
         return spectrum and spectrum.centre[0]
 
     def _drawn_eigenvalues(self, spectrum: Any) -> Any:
@@ -202,7 +203,7 @@ class WaveMethods(StructuredMatrix):
             True
         """
         index = arguments.index(i, self._layout.n, "eigenvalue index")
-        picture, spectrum = plots.Picture(options), attempted(self._backend.spectrum, self._layout)
+        picture, spectrum = plots.Picture(options), attempted(spectrum_of, self._layout)
         T = self if spectrum and spectrum.sharp else self.change_ring(CDF)
         if not spectrum:
             return plots.mode(picture, T.eigenvector(T.eigenvalues()[index]))

@@ -11,7 +11,7 @@ go to the Sturm count, which is quicker and needs only couplings that are not ne
 """
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, singledispatch
 
 import numpy as np
 import scipy
@@ -21,8 +21,8 @@ from sage.rings.real_mpfr import RR
 from ... import tuning
 from ...compat import shifted
 from ...evaluation.certified import Certifier
-from ...evaluation.layouts import SageLayout, exact_layout, ring_of
-from ...exact.blocks import narrow_strands
+from ...evaluation.layouts import SageChain, SageLayout, exact_layout, ring_of
+from ...exact.blocks import as_chain, narrow_strands
 from ...exact.rank import band_nullity
 from ...exact.ring_band import RingBand
 from ...formulas.minors import Chain
@@ -36,7 +36,7 @@ from ..eigen.scaled import RANGE
 from ..error_free import ldexp
 from ..systems.fronts import BandCertifier, eliminated, symmetric
 from .spectrum import UNKNOWN, Count, DirectSum, Estimate, NotCountable, Pencil, Spectrum, attempted
-from .sturm import RealSpectrum, are_conjugate, first_sites
+from .sturm import PencilSpectrum, RealSpectrum, are_conjugate, first_sites
 
 #: Counts close in on an eigenvalue from ``2^-e`` times the norm, for these ``e``.
 _DISTANCES = [2**j for j in (5, 6, 8, 10, 12, 14, 16, 24, 32, 48, 64, 128)]
@@ -158,18 +158,24 @@ class BandSpectrum(Spectrum):
 def _strand_spectrum(strand: SageLayout) -> Spectrum:
     if max(strand.lower, strand.upper) > 1:
         return BandSpectrum(strand)
-    return RealSpectrum(at_bandwidths(strand, 1, 1).recast(Chain))
+    return RealSpectrum(as_chain(strand))
 
 
-def band_spectrum(layout: SageLayout, other: SageLayout | None = None) -> Spectrum:
-    """The kernel for any bandwidth."""
+@singledispatch
+def spectrum_of(layout: SageLayout, other: SageLayout | None = None) -> Spectrum:
+    """Return the spectrum of a matrix, alone or against a second, or raise ``NotCountable``."""
     if other is not None:
-        return Pencil(band_spectrum, layout, other)
+        return Pencil(spectrum_of, layout, other)
     terms = [(attempted(_strand_spectrum, x), len(rows)) for x, rows in narrow_strands(layout)]
     counted = [(term, copies) for term, copies in terms if term]
     if len(counted) < len(terms):
         return BandSpectrum(layout)  # Which names the entries at fault by their own indices.
     return DirectSum(counted) if len(terms) > 1 or terms[0][1] > 1 else counted[0][0]
+
+
+@spectrum_of.register(Chain)
+def _of_chain(chain: SageChain, other: SageChain | None = None) -> Spectrum:
+    return RealSpectrum(chain) if other is None else PencilSpectrum(RealSpectrum, chain, other)
 
 
 def dilation(layout: SageLayout) -> SageLayout:

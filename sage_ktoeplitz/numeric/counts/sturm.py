@@ -624,8 +624,3 @@ class PencilSpectrum(Pencil):
         if any(s.walks for s in sides) and all(s.sharp for s in sides):
             count = (bits < 64 and self._count_in_doubles(x)) or self._count_in_balls(x, bits)
         return count or super()._count(x, bits)
-
-
-def chain_spectrum(chain: SageChain, other: SageChain | None = None) -> Spectrum:
-    """The kernel for three diagonals."""
-    return RealSpectrum(chain) if other is None else PencilSpectrum(RealSpectrum, chain, other)

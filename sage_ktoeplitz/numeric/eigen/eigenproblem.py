@@ -10,10 +10,10 @@ diagonals, and then it has the quicker and finer methods of one.
 
 from collections.abc import Callable, Sequence
 from copy import copy
-from functools import cached_property
+from functools import cached_property, singledispatch
 from itertools import groupby
 from operator import itemgetter
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 from sage.rings.complex_mpfr import ComplexField
@@ -23,21 +23,22 @@ from sage.rings.real_mpfr import RR, RealField
 
 from ...compat import shifted
 from ...evaluation.certified import Certifier
-from ...evaluation.layouts import SageChain, SageLayout, at_midpoints, ring_of
+from ...evaluation.layouts import SageLayout, at_midpoints, ring_of
 from ...evaluation.powering import powering_for
+from ...exact.blocks import as_chain
 from ...exact.eigenspaces import difference
 from ...formulas.minors import Chain
 from ...formulas.reducible import decoupled_blocks, links
 from ...layout.entrywise import combine
 from ...layout.layout import LOWER, UPPER
-from ...layout.reshaping import bandwidths, narrowed, spacing, strands
+from ...layout.reshaping import bandwidths, spacing, strands
 from ...limits import require
 from ...rings.numbers import midpoint, parts
 from ...rings.structure import DOUBLES, ENCLOSURES, Ring, Scalar, is_surely_zero
 from ..arrays import Array, by_rows, diagonals, in_doubles
-from ..counts.inertia import band_spectrum
+from ..counts.inertia import spectrum_of
 from ..counts.spectrum import Spectrum, attempted
-from ..counts.sturm import RealSpectrum, chain_spectrum
+from ..counts.sturm import RealSpectrum
 from ..rounded import det_ball
 from .pencils import PencilArrays
 from .scaled import RANGE, Scaled, row_levels
@@ -45,6 +46,18 @@ from .scaled import RANGE, Scaled, row_levels
 #: What lies this many binades below the size of its rows may be returned as zero: doubles end
 #: there.
 DEPTH = 1100
+
+
+@singledispatch
+def _levels(layout: SageLayout) -> list[int]:
+    balls = Certifier(layout).balls(64)
+    runs = (range(first, first + k) for first, _, k in balls.row_runs(0, layout.n))
+    sums = (RBF(sum(map(abs, balls.row(i).values()))).upper() for run in runs for i in run)
+    binades = np.array([int(x.log2().floor()) + 1 for x in sums if x] or [0])
+    return row_levels(binades, int(binades.max()), 0)
+
+
+_levels.register(Chain, lambda chain: Scaled(chain).levels)
 
 
 class Piece(NamedTuple):
@@ -64,13 +77,9 @@ class Eigenproblem:
     """One matrix or two, of one size and over one ring, and the precision wanted of the results."""
 
     def __init__(self, *layouts: SageLayout, precision: int = 0, fits: bool | None = None) -> None:
-        if not isinstance(layouts[0], Chain) and all(
-            max(bandwidths(x, is_surely_zero)) <= 1 and (x.n > 2 or not x.cyclic) for x in layouts
-        ):
-            layouts = tuple(narrowed(x, 1, 1).widened(1, 1).recast(Chain) for x in layouts)
         self.layouts, self.n, self.ring = layouts, layouts[0].n, ring_of(layouts[0])
         self.precision, self._fits = precision or self.ring.precision(), fits
-        self.plain, self.is_chain = len(layouts) == 1, isinstance(layouts[0], Chain)
+        self.plain = len(layouts) == 1
         self._floats: dict[Ring, list[SageLayout]] = {}
 
     def transposed(self) -> "Eigenproblem":
@@ -85,6 +94,8 @@ class Eigenproblem:
         return Eigenproblem(*middle, precision=self.precision)
 
     def _like(self, *layouts: SageLayout) -> "Eigenproblem":
+        if all(max(bandwidths(x, is_surely_zero)) <= 1 for x in layouts):  # A piece may be narrow.
+            layouts = tuple(map(as_chain, layouts))
         return Eigenproblem(*layouts, precision=self.precision, fits=self.fits)
 
     # Counts and sizes
@@ -92,7 +103,7 @@ class Eigenproblem:
     @cached_property
     def spectrum(self) -> Spectrum | None:
         """The exact counts, if the spectrum is known to be real."""
-        return attempted(chain_spectrum if self.is_chain else band_spectrum, *self.layouts)
+        return attempted(spectrum_of, *self.layouts)
 
     @property
     def hermitian(self) -> bool:
@@ -102,7 +113,7 @@ class Eigenproblem:
     @property
     def sturm(self) -> RealSpectrum | None:
         """The spectrum, if it is that of one tridiagonal matrix and can be counted."""
-        return cast(RealSpectrum | None, self.spectrum) if self.is_chain and self.plain else None
+        return self.spectrum if isinstance(self.spectrum, RealSpectrum) else None
 
     @cached_property
     def _certifiers(self) -> list[Certifier]:
@@ -126,15 +137,7 @@ class Eigenproblem:
     @cached_property
     def levels(self) -> list[list[int]]:
         """For each matrix, the exponents that bound its rows of each order of magnitude."""
-        if self.is_chain:
-            return [Scaled(cast(SageChain, x)).levels for x in self.layouts]
-        result = []
-        for balls in (x.balls(64) for x in self._certifiers):
-            runs = (range(first, first + k) for first, _, k in balls.row_runs(0, self.n))
-            sums = (RBF(sum(map(abs, balls.row(i).values()))).upper() for run in runs for i in run)
-            binades = np.array([int(x.log2().floor()) + 1 for x in sums if x] or [0])
-            result.append(row_levels(binades, int(binades.max()), 0))
-        return result
+        return list(map(_levels, self.layouts))
 
     def size(self, x: Scalar) -> Scalar:
         """Return the size of the rows of ``A - x B`` that an eigenvalue ``x`` belongs to."""
