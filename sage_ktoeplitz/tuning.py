@@ -19,6 +19,15 @@ TILE = 512
 #: "is_symmetric, no period, again".
 ROWS_AN_ELEMENT = 64
 
+#: Long arrays are worked through so many rows at a time, and stacks of them so many entries, that
+#: the temporaries stay in the cache. Rows "solve_right(array)" and "eigh, no period".
+CACHED_ROWS, CACHED_ENTRIES = 2**14, 2**17
+#: Where a loop goes through the sites, it takes so many entries at once, which bounds the memory.
+#: Row "green, 2000 energies, diagonal".
+BATCH_ENTRIES = 2**22
+#: What a call of NumPy costs, in operations on an entry. Row "green, 2000 energies".
+NUMPY_CALL = 500
+
 
 # Exact arithmetic in each ring
 # -----------------------------
@@ -158,8 +167,6 @@ ROWS_IN_INTEGERS = 48
 ROWS_A_BALL = 64
 #: For one value, periods are not written out to more rows than this. Row "slogdet, no period".
 ROWS_WRITTEN = 2**22
-#: Equations of about this many entries are joined while they are in the cache. Row "is_invertible".
-CACHED_ENTRIES = 2**17
 #: Up to this many off-diagonals, a singular band's cofactor is quicker in balls than exactly. Row
 #: "banded adjugate_entry, singular".
 COFACTORS_IN_BALLS_WIDTH = 8
@@ -181,8 +188,6 @@ EXACT_NUMBER_ROWS, EXACT_POLYNOMIAL_ROWS = 500, 12
 #: save. From the second number on, equal stretches share their entries of the inverse. Row "banded
 #: inverse_diagonal, two ulps".
 LEAF_SITES, SITES_COMPARED = 6, 48
-#: What a call of NumPy costs, in operations on an entry. Row "green, 2000 energies".
-GREEN_CALL = 500
 #: A run of fewer periods than this is walked, and not powered. Row "green, 2000 energies".
 GREEN_PERIODS_WALKED = 8
 #: Past this size, a band of short period is quicker in balls, which power it. Row "banded green".

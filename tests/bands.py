@@ -6,7 +6,8 @@ from session import ZZ, matrix
 
 from sage_ktoeplitz.evaluation.powering import powering_for
 from sage_ktoeplitz.exact.ring_band import RingBand
-from sage_ktoeplitz.layout.reshaping import closed, joined
+from sage_ktoeplitz.layout.pattern import closed
+from sage_ktoeplitz.layout.reshaping import joined
 
 
 def written_out(ring, n, diagonals, cyclic=False):

@@ -27,15 +27,18 @@ def ring_of(layout: Layout[Scalar]) -> Ring:
     return layout.zero.parent()
 
 
-def filled_offsets(layout: Layout[Any]) -> Sequence[int]:
-    """Return the offsets to read: all three of a chain, and those of a band that hold anything."""
-    if layout.lower + layout.upper <= 2:
-        return layout.offsets
-    if "filled" not in layout.cache:
-        layout.cache["filled"] = layout.occupied(
+def occupied(layout: Layout[Any]) -> Sequence[int]:
+    """Return the main diagonal's offset, and those of the others that hold anything."""
+    if occupied not in layout.cache:
+        layout.cache[occupied] = layout.occupied(
             lambda x: is_surely_zero(x) if isinstance(x, Element) else not x
         )
-    return layout.cache["filled"]
+    return layout.cache[occupied]
+
+
+def filled_offsets(layout: Layout[Any]) -> Sequence[int]:
+    """Return the offsets to read once. Three diagonals are not worth the search for zeros."""
+    return layout.offsets if layout.lower + layout.upper <= 2 else occupied(layout)
 
 
 def over(layout: S, ring: Ring) -> S:

@@ -6,7 +6,7 @@ step goes at most ``lower`` sites down or ``upper`` sites up, so the rest of the
 is cut off. On what is left, the walks are summed by ``e`` products with a NumPy array.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from math import gcd
 from typing import Any
@@ -16,20 +16,21 @@ from sage.matrix.matrix_space import MatrixSpace
 
 from ..formulas.minors import Chain
 from ..formulas.reducible import links
-from ..layout.layout import LOWER, UPPER, L
-from ..layout.reshaping import closed, holding, joined, spacing, strands
+from ..layout.layout import LOWER, UPPER, L, Layout
+from ..layout.products import rotated
+from ..layout.reshaping import cut_short, holding, spacing, strands
 from ..limits import current_limit, require_work
 from ..rings.growth import TRUSTED_BYTES, Growth, fixed_bytes, nbytes
 from ..rings.numbers import kind_of
 from ..rings.structure import (
+    Entries,
     Scalar,
     is_modular,
-    is_surely_zero,
     is_symbolic,
 )
 from ..rings.words import collector_paused
 from .estimates import entry_bytes
-from .layouts import S, SageLayout, ring_of
+from .layouts import S, SageLayout, occupied, ring_of
 from .powering.bounded import SeriesPowering
 
 IsZero = Callable[[Any], bool]
@@ -103,18 +104,13 @@ def shortened(layout: L, e: int) -> list[tuple[L, int]]:
     """
     # In a cyclic matrix a walk may also close by going all the way round.
     span = e * (max if layout.cyclic else min)(layout.lower, layout.upper)
-    kept, done = span + 2 * (layout.lower + layout.upper) + 1, 0
-    windows, result = [], []
-    for first, length in layout.runs(0, layout.n):
-        if (cut := (length - kept) // (k := layout.period_at(first))) > 0:
-            result += [(layout.window(first, first + kept + k), cut)]
-            result += [(layout.window(first, first + kept), -cut)]
-            windows.append(layout.window(done, first + length - cut * k))
-            done = first + length
-    if not windows:
-        return [(layout, 1)]
-    short = joined([*windows, layout.window(done, layout.n)] if done < layout.n else windows)
-    return [(closed(short) if layout.cyclic else short, 1), *result]
+    short, cuts = cut_short(layout, lambda k: span + 2 * (layout.lower + layout.upper) + 1)
+    result = [(short, 1)]
+    for first, kept, lost in cuts:
+        k = layout.period_at(first)
+        longer, shorter = (layout.window(first, first + kept + x) for x in (k, 0))
+        result += [(longer, lost // k), (shorter, -lost // k)]
+    return result
 
 
 #: What an operation on two Sage elements counts as against the work limit, besides their digits.
@@ -135,14 +131,7 @@ def tidier(layout: SageLayout, e: int) -> Callable[[Scalar], Scalar] | None:
     return layout.powering.tidy if long else None  # type: ignore[attr-defined]
 
 
-def occupied(layout: SageLayout) -> list[int]:
-    """Return the offsets of the diagonals that a step has to read."""
-    if "occupied" not in layout.cache:
-        layout.cache["occupied"] = layout.occupied(is_surely_zero)
-    return list(layout.cache["occupied"])
-
-
-def dense_matrix(layout: SageLayout) -> Any:
+def dense_matrix(layout: Layout[Scalar]) -> Any:
     """Return Sage's own matrix."""
     entries = {(i, j): x for i, row in enumerate(layout.rows()) for j, x in row.items()}
     return MatrixSpace(ring_of(layout), layout.n)(entries)
@@ -151,6 +140,26 @@ def dense_matrix(layout: SageLayout) -> Any:
 def power_width(layout: SageLayout, e: int) -> int:
     """Return how many entries a row of the ``e``-th power can have."""
     return layout.n if e < 0 else min(layout.n, e * (layout.lower + layout.upper) + 1)
+
+
+def diagonal_array(layout: SageLayout, d: int, convert: Callable[[Entries], Any]) -> Any:
+    """Return a diagonal in an array, given the function that makes one of a period."""
+    runs = layout.runs(0, layout.length(d))
+    pieces = (rotated(convert(layout.pattern(d, *run)), 0, run[1]) for run in runs)
+    return np.concatenate([convert([]), *pieces])
+
+
+def times_array(diagonals: Mapping[int, Any], v: Any, cyclic: bool) -> Any:
+    """Return a matrix times an array along its last axis, from its diagonals by offset."""
+    total = diagonals[0] * v
+    for d, entries in diagonals.items():
+        if d and cyclic:
+            total += entries * np.roll(v, -d, -1) if d > 0 else np.roll(entries * v, -d, -1)
+        elif d > 0:
+            total[..., :-d] += entries * v[..., d:]
+        elif d < 0:
+            total[..., -d:] += entries * v[..., :d]
+    return total
 
 
 class Walker:
@@ -170,7 +179,7 @@ class Walker:
         if words or 0 < (len(offsets) + 1) * self.modulus**2 < 2**63:
             self.dtype = np.int64
         self._tidy = tidier(layout, e)
-        self._diagonals = {d: self._diagonal(d) for d in offsets if not d or layout.length(d)}
+        self._diagonals = {d: diagonal_array(layout, d, self.array) for d in offsets}
 
     def array(self, elements: Iterable[Scalar]) -> Any:
         """Return elements of the ring in the form that :meth:`step` takes."""
@@ -188,23 +197,9 @@ class Walker:
                 list(map(self._ring, items)) if self.modulus or self.dtype is not object else items
             )
 
-    def _diagonal(self, d: int) -> Any:
-        layout, pieces = self.layout, [self.array([])]
-        for first, length in layout.runs(0, layout.length(d)):
-            period = self.array(layout.pattern(d, first, length))
-            pieces.append(np.tile(period, -(-length // len(period)))[:length])
-        return np.concatenate(pieces)
-
     def step(self, v: Any, plus: Any = None) -> Any:
         """Return the matrix times ``v``, with ``plus`` added if that is given."""
-        total = self._diagonals[0] * v
-        for d, entries in self._diagonals.items():
-            if d and self.layout.cyclic:
-                total += entries * np.roll(v, -d, -1) if d > 0 else np.roll(entries * v, -d, -1)
-            elif d > 0:
-                total[..., :-d] += entries * v[..., d:]
-            elif d < 0:
-                total[..., -d:] += entries * v[..., :d]
+        total = times_array(self._diagonals, v, self.layout.cyclic)
         if plus is not None:
             total += plus
         if self.modulus:

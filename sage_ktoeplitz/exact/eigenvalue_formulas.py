@@ -44,7 +44,7 @@ from ..evaluation.layouts import SageLayout
 from ..evaluation.powering import powering_for
 from ..formulas.minors import Chain
 from ..layout.layout import COUPLING, DIAGONAL, LOWER, UPPER
-from ..layout.reshaping import closed
+from ..layout.pattern import closed
 from ..limits import require_items
 from ..rings.structure import Scalar, is_surely_zero
 from .closed_form import (

@@ -12,10 +12,10 @@ import numpy as np
 
 from .. import tuning
 from ..evaluation.layouts import SageLayout, filled_offsets, ring_of
+from ..evaluation.walks import diagonal_array
 from ..formulas.minors import Chain
 from ..layout.entrywise import times_vector
 from ..layout.layout import DIAGONAL, LOWER, UPPER
-from ..layout.products import rotated
 from ..rings.structure import Entries, Scalar
 from ..rings.units import unit_inverse
 from ..rings.words import Array, Residues, Words, fits_words
@@ -23,13 +23,8 @@ from ..rings.words import Array, Residues, Words, fits_words
 
 def _diagonal(words: Words, layout: SageLayout, d: int, sign: int) -> Array:
     """Return plus or minus a diagonal's entry at each site, and zero beyond an open edge."""
-    runs = (
-        rotated(words.reduce(sign * words.array(layout.pattern(d, first, length))), 0, length)
-        for first, length in layout.runs(0, layout.n)
-    )
-    result = np.concatenate(list(runs))
-    result[layout.length(d) :] = 0
-    return result
+    entries = diagonal_array(layout, d, lambda period: words.reduce(sign * words.array(period)))
+    return np.concatenate([entries, words.full(layout.n - len(entries), 0)])
 
 
 class WordChain:

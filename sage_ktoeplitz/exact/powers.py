@@ -24,7 +24,7 @@ from sage.matrix.matrix_space import MatrixSpace
 from sage.rings.integer_ring import ZZ
 
 from .. import tuning
-from ..evaluation.layouts import S, SageLayout, over, ring_of
+from ..evaluation.layouts import S, SageLayout, occupied, over, ring_of
 from ..evaluation.series import PRODUCT_SIZE, BallSeries, Series, Truncated, series_for
 from ..evaluation.values import singular
 from ..evaluation.walks import (
@@ -32,7 +32,6 @@ from ..evaluation.walks import (
     TRIAL_STEPS,
     Walker,
     dense_matrix,
-    occupied,
     power_bytes,
     power_width,
     require_walk,

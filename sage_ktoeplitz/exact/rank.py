@@ -108,20 +108,15 @@ _WORD_PRIME = 2_147_480_011
 _PRIME_BITS = 192
 
 
-def random_prime(bits: int) -> int:
-    """Return a random probable prime between ``2^bits`` and twice that."""
+@cache
+def _drawn_prime(bits: int, index: int) -> int:
+    """Return one of a sequence that is drawn once, since a prime and its ring take time to make."""
     while not is_prime(p := SystemRandom().getrandbits(bits) | 1 << bits | 1):
         pass
     return p
 
 
-@cache
-def _drawn_prime(bits: int, index: int) -> int:
-    """Return one of a sequence that is drawn once, since a prime and its ring take time to make."""
-    return random_prime(bits)
-
-
-def _primes_for(n: int) -> Iterator[int]:
+def primes_for(n: int) -> Iterator[int]:
     """Iterate without end over random primes that suit a matrix of size ``n``."""
     return (_drawn_prime(_PRIME_BITS + n.bit_length(), index) for index in count())
 
@@ -129,7 +124,7 @@ def _primes_for(n: int) -> Iterator[int]:
 def modulo_random_prime(ring: Ring, n: int, image: Callable[[Ring, Reduction], X]) -> X:
     """Return ``image(field, reduction)`` at a prime that suits a matrix of size ``n``."""
     require_main_thread("building a finite field")
-    primes = _primes_for(n)
+    primes = primes_for(n)
     while True:
         field = GF(next(primes), proof=False)
         if reduction := reduction_to(ring, field, SystemRandom()):
@@ -169,7 +164,7 @@ def _of_strand(layout: SageLayout) -> int:
         if (rational or not is_number_ring(ring)) and _nullity_modulo(layout, _WORD_PRIME) == 0:
             return 0
         if layout.n * len(layout.offsets) > tuning.EXACT_RANK_ENTRIES:
-            found = (_nullity_modulo(layout, p) for p in _primes_for(layout.n))
+            found = (_nullity_modulo(layout, p) for p in primes_for(layout.n))
             return next(x for x in found if x is not None)
     elif not is_finite(ring):
         # The determinant needs no division, and no test on the way.

@@ -9,7 +9,7 @@ recurrence for the inverse needs every place that elimination met.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from operator import methodcaller, mul
+from operator import mul
 from typing import Any, Generic, NamedTuple
 
 from sage.rings.complex_double import CDF
@@ -23,7 +23,6 @@ from ..limits import require_items
 from ..rings.attempts import UNSUPPORTED, require_main_thread
 from ..rings.numbers import as_number, is_real, real_part
 from ..rings.structure import (
-    COMPLEX,
     Ring,
     Scalar,
     fraction_field,
@@ -68,27 +67,6 @@ def _lu(
     return order, lower, rows
 
 
-def _ldl(
-    rows: Rows, conjugate: Callable[[Any], Any], positive: Callable[[Any], Any]
-) -> tuple[Rows, list[Any]]:
-    """
-    Return the columns of L below its diagonal, and D, for a Hermitian matrix ``L D L^H``.
-
-    Only the upper triangle of ``rows`` is read, and it is overwritten. ``positive`` returns a
-    pivot as a real number, or raises if it is not positive.
-    """
-    columns, pivots = [], []
-    for k, row in enumerate(rows):
-        pivots.append(pivot := positive(row[k]))
-        right = {j: x for j, x in row.items() if j > k}
-        columns.append({i: conjugate(x) / pivot for i, x in right.items()})
-        for i, factor in columns[-1].items():
-            for j, x in right.items():
-                if j >= i:
-                    rows[i][j] = rows[i][j] - factor * x if j in rows[i] else -factor * x
-    return columns, pivots
-
-
 class Pivot(NamedTuple, Generic[E]):
     """How one column was cleared."""
 
@@ -103,11 +81,17 @@ class Factors(Generic[E]):
     """
     The triangular factors of a matrix. ``complete`` tells whether every column had a pivot.
 
-    ``invert`` returns the inverse of an entry, or ``None`` for one that is no pivot.
+    ``invert`` returns the inverse of an entry, or ``None`` for one that is no pivot. A column's
+    first pivot is taken or, given a ``size``, its largest.
     """
 
     def __init__(
-        self, rows: Iterable[Mapping[int, E]], invert: Callable[[E], E | None], zero: E, one: E
+        self,
+        rows: Iterable[Mapping[int, E]],
+        invert: Callable[[E], E | None],
+        zero: E,
+        one: E,
+        size: Callable[[E], Any] | None = None,
     ) -> None:
         self.zero, self.one, self.pivots = zero, one, list[Pivot[E]]()
         live = [dict(row) for row in rows]
@@ -118,6 +102,8 @@ class Factors(Generic[E]):
         self.complete = False
         for column in range(len(live)):
             others = sorted(holders.pop(column, ()))
+            if size:
+                others.sort(key=lambda i: size(live[i][column]), reverse=True)
             inverses = ((i, invert(live[i][column])) for i in others)
             top, inverse = next((pair for pair in inverses if pair[1] is not None), (0, None))
             if inverse is None:
@@ -208,9 +194,14 @@ def cholesky(layout: SageLayout, inexact: bool = False) -> tuple[Ring, Rows]:
     field, rows = _rows_over_field(layout, "the factor")
     if not all(i in row for i, row in enumerate(rows)):
         raise not_definite()
-    real = inexact and not isinstance(field, COMPLEX)
-    conjugate = (lambda x: x) if real else methodcaller("conjugate")
-    columns, pivots = _ldl(rows, conjugate, lambda x: _positive(field(x.real()) if inexact else x))
+    pivots = []
+
+    def invert(x: Scalar) -> Scalar:
+        pivots.append(_positive(field(x.real()) if inexact else x))
+        return ~pivots[-1]
+
+    # The first pivot of each column is on the diagonal, so these are the columns of L in L D L^H.
+    columns = [x.multipliers for x in Factors(rows, invert, field.zero(), field.one()).pivots]
     if not (inexact or is_symbolic(field) or all(x.is_square() for x in pivots)):
         require_main_thread("a Cholesky factor with algebraic entries")
         real = all(is_real(as_number(x)) for column in columns for x in column.values())

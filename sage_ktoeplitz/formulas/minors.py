@@ -15,8 +15,8 @@ from operator import mul
 from typing import Any, Generic, TypeGuard
 
 from ..layout.layout import COUPLING, DIAGONAL, LOWER, UPPER, Layout
+from ..layout.pattern import closed
 from ..layout.products import E, Mat, balanced
-from ..layout.reshaping import closed
 from . import adjugate
 from .powering import Powering
 from .transfer import corner, multiply, trace

@@ -13,7 +13,7 @@ from itertools import pairwise
 
 from ..layout.layout import COUPLING, LOWER, UPPER
 from ..layout.products import E, square_and_multiply
-from ..layout.reshaping import closed, joined
+from ..layout.reshaping import joined
 from .minors import Chain, Minors
 
 Span = tuple[int, int]
@@ -52,7 +52,7 @@ def links(layout: Minors[E], is_zero: Callable[[E], bool]) -> Chain[E]:
             done = stop
     pieces += [piece(done, n, n)] if done < n else []
     chain = joined(pieces or [Chain(0, [(layout.one,)] * 3, layout.powering)])
-    return closed(chain) if layout.cyclic and n > 2 else chain
+    return chain.overlaid({}, layout.cyclic and n > 2)
 
 
 links.register(Chain, lambda chain, is_zero: chain)

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 from . import entrywise
 from .entrywise import KEPT
-from .layout import LOWER, UPPER, Layout, Piece, Scalars, Segment
+from .layout import LOWER, UPPER, L, Layout, Piece, Scalars, Segment
 from .reshaping import (
     at_bandwidths,
     by_site,
@@ -350,6 +350,12 @@ def bandwidths_for(layout: Layout[Any], entries: Anchored) -> tuple[int, int]:
 def widened_for(layout: Any, entries: Anchored) -> Any:
     """Return a layout at the bandwidths of :func:`bandwidths_for`."""
     return at_bandwidths(layout, *bandwidths_for(layout, entries))
+
+
+def closed(layout: L, phases: tuple[Any, Any] | None = None) -> L:
+    """Return the matrix of :meth:`Pattern.closed`, with at least the layout's own diagonals."""
+    cycle = Pattern(layout).closed(phases, lambda x: False).matrix(lambda x: False)
+    return at_bandwidths(cycle, layout.lower, layout.upper)
 
 
 def join(patterns: Sequence[Pattern], links: Sequence[Mapping[int, Any]]) -> Pattern:

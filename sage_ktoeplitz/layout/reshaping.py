@@ -40,27 +40,6 @@ def with_entries(layout: L, entries: Mapping[tuple[int, int], Any]) -> L:
     return layout.overlaid(by_site(placed))
 
 
-def closed(layout: L, phases: tuple[Any, Any] | None = None) -> L:
-    """
-    Continue the diagonals of an open layout into its corners.
-
-    An entry takes a factor each time that it passes the edge: ``phases[0]`` above the diagonal and
-    ``phases[1]`` below. In a matrix too small to have corners, entries that coincide add.
-    """
-    n, small = layout.n, layout.n <= layout.lower + layout.upper
-    entries: dict[tuple[int, int], Any] = {}
-    for d, t in layout.corners() if small or phases else ():
-        value, position = layout.site(d, t), layout.position(d, t)
-        for _ in range((t + abs(d)) // n if phases else 0):
-            value = value * phases[d < 0]  # type: ignore[index]
-        entries[position] = (
-            entries.get(position, layout.entry(*position)) + value if small else value
-        )
-    return with_entries(
-        layout.widened(n - 1, n - 1) if small else layout.overlaid({}, True), entries
-    )
-
-
 def opened(layout: L) -> L:
     """Return the layout without its corners, and without any change beyond the edge."""
     n, segments = layout.n, []
@@ -129,6 +108,25 @@ def joined(layouts: Sequence[L]) -> L:
         segments += [Segment(t + size, moved[piece], x) for t, piece, x in layout.segments]
         size += layout.n
     return wide[0].made_of(segments, size) if wide else layouts[0]
+
+
+def cut_short(layout: L, kept: Callable[[int], int]) -> tuple[L, list[tuple[int, int, int]]]:
+    """
+    Take whole periods out of each long run, until it has about ``kept(period)`` sites.
+
+    Return that matrix, and for each run that was cut its first site, what it kept and what it lost.
+    """
+    windows, cuts, done = [], [], 0
+    for first, length in layout.runs(0, layout.n):
+        k = layout.period_at(first)
+        if (lost := (length - kept(k)) // k * k) > 0:
+            cuts.append((first, length - lost, lost))
+            windows.append(layout.window(done, first + length - lost))
+            done = first + length
+    if not cuts:
+        return layout, cuts
+    short = joined([*windows, layout.window(done, layout.n)] if done < layout.n else windows)
+    return short.overlaid({}, layout.cyclic), cuts
 
 
 #: A range of sites in which each of two layouts has one segment: its ends, and those two.

@@ -11,6 +11,7 @@ from itertools import chain
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
+import scipy
 from sage.matrix.matrix_space import MatrixSpace
 from sage.modules.free_module_element import vector
 from sage.modules.vector_double_dense import Vector_double_dense
@@ -113,8 +114,14 @@ def tiled(ring: Ring, values: Sequence[Scalar], held: int, k: int = 0) -> Packed
 
 X = TypeVar("X")
 
-#: Long arrays are worked through this many rows at a time, so that temporaries stay in the cache.
-CACHE_ROWS = 2**14
+#: A pivot of a matrix of norm 1 is as good as zero at this size. No product of two underflows.
+TINY = 2.0**-300
+
+
+def chunks(count: int, each: int, most: int = 0) -> Iterator[slice]:
+    """Cut ``count`` points of ``each`` entries into groups of ``most``, or that fit the cache."""
+    step = max((most or tuning.CACHED_ENTRIES) // each, 1)
+    return (slice(i, i + step) for i in range(0, count, step))
 
 
 class Doubles(Layout[Any]):
@@ -271,18 +278,80 @@ def folded_places(n: int) -> Array:
     return np.minimum(2 * sites, 2 * (n - sites) - 1)
 
 
-def banded(*parts: Array, lower: int = 1) -> tuple[Array, Array]:
-    """
-    Return a matrix of equal bandwidths in LAPACK's band storage, and the place of each site in it.
+def flat_shape(n: int, lower: int, upper: int, cyclic: bool) -> tuple[Array, int, int]:
+    """Return each site's place in an order with no corners, and the bandwidths in that order."""
+    width = 2 * max(lower, upper)
+    return (folded_places(n), width, width) if cyclic else (slice(None), lower, upper)
 
-    A cyclic matrix is folded flat, which doubles its bandwidth.
+
+def banded(
+    parts: Sequence[Array], lower: int, cyclic: bool, room: bool = False
+) -> tuple[Array, Array, int, int]:
     """
-    n = len(parts[0])
-    place, width = (folded_places(n), 2 * lower) if len(parts[-1]) == n else (np.arange(n), lower)
-    rows, columns, values = coordinates(*parts, lower=lower)
-    result = np.zeros((2 * width + 1, n), dtype=values.dtype)
-    np.add.at(result, (width + place[rows] - place[columns], place[columns]), values)
-    return result, place
+    Return some diagonals in LAPACK's band storage, and their :func:`flat_shape`.
+
+    Entry ``[i, j]`` is at ``[upper + i - j, j]``, below any ``room`` for the fill of pivoting.
+    """
+    n, offsets = len(parts[0]), (*range(len(parts) - lower), *range(-lower, 0))
+    place, lower, upper = flat_shape(n, lower, len(parts) - 1 - lower, cyclic)
+    main = upper + room * lower
+    band = np.zeros((main + lower + 1, n), np.result_type(*parts), order="F")
+    for d, part in zip(offsets, parts, strict=True):
+        if cyclic:
+            rows, columns = (place, np.roll(place, -abs(d)))[:: 1 if d >= 0 else -1]
+            band[main + rows - columns, columns] += part
+        else:
+            band[main - d, max(d, 0) : max(d, 0) + len(part)] = part
+    return band, place, lower, upper
+
+
+def hermitian_band(parts: Sequence[Array], lower: int, cyclic: bool) -> Array:
+    """Return the diagonal and those below it, as LAPACK's Hermitian routines want them."""
+    band, _, _, upper = banded(parts, lower, cyclic)
+    return band[upper:]
+
+
+class BandFactors:
+    """Gaussian elimination with partial pivoting, by LAPACK, of a matrix with some diagonals."""
+
+    def __init__(self, parts: Sequence[Array], lower: int, cyclic: bool) -> None:
+        band, self._place, *self._widths = banded(parts, lower, cyclic, room=True)
+        factor, self._substitute = scipy.linalg.get_lapack_funcs(("gbtrf", "gbtrs"), [band])
+        self._band, self._exchanges, failed = factor(band, *self._widths, overwrite_ab=1)
+        #: Whether a pivot is zero. Solutions are then not finite.
+        self.singular = bool(failed)
+
+    def solve(self, x: Array, trans: int = 0) -> Array:
+        """Solve for columns, which may be overwritten: with the adjoint if ``trans`` is 2."""
+        if not isinstance(self._place, slice):
+            x[self._place] = x.copy()
+        x = self._substitute(self._band, *self._widths, x, self._exchanges, trans, overwrite_b=1)[0]
+        return x[self._place]
+
+    def pivots(self) -> Array:
+        """Return the factors of the determinant."""
+        return signed_pivots(self._band[sum(self._widths)], self._exchanges)
+
+
+def signed_pivots(pivots: Array, exchanges: Array) -> Array:
+    """Give each pivot the sign of its exchange of rows."""
+    return np.where(exchanges == np.arange(len(pivots)), pivots, -pivots)
+
+
+def all_pivots(a: Array, couplings: Array) -> Array:
+    """
+    Return the pivots ``a_i - couplings_(i-1) / pivot_(i-1)`` of a chain. A zero one becomes tiny.
+
+    With a ``TINY`` lower diagonal, LAPACK exchanges rows only at a pivot that is as good as zero.
+    """
+    if (n := len(a)) < 3:  # SciPy's wrapper wants three rows.
+        return all_pivots(np.append(a, [1, 1]), np.append(couplings, [0, 0]))[:n]
+    (gttrf,) = scipy.linalg.get_lapack_funcs(["gttrf"], [a, couplings])
+    _, pivots, _, _, rows, _ = gttrf((couplings != 0) * TINY, a, couplings / TINY, 1, 0, 1)
+    if (tiny := np.flatnonzero(np.abs(pivots) <= TINY)).size:
+        pivots[tiny[rows[tiny] != tiny + 1] + 1] *= -1
+        pivots[tiny[pivots[tiny] == 0]] = TINY
+    return pivots
 
 
 def is_packed(layout: Layout[Any]) -> bool:

@@ -22,10 +22,12 @@ from .arrays import Array
 P = ParamSpec("P")
 X = TypeVar("X")
 
+#: The spacing of doubles at 1.
+EPS = 2.0**-52
 #: The least double that has all its bits.
 NORMAL = float(np.finfo(float).smallest_normal)
-#: Exponents beyond this give zero or infinity in doubles, whatever the mantissa.
-_FAR = 4000
+#: Doubles end this many binades below 1. What lies so far below its scale may be returned as zero.
+DEPTH = 1100
 #: The product of this many numbers of order one is within the range of doubles.
 _RUN = 512
 
@@ -57,9 +59,10 @@ def scaled(x: Array, exponent: Array) -> Array:
 
 def ldexp(x: Array, exponent: Any) -> Array:
     """Return ``x`` times 2 to a power of any size, or to an array of them."""
+    far = 2 * DEPTH  # That takes any double to zero or to infinity.
     if isinstance(exponent, np.ndarray):
-        return scaled(x, np.clip(exponent, -_FAR, _FAR).astype(np.int32))
-    return scaled(x, min(max(int(exponent), -_FAR), _FAR))
+        return scaled(x, np.clip(exponent, -far, far).astype(np.int32))
+    return scaled(x, min(max(int(exponent), -far), far))
 
 
 def unscale(values: Array, exponent: int) -> Array:
@@ -162,8 +165,8 @@ def divide(x: Pair, y: Pair) -> Pair:
 
 #: With this relative error, rounding leaves a number well within one unit in the last place.
 PROVED = 2.0**-56
-#: The exponent that a zero counts as having, where the larger of two is wanted.
-_LOWEST = -(2**60)
+#: The binary exponent that a zero counts as having.
+ZERO_BINADE = -(2**60)
 
 
 def _compounded(radius: Array) -> Array:
@@ -225,7 +228,7 @@ class Wide:
         return Wide(*divide(self.pair, other.pair), self.exponent - other.exponent, radius)
 
     def __add__(self, other: "Wide") -> "Wide":
-        exponents = [np.where(x.high == 0, _LOWEST, x.exponent) for x in (self, other)]
+        exponents = [np.where(x.high == 0, ZERO_BINADE, x.exponent) for x in (self, other)]
         common, terms, error = np.maximum(*exponents), [], 0.0
         for x, exponent in zip((self, other), exponents, strict=True):
             factor = ldexp(1.0, exponent - common)

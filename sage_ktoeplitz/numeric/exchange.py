@@ -16,6 +16,7 @@ from sage.structure.element import Matrix, Vector
 
 from ..evaluation.certified import Certifier
 from ..evaluation.layouts import SageLayout, filled_offsets, ring_of
+from ..evaluation.walks import times_array
 from ..layout.layout import Layout
 from ..limits import require, require_items
 from ..rings.numbers import as_number, ball_field, is_real, midpoint, parts, to_ball
@@ -111,18 +112,9 @@ _WORD = 2**63
 
 def _times(layout: Layout[Any], x: Array) -> Array:
     """Return the matrix times an array along its first axis, as objects."""
-    n, shape, offsets = layout.n, (-1,) + (1,) * (x.ndim - 1), filled_offsets(layout)
+    offsets = filled_offsets(layout)
     parts = dict(zip(offsets, diagonals(layout, object, offsets=offsets), strict=True))
-    x = x.astype(object)
-    result = parts[0].reshape(shape) * x
-    for d in offsets[1:]:
-        part, inner = parts[d].reshape(shape), max(n - abs(d), 0)
-        first, second = slice(0, inner), slice(n - inner, n)
-        result[first if d > 0 else second] += part[:inner] * x[second if d > 0 else first]
-        if layout.cyclic:
-            first, second = slice(inner, n), slice(0, n - inner)
-            result[first if d > 0 else second] += part[inner:] * x[second if d > 0 else first]
-    return result
+    return times_array(parts, x.astype(object).T, layout.cyclic).T
 
 
 @kept

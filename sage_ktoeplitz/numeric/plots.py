@@ -25,7 +25,7 @@ from ..evaluation.layouts import SageLayout
 from ..exact.continued_fractions import SageOperator
 from ..formulas.tails import Operator
 from ..layout.products import rotated
-from ..layout.reshaping import closed, joined
+from ..layout.reshaping import cut_short
 from ..rings.structure import Scalar
 from .arrays import Array
 from .counts.spectrum import Spectrum
@@ -146,15 +146,8 @@ def _shortened(layout: SageLayout) -> tuple[SageLayout, list[tuple[SageLayout, i
     """Return a matrix with its long runs cut, and the rest of each with the rows that it lost."""
     runs, width = list(layout.runs(0, layout.n)), max(layout.lower, layout.upper)
     share = _ROWS // max(sum(length > _PERIODS for _, length in runs), 1)
-    pieces = []
-    for first, length in runs:
-        k = layout.period_at(first)
-        lost = max(length - max(share, _PERIODS * max(k, width)), 0) // k * k
-        pieces.append((layout.window(first, first + length - lost), lost))
-    if not (cut := [piece for piece in pieces if piece[1]]):
-        return layout, []
-    short = joined([piece for piece, _ in pieces])
-    return closed(short) if layout.cyclic else short, cut
+    short, cuts = cut_short(layout, lambda k: max(share, _PERIODS * max(k, width)))
+    return short, [(layout.window(first, first + kept), lost) for first, kept, lost in cuts]
 
 
 def real_levels(

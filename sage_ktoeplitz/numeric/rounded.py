@@ -80,12 +80,10 @@ from .arrays import (
     kept,
 )
 from .counts.inertia import BandSpectrum, dilation, norm_bound
-from .error_free import NORMAL, PROVED, Wide, magnitude, quiet, without_noise
+from .error_free import DEPTH, NORMAL, PROVED, Wide, magnitude, quiet, without_noise
 from .systems import fronts, running_errors
 from .systems.fronts import BandCertifier, Front, Reading
 
-#: Beside the largest value, one this many bits smaller is beyond the whole range of doubles.
-_NEGLIGIBLE_BITS = 2200
 #: Wide entries may lose this many bits, beyond those of ``n``, before a bound is tried as well.
 _TOLERATED = 16
 _INTEGERS: Powering[Any] = Powering(0, 1)
@@ -353,7 +351,8 @@ def _settled(
             loose = loose_among(_distinct(balls), ring)
         if not loose:
             return balls
-        if sum(map(abs, loose)) * (len(balls) << bits + _NEGLIGIBLE_BITS) < sum(map(abs, balls)):
+        # Beside the largest value, so small a one is beyond the whole range of doubles.
+        if sum(map(abs, loose)) * (len(balls) << bits + 2 * DEPTH) < sum(map(abs, balls)):
             return balls
     kind.make_do(loose[0], "an entry")
     return balls
@@ -702,6 +701,21 @@ def adjugate_matrix(layout: SageLayout) -> Scalar:
 
 
 # By exact arithmetic
+
+
+@kept
+def _exact(layout: SageLayout) -> SageLayout:
+    return exact_layout(layout)[0]
+
+
+def exactly_shifted(layout: SageLayout, z: Scalar) -> SageLayout:
+    """Return ``z - T`` with no rounding. Numbers with no exact value, such as pi, are enclosed."""
+    try:
+        image, (z,) = exact_layout(_exact(layout), z)
+    except NotImplementedError:
+        image = Certifier(layout).balls(DEPTH, real=False)
+        z = to_ball(image.zero.parent(), z)
+    return image.subtracted_from(z)
 
 
 def on_exact_values(

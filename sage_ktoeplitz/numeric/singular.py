@@ -39,21 +39,19 @@ from sage.rings.real_mpfr import RR, RealField
 
 from .. import tuning
 from ..compat import shifted
-from ..evaluation.certified import Certifier
-from ..evaluation.layouts import SageLayout, exact_layout, ring_of
+from ..evaluation.layouts import SageLayout, ring_of
 from ..evaluation.values import rounded_value
 from ..exact.blocks import narrow_strands
 from ..layout import entrywise
 from ..layout.layout import DIAGONAL
 from ..limits import require, require_items, require_work
-from ..rings.numbers import to_ball
 from ..rings.structure import Scalar
 from . import arrays, rounded
-from .arrays import CACHE_ROWS, Array, Doubles, in_doubles, repeated
+from .arrays import Array, Doubles, in_doubles, repeated
 from .counts.inertia import dilation, spectrum_of
 from .counts.spectrum import DirectSum, Spectrum, attempted, locate
 from .eigen.listing import eigvalsh
-from .error_free import ldexp, quiet
+from .error_free import DEPTH, EPS, ldexp, quiet
 from .systems import linear
 
 #: Sums the squares without overflow, and with no rounding that shows.
@@ -85,8 +83,11 @@ def _distinct_rows(layout: Doubles) -> Iterator[tuple[Array, int]]:
     for start, length, period in layout.row_runs(0, layout.n):
         periods, rest = divmod(length, period)
         for low, high, count in (0, rest, periods + 1), (rest, period, periods):
-            for first in range(start + low, start + high, CACHE_ROWS):
-                yield _moduli(layout, offsets, first, min(first + CACHE_ROWS, start + high)), count
+            for first in range(start + low, start + high, tuning.CACHED_ROWS):
+                yield (
+                    _moduli(layout, offsets, first, min(first + tuning.CACHED_ROWS, start + high)),
+                    count,
+                )
 
 
 def as_double(value: Scalar, what: str, advice: str = "divide the matrix by a constant") -> Scalar:
@@ -137,10 +138,8 @@ def trace(layout: SageLayout) -> Scalar:
     return rounded_value(layout, entrywise.trace, "the trace")
 
 
-#: One rounding, and the relative errors that leave half the bits of a double and three digits.
-_EPSILON, _HALF, _THREE_DIGITS = 2.0**-53, 2.0**-27, 2.0**-12
-#: The binary exponent below which doubles hold only zero.
-_FLOOR = -1075
+#: The relative errors that leave half the bits of a double, and three digits.
+_HALF, _THREE_DIGITS = 2.0**-27, 2.0**-12
 
 
 # By counts
@@ -191,8 +190,7 @@ class _Banded:
     """
     A nonempty ``A - z`` in doubles, over a power of two that leaves no entry above 1.
 
-    Entry ``[i, j]`` is ``band[upper + i - j, j]``, as LAPACK has it. The rows and columns of a
-    cyclic matrix are put in Cuthill and McKee's order, which brings the corners into the band.
+    It is held in LAPACK's band storage, where a cyclic matrix has been folded flat.
     """
 
     def __init__(self, band: Array, upper: int, z: complex = 0) -> None:
@@ -209,16 +207,9 @@ class _Banded:
         """Return a matrix itself."""
         n, doubles = layout.n, arrays.in_doubles(layout)
         require(256 * n * len(layout.offsets), "the band in doubles", "singular_value() needs none")
-        rows, columns, values = arrays.coordinates(*arrays.diagonals(doubles), lower=layout.lower)
-        kept, place = (values != 0) | (rows == columns), np.arange(n)
-        rows, columns, values = rows[kept], columns[kept], values[kept]
-        if layout.cyclic:
-            graph = scipy.sparse.csr_matrix((np.ones(len(rows)), (rows, columns)))
-            place = np.argsort(scipy.sparse.csgraph.reverse_cuthill_mckee(graph))
-        depths = place[rows] - place[columns]
-        band = np.zeros((np.ptp(depths) + 1, n), values.dtype)
-        band[depths - depths.min(), place[columns]] = values
-        return cls(band, int(-depths.min()))
+        band, _, _, upper = arrays.banded(arrays.diagonals(doubles), layout.lower, layout.cyclic)
+        first, last = np.flatnonzero(band.any(axis=1) | (np.arange(len(band)) == upper))[[0, -1]]
+        return cls(np.ascontiguousarray(band[first : last + 1]), int(upper - first))
 
     def minus(self, z: complex) -> "_Banded":
         """Return the matrix itself, less ``z``."""
@@ -252,7 +243,7 @@ class _Banded:
         """Return the least singular value to three digits, unless it is lost in its square."""
         squares, is_definite = self._definiteness(1)
         # The second term covers the error of the diagonal, and the third any underflow.
-        slack = 4 * len(self.band) ** 2 * _EPSILON * squares + 2.0**-88 * self.terms**2 + 2.0**-1000
+        slack = 2 * len(self.band) ** 2 * EPS * squares + 2.0**-88 * self.terms**2 + 2.0**-1000
         low, high = slack.min() / _THREE_DIGITS, squares.min()
         if not is_definite(slack + low):
             return None
@@ -288,7 +279,7 @@ class _Banded:
         random, error = np.random.default_rng(0), 0.0
         x = solve(b := random.normal(size=self.n))
         while error < _THREE_DIGITS and not (size := abs(x).max()) < 2**-10:
-            b = random.normal(size=self.n) * (_EPSILON * (sizes @ abs(x)) + abs(b - matrix @ x))
+            b = random.normal(size=self.n) * (EPS / 2 * (sizes @ abs(x)) + abs(b - matrix @ x))
             x = solve(b)
             error = np.maximum(error, abs(x).max() / size * self.n**0.5)
         return float(error)
@@ -364,7 +355,7 @@ def _strand_values(layout: SageLayout) -> Array:
     n, values = layout.n, _lapack_values(layout)
     as_double(values[0], "the largest singular value")
     # Some tens of units in the last place of a row's sum, which is a few times its largest entry.
-    errors = 256 * _EPSILON * np.maximum.accumulate(_row_sizes(layout) / values)
+    errors = 128 * EPS * np.maximum.accumulate(_row_sizes(layout) / values)
     if (known := int(np.count_nonzero(errors < _HALF))) == n:
         return values
     matrix, least = _Banded.of(layout), []
@@ -378,7 +369,7 @@ def _strand_values(layout: SageLayout) -> Array:
         spectrum, stop = _signed_values(layout).centre[0], n - len(least)
         while known < stop:
             estimate = RR(values[known]), RR(values[known]) * RR(errors[known])
-            value = locate(spectrum, 2 * n - 1 - known, 53, _FLOOR, estimate)
+            value = locate(spectrum, 2 * n - 1 - known, 53, -DEPTH, estimate)
             # Equal blocks repeat a value, so one count finds all that share its leading bits.
             end = 2 * n - spectrum.count(value - shifted(value, -40)).below if value else stop
             values[known : min(end, stop)], known = float(value), end
@@ -399,12 +390,7 @@ def singular_values(layout: SageLayout) -> Array:
 
 def _certified_distance(layout: SageLayout, z: Scalar, floor: int | None) -> Scalar:
     """Return the least singular value of ``z - A`` by counts."""
-    try:
-        layout, (z,) = exact_layout(layout, z)
-    except NotImplementedError:
-        layout = Certifier(layout).balls(1024, False)
-        z = to_ball(ring_of(layout), z)
-    return RR(singular_value(layout.subtracted_from(z), layout.n - 1, 14, floor))
+    return RR(singular_value(rounded.exactly_shifted(layout, z), layout.n - 1, 14, floor))
 
 
 @quiet
@@ -418,7 +404,7 @@ def pseudospectrum(
     at the end of the range of doubles may be zero.
     """
     strands = [strand for strand, _ in narrow_strands(layout)]
-    floor = _FLOOR if points.ndim else None
+    floor = -DEPTH if points.ndim else None
     # A point takes some tens of passes through all rows, or what counts cost where that is less.
     steps = sum(16 * min(x.n, _counted_rows(x)) * len(x.offsets) ** 2 for x in strands)
     require_work(points.size * steps, "the pseudospectrum", "fewer points cost less")

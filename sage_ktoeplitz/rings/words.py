@@ -24,8 +24,6 @@ _WORD = 2**64
 #: A recurrence runs in this many times as many stretches as it has steps in each. That balances
 #: NumPy's cost for a call against Python's for joining the stretches.
 _ASPECT = 16
-#: So many words, and their temporaries, fit the processor's cache.
-_PIECE = 2**13
 
 
 def fits_words(ring: Ring) -> bool:
@@ -129,8 +127,8 @@ class Words:
     def times(self, x: Array, y: Array, plus: Array = None) -> Array:
         """Return ``x y + plus`` for arrays of one length, in pieces that stay in the cache."""
         result = np.empty_like(x)
-        for start in range(0, len(x), _PIECE):
-            piece = slice(start, start + _PIECE)
+        for start in range(0, len(x), step := tuning.CACHED_ROWS // 2):
+            piece = slice(start, start + step)
             product = self.product(x[piece], y[piece])
             result[piece] = self.reduce(product if plus is None else product + plus[piece])
         return result

@@ -10,7 +10,8 @@ from sage_ktoeplitz.formulas.powering import Powering
 from sage_ktoeplitz.layout import entrywise
 from sage_ktoeplitz.layout.entrywise import fingerprint
 from sage_ktoeplitz.layout.layout import Layout
-from sage_ktoeplitz.layout.reshaping import closed, principal_block, with_entries
+from sage_ktoeplitz.layout.pattern import closed
+from sage_ktoeplitz.layout.reshaping import principal_block, with_entries
 
 SCALARS = Powering(ZZ(0), ZZ(1))
 

@@ -32,8 +32,6 @@ _FLINT = PolynomialRing(ZZ, "x")
 _SPLIT_BITS = 2**12
 #: The leading bits of ``t`` and of the root of ``d`` from which the larger root is estimated.
 _LEADING_BITS = 256
-#: NumPy gets at most this many rows at once, which bounds its temporaries.
-_SLAB_ROWS = 2**13
 
 
 def _require_power(bits: float, exponent: int) -> None:
@@ -63,7 +61,7 @@ class IntegerPowering(NormPowering):
         """Take the tree's lowest levels side by side, in machine words for as long as they fit."""
         if len(a) < tuning.ARRAY_LENGTH:
             return super()._leaves(a, d)
-        if len(a) > _SLAB_ROWS:
+        if len(a) > tuning.CACHED_ROWS // 2:
             half = len(a) // 2
             return self._leaves(a[:half], d[:half]) + self._leaves(a[half:], d[half:])
         try:

@@ -26,7 +26,7 @@ from ...exact.blocks import as_chain, narrow_strands
 from ...exact.rank import band_nullity
 from ...exact.ring_band import RingBand
 from ...formulas.minors import Chain
-from ...layout.reshaping import at_bandwidths, bandwidths, closed, joined, narrowed
+from ...layout.reshaping import at_bandwidths, bandwidths, joined, narrowed
 from ...limits import SizeLimitError, require_items
 from ...rings.numbers import is_real, to_ball
 from ...rings.structure import Scalar, is_surely_zero
@@ -144,9 +144,10 @@ class BandSpectrum(Spectrum):
         steps = self.n**2 * (layout.upper + 1) * (1 + layout.cyclic)
         if steps >= tuning.REDUCTION_STEPS * self.certifier.products or abs(self.exponent) >= RANGE:
             return None
-        band = arrays.banded(*arrays.diagonals(arrays.in_doubles(layout)), lower=layout.lower)[0]
+        parts = arrays.diagonals(arrays.in_doubles(layout))
+        band = arrays.hermitian_band(parts, layout.lower, layout.cyclic)
         with np.errstate(under="ignore"):
-            return scipy.linalg.eigvals_banded(ldexp(band[len(band) // 2 :], -self.exponent), True)
+            return scipy.linalg.eigvals_banded(ldexp(band, -self.exponent), True)
 
     def estimate(self, index: int) -> Estimate | None:
         """LAPACK's value, which is within some hundreds of roundings of the norm."""
@@ -202,5 +203,4 @@ def dilation(layout: SageLayout) -> SageLayout:
             parts[-2 * d - 1][sites] = [x if is_real(x) else x.conjugate() for x in entries]
         return RingBand(2 * length, list(map(tuple, parts)), layout.powering, lower=width)
 
-    whole = joined([doubled(*run) for run in layout.runs(0, layout.n)])
-    return closed(whole) if layout.cyclic else whole
+    return joined([doubled(*run) for run in layout.runs(0, layout.n)]).overlaid({}, layout.cyclic)

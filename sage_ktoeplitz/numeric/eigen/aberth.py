@@ -28,8 +28,9 @@ import scipy
 
 from ... import tuning
 from ...limits import require_work
-from ..arrays import Array
-from .pencils import EPS, PencilArrays, chunks
+from ..arrays import Array, chunks
+from ..error_free import EPS
+from .pencils import PencilArrays
 
 #: Gives a logarithm of the determinant at each of some points.
 LogDet = Callable[[Array], Array]

@@ -30,10 +30,11 @@ from ...exact.eigenspaces import Triple
 from ...limits import ELEMENT_BYTES, SizeLimitError, require, require_work
 from ...rings.numbers import kind_of
 from ...rings.structure import COMPLEX, Ring, Scalar
-from ..arrays import Array, PackedDoubles
+from ..arrays import Array, PackedDoubles, chunks
+from ..error_free import DEPTH
 from . import listing, modes, roots
-from .eigenproblem import DEPTH, Eigenproblem
-from .pencils import PencilArrays, chunks, times_power
+from .eigenproblem import Eigenproblem
+from .pencils import PencilArrays, times_power
 from .twisted import twisted_vectors
 
 #: Relative to the size of the rows: the largest residual that passes, and the gap below which the

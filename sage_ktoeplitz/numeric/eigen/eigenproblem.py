@@ -43,10 +43,6 @@ from ..rounded import det_ball
 from .pencils import PencilArrays
 from .scaled import RANGE, Scaled, row_levels
 
-#: What lies this many binades below the size of its rows may be returned as zero: doubles end
-#: there.
-DEPTH = 1100
-
 
 @singledispatch
 def _levels(layout: SageLayout) -> list[int]:

@@ -35,12 +35,11 @@ from ...limits import ELEMENT_BYTES, require, require_work
 from ...rings.covers import polynomial_ring
 from ...rings.numbers import round_ball
 from ...rings.structure import COMPLEX, Ring, Scalar
-from ..arrays import Array
+from ..arrays import Array, hermitian_band
 from ..counts.sturm import RealSpectrum
-from ..error_free import unscale
+from ..error_free import DEPTH, EPS, unscale
 from . import aberth, roots
-from .eigenproblem import DEPTH, Eigenproblem
-from .pencils import EPS
+from .eigenproblem import Eigenproblem
 from .scaled import Scaled
 from .sweep import sweep
 from .twisted import UNDERFLOW, bisected, polished, rough_counts
@@ -168,7 +167,7 @@ def _by_band_routine(problem: Eigenproblem) -> Array | None:
         return None
     if found := aberth.bloch_roots(pencil, True):
         return np.sort(found[0].real) * unit
-    bands = pencil.hermitian_storage()
+    bands = hermitian_band(pencil.diagonals(pencil.rows), pencil.lower, pencil.cyclic)
     steps = 2 * problem.n * (len(bands) + 8)  # For each eigenvalue.
     if steps > tuning.ABERTH_COST * min(pencil.transfer_steps, pencil.elimination_steps):
         return None

@@ -15,7 +15,7 @@ bits, until it does. Only a tight cluster that may be a multiple eigenvalue is l
 calls then get their vectors from one basis of it, so that they are orthogonal.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from itertools import chain, pairwise
 from operator import mul
@@ -29,19 +29,19 @@ from sage.rings.real_mpfr import RR, RealField
 from ... import tuning
 from ...compat import shifted
 from ...evaluation.ladder import precisions, require_rung
+from ...exact import triangular
 from ...layout.entrywise import sparse_product, times_vector
 from ...limits import ELEMENT_BYTES, SizeLimitError, require
 from ...rings.structure import Scalar
 from ..arrays import Array
 from ..counts.spectrum import exactly
-from ..error_free import ldexp
+from ..error_free import DEPTH, ldexp
 from ..rounded import inverse_entry
-from .eigenproblem import DEPTH, Eigenproblem
+from .eigenproblem import Eigenproblem
 from .roots import has_simple_roots
 from .twisted import unit_vector
 
 Vector = list[Scalar]
-Row = dict[int, Scalar]
 
 #: Bits carried beyond those of the result.
 _GUARD = 40
@@ -54,35 +54,10 @@ def require_vectors(n: int, count: int = 1) -> None:
     require((count + 3) * n * ELEMENT_BYTES, "the eigenvectors", "eigenvalue() stays small")
 
 
-def _solver(rows: Iterable[Row], tiny: Scalar) -> Callable[[Vector], Vector]:
+def _solver(rows: Iterable[Mapping[int, Scalar]], tiny: Scalar) -> Callable[[Vector], Vector]:
     """Factor a nearly singular matrix with partial pivoting. ``tiny`` stands for a zero pivot."""
-    rows, waiting, steps = list(rows), list[int](), []
-    entering: list[list[int]] = [[] for _ in rows]
-    for i, row in enumerate(rows):
-        entering[min(row)].append(i)
-    for j, new in enumerate(entering):
-        waiting += new
-        column = {i: rows[i].pop(j, 0) for i in waiting}
-        waiting.remove(top := max(waiting, key=lambda i: abs(column[i])))
-        pivot = column.pop(top) or tiny
-        factors = [(i, x / pivot) for i, x in column.items() if x]
-        for i, factor in factors:
-            for t, x in rows[top].items():
-                rows[i][t] = rows[i][t] - factor * x if t in rows[i] else -factor * x
-        steps.append((top, pivot, factors))
-
-    def solve(side: Vector) -> Vector:
-        side, solution = list(side), list(side)
-        for top, _, factors in steps:
-            for i, factor in factors:
-                side[i] -= factor * side[top]
-        for j, (top, pivot, _) in reversed(list(enumerate(steps))):
-            for t, x in rows[top].items():
-                side[top] -= x * solution[t]
-            solution[j] = side[top] / pivot
-        return solution
-
-    return solve
+    field = tiny.parent()
+    return triangular.Factors(rows, lambda x: ~(x or tiny), field.zero(), field.one(), abs).solve
 
 
 def _massed(problem: Eigenproblem, field: Scalar) -> Callable[[Vector], Vector]:

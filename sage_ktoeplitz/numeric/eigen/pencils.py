@@ -16,7 +16,7 @@ blocks of one. Its errors are small changes of entries *near the diagonal*. They
 full set of vectors all its digits, of which the trace loses half.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import accumulate, combinations
@@ -26,19 +26,9 @@ from typing import Any, cast
 import numpy as np
 import scipy
 
-from ..arrays import Array, folded_places
-from ..error_free import ldexp
+from ..arrays import Array, banded, chunks, dense, flat_shape
+from ..error_free import EPS, ldexp
 from .scaled import row_levels
-
-EPS = float(np.finfo(float).eps)
-#: Arrays with an item for each row and each ``z`` are cut to about this many, to stay in the cache.
-CHUNK = 2**17
-
-
-def chunks(count: int, each: int) -> Iterator[slice]:
-    """Cut ``count`` points, which take ``each`` items of an array, into groups that fit a chunk."""
-    step = max(CHUNK // each, 1)
-    return (slice(i, i + step) for i in range(0, count, step))
 
 
 @cache
@@ -125,11 +115,15 @@ class PencilArrays:
         """The order of magnitude of the smallest rows, once they are balanced."""
         return self.balanced[0].levels[-1]
 
+    def diagonals(self, entries: Array) -> list[Array]:
+        """Return the diagonals of ``rows`` or ``masses``, in the order of their offsets."""
+        n, offsets = self.n, (*range(len(entries) - self.lower), *range(-self.lower, 0))
+        lines = ((np.roll(entries[self.lower + d], min(d, 0)), abs(d)) for d in offsets)
+        return [x if self.cyclic else x[: max(n - d, 0)] for x, d in lines]
+
     def dense(self, entries: Array) -> Array:
         """Return ``rows`` or ``masses`` as a full matrix."""
-        matrix = np.zeros((self.n, self.n), entries.dtype)
-        np.add.at(matrix, (np.arange(self.n), self.columns), entries)
-        return matrix
+        return dense(*self.diagonals(entries), lower=self.lower)
 
     def times(self, entries: Array, vectors: Array) -> Array:
         """Return the matrix of some entries times some columns."""
@@ -254,30 +248,14 @@ class PencilArrays:
 
     @cached_property
     def _flat(self) -> tuple[Array, int, int]:
-        """Each row's place in an order that has no corners, and the bandwidths in that order."""
-        if not self.cyclic:
-            return np.arange(self.n), self.lower, len(self.rows) - 1 - self.lower
-        width = 2 * max(self.lower, len(self.rows) - 1 - self.lower)
-        return folded_places(self.n), width, width
-
-    def storage(self, entries: Array) -> Array:
-        """Return the transpose of LAPACK's band storage, with its room for the fill of pivoting."""
-        place, lower, upper = self._flat
-        result, held = np.zeros((self.n, 2 * lower + upper + 1), entries.dtype), entries != 0
-        columns = place[self.columns]
-        np.add.at(result, (columns[held], (lower + upper + place - columns)[held]), entries[held])
-        return result
-
-    def hermitian_storage(self) -> Array:
-        """Return the diagonal of ``A`` and those below it, as LAPACK's Hermitian routines want."""
-        return self.storage(self.rows).T[sum(self._flat[1:]) :]
+        return flat_shape(self.n, self.lower, len(self.rows) - 1 - self.lower, self.cyclic)
 
     @cached_property
-    def _stored(self) -> tuple[Array, Array, Array]:
-        """The storage of both matrices, and the row that each of its items belongs to."""
-        sites = np.broadcast_to(np.arange(self.n), self.rows.shape)
-        owners = self.storage(sites * ((self.rows != 0) | (self.masses != 0)))
-        return self.storage(self.rows), self.storage(self.masses), owners
+    def _stored(self) -> list[Array]:
+        """The band storage of both matrices, transposed, and the row of each of its items."""
+        sites = np.arange(self.n) * ((self.rows != 0) | (self.masses != 0))
+        parts = map(self.diagonals, (self.rows, self.masses, sites))
+        return [banded(x, self.lower, self.cyclic, room=True)[0].T for x in parts]
 
     @property
     def elimination_steps(self) -> int:
@@ -320,7 +298,7 @@ class PencilArrays:
     def solver(self, z: Array) -> Callable[[Array], Array]:
         """Return the function that solves with ``A - z_j B`` for column ``j`` of its argument."""
         (factors, exchanges, weights), (place, lower, upper) = self._factored(z), self._flat
-        pivots, order = factors[lower + upper], np.argsort(place)
+        pivots, order = factors[lower + upper], np.argsort(np.arange(self.n)[place])
         pivots[pivots == 0] = EPS**2
         (gbtrs,) = scipy.linalg.get_lapack_funcs(["gbtrs"], [factors])
 

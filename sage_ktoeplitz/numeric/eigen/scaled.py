@@ -26,11 +26,9 @@ from ...layout.layout import DIAGONAL, LOWER, UPPER
 from ...rings.numbers import to_ball
 from ...rings.structure import DOUBLES, FLOATS, Scalar, has_plain_numbers
 from ..arrays import Array, PackedDoubles, double_type, repeated
-from ..error_free import ldexp, magnitude
+from ..error_free import ZERO_BINADE, ldexp, magnitude
 
 _OFFSETS = DIAGONAL, UPPER, LOWER
-#: The binary exponent that stands for that of zero.
-_NONE = -(2**60)
 #: Numbers within this many binades of 1 leave doubles room for the work on them.
 RANGE = 900
 #: Rows whose sizes are more than this many binades apart belong to different levels.
@@ -57,7 +55,7 @@ def row_levels(binades: Array, exponent: int, slack: int) -> list[int]:
 def _binades(x: Array, powers: Array) -> Array:
     """Return the least ``e`` with both parts of each ``x 2^power`` below ``2^e`` in size."""
     size = magnitude(x)
-    return np.where(size == 0, _NONE, np.frexp(size)[1] + powers)
+    return np.where(size == 0, ZERO_BINADE, np.frexp(size)[1] + powers)
 
 
 def _patterns(layout: SageChain, d: int) -> list[Sequence[Scalar]]:
@@ -93,7 +91,7 @@ def _ball_table(layout: SageChain, d: int) -> tuple[Array, Array]:
     """Return a diagonal's table as mantissas and exponents."""
     balls = _slots(Certifier(layout).balls(128, False), d)
     powers = [int(abs(x).above_abs().log(2).mid().floor()) if x != 0 else 0 for x in balls]
-    if max(map(abs, powers)) > -_NONE >> 4:
+    if max(map(abs, powers)) > -ZERO_BINADE >> 4:
         raise OverflowError("an entry is beyond the range of floats")
     return np.array([complex(x >> p) for x, p in zip(balls, powers, strict=True)]), np.array(powers)
 
@@ -134,7 +132,7 @@ class Scaled:
                 self.shifts = np.where(self.one_way, 0, (lower - self._links) // 2)
             self._links = np.maximum(self._links + self.shifts, lower - self.shifts)
             if not self.cyclic:
-                self._links[self.one_way] = _NONE
+                self._links[self.one_way] = ZERO_BINADE
                 b[self.one_way] = c[self.one_way] = 0
             powers = powers[0], powers[1] + self.shifts, powers[2] - self.shifts
         self._powers = powers
@@ -143,7 +141,7 @@ class Scaled:
         self._top = max(int(self._diagonal.max()), self.link_binade)
         #: ``2^exponent`` bounds the row sums, and is at most twice that bound.
         self.exponent = 0
-        if self._top > _NONE:
+        if self._top > ZERO_BINADE:
             tables = self.at(self._top)
             x, y, z = (float(np.abs(table).max()) for table in tables)
             self.exponent = self._top + frexp((x + y + z) * (1 + 2.0**-40))[1]
@@ -210,7 +208,7 @@ class Scaled:
             before[start], last = links[last], start + (length - 1) % (stop - start)
             repeats += [max(sizes[start], links[stop - 1])] * (length > stop - start)
         sizes = np.append(np.maximum(sizes, before), np.array(repeats, np.int64))
-        return row_levels(sizes[sizes > _NONE], self.exponent, 2)
+        return row_levels(sizes[sizes > ZERO_BINADE], self.exponent, 2)
 
     def _by_runs(self, table: Array) -> list[tuple[Array, int]]:
         """Return each run's part of a table, with the run's length."""

@@ -10,13 +10,12 @@ false position finds all eigenvalues at once.
 import numpy as np
 import scipy
 
-from ..arrays import Array, banded
+from ... import tuning
+from ..arrays import Array, chunks, hermitian_band
 
 #: A run's diagonal, its positive off-diagonal, and its length. The norm is scaled to about 1.
 Run = tuple[Array, Array, int]
 
-#: Points are swept this many at a time, so that the temporaries stay in the cache.
-_CHUNK = 4096
 #: An eigenvalue is accepted if counts in extended precision confirm it to this many ulps.
 _ULPS = 3
 #: Otherwise it is sought in that precision, in the first of these many ulps that hold it.
@@ -73,8 +72,8 @@ def _periods(a: Array, e: Array, m: int, x: Array, p: Array, q: Array) -> tuple[
 
 def _phase(runs: list[Run], x: Array) -> tuple[Array, Array, Array]:
     """Return the phase as a whole number and a part in [-1, 1], and the points in gaps."""
-    if len(x) > _CHUNK:
-        pieces = (_phase(runs, x[i : i + _CHUNK]) for i in range(0, len(x), _CHUNK))
+    if len(parts := list(chunks(len(x), 32))) > 1:  # A point has about so many temporaries.
+        pieces = (_phase(runs, x[part]) for part in parts)
         whole, part, gaps = map(np.concatenate, zip(*pieces, strict=True))
         return whole, part, gaps
     p, q = _identity(x)
@@ -102,7 +101,7 @@ def _excess(runs: list[Run], x: Array, index: Array) -> Array:
 
 def _subdivide(runs: list[Run], index: Array, low: Array, high: Array, ulp: float) -> Array:
     """Shrink ascending brackets to one ulp, with as many probes in each as are cheap."""
-    each, parts = np.arange(len(index)), max(_CHUNK // 8 // len(index), 2)
+    each, parts = np.arange(len(index)), max(tuning.NUMPY_CALL // len(index), 2)
     width = np.nan_to_num(high - low).max()
     while width > ulp:
         x, width = np.linspace(low, high, parts + 1), width / parts
@@ -115,8 +114,10 @@ def _subdivide(runs: list[Run], index: Array, low: Array, high: Array, ulp: floa
 def _bands(a: Array, e: Array) -> Array:
     """Return about the bands of a period, as rows. Their edges have the Bloch phases 1 and -1."""
     a = np.clip(a, -(2.0**26), 2.0**26)  # LAPACK would lose the rest beside a wall.
-    cycles = (banded(a, links, links)[0] for links in (e, np.append(e[:-1], -e[-1])))
-    edges = [scipy.linalg.eigvals_banded(cycle[2:], lower=True) for cycle in cycles]
+    cycles = (
+        hermitian_band((a, links, links), 1, True) for links in (e, np.append(e[:-1], -e[-1]))
+    )
+    edges = [scipy.linalg.eigvals_banded(cycle, lower=True) for cycle in cycles]
     return np.clip(np.sort(edges, axis=None), -1.25, 1.25).reshape(-1, 2)
 
 

@@ -25,9 +25,9 @@ import numpy as np
 import scipy
 
 from ... import tuning
-from ..arrays import Array, banded
-from ..error_free import ldexp, two_product, two_sum
-from .pencils import PencilArrays, chunks
+from ..arrays import Array, BandFactors, all_pivots, chunks
+from ..error_free import DEPTH, ldexp, two_product, two_sum
+from .pencils import PencilArrays
 from .scaled import Scaled
 
 #: A residual in two doubles is off by at most this part of the terms that it sums.
@@ -38,8 +38,6 @@ _ROUNDING = 2.0**-49
 UNDERFLOW = 2.0**-500
 #: Bisection stops at this width, if not at two units in the last place.
 _TOL = 2.0**-60
-#: With this for the lower diagonal, LAPACK exchanges rows only at a pivot that is as good as zero.
-_TINY = 2.0**-300
 #: LAPACK's eigenvalues are never this far off, at norm 1.
 _FAR = 2.0**-43
 #: Each step of Newton's method gains about the digits that the gap to the next eigenvalue leaves.
@@ -60,16 +58,6 @@ def row_sizes(a: Array, b: Array) -> Array:
     return np.abs(a) + e + np.roll(e, 1)
 
 
-def all_pivots(a: Array, couplings: Array) -> Array:
-    """Return the pivots of elimination with no exchange of rows. A zero one becomes tiny."""
-    (gttrf,) = scipy.linalg.get_lapack_funcs(["gttrf"], [a, couplings])
-    _, pivots, _, _, rows, _ = gttrf((couplings != 0) * _TINY, a, couplings / _TINY)
-    if (tiny := np.flatnonzero(np.abs(pivots) <= _TINY)).size:
-        pivots[tiny[rows[tiny] != tiny + 1] + 1] *= -1
-        pivots[tiny[pivots[tiny] == 0]] = _TINY
-    return pivots
-
-
 def _pivots(a: Array, couplings: Array) -> Array:
     """As :func:`all_pivots` for each column. The couplings end with 0, and may be one column."""
     if a.shape[1] > tuning.PIVOT_COLUMNS:  # Here a zero pivot makes the next one infinite.
@@ -78,9 +66,9 @@ def _pivots(a: Array, couplings: Array) -> Array:
         for link, entry, before, row in zip(links, a[1:], pivots, pivots[1:], strict=False):
             np.subtract(entry, np.divide(link, before, row), row)
         return pivots
-    # To LAPACK, all the columns are blocks of one matrix, and it wants three rows at least.
+    # To LAPACK, all the columns are blocks of one matrix.
     diagonal, links = (x.T.ravel() for x in np.broadcast_arrays(a, couplings))
-    return all_pivots(np.append(diagonal, [1, 1]), np.append(links, 0))[:-2].reshape(-1, len(a)).T
+    return all_pivots(diagonal, links[:-1]).reshape(-1, len(a)).T
 
 
 def rough_counts(a: Array, e: Array, points: Array) -> Array:
@@ -233,7 +221,7 @@ def _twisted(joints: tuple[Array, ...], b: Array, c: Array, wide: bool) -> tuple
     np.copyto(np.divide(-b, up, out=up), 1, where=rows >= centres)
     np.copyto(np.divide(-np.roll(c, 1, 0), down, out=down), 1, where=rows <= centres)
     if wide:
-        heights = _outwards(np.add, *(np.maximum(np.log2(np.abs(x)), -1100) for x in (up, down)))
+        heights = _outwards(np.add, *(np.maximum(np.log2(np.abs(x)), -DEPTH) for x in (up, down)))
         # A component that is nearly zero by chance takes the scale of its neighbours.
         heights[1:-1] = np.maximum(heights[1:-1], np.minimum(heights[:-2], heights[2:]))
         steps = np.diff(exponents := np.rint(heights).astype(np.int64), axis=0)
@@ -271,15 +259,12 @@ def _open_mode(a: Array, b: Array, c: Array) -> Mode:
 
 def _cyclic_mode(a: Array, b: Array, c: Array) -> Mode:
     """Return a vector that a cyclic matrix nearly annihilates. Tiny parts underflow."""
-    bands, place = banded(a + 2.0**-60 * (np.abs(b) + np.abs(c)), b, c)
+    factors = BandFactors((a + 2.0**-60 * (np.abs(b) + np.abs(c)), b, c), 1, True)
     x = np.random.default_rng(0).uniform(-1, 1, len(a))
-    try:
-        for _ in range(2):
-            x = scipy.linalg.solve_banded((2, 2), bands, x, check_finite=False)
-            x /= np.abs(x).max()
-    except np.linalg.LinAlgError:
-        x = x * np.nan
-    return Mode(x[place], np.zeros(len(a), np.int64), np.ones(len(a)))
+    for _ in range(2):
+        x = factors.solve(x)
+        x /= np.abs(x).max()
+    return Mode(x, np.zeros(len(a), np.int64), np.ones(len(a)))
 
 
 def unit_vector(matrix: Scaled, mode: Mode) -> tuple[Array, Array]:

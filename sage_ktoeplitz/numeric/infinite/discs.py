@@ -28,7 +28,8 @@ from ...layout.products import Mat, square_and_multiply
 from ...limits import require_work
 from ...rings.numbers import midpoint, parts, to_ball
 from ...rings.structure import Scalar
-from ..arrays import Array
+from ..arrays import Array, chunks
+from ..error_free import DEPTH
 
 #: What one operation may lose, relative to its result, and by underflow. A complex product loses
 #: up to the square root of 5 roundings.
@@ -144,12 +145,8 @@ Formula = Callable[[SageChain, Any], Any]
 #: A disc is accepted with this relative radius, times the distinct sites: its true error is
 #: smaller by a factor of about 20 at period 1 and 500 at period 100.
 _TOLERANCE = 2.0**-38
-#: Discs are worked on in pieces of about this many sites times energies, to bound the memory.
-_PIECE = 2**18
 #: The steps of work that one site costs, at one energy, in discs and in balls.
 _DISC_STEPS, _BALL_STEPS = 2**6, 2**11
-#: Doubles lie between 2 to the minus this power and 2 to the next.
-_LEAST, _MOST = 1080, 1024
 #: A limit is taken at distances of 2 to the minus these powers. Even the square root of the first,
 #: which is the change at a band edge, vanishes beside any ratio of doubles.
 _APPROACH = 4400, 5000
@@ -183,16 +180,16 @@ class Quantity(NamedTuple):
 
 
 def _to_double(ball: Scalar, what: str) -> complex:
-    if not abs(ball) < 2**_MOST - 2 ** (_MOST - 53):
+    if not abs(ball) < int(np.finfo(float).max):
         raise OverflowError(f"{what} is beyond the range of doubles")
-    tiny = ball.parent().base()(2) ** -_LEAST
+    tiny = ball.parent().base()(2) ** -DEPTH
     return complex(*(0.0 if abs(x) < tiny else float(midpoint(x, 53)) for x in parts(ball)))
 
 
 def _is_within(error: Scalar, ball: Scalar, unit: int, bits: int) -> bool:
     """Return whether an error is too small to show in some bits of a value, or in any double."""
     two = error.parent()(2)
-    return bool(error * two**bits < abs(ball) + unit or error < two**-_LEAST)
+    return bool(error * two**bits < abs(ball) + unit or error < two**-DEPTH)
 
 
 class Evaluator:
@@ -214,9 +211,12 @@ class Evaluator:
         """Return the values as complex doubles, with NaN where they grow without bound."""
         z = energies.doubles.ravel()
         require_work(len(z) * self.sites * _DISC_STEPS, quantity.name, "ask for fewer energies")
-        result, size = np.full(len(z), nan, dtype=complex), max(_PIECE // self.sites, 64)
-        for start in range(0, len(z) if len(z) > tuning.FEW_ENERGIES else 0, size):
-            result[start : start + size] = self._in_discs(quantity, z[start : start + size])
+        result, most = (
+            np.full(len(z), nan, dtype=complex),
+            max(tuning.BATCH_ENTRIES // 16, 64 * self.sites),
+        )
+        for part in chunks(len(z), self.sites, most) if len(z) > tuning.FEW_ENERGIES else ():
+            result[part] = self._in_discs(quantity, z[part])
         return self.completed(result, quantity, energies)
 
     def completed(self, result: Array, quantity: Quantity, energies: Energies) -> Array:

@@ -27,11 +27,11 @@ from ...evaluation.powering import powering_for
 from ...exact.continued_fractions import SageOperator
 from ...formulas.minors import Chain
 from ...layout.layout import DIAGONAL, LOWER, UPPER
-from ...layout.reshaping import closed
+from ...layout.pattern import closed
 from ...limits import require, require_work
 from ...rings.numbers import real_part
 from ...rings.structure import Scalar
-from ..arrays import Array
+from ..arrays import Array, chunks
 from ..counts.spectrum import attempted
 from ..counts.sturm import RealSpectrum
 from ..eigen.listing import eigvalsh
@@ -40,8 +40,6 @@ from ..error_free import ldexp, unscale
 #: One period of each diagonal by its offset, in floats whose exponents have no bound.
 Diagonals = dict[int, list[Scalar]]
 
-#: Bloch matrices are stacked up to this many entries at a time.
-_STACK = 2**20
 #: Angles in the first search for an extreme, for each period that a row reaches across.
 _GRID = 64
 #: Bands nearer than this share of the norm cannot be told from bands that touch.
@@ -160,9 +158,9 @@ class BlochMatrices:
         k, blocks = self.size, self.blocks.reshape(len(self.blocks), -1)
         require(16 * len(angles) * k, "the dispersion", "ask for fewer angles")
         require_work(len(angles) * k**3, "the Bloch eigenvalues", "ask for fewer angles")
-        pieces, size = [], max(_STACK // k**2, 1)
-        for start in range(0, max(len(angles), 1), size):
-            phase = np.exp(1j * angles[start : start + size])
+        pieces = []
+        for part in chunks(max(len(angles), 1), k * k):
+            phase = np.exp(1j * angles[part])
             powers = np.vander(phase, self.reach + 1, increasing=True)
             powers = np.hstack([powers[:, :0:-1].conj(), powers])
             with np.errstate(under="ignore"):

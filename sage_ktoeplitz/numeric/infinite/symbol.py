@@ -37,6 +37,7 @@ from sage.rings.rational_field import QQ
 from ... import tuning
 from ...evaluation.certified import Certifier
 from ...evaluation.layouts import SageChain, exact_layout, over, ring_of
+from ...evaluation.walks import dense_matrix
 from ...exact.continued_fractions import SageOperator
 from ...formulas.minors import Period
 from ...formulas.transfer import trace
@@ -94,8 +95,7 @@ def _interpolated(tail: SageChain, k: int) -> list[list[Scalar]]:
     require_work(2**8 * count * k**3, "the winding number", "dispersion() gives the curve")
     phases, rows = list(map(field, range(1, count + 1))), []
     for w in phases:
-        cell = enumerate(Period(tail).bloch(w, ~w).rows())
-        bloch = MatrixSpace(field, k)({(i, j): x for i, row in cell for j, x in row.items()})
+        bloch = dense_matrix(Period(tail).bloch(w, ~w))
         rows.append([w**tail.lower * c for c in bloch.charpoly()])
     powers = MatrixSpace(field, count)([[w**i for i in range(count)] for w in phases])
     return [list(row) for row in ~powers * MatrixSpace(field, count, k + 1)(rows)]

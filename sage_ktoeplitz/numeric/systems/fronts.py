@@ -33,7 +33,7 @@ from ...evaluation.certified import Certifier
 from ...evaluation.ladder import precisions
 from ...evaluation.layouts import SageLayout, exact_layout
 from ...exact.rank import band_nullity as nullity
-from ...exact.rank import random_prime
+from ...exact.rank import primes_for
 from ...formulas.powering import Powering
 from ...layout.layout import Layout
 from ...layout.products import balanced
@@ -418,9 +418,6 @@ Reading = Callable[..., Sequence[Scalar]]
 
 #: The most bits that are set aside at first for each doubling.
 _LOSS = 24
-#: A value that is not zero vanishes modulo a random prime of this many bits, beyond those of ``n``,
-#: with a chance below 2^-128.
-_PRIME_BITS = 200
 
 
 def eliminated(
@@ -492,11 +489,8 @@ class BandCertifier(Certifier):
     @cached_property
     def _imaginary_unit(self) -> Scalar:
         """A square root of -1 modulo a large random prime."""
-        p = i = 3
-        while i * i % p != p - 1:
-            p = random_prime(_PRIME_BITS + self.chain.n.bit_length())
-            i = pow(3, p // 4, p)
-        return Zmod(ZZ(p))(i)
+        p = next(p for p in primes_for(self.chain.n) if p % 8 == 5)  # There 2 is no square.
+        return Zmod(ZZ(p))(pow(2, p // 4, p))
 
     def residues(
         self, reading: Reading, *numbers: Scalar, reach: int = 0, conjugate: bool = False

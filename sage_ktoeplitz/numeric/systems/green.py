@@ -41,18 +41,20 @@ from sage.rings.complex_double import CDF
 from sage.rings.real_double import RDF
 
 from ... import tuning
-from ...evaluation.certified import Certifier
-from ...evaluation.layouts import SageLayout, exact_layout
+from ...evaluation.layouts import SageLayout
 from ...layout.layout import DIAGONAL, LOWER, UPPER
 from ...layout.products import square_and_multiply
 from ...layout.reshaping import spacing
 from ...limits import require, require_work
-from ...rings.numbers import is_real, to_ball
+from ...rings.numbers import is_real
 from ...rings.structure import Ring, Scalar
 from .. import rounded
 from ..arrays import (
+    TINY,
     Array,
     Doubles,
+    all_pivots,
+    chunks,
     coordinates,
     diagonals,
     folded_places,
@@ -63,7 +65,7 @@ from ..arrays import (
 from ..error_free import Wide, ldexp, magnitude, quiet, scaled, scaled_product
 from ..rounded import is_tridiagonal
 from .linear import factored, is_settled, precise_residual
-from .running_errors import TINY, inverse_column, inverse_diagonal, rounded_pivots
+from .running_errors import inverse_column, inverse_diagonal
 
 #: The second run moves entries off the diagonal by about this part, and those on it by four times.
 _MOVE = 2.0**-48
@@ -81,10 +83,6 @@ _LOST = 2.0**-900
 _LIFT = 300
 #: Exponents are doubles, and count exactly along at most this many sites.
 _LONGEST = 2**40
-#: Energies are taken in batches of about this many entries.
-_BATCH = 2**22
-#: Entries with no exact value, such as pi, are enclosed to this many bits.
-_CONSTANT_BITS = 1024
 _FEWER = "fewer energies take less"
 
 #: ``x 2^e`` as the pair ``(x, e)``.
@@ -390,7 +388,7 @@ def green_entry(layout: Doubles, z: Array, i: int, j: int, ends: Ends = None) ->
 
     It walks and powers for all energies at once, or eliminates for each, whichever costs less.
     """
-    n, call, few = layout.n, tuning.GREEN_CALL, tuning.GREEN_PERIODS_WALKED
+    n, call, few = layout.n, tuning.NUMPY_CALL, tuning.GREEN_PERIODS_WALKED
     runs = [(layout.period_at(first), length) for first, length in layout.runs(0, n)]
     walked = sum(min(length, 3 * (few * k + 8 * length.bit_length())) for k, length in runs)
     walking, eliminating = walked * (call + len(z)), len(z) * (8 * n + 40 * call)
@@ -421,8 +419,8 @@ def _open_diagonal(parts: tuple[Array, ...], z: Array) -> Array:
         rows = []
         for x in (y - a for y in z.astype(np.result_type(z, a))):
             couplings = e.astype(x.dtype)
-            after = rounded_pivots(x[::-1], couplings[::-1])[::-1]
-            before = rounded_pivots(x, couplings)
+            after = all_pivots(x[::-1], couplings[::-1])[::-1]
+            before = all_pivots(x, couplings)
             sound = min(magnitude(before).min(), magnitude(after).min()) > TINY
             rows.append(before - np.append(couplings / after[1:], 0) if sound else x * np.nan)
         return 1 / np.array(rows)
@@ -478,27 +476,12 @@ def _by_complements(layout: Doubles, z: Array, move: Move) -> Attempt:
 Given: TypeAlias = Callable[[int], Scalar]
 
 
-@kept
-def _exact(layout: SageLayout) -> SageLayout:
-    return exact_layout(layout)[0]
-
-
 def _in_arrays(function: Callable[..., Wide], layout: SageLayout, z: Scalar, *rest: int) -> Any:
     """Return a function of ``running_errors`` for ``z - T``, if doubles hold both and it pays."""
     if not rounded.is_double(z):
         return None
     point = float(z.real()) if is_real(z) else complex(z)
     return rounded.by_arrays(function, layout, layout.n, *rest, point)
-
-
-def _shifted(layout: SageLayout, z: Scalar) -> SageLayout:
-    """Return ``z - T`` with no rounding."""
-    try:
-        image, (z,) = exact_layout(_exact(layout), z)
-    except NotImplementedError:
-        image = Certifier(layout).balls(_CONSTANT_BITS, real=False)
-        z = to_ball(image.zero.parent(), z)
-    return image.subtracted_from(z)
 
 
 @contextmanager
@@ -516,14 +499,16 @@ def _ring_for(result: Array) -> Ring:
 def _strand_entry(layout: SageLayout, z: Array, given: Given, i: int, j: int) -> Array:
     doubles = in_doubles(layout)
     result = np.empty(len(z), np.result_type(z, doubles.dtype))
-    for first in range(0, len(z), size := _BATCH >> 9):
-        result[first : first + size] = green_entry(doubles, z[first : first + size], i, j)
+    for part in chunks(len(z), 16):  # The walk holds about so many numbers for each energy.
+        result[part] = green_entry(doubles, z[part], i, j)
     ring, few = _ring_for(result), rounded.has_few_repeats(layout)
     for t in np.flatnonzero(np.isnan(result)).tolist():
         column = _in_arrays(inverse_column, layout, given(t), j) if few else None
         if (found := rounded.proved(column and column[i : i + 1], ring)) is None:
             with _naming_poles(z[t]):
-                found = [rounded.inverse_entry(_shifted(layout, given(t)), i, j, ring)]
+                found = [
+                    rounded.inverse_entry(rounded.exactly_shifted(layout, given(t)), i, j, ring)
+                ]
         result[t] = found[0]
     return result
 
@@ -548,20 +533,19 @@ def _strand_diagonal(layout: SageLayout, z: Array, given: Given) -> Array:
         return np.tile(np.column_stack(columns), n // period)
     result = np.empty((n, len(z)), np.result_type(z, doubles.dtype)).T
     simple = is_tridiagonal(layout) and not layout.cyclic
-    size = max(_BATCH // (n * (1 if simple else len(layout.offsets) ** 2)), 1)
+    each = n * (1 if simple else len(layout.offsets) ** 2)
     long_cycle = layout.cyclic and n > tuning.GREEN_ROWS_AN_ENERGY * len(z)
     if long_cycle and is_tridiagonal(layout) and rounded.exact_doubles(layout):
         result[:] = np.nan  # The minors below are the quicker way.
     else:
         attempt = partial(_by_complements, doubles)
-        for first in range(0, len(z), size):
-            sure = _is_benign_chain(doubles, batch := z[first : first + size], 0)
-            result[first : first + size] = _checked(attempt, batch, 0, sure)
+        for part in chunks(len(z), each, tuning.BATCH_ENTRIES):
+            result[part] = _checked(attempt, z[part], 0, _is_benign_chain(doubles, z[part], 0))
     ring = _ring_for(result)
     for t in np.flatnonzero(np.isnan(result[:, 0])).tolist():
         if (found := rounded.proved(_in_arrays(inverse_diagonal, layout, given(t)), ring)) is None:
             with _naming_poles(z[t]):
-                found = rounded.inverse_diagonal(_shifted(layout, given(t)), 0, ring)
+                found = rounded.inverse_diagonal(rounded.exactly_shifted(layout, given(t)), 0, ring)
         result[t] = found
     return result
 

@@ -27,7 +27,7 @@ See Higham, *Accuracy and Stability of Numerical Algorithms*, chapters 7, 12 and
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, partial, reduce
+from functools import cache, cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -37,6 +37,7 @@ from sage.rings.complex_mpfr import ComplexField
 from sage.rings.real_double import RDF
 from sage.rings.real_mpfr import RealField
 
+from ... import tuning
 from ...evaluation.ladder import require_rung
 from ...evaluation.layouts import SageLayout, ring_of
 from ...evaluation.powering import powering_for
@@ -49,25 +50,26 @@ from ...rings.numbers import as_number, ball_field, kind_of, to_ball
 from ...rings.structure import COMPLEX, DOUBLES, FLOATS, Entries, Ring, Scalar
 from .. import rounded
 from ..arrays import (
-    CACHE_ROWS,
     Array,
+    BandFactors,
     PackedDoubles,
     all_finite,
     by_rows,
     converted,
     diagonals,
     double_type,
-    folded_places,
+    hermitian_band,
     in_doubles,
     kept,
+    signed_pivots,
 )
-from ..error_free import NORMAL, joined, magnitude, quiet, scaled, two_product, two_sum
+from ..error_free import EPS, NORMAL, joined, magnitude, quiet, scaled, two_product, two_sum
 from ..exchange import product
 from ..rounded import is_tridiagonal
 from . import invertibility
 
-#: The spacing of doubles at 1, and the estimated error that is accepted: half the bits, with room.
-_EPSILON, _TOLERANCE = 2.0**-52, 2.0**-30
+#: The estimated error that is accepted: half the bits, with room.
+_TOLERANCE = 2.0**-30
 #: A singular matrix passes the probe with about this chance.
 _CHANCE = 2.0**-24
 #: Rows are scaled if their sizes differ by more than this.
@@ -100,14 +102,10 @@ class Factors:
     pivots: Callable[[], Array]
 
 
-def _signed(pivots: Array, exchanges: Array, origin: int) -> Array:
-    return np.where(exchanges == np.arange(origin, len(pivots) + origin), pivots, -pivots)
-
-
 def _definite(a: Array, b: Array, c: Array) -> Factors | None:
     """Factor a positive definite tridiagonal matrix, which needs no exchanges."""
     factor, solve = scipy.linalg.get_lapack_funcs(("pttrf", "pttrs"), [a])
-    for n in sorted({min(len(a), CACHE_ROWS), len(a)}):  # Most other matrices fail early.
+    for n in sorted({min(len(a), tuning.CACHED_ROWS), len(a)}):  # Most other matrices fail early.
         if (a[:n] != a[:n].conj()).any() or (b[: n - 1] != c[: n - 1].conj()).any():
             return None
         d, e, failed = factor(a[:n].real, b[: n - 1])
@@ -123,7 +121,9 @@ def _tridiagonal(a: Array, b: Array, c: Array) -> Factors | None:
     *lu, failed = factor(c, a, b)
     if failed:
         return None
-    return Factors(lambda x: solve(*lu, x, overwrite_b=1)[0], lambda: _signed(lu[1], lu[4], 1))
+    return Factors(
+        lambda x: solve(*lu, x, overwrite_b=1)[0], lambda: signed_pivots(lu[1], lu[4] - 1)
+    )
 
 
 def _bordered(parts: Parts, folded: Callable[[], Factors | None]) -> Factors | None:
@@ -155,42 +155,16 @@ def _bordered(parts: Parts, folded: Callable[[], Factors | None]) -> Factors | N
     return Factors(solve, lambda: np.append(inner.pivots(), pivot))
 
 
-def _banded(layout: Layout[Any], parts: tuple[Array, ...]) -> Factors | None:
-    """
-    Factor any matrix. A cyclic one is folded flat, which doubles its bandwidth.
-
-    The band is filled in place: the index arrays of ``arrays.banded`` would cost more than a solve.
-    """
-    n, lower, upper, place = layout.n, layout.lower, layout.upper, None
-    if layout.cyclic:
-        lower = upper = 2 * max(lower, upper)
-        place = folded_places(n).astype(np.int32)
-    band = np.zeros((2 * lower + upper + 1, n), parts[0].dtype, order="F")
-    for d in layout.offsets:
-        if place is None:
-            band[lower + upper - d, max(d, 0) : max(d, 0) + len(parts[d])] = parts[d]
-        else:
-            rows, columns = (place, np.roll(place, -abs(d)))[:: 1 if d >= 0 else -1]
-            band[lower + upper + rows - columns, columns] = parts[d]
-    factor, substitute = scipy.linalg.get_lapack_funcs(("gbtrf", "gbtrs"), [band])
-    band, exchanges, failed = factor(band, lower, upper, overwrite_ab=1)
-
-    def solve(x: Array) -> Array:
-        if place is None:
-            return substitute(band, lower, upper, x, exchanges, overwrite_b=1)[0]
-        x[place] = x.copy()
-        return substitute(band, lower, upper, x, exchanges, overwrite_b=1)[0][place]
-
-    if failed:
-        return None
-    return Factors(solve, lambda: _signed(band[lower + upper], exchanges, 0))
-
-
 def factored(layout: Layout[Any], parts: Parts) -> Factors | None:
     """Factor the matrix of a layout's shape with these diagonals, unless a pivot is zero."""
     width = len(parts) + layout.lower
     require(8 * layout.n * width * (2 if layout.cyclic else 1), "the factors", _NO_FACTORS)
-    as_band = cache(partial(_banded, layout, parts))
+
+    @cache
+    def as_band() -> Factors | None:
+        band = BandFactors(parts, layout.lower, layout.cyclic)
+        return None if band.singular else Factors(band.solve, band.pivots)
+
     if not is_tridiagonal(layout):
         return as_band()
     return _bordered(parts, as_band) if layout.cyclic else _tridiagonal(*parts)
@@ -213,7 +187,7 @@ def _span(layout: Layout[Any], array: Array, start: int, stop: int) -> Array:
 
 def _blocks(layout: Layout[Any], parts: Parts, count: int = 1) -> Iterator[tuple[slice, Parts]]:
     """Iterate over slices of the rows, with the entries ``[i, i + d]`` for each offset ``d``."""
-    height = max(CACHE_ROWS // count, len(parts))
+    height = max(tuning.CACHED_ROWS // count, len(parts))
     for start in range(0, layout.n, height):
         stop, lags = min(start + height, layout.n), ((d, min(d, 0)) for d in layout.offsets)
         lines = tuple(_span(layout, parts[d], start + lag, stop + lag) for d, lag in lags)
@@ -272,14 +246,14 @@ def _norms(x: Array) -> Array:
 
 @cache
 def _random_table() -> Array:
-    return np.random.default_rng(0).uniform(-1, 1, 2 * CACHE_ROWS)
+    return np.random.default_rng(0).uniform(-1, 1, 2 * tuning.CACHED_ROWS)
 
 
 def _add_noise(x: Array, size: float) -> Array:
     """Add random numbers up to a size to one solution. Each block reads the table elsewhere."""
     table = _random_table()
-    for block, start in enumerate(range(0, x.shape[1], CACHE_ROWS)):
-        piece, first = x[0, start : start + CACHE_ROWS], block**3 % CACHE_ROWS
+    for block, start in enumerate(range(0, x.shape[1], tuning.CACHED_ROWS)):
+        piece, first = x[0, start : start + tuning.CACHED_ROWS], block**3 % tuning.CACHED_ROWS
         piece += size * table[first : first + len(piece)]
     return x
 
@@ -313,9 +287,9 @@ def _definite_margin(layout: Layout[Any], parts: Parts) -> float:
     if parts[0].dtype.kind == "c" and layout.lower == layout.upper:
         for sign, main in (-1, parts[0].real), (1, parts[0].imag):
             pairs = (
-                (parts[d][i : i + CACHE_ROWS], parts[-d][i : i + CACHE_ROWS])
+                (parts[d][i : i + tuning.CACHED_ROWS], parts[-d][i : i + tuning.CACHED_ROWS])
                 for d in range(1, layout.upper + 1)
-                for i in range(0, layout.n, CACHE_ROWS)
+                for i in range(0, layout.n, tuning.CACHED_ROWS)
             )
             if all(np.array_equal(above, sign * below.conj()) for above, below in pairs):
                 return float(max(main.min(), -main.max(), 0))
@@ -348,7 +322,7 @@ class _System:
             self.diagonals = _scaled_rows(layout, self.diagonals, self.exponents)
             sizes = _Sizes.of(layout, self.diagonals)
         self.norm = sizes.high
-        enough = len(self.diagonals) * _EPSILON * self.norm / _TOLERANCE
+        enough = len(self.diagonals) * EPS * self.norm / _TOLERANCE
         self.dominant = sizes.margin > enough
         #: Whether the entries alone show that a solution needs no check.
         self.benign = (
@@ -394,7 +368,7 @@ class _System:
     def _passes_check(self, right: Array, x: Array) -> bool:
         """Return whether one more solve shows a single solution accurate."""
         size, residual = _norms(x)[0], _residual(self.layout, self.diagonals, right, x)
-        error = _norms(self._substitute(_add_noise(residual, _EPSILON * self.norm * size)))[0]
+        error = _norms(self._substitute(_add_noise(residual, EPS * self.norm * size)))[0]
         return bool(error < _TOLERANCE * size)
 
     @cached_property
@@ -403,7 +377,7 @@ class _System:
         if self.factors is None:
             return np.inf
         zero = np.zeros((1, self.layout.n), self.dtype)
-        z = self._substitute(_add_noise(zero.copy(), _EPSILON * self.norm))
+        z = self._substitute(_add_noise(zero.copy(), EPS * self.norm))
         loss = size = _norms(z)[0]
         while size > 0:
             z += self._correction(zero, z)
@@ -691,10 +665,8 @@ def cholesky(layout: SageLayout) -> Any:
     if layout.cyclic or layout.n < 2:
         return triangular.cholesky(layout, inexact=True)
     require_items(layout.n, "the factor", _NO_FACTORS)
-    parts = diagonals(in_doubles(layout), copy=False)
-    band = np.zeros((layout.lower + 1, layout.n), parts[0].dtype, order="F")
-    for d, line in enumerate(band):
-        line[: len(parts[-d])] = parts[-d]
+    parts, lower = diagonals(in_doubles(layout), copy=False), layout.lower
+    band = hermitian_band((parts[0], *parts[len(parts) - lower :]), lower, False)
     band, failed = scipy.linalg.get_lapack_funcs("pbtrf", [band])(band, lower=1, overwrite_ab=1)
     if failed or not all_finite(band):
         raise triangular.not_definite()

@@ -24,14 +24,24 @@ import numpy as np
 import scipy
 from sage.rings.complex_double import CDF
 
+from ... import tuning
 from ...formulas.transfer import minors
 from ...rings.numbers import exact
 from .. import error_free as pairs
-from ..arrays import CACHE_ROWS, Array, Doubles, diagonals, kept
-from ..error_free import ONE, PAIR_ERROR, PROVED, ZERO, Wide, magnitude, scaled, without_noise
+from ..arrays import TINY, Array, Doubles, all_pivots, diagonals, kept
+from ..error_free import (
+    ONE,
+    PAIR_ERROR,
+    PROVED,
+    ZERO,
+    ZERO_BINADE,
+    Wide,
+    magnitude,
+    scaled,
+    without_noise,
+)
 
-#: Pivots and couplings stay above this and entries below 2^_RANGE, so that nothing underflows.
-TINY = 2.0**-450
+#: Entries stay below 2 to this power, and pivots and couplings above ``TINY``: nothing underflows.
 _RANGE = 40
 #: A pivot this far below its diagonal entry may be a zero that rounding has hidden.
 _SUSPECT = 2.0**-44
@@ -66,14 +76,6 @@ def _total_error(gains: Array, errors: Array) -> Array | None:
     bound = _recurrence(gains, errors)
     bound *= 2
     return bound if bound.sum() < 0.25 else None
-
-
-def rounded_pivots(a: Array, e: Array) -> Array:
-    """Return the pivots from LAPACK, which exchanges no rows when the lower diagonal is tiny."""
-    if (n := len(a)) < 3:  # SciPy's wrapper wants three rows.
-        return rounded_pivots(np.append(a, [1, 1]), np.append(e, [0, 0]))[:n]
-    factor = scipy.linalg.get_lapack_funcs("gttrf", [a])
-    return factor(np.full(n - 1, TINY, a.dtype), a, e * (1 / TINY), 1, 0, 1)[1]
 
 
 @lru_cache(maxsize=256)
@@ -141,7 +143,7 @@ def _sweep(a: Array, b: Array, c: Array, exact: bool) -> _Sweep:
     gains = np.abs(e := b * c)
     if gains.min(initial=1) < TINY and ((gains < TINY) & (b != 0) & (c != 0)).any():
         raise Unbounded
-    sizes, zeros = np.abs(pivots := rounded_pivots(a, e)), np.zeros(0, int)
+    sizes, zeros = np.abs(pivots := all_pivots(a, e)), np.zeros(0, int)
     if not (least := sizes.min()) > 2 * _SUSPECT * largest and exact:
         zeros = np.flatnonzero(sizes <= _SUSPECT * np.abs(a) + TINY)
     if len(zeros) and len(zeros := _true_zeros(a, b, c, e, zeros)):
@@ -149,7 +151,7 @@ def _sweep(a: Array, b: Array, c: Array, exact: bool) -> _Sweep:
         a[zeros], a[inner + 1] = 1, -e[inner]
         links = np.concatenate([zeros - 1, zeros, zeros + 1])
         e[links[(links >= 0) & (links < len(e))]] = 0
-        gains, sizes = np.abs(e), np.abs(pivots := rounded_pivots(a, e))
+        gains, sizes = np.abs(e), np.abs(pivots := all_pivots(a, e))
         least = sizes.min()
     if not least > TINY:
         raise Unbounded
@@ -300,7 +302,7 @@ class _Factor:
         self.radius, self.whole = x.radius.max(where=self.proved, initial=0), x.high
         self.head = np.round(x.high * 2.0**25) * 2.0**-25
         self.tail = (x.high - self.head) + x.low
-        self.exponent = np.where(x.high == 0, -(2**60), x.exponent)
+        self.exponent = np.where(x.high == 0, ZERO_BINADE, x.exponent)
 
 
 def _outer(x: _Factor, y: _Factor, rows: slice, columns: slice, keep: Array) -> Array:
@@ -392,7 +394,7 @@ def inverse(layout: Doubles) -> tuple[Array, Array]:
     if unproved.all():
         raise Unbounded
     result, doubtful = np.empty((n, n), layout.dtype), np.logical_or.outer(unproved, unproved)
-    for start in range(0, n, height := max(2 * CACHE_ROWS // n, 1)):
+    for start in range(0, n, height := max(2 * tuning.CACHED_ROWS // n, 1)):
         rows = slice(start, min(start + height, n))
         head, rest = _open_rows(upper, lower, rows, n)
         if layout.cyclic:

@@ -109,7 +109,7 @@ def test_green_and_the_inverse(case, form, monkeypatch):
         G = doubles((stored_value(z) - M).inverse().list()).reshape(size, size)
         assert np.allclose(A.green(z), G.diagonal(), HALF, 0)
         for call in (0, 10**6):  # By transfer matrices where there are such, and by elimination.
-            monkeypatch.setattr(tuning, "GREEN_CALL", call)
+            monkeypatch.setattr(tuning, "NUMPY_CALL", call)
             for i, j in (0, -2), (-1, 1), (size // 2, size // 2), (-1, -1):
                 assert np.isclose(A.green(z, i, j), G[i, j], HALF, 0)
     if M.det():
@@ -138,7 +138,7 @@ def test_a_queue_of_uneven_rates(seed, monkeypatch):
     for field in RDF, RealField(120):
         assert_half_of_the_largest(A.solve_right(vector(field, [1] * 200)), truth)
     for call in (0, 10**6):
-        monkeypatch.setattr(tuning, "GREEN_CALL", call)
+        monkeypatch.setattr(tuning, "NUMPY_CALL", call)
         assert np.isclose(A.green(0, -1), -1 / up[-1], HALF, 0)
 
 
@@ -154,7 +154,7 @@ def test_green_beside_a_pole_whose_mode_has_a_node(monkeypatch):
     A, field = T(9, -1 - 2j, -2j, 2j), ComplexField(200)
     truth = (field(z) - A.change_ring(field)).inverse_entry(8, 4)
     for call in (0, 10**6):
-        monkeypatch.setattr(tuning, "GREEN_CALL", call)
+        monkeypatch.setattr(tuning, "NUMPY_CALL", call)
         assert np.isclose(A.green(z, 8, 4), complex(truth), HALF, 0)
 
 
