@@ -18,9 +18,8 @@ TOPICS = {
     "Determinants, ranks and normal forms": ["InvariantMethods"],
     "Inverses and systems": ["SystemMethods"],
     "Eigenvalues and eigenvectors": ["EigenMethods"],
-    "Counts, singular values and norms": ["SpectrumMethods"],
+    "Counts, singular values, bands and pictures": ["SpectrumMethods"],
     "Powers and the exponential": ["PowerMethods"],
-    "Bands, leads and pictures": ["WaveMethods"],
 }
 #: The other classes whose methods have a table.
 OTHERS = {

@@ -10,12 +10,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NoReturn
 
+from .compat import require_main_thread
 from .evaluation import values
 from .evaluation.layouts import SageLayout, exact_layout, ring_of
 from .exact import (
     charpoly,
     determinant,
-    eigenspaces,
     eigenvalues,
     eigenvectors,
     inverse,
@@ -30,7 +30,7 @@ from .exact import (
     triangular,
 )
 from .exact.blocks import as_chain
-from .exact.eigenspaces import Triple
+from .exact.eigenvectors import Triple
 from .exact.ring_band import RingBand
 from .exact.triangular import Rows
 from .formulas.minors import Chain
@@ -41,7 +41,6 @@ from .numeric import evolution, float_powers, rounded, singular
 from .numeric.eigen import eigenbases, listing
 from .numeric.systems import linear
 from .rings import structure
-from .rings.attempts import require_main_thread
 from .rings.numbers import Enclosures, Floats, Kind, MachineFloats, kind_of
 from .rings.structure import Entries, Ring, Scalar, per_ring
 
@@ -143,15 +142,15 @@ EXACT = Backend(
     eigenvector=eigenvectors.eigenvector,
     eigenvector_entry=eigenvectors.eigenvector_entry,
     eigenspace=eigenvectors.eigenspace,
-    eigenvectors=eigenspaces.all_eigenvectors,
-    eigenspaces=eigenspaces.all_eigenspaces,
+    eigenvectors=eigenvectors.all_eigenvectors,
+    eigenspaces=eigenvectors.all_eigenspaces,
     power_values=powers.values,
     power_times=powers.times,
     power_diagonals=powers.diagonals,
     dense_power=lambda layout, base, e: powers.squared(base, abs(e)),
     exp=symbolic_exponential.matrix,
-    pencil_eigenvalues=eigenspaces.pencil_eigenvalues,
-    pencil_eigenvectors=eigenspaces.pencil_eigenvectors,
+    pencil_eigenvalues=eigenvectors.pencil_eigenvalues,
+    pencil_eigenvectors=eigenvectors.pencil_eigenvectors,
 )
 
 

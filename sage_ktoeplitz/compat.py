@@ -1,6 +1,18 @@
-"""What differs between the versions of Sage that the package supports."""
+"""
+What differs between the versions of Sage that the package supports.
 
-from functools import lru_cache
+Single calls into Sage that a ring may not support, or a thread may not survive.
+
+Only Sage's own callables go through here, so that a mistake of ours is never taken for a lack.
+
+PARI crashes Python outside the thread that started it, so a call that needs it asks first.
+"""
+
+import ctypes
+import threading
+from collections.abc import Callable
+from functools import cache, lru_cache
+from importlib import import_module
 from typing import Any
 
 from sage.modules.free_module import FreeModule, FreeModule_ambient
@@ -37,3 +49,52 @@ def free_module(ring: Any, n: int) -> Any:
 @lru_cache(maxsize=64)
 def _ambient(ring: Any, n: int) -> Any:
     return FreeModule_ambient(ring, n)
+
+
+#: What Sage raises when a ring lacks an operation.
+UNSUPPORTED = (AttributeError, ImportError, NotImplementedError, TypeError, ValueError)
+
+
+def attempt(call: Callable[..., Any], *arguments: Any) -> Any:
+    """Return what a conversion or function of Sage gives, or ``None`` if it gives nothing."""
+    try:
+        return call(*arguments)
+    except (*UNSUPPORTED, ArithmeticError):
+        return None
+
+
+def offered(thing: object, method: str, *arguments: Any) -> Any:
+    """Return what a method gives, or ``None`` if it is lacking or fails."""
+    call = attempt(getattr, thing, method)
+    return None if call is None else attempt(call, *arguments)
+
+
+def demand(thing: object, method: str, *arguments: Any) -> Any:
+    """Return what a method gives, or raise ``NotImplementedError`` that names it."""
+    try:
+        return getattr(thing, method)(*arguments)
+    except UNSUPPORTED as error:
+        raise NotImplementedError(f"{method}() fails: {error}") from error
+
+
+@cache
+def _pari_library() -> ctypes.CDLL:
+    return ctypes.CDLL(import_module("cypari2.pari_instance").__file__)
+
+
+def has_pari() -> bool:
+    """Return whether PARI can run in this thread, which is so if it has a stack here."""
+    try:
+        return bool(ctypes.c_void_p.in_dll(_pari_library(), "pari_mainstack"))
+    except (ImportError, OSError, ValueError):
+        return threading.current_thread() is threading.main_thread()
+
+
+def require_main_thread(what: str) -> None:
+    """Raise ``RuntimeError`` unless this is the thread that imported Sage, as a rule the main."""
+    if not has_pari():
+        raise RuntimeError(
+            f"{what} needs PARI, which works only in the thread that imported Sage; use a process "
+            "pool, such as concurrent.futures.ProcessPoolExecutor, in place of threads, or on a "
+            "Dask cluster call client.register_plugin(sage_ktoeplitz.workers.SageWorkers())"
+        )

@@ -43,7 +43,7 @@ def test_the_thread_that_imports_sage_may_use_pari_and_no_other(tmp_path):
         from concurrent.futures import ThreadPoolExecutor
 
         def refusal():
-            from sage_ktoeplitz.rings.attempts import require_main_thread
+            from sage_ktoeplitz.compat import require_main_thread
             try:
                 require_main_thread("factoring")
             except RuntimeError as error:

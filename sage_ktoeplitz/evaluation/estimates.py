@@ -22,10 +22,10 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from .. import tuning
+from ..compat import attempt, offered
 from ..formulas.minors import Chain, Period
 from ..layout.layout import COUPLING, DIAGONAL
 from ..limits import ELEMENT_BYTES, ONE_ENTRY, SMALLER, current_limit, require
-from ..rings.attempts import attempt, offered
 from ..rings.growth import TRUSTED_BYTES, Growth, fixed_bytes, nbytes, nilpotent_doublings
 from ..rings.numbers import kind_of
 from ..rings.structure import (

@@ -18,12 +18,12 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
+from ..compat import require_main_thread
 from ..formulas.minors import Chain
-from ..formulas.transfer import determinant
+from ..formulas.powering import determinant
 from ..layout.layout import Layout
 from ..layout.products import Mat
 from ..limits import SizeLimitError
-from ..rings.attempts import require_main_thread
 from ..rings.structure import Ring, Scalar
 from .powering import powering_for
 from .powering.growing import TreePowering

@@ -12,9 +12,8 @@ from sage.rings import abc
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from .. import tuning
-from ..formulas.polynomials import ListPolynomial
 from ..formulas.powering import Powering
-from ..formulas.recurrences import Recurrences
+from ..formulas.recurrences import ListPolynomial, Recurrences
 from ..rings.growth import Growth
 from ..rings.numbers import kind_of
 from ..rings.structure import Ring, Scalar, has_fast_polynomials

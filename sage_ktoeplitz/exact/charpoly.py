@@ -19,6 +19,7 @@ from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_bas
 from sage.rings.rational_field import QQ
 from sage.structure.factorization import Factorization
 
+from ..compat import demand, require_main_thread
 from ..evaluation.estimates import grows, may_be_large, minor_bytes
 from ..evaluation.layouts import S, SageChain, SageLayout, cleared, component, over, ring_of
 from ..evaluation.powering import powering_for, powering_in
@@ -27,7 +28,6 @@ from ..formulas.minors import Chain, is_open_chain
 from ..layout.products import balanced
 from ..layout.reshaping import spacing
 from ..limits import ELEMENT_BYTES, require
-from ..rings.attempts import demand, require_main_thread
 from ..rings.covers import Cover, cover, lists, polynomial_ring
 from ..rings.structure import (
     Ring,

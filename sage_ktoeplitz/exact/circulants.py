@@ -19,13 +19,13 @@ from functools import cached_property
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from .. import tuning
+from ..compat import require_main_thread
 from ..evaluation.layouts import SageLayout, ring_of
 from ..evaluation.powering import powering_for
 from ..evaluation.series import FastSeries
 from ..evaluation.values import singular
 from ..layout.products import square_and_multiply
 from ..limits import require, require_items, require_work
-from ..rings.attempts import require_main_thread
 from ..rings.growth import TRUSTED_BYTES, Growth, fixed_bytes
 from ..rings.structure import Entries, Scalar, has_fast_polynomials, is_domain, is_finite
 from ..rings.words import fits_words

@@ -35,11 +35,11 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
+from ..compat import UNSUPPORTED, attempt, offered, require_main_thread
 from ..evaluation.layouts import SageChain
-from ..formulas.transfer import trace
+from ..formulas.powering import trace
 from ..layout.layout import LOWER, UPPER
 from ..limits import ROW_STEPS, require_work
-from ..rings.attempts import UNSUPPORTED, attempt, offered, require_main_thread
 from ..rings.expressions import Atoms, simplified
 from ..rings.structure import (
     Ring,

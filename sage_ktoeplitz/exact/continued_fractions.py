@@ -20,15 +20,15 @@ from sage.rings.complex_arb import CBF
 from sage.rings.qqbar import QQbar
 from sage.structure.element import coercion_model
 
+from ..compat import attempt, require_main_thread
 from ..evaluation.estimates import entry_bytes
 from ..evaluation.layouts import SageChain, exact_layout, ring_of
 from ..evaluation.powering import powering_for
 from ..evaluation.series import FastSeries, Series
+from ..formulas.powering import trace
 from ..formulas.tails import Operator
-from ..formulas.transfer import trace
 from ..layout.layout import LOWER, UPPER
 from ..limits import require, require_work
-from ..rings.attempts import attempt, require_main_thread
 from ..rings.covers import polynomial_ring
 from ..rings.numbers import as_number, exact, to_ball
 from ..rings.structure import (

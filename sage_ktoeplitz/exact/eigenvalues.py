@@ -27,13 +27,13 @@ from sage.rings.rational_field import QQ
 from sage.structure.sequence import Sequence
 
 from .. import tuning
+from ..compat import UNSUPPORTED, require_main_thread
 from ..evaluation.layouts import SageChain, SageLayout, ring_of
 from ..evaluation.powering import powering_for
 from ..formulas.minors import is_open_chain
 from ..limits import ROW_STEPS, require, require_items, require_work
-from ..rings.annihilators import annihilator
-from ..rings.attempts import UNSUPPORTED, require_main_thread
 from ..rings.free_algebras import cardinality, elements, searchable
+from ..rings.principal import annihilator
 from ..rings.structure import (
     Ring,
     Scalar,

@@ -13,8 +13,8 @@ from sage.rings.factorint import factor_trial_division
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.cyclotomic import cyclotomic_value
 
+from ..compat import require_main_thread
 from ..limits import require_work
-from ..rings.attempts import require_main_thread
 from ..rings.structure import Scalar
 
 #: What is left after trial division is factored only up to this size, which takes a second.

@@ -20,10 +20,9 @@ from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 from sage.rings.real_mpfr import RealField
 
-from ..compat import terms
+from ..compat import attempt, require_main_thread, terms
 from ..evaluation.layouts import S, SageLayout, over, ring_of
 from ..evaluation.powering import powering_for
-from ..rings.attempts import attempt, require_main_thread
 from ..rings.covers import common_number_field
 from ..rings.expressions import Atoms
 from ..rings.structure import Ring, Scalar, fraction_field, is_domain, is_modular

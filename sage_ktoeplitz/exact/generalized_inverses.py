@@ -33,19 +33,18 @@ from sage.rings.real_mpfr import RealField
 from sage.structure.element import Element
 
 from .. import tuning
-from ..evaluation.certified import Certifier, loose_among
+from ..compat import has_pari
 from ..evaluation.estimates import without_factor
 from ..evaluation.ladder import precisions
 from ..evaluation.layouts import SageLayout, exact_layout, over, ring_of
 from ..evaluation.powering import powering_for
 from ..evaluation.series import Truncated, series_for
-from ..evaluation.values import residues
+from ..evaluation.values import Certifier, loose_among, residues
 from ..layout.entrywise import entry_pairs, product
 from ..layout.layout import UPPER
 from ..layout.pattern import by_offsets
 from ..layout.reshaping import at_bandwidths, joined, with_entries
 from ..limits import ELEMENT_BYTES, OPERATION_STEPS, SizeLimitError, at_most, require, require_work
-from ..rings.attempts import has_pari
 from ..rings.numbers import (
     GUARD_BITS,
     ball_field,

@@ -26,7 +26,7 @@ from ..layout.layout import LOWER, UPPER
 from ..layout.products import balanced
 from ..layout.reshaping import holding, spacing
 from ..limits import ONE_ENTRY, SizeLimitError, require_items
-from ..rings.annihilators import annihilator
+from ..rings.principal import annihilator
 from ..rings.structure import Entries, Scalar, is_finite, is_modular, is_vague, is_zero
 from ..rings.units import fractions_of, reciprocal, ring_of_fractions, unit_inverse
 from ..rings.words import collector_paused

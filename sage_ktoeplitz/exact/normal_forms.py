@@ -29,16 +29,16 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
 from .. import tuning
+from ..compat import require_main_thread
 from ..evaluation.layouts import SageChain, SageLayout, over, ring_of
 from ..evaluation.powering import powering_for
 from ..evaluation.values import det_value
-from ..formulas.banded.subsets import require_window
+from ..formulas.band import require_window
 from ..formulas.minors import Chain
 from ..formulas.smith import Counts, Divisibility, Elimination, Line
 from ..layout.layout import LOWER, UPPER
 from ..layout.products import Mat
 from ..limits import ROW_STEPS, SizeLimitError, at_most, require, require_work
-from ..rings.attempts import require_main_thread
 from ..rings.growth import nbytes
 from ..rings.principal import associates, principal
 from ..rings.reductions import Reduction, has_reductions

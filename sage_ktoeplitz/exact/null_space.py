@@ -25,7 +25,7 @@ from sage.rings.rational_field import QQ
 from sage.rings.real_mpfr import RealField
 
 from .. import tuning
-from ..compat import free_module
+from ..compat import demand, free_module, has_pari, offered
 from ..evaluation.estimates import require_entries, without_factor
 from ..evaluation.layouts import SageLayout, component, exact_layout, over, ring_of
 from ..evaluation.values import vanishes
@@ -34,9 +34,8 @@ from ..layout.entrywise import times_vector
 from ..layout.layout import DIAGONAL, LOWER, UPPER
 from ..layout.reshaping import Strands, spacing
 from ..limits import require_items
-from ..rings.annihilators import embed
-from ..rings.attempts import demand, has_pari, offered
 from ..rings.numbers import GUARD_BITS, is_finite_number, round_number
+from ..rings.principal import embed
 from ..rings.structure import (
     COMPLEX,
     Entries,

@@ -29,7 +29,7 @@ from sage.matrix.matrix_space import MatrixSpace
 
 from .. import tuning
 from ..evaluation.layouts import SageLayout, exact_layout, over, ring_of
-from ..formulas.banded.subsets import Transfer, Transfers
+from ..formulas.band import Transfer, Transfers
 from ..layout.entrywise import entry_pairs, row_times
 from ..layout.layout import DIAGONAL
 from ..layout.products import balanced, square_and_multiply

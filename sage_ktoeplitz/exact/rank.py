@@ -28,6 +28,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from .. import tuning
+from ..compat import require_main_thread
 from ..evaluation.layouts import (
     SageChain,
     SageLayout,
@@ -44,7 +45,6 @@ from ..formulas.reducible import cut_test, has_open_way, nullity, zero_links
 from ..layout.layout import LOWER, UPPER
 from ..layout.products import X
 from ..limits import SizeLimitError
-from ..rings.attempts import require_main_thread
 from ..rings.expressions import without_decimals
 from ..rings.reductions import Reduction, has_reductions, reduction_to
 from ..rings.structure import (

@@ -24,7 +24,7 @@ from sage.rings.integer import Integer
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 
 from .. import tuning
-from ..formulas.banded.subsets import Row, Rows
+from ..formulas.band import Row, Rows
 from ..layout.layout import Layout
 from ..layout.products import balanced, square_and_multiply
 from ..limits import require, require_work

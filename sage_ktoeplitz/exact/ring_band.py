@@ -30,10 +30,9 @@ from ..compat import PolynomialRing_generic
 from ..evaluation.layouts import SageLayout, cleared, over, ring_of
 from ..evaluation.powering.bounded import SquaringPowering, WordModulusPowering
 from ..evaluation.walks import Walker, dense_matrix
-from ..formulas.banded.band import Band
-from ..formulas.polynomials import ListPolynomial
+from ..formulas.band import Band
 from ..formulas.powering import Powering
-from ..formulas.recurrences import Recurrences
+from ..formulas.recurrences import ListPolynomial, Recurrences
 from ..layout.entrywise import times_vector
 from ..layout.reshaping import Strands, interleaved, spacing
 from ..limits import OPERATION_STEPS, current_limit, require, require_items, require_work
@@ -54,9 +53,9 @@ from ..rings.structure import (
 )
 from ..rings.units import known_inverse, retracted, ring_of_fractions
 from ..rings.words import fits_words
-from . import band_determinant
-from .band_determinant import berkowitz_cost, complements, plan, require_width, sage_ring
+from . import determinant
 from .blocks import narrow_strands
+from .determinant import berkowitz_cost, complements, plan, require_width, sage_ring
 from .null_space import kernel_generators
 from .rank import band_nullity
 from .solve import eliminate
@@ -243,14 +242,14 @@ class RingBand(Band[Scalar]):
 
     def det(self) -> Scalar:
         if "det" not in self.cache:
-            self.cache["det"] = band_determinant.expansion(self)
+            self.cache["det"] = determinant.expansion(self)
         return self.cache["det"]
 
     def adjugate_entry(self, i: int, j: int) -> Scalar:
-        return band_determinant.expansion(self, (i, j))
+        return determinant.expansion(self, (i, j))
 
     def permanent(self) -> Scalar:
-        return band_determinant.permanent(self)
+        return determinant.permanent(self)
 
     @cached_property
     def _sweep_cost(self) -> int | None:

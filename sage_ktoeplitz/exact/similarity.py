@@ -41,13 +41,13 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from .. import tuning
+from ..compat import require_main_thread
 from ..evaluation.layouts import SageLayout, in_number_field, over, ring_of
 from ..evaluation.series import FastSeries
 from ..evaluation.values import is_long, residues, vanishes
 from ..formulas.minors import is_open_chain
 from ..layout.entrywise import entry_pairs
 from ..limits import OPERATION_STEPS, ROW_STEPS, require_items, require_work
-from ..rings.attempts import require_main_thread
 from ..rings.covers import polynomial_ring
 from ..rings.expressions import without_decimals
 from ..rings.structure import (

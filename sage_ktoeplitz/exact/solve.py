@@ -16,6 +16,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from .. import tuning
+from ..compat import attempt
 from ..evaluation.estimates import may_be_large, minor_bytes, require_entries, without_factor
 from ..evaluation.layouts import SageLayout, cleared, component, over, ring_of
 from ..evaluation.values import det_value, too_vague
@@ -23,7 +24,6 @@ from ..formulas.null_vectors import Principal, Solutions
 from ..layout.entrywise import times_vector
 from ..layout.reshaping import interleaved, spacing
 from ..limits import ELEMENT_BYTES, current_limit
-from ..rings.attempts import attempt
 from ..rings.free_algebras import combination, finite_basis, multiplication_rows
 from ..rings.principal import principal
 from ..rings.reductions import prime_field

@@ -16,11 +16,11 @@ from sage.matrix.matrix_space import MatrixSpace
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import QQbar
 
+from ..compat import offered, require_main_thread
 from ..evaluation.layouts import SageChain, in_number_field, over, ring_of
 from ..evaluation.series import Series, series_for
 from ..evaluation.walks import Walker
 from ..limits import ROW_STEPS, require_items, require_work
-from ..rings.attempts import offered, require_main_thread
 from ..rings.expressions import simplified
 from ..rings.structure import Ring, Scalar
 from .closed_form import symbolic, symbolic_ring

@@ -15,12 +15,12 @@ from typing import Any, Generic, NamedTuple
 from sage.rings.complex_double import CDF
 from sage.rings.qqbar import AA, QQbar
 
+from ..compat import UNSUPPORTED, require_main_thread
 from ..evaluation.estimates import require_entries
 from ..evaluation.layouts import SageLayout, over, ring_of
 from ..layout.layout import Layout
 from ..layout.products import E
 from ..limits import require_items
-from ..rings.attempts import UNSUPPORTED, require_main_thread
 from ..rings.numbers import as_number, is_real, real_part
 from ..rings.structure import (
     Ring,

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from ..layout.layout import COUPLING, DIAGONAL, LOWER, UPPER
 from ..layout.products import E, Mat
-from .transfer import corner, multiply
+from .powering import corner, multiply
 
 if TYPE_CHECKING:
     from .minors import Chain

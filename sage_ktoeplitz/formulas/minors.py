@@ -18,8 +18,7 @@ from ..layout.layout import COUPLING, DIAGONAL, LOWER, UPPER, Layout
 from ..layout.pattern import closed
 from ..layout.products import E, Mat, balanced
 from . import adjugate
-from .powering import Powering
-from .transfer import corner, multiply, trace
+from .powering import Powering, corner, multiply, trace
 
 
 class Period(Generic[E]):

@@ -18,7 +18,7 @@ from ..layout.layout import COUPLING, DIAGONAL, LOWER, UPPER
 from ..layout.products import E, Mat
 from .adjugate import leading_minors
 from .minors import Chain
-from .transfer import minors
+from .powering import minors
 
 
 def forward_vector(chain: Chain[E], z: E) -> list[E]:

@@ -3,14 +3,47 @@ Powers of a small matrix, through its characteristic polynomial and without divi
 
 A polynomial is a list of coefficients, constant term first. If ``chi(P) = 0`` then ``P^m`` is
 ``r(P)`` for ``r = x^m mod chi``, which takes O(N^2 log m) operations at size ``N`` (Fiduccia).
+
+Small algebras over any ring: polynomials as lists, and a quadratic extension.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from operator import mul
+from dataclasses import dataclass
+from itertools import repeat
+from operator import add, mul, sub
 from typing import Generic
 
 from ..layout.products import E
 from .powering import Powering
+
+
+@dataclass(frozen=True)
+class ListPolynomial(Generic[E]):
+    """A polynomial that never tests a coefficient for zero, constant term first."""
+
+    coefficients: Sequence[E]
+    zero: E
+
+    def padded(self, length: int) -> list[E]:
+        """Return exactly ``length`` coefficients."""
+        return [*self.coefficients[:length], *[self.zero] * (length - len(self.coefficients))]
+
+    def __add__(self, other: "ListPolynomial[E]") -> "ListPolynomial[E]":
+        length = max(len(self.coefficients), len(other.coefficients))
+        return ListPolynomial(list(map(add, self.padded(length), other.padded(length))), self.zero)
+
+    def __sub__(self, other: "ListPolynomial[E]") -> "ListPolynomial[E]":
+        length = max(len(self.coefficients), len(other.coefficients))
+        return ListPolynomial(list(map(sub, self.padded(length), other.padded(length))), self.zero)
+
+    def __mul__(self, other: "ListPolynomial[E]") -> "ListPolynomial[E]":
+        short, long = sorted((self.coefficients, other.coefficients), key=len)
+        result = [self.zero] * (len(short) + len(long) - 1)
+        for i, x in enumerate(short):
+            if x is not self.zero:
+                span = slice(i, i + len(long))
+                result[span] = map(add, result[span], map(mul, repeat(x), long))
+        return ListPolynomial(result, self.zero)
 
 
 class Recurrences(Generic[E]):

@@ -24,8 +24,7 @@ from ..layout.pattern import by_offsets
 from ..layout.products import E, Mat, balanced, rotated
 from ..layout.reshaping import with_entries
 from .minors import Chain
-from .powering import Powering
-from .transfer import multiply, trace
+from .powering import Powering, multiply, trace
 
 
 @dataclass(frozen=True, eq=False)

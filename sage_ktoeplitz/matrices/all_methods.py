@@ -15,7 +15,7 @@ from ..limits import require_items
 from .banded.space import banded_matrix
 from .base import StructuredMatrix
 from .inputs import arguments
-from .inputs.whole_matrices import read_matrix
+from .inputs.diagonals import read_matrix
 from .methods.eigen import EigenMethods
 from .methods.entries import EntryMethods
 from .methods.invariants import InvariantMethods
@@ -23,7 +23,6 @@ from .methods.powers import PowerMethods
 from .methods.related import RelatedMethods
 from .methods.spectra import SpectrumMethods
 from .methods.systems import SystemMethods
-from .methods.waves import WaveMethods
 from .spaces import has_three_diagonals, tridiagonal_matrix
 
 
@@ -73,7 +72,6 @@ class AllMethods(
     SystemMethods,
     EigenMethods,
     SpectrumMethods,
-    WaveMethods,
 ):
     """All the methods that plain, changed and banded matrices share."""
 

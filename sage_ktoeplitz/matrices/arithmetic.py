@@ -24,8 +24,7 @@ from ..rings.units import reciprocal
 from .base import StructuredMatrix
 from .inputs import arguments
 from .inputs.arguments import from_library
-from .inputs.diagonals import NARROW, require_width
-from .inputs.whole_matrices import read_matrix
+from .inputs.diagonals import NARROW, read_matrix, require_width
 from .sage_matrices import from_columns, from_rows, sage_vector, sparse_rows
 
 _CHEAPER = "T[i, j] and the matrix's own methods stay small"

@@ -13,7 +13,7 @@ from ..numeric.systems import linear
 from ..rings.numbers import as_number
 from ..rings.structure import Scalar
 from .base import StructuredMatrix
-from .inputs import arguments, floats
+from .inputs import arguments
 from .storage import reads, stored
 
 
@@ -67,7 +67,7 @@ class FactorizedMatrix(SageObject):
             True
         """
         matrix = self._transposed if arguments.flag(transpose, "transpose") else self._matrix
-        right = floats.right_side(b, matrix._layout.n)
+        right = arguments.right_side(b, matrix._layout.n)
         return linear.solve_doubles(matrix._layout, right)
 
     __call__ = solve

@@ -32,8 +32,8 @@ from ..rings.structure import Ring, Scalar
 from . import printing
 from .banded.space import banded_matrix
 from .inputs import arguments
+from .inputs.arguments import read_energies, shaped
 from .inputs.diagonals import read_pattern
-from .inputs.floats import read_energies, shaped
 from .sage_matrices import from_rows
 from .spaces import tridiagonal_matrix
 from .storage import reads, stored

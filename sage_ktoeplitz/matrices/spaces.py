@@ -39,7 +39,7 @@ from ..rings.structure import Ring, Scalar, is_surely_zero, per_ring, sparse_is_
 from .arithmetic import Multiplication
 from .base import StructuredMatrix
 from .inputs import arguments
-from .inputs.whole_matrices import read_matrix
+from .inputs.diagonals import read_matrix
 from .sage_matrices import prefers_sparse
 from .storage import reads, stored
 

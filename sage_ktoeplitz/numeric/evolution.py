@@ -41,10 +41,10 @@ from sage.rings.real_arb import RBF
 from sage.rings.real_mpfr import RealField
 
 from .. import tuning
-from ..evaluation.certified import Certifier, is_accurate
 from ..evaluation.ladder import climb, precisions
 from ..evaluation.layouts import SageLayout, ring_of
 from ..evaluation.series import series_for
+from ..evaluation.values import Certifier, is_accurate
 from ..evaluation.walks import Walker, around, dense_matrix, is_unreachable, visited, walk_steps
 from ..exact import powers
 from ..exact.blocks import narrow_strands

@@ -14,8 +14,8 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.real_double import RDF
 from sage.structure.element import Matrix, Vector
 
-from ..evaluation.certified import Certifier
 from ..evaluation.layouts import SageLayout, filled_offsets, ring_of
+from ..evaluation.values import Certifier
 from ..evaluation.walks import times_array
 from ..layout.layout import Layout
 from ..limits import require, require_items

@@ -22,11 +22,10 @@ from sage.rings.complex_mpfr import ComplexField
 from sage.rings.real_mpfr import RealField
 
 from .. import tuning
-from ..evaluation.certified import Certifier, loose_among
 from ..evaluation.ladder import climb, precisions
 from ..evaluation.layouts import SageLayout, over, ring_of
 from ..evaluation.powering import powering_for
-from ..evaluation.values import singular, vanishes
+from ..evaluation.values import Certifier, loose_among, singular, vanishes
 from ..evaluation.walks import Walker, dense_matrix, require_walk
 from ..exact import powers
 from ..layout.products import square_and_multiply

@@ -37,9 +37,17 @@ from sage.rings.real_double import RDF
 from sage.rings.real_mpfr import RR
 
 from .. import tuning
-from ..evaluation.certified import Certifier, Formula, is_accurate, loose_among, required, tightest
 from ..evaluation.layouts import SageChain, SageLayout, exact_layout, ring_of
-from ..evaluation.values import DET, singular
+from ..evaluation.values import (
+    DET,
+    Certifier,
+    Formula,
+    is_accurate,
+    loose_among,
+    required,
+    singular,
+    tightest,
+)
 from ..exact import charpoly as exact_charpoly
 from ..exact.blocks import narrow_strands
 from ..exact.rank import band_nullity

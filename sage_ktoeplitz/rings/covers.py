@@ -46,10 +46,9 @@ from sage.rings.rational_field import QQ
 from sage.structure.category_object import normalize_names
 
 from .. import tuning
-from ..compat import PolynomialRing_generic, terms
-from ..formulas.polynomials import ListPolynomial
+from ..compat import PolynomialRing_generic, has_pari, require_main_thread, terms
+from ..formulas.recurrences import ListPolynomial
 from ..limits import current_limit
-from .attempts import has_pari, require_main_thread
 from .expressions import Atoms
 from .free_algebras import combination, finite_basis
 from .structure import (

@@ -30,8 +30,7 @@ from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
 from sage.rings.real_mpfr import RealField
 
-from ..compat import terms
-from .attempts import attempt, offered, require_main_thread
+from ..compat import attempt, offered, require_main_thread, terms
 
 #: A higher power is an atom of its own, so that exponents stay within what Singular holds.
 _HIGHEST_POWER = 64

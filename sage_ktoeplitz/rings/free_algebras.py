@@ -11,7 +11,7 @@ from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_bas
 from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
 from sage.rings.quotient_ring import QuotientRing_nc
 
-from .attempts import offered
+from ..compat import offered
 from .structure import (
     Ring,
     Scalar,

@@ -30,10 +30,9 @@ from sage.rings.rational import Rational
 from sage.structure.element import Element, Expression
 from sage.structure.parent import Parent
 
-from ..compat import PolynomialRing_generic
-from ..formulas.polynomials import ListPolynomial
+from ..compat import PolynomialRing_generic, attempt, offered
+from ..formulas.recurrences import ListPolynomial
 from ..limits import LOGARITHM, SMALLER, current_limit, require
-from .attempts import attempt, offered
 from .covers import Coordinates, Remainder
 from .free_algebras import finite_basis
 from .structure import (

@@ -20,8 +20,8 @@ from sage.rings.rational_field import QQ
 from sage.rings.real_arb import RBF, RealBallField
 from sage.rings.real_mpfr import RealField, mpfr_get_exp_min
 
+from ..compat import attempt, has_pari, offered, require_main_thread
 from ..limits import SMALLER, require_work
-from .attempts import attempt, has_pari, offered, require_main_thread
 from .expressions import enclosure
 from .structure import (
     COMPLEX,

@@ -13,8 +13,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
-from ..compat import terms
-from .attempts import require_main_thread
+from ..compat import require_main_thread, terms
 from .structure import POLYNOMIAL_RINGS, Ring, Scalar, is_number_ring, per_ring
 from .units import fractions_of
 

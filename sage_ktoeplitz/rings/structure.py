@@ -27,8 +27,7 @@ from sage.rings.rational_field import QQ
 from sage.sets.cartesian_product import CartesianProduct
 from sage.structure.element import Expression
 
-from ..compat import PolynomialRing_generic
-from .attempts import attempt, offered
+from ..compat import PolynomialRing_generic, attempt, offered
 from .expressions import is_zero_expression
 
 #: Sage ships no types for its parents and elements.

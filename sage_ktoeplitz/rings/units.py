@@ -17,8 +17,7 @@ from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRin
 from sage.rings.quotient_ring import QuotientRing_nc
 from sage.rings.rational_field import QQ
 
-from ..compat import terms
-from .attempts import attempt, demand, offered, require_main_thread
+from ..compat import attempt, demand, offered, require_main_thread, terms
 from .free_algebras import (
     cardinality,
     cayley_hamilton,

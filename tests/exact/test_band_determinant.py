@@ -8,13 +8,12 @@ from session import GF, QQ, ZZ, Zmod, vector
 
 from sage_ktoeplitz import BandedKToeplitz, SizeLimitError, size_limit, tuning
 from sage_ktoeplitz.evaluation.layouts import over
-from sage_ktoeplitz.exact import band_determinant, companion, relations
+from sage_ktoeplitz.exact import determinant, relations
 from sage_ktoeplitz.exact.rank import band_nullity
 from sage_ktoeplitz.exact.relations import ModularPivoting, Pivoting
 from sage_ktoeplitz.exact.ring_band import RingBand, by_cayley_hamilton
 from sage_ktoeplitz.exact.triangular import Factors
-from sage_ktoeplitz.formulas.banded.band import Band
-from sage_ktoeplitz.formulas.banded.subsets import Rows
+from sage_ktoeplitz.formulas.band import Band, Rows
 
 SMALL = [0, 0, 1, -1, 2, 3, -4, 6]
 
@@ -104,18 +103,18 @@ def test_companion(values, units, squaring, monkeypatch):
     for B, rows in random_bands(rng, ZZ, values, 82, 40):
         if rows and B.lower + B.upper:
             for place, value in [(None, lifted(rows).det()), *cofactors(rng, rows)]:
-                assert companion.determinant(B, units, place) == value
-    assert companion.determinant(band(ZZ, 9, {-2: [0, 1], 0: [1], 2: [1, 0]}), units) is None
+                assert determinant.by_companion(B, units, place) == value
+    assert determinant.by_companion(band(ZZ, 9, {-2: [0, 1], 0: [1], 2: [1, 0]}), units) is None
 
 
 def test_residues_and_berkowitz():
     rng = Random(6)
     for B, rows in random_bands(rng, ZZ, [0, 10**9, -(10**9), 3], 26, 12):
-        bits = band_determinant.hadamard_bits(Rows(B))
+        bits = determinant.hadamard_bits(Rows(B))
         for place, value in [(None, lifted(rows).det()), *cofactors(rng, rows)]:
-            assert band_determinant._by_berkowitz(B, place) == value
+            assert determinant._by_berkowitz(B, place) == value
             if rows and B.lower + B.upper:
-                assert band_determinant.by_residues(B, bits, place) == value
+                assert determinant.by_residues(B, bits, place) == value
         chi, v = B.recurrences.charpoly(list(B.rows())), list(map(ZZ, range(B.n)))
         assert not rows or by_cayley_hamilton(B, chi, [v]) == [
             list(lifted(rows).adjugate() * vector(v))
@@ -143,19 +142,17 @@ def test_the_ways_agree_at_any_size(modulus):
         B = band(ring, 10**18 + 1, diagonals, cyclic, {10**17: {-1: ring(3)}})
         det, place = B.walk().value(), (10**16, 7 * 10**17)
         assert (
-            det
-            == companion.determinant(B, True)
-            == band_determinant.modulo(B, modulus, None).value()
+            det == determinant.by_companion(B, True) == determinant.modulo(B, modulus, None).value()
         )
-        assert B.walk(cofactor=place).value() == band_determinant.modulo(B, modulus, place).value()
+        assert B.walk(cofactor=place).value() == determinant.modulo(B, modulus, place).value()
 
 
 def test_residues_reach_hadamards_bound():
     x = 2**287 - 1
     B = band(ZZ, 2, {-1: [0], 0: [x, -x], 1: [0]})
-    assert band_determinant.by_residues(B, band_determinant.hadamard_bits(Rows(B)), None) == -x * x
+    assert determinant.by_residues(B, determinant.hadamard_bits(Rows(B)), None) == -x * x
     B = band(ZZ, 40, {-1: [0], 0: [x], 1: [0]})
-    assert band_determinant.by_residues(B, band_determinant.hadamard_bits(Rows(B)), None) == x**40
+    assert determinant.by_residues(B, determinant.hadamard_bits(Rows(B)), None) == x**40
 
 
 def test_joined_wide_bands_power_each_piece():
@@ -165,7 +162,7 @@ def test_joined_wide_bands_power_each_piece():
             A = lifted(rows).change_ring(ring)
             walk = B.walk()
             walk.stages = [stage._replace(powered=stage.repeats > 1) for stage in walk.stages]
-            assert walk.value() == band_determinant.modulo(B, 101, None).value() == A.det()
+            assert walk.value() == determinant.modulo(B, 101, None).value() == A.det()
             assert band_nullity(B) == A.nullity()
 
 

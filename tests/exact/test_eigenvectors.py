@@ -24,7 +24,7 @@ from session import (
     matrix,
 )
 
-from sage_ktoeplitz.rings.annihilators import annihilator
+from sage_ktoeplitz.rings.principal import annihilator
 
 T = TridiagonalKToeplitz
 HUGE = 10**18

@@ -29,8 +29,8 @@ from session import (
 
 from sage_ktoeplitz import tuning
 from sage_ktoeplitz.exact.charpoly import characteristic_chain
-from sage_ktoeplitz.formulas.polynomials import ListPolynomial
 from sage_ktoeplitz.formulas.powering import Powering
+from sage_ktoeplitz.formulas.recurrences import ListPolynomial
 from sage_ktoeplitz.rings.covers import Tracked, cover, lists, quick_cover
 
 K = TridiagonalKToeplitz

@@ -13,7 +13,7 @@ from session import (
     Zmod,
 )
 
-from sage_ktoeplitz.rings.annihilators import annihilator
+from sage_ktoeplitz.rings.principal import annihilator
 from sage_ktoeplitz.rings.units import unit_inverse
 
 T = TridiagonalKToeplitz

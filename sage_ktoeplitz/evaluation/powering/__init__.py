@@ -7,12 +7,10 @@ from math import prod
 from sage.rings import abc
 from sage.rings.integer_ring import ZZ
 
-from ...compat import PolynomialRing_generic
-from ...formulas.polynomials import ListPolynomial
-from ...formulas.powering import Powering
-from ...formulas.transfer import multiply
+from ...compat import PolynomialRing_generic, offered
+from ...formulas.powering import Powering, multiply
+from ...formulas.recurrences import ListPolynomial
 from ...layout.products import Mat
-from ...rings.attempts import offered
 from ...rings.covers import Coordinates, Cover, Remainder, Tracked, cover
 from ...rings.expressions import varying_factors
 from ...rings.growth import has_long_sums

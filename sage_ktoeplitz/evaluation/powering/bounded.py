@@ -17,11 +17,10 @@ from sage.rings.integer import Integer
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from ... import tuning
-from ...formulas.powering import Powering
-from ...formulas.transfer import corner, last_minor, multiply
+from ...compat import has_pari, offered
+from ...formulas.powering import Powering, corner, last_minor, multiply
 from ...layout.products import Mat, X, balanced, balanced_scan, square_and_multiply
 from ...limits import SizeLimitError, at_most
-from ...rings.attempts import has_pari, offered
 from ...rings.growth import Growth
 from ...rings.structure import Scalar
 from ...rings.words import Words

@@ -16,8 +16,7 @@ from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.structure.element import Element
 
 from ... import tuning
-from ...formulas.powering import Powering, double
-from ...formulas.transfer import multiply
+from ...formulas.powering import Powering, double, multiply
 from ...layout.products import Mat, balanced
 from ...limits import SizeLimitError, current_limit
 from ...rings.growth import TRUSTED_BYTES, Growth, count_terms, nbytes, nilpotent_doublings

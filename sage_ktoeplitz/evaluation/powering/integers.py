@@ -17,8 +17,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
 from ... import tuning
-from ...formulas.powering import Powering
-from ...formulas.transfer import multiply
+from ...formulas.powering import Powering, multiply
 from ...layout.products import Mat, balanced
 from ...limits import LOGARITHM, current_limit, require
 from ...rings.growth import fixed_bytes, nbytes

@@ -20,15 +20,15 @@ from itertools import count
 
 from ...evaluation.layouts import SageChain
 from ...evaluation.powering import powering_for
-from ...formulas.banded.subsets import Walk
+from ...formulas.band import Walk
 from ...formulas.minors import Chain
-from ...formulas.polynomials import ListPolynomial
-from ...formulas.transfer import corner, extend
+from ...formulas.powering import corner, extend
+from ...formulas.recurrences import ListPolynomial
 from ...layout.layout import COUPLING, DIAGONAL, LOWER, UPPER
 from ...layout.pattern import Anchored, Family, by_offsets
 from ...limits import OPERATION_STEPS, require_work
 from ...rings.structure import Ring, Scalar, is_surely_zero
-from ..band_determinant import WIDEST_WALK, plan
+from ..determinant import WIDEST_WALK, plan
 from ..relations import Cofactor
 from ..ring_band import RingBand
 

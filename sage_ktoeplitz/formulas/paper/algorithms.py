@@ -12,16 +12,36 @@ Each takes ``m >= 0``. The tuned default is :meth:`Powering.pair`, and these are
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from math import comb
 from operator import add, mul
-from typing import Protocol
+from typing import Generic, Protocol
 
 from ...layout.layout import COUPLING, DIAGONAL, LOWER, UPPER
 from ...layout.products import E, Mat, square_and_multiply
 from ..minors import Chain
-from ..polynomials import Quadratic
-from ..powering import Powering
-from ..transfer import corner, determinant, last_minor, multiply, trace
+from ..powering import Powering, corner, determinant, last_minor, multiply, trace
+
+
+@dataclass(frozen=True)
+class Quadratic(Generic[E]):
+    """The element ``x + y s`` of the ring with a root ``s`` of ``s^2 - t s + d`` adjoined."""
+
+    x: E
+    y: E
+    t: E
+    d: E
+
+    def __add__(self, other: "Quadratic[E]") -> "Quadratic[E]":
+        return Quadratic(self.x + other.x, self.y + other.y, self.t, self.d)
+
+    def __sub__(self, other: "Quadratic[E]") -> "Quadratic[E]":
+        return Quadratic(self.x - other.x, self.y - other.y, self.t, self.d)
+
+    def __mul__(self, other: "Quadratic[E]") -> "Quadratic[E]":
+        top = self.y * other.y
+        x = self.x * other.x - self.d * top
+        return Quadratic(x, self.x * other.y + self.y * other.x + self.t * top, self.t, self.d)
 
 
 class Division(Protocol[E]):

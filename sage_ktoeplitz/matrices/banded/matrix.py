@@ -14,8 +14,7 @@ from ..all_methods import AllMethods, joined_pattern
 from ..arithmetic import BandedArithmeticMethods
 from ..base import StructuredMatrix
 from ..inputs import arguments
-from ..inputs.diagonals import band_pattern, read_by_offset, require_width
-from ..inputs.whole_matrices import read_blocks, read_matrix
+from ..inputs.diagonals import band_pattern, read_blocks, read_by_offset, read_matrix, require_width
 from ..methods.invariants import NEED_THREE_DIAGONALS
 from ..printing import shows_constructor
 from ..spaces import has_three_diagonals

@@ -1,4 +1,8 @@
-"""Eigenvalues, eigenvectors and eigenspaces, in any ring."""
+"""
+Eigenvalues, eigenvectors and eigenspaces, in any ring.
+
+The arguments that Sage's eigenvalue methods take, which differ between kinds of ring.
+"""
 
 from collections.abc import Iterable
 from typing import Any
@@ -10,6 +14,7 @@ from sage.rings.complex_double import CDF
 from sage.rings.integer import Integer
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
+from sage.structure.element import Matrix
 from sage.structure.factorization import Factorization
 from sage.structure.sequence import Sequence
 
@@ -18,13 +23,113 @@ from ...evaluation.layouts import over, ring_of
 from ...exact import named_algorithms
 from ...exact.eigenvalues import with_multiplicities
 from ...exact.eigenvectors import PAPER_VECTORS
+from ...exact.ring_band import RingBand
+from ...layout.reshaping import with_entries
 from ...numeric.arrays import in_doubles, to_sage
 from ...numeric.eigen import eigenbases, listing, modes
 from ...numeric.eigen.eigenproblem import Eigenproblem
 from ...rings.structure import DOUBLES, Scalar, is_field
+from ..banded.space import banded_matrix
 from ..base import StructuredMatrix
-from ..inputs import arguments, eigen_options
+from ..inputs import arguments
+from ..inputs.diagonals import read_matrix
 from ..sage_matrices import sage_vector
+
+#: Those that read only the lower triangle, as if the matrix were Hermitian.
+TRIANGULAR = ("symmetric", "hermitian")
+#: The others only pick a library.
+_ALGORITHMS = ("default", *TRIANGULAR, "sage", "flint", "mpmath", "pari", "pari_charpoly")
+
+
+def is_matrix(value: Any) -> bool:
+    """Return whether an argument is a matrix, structured, Sage's or NumPy's."""
+    return isinstance(value, StructuredMatrix | Matrix) or getattr(value, "ndim", 0) == 2
+
+
+def other_and_extend(first: Any, other: Any, extend: Any) -> tuple[Any, bool]:
+    """Read a first argument that is the second matrix for some of Sage's rings, and else a flag."""
+    if is_matrix(first):
+        if other is not None:
+            raise TypeError("other was given twice")
+        other = first
+    elif first is not None:
+        try:
+            extend = arguments.flag(first, "extend")
+        except TypeError:
+            raise TypeError(
+                f"the first argument must be a matrix, or True or False for extend, not {first!r}"
+            ) from None
+    return other, arguments.flag(extend, "extend")
+
+
+def _check_algorithm(name: Any) -> None:
+    """Check the name of one of Sage's algorithms."""
+    if name is not None and not (isinstance(name, str) and name in _ALGORITHMS):
+        raise ValueError(f"algorithm must be one of {', '.join(_ALGORITHMS)}, not {name!r}")
+
+
+def pencil(matrix: Any, other: Any) -> tuple[Any, Any]:
+    """Return the two layouts of a generalized eigenproblem: both chains, or else both bands."""
+    first = matrix._layout
+    if not is_matrix(other):
+        raise TypeError(f"other must be a matrix, structured or Sage's, not {other!r}")
+    rows, columns = other.dimensions() if isinstance(other, Matrix) else other.shape
+    if rows != first.n or columns != first.n:
+        raise ValueError(f"other must be {first.n} x {first.n}, not {rows} x {columns}")
+    ours = isinstance(other, StructuredMatrix)
+    second = (other if ours else banded_matrix(read_matrix(other)))._layout
+    if type(first) is type(second):
+        return first, second
+    return first.recast(RingBand), second.recast(RingBand)
+
+
+def from_lower_triangle(layout: Any, name: str) -> Any:
+    """Return the Hermitian layout that an algorithm of that name takes a layout of floats for."""
+    entries = layout.pruned().stored()
+    if name == "symmetric" and any(x.imag() for x in entries):
+        raise TypeError("cannot apply symmetric algorithm to matrix with complex entries")
+    ring = layout.zero.parent()
+
+    def site(a: Scalar, *others: Scalar) -> list[Scalar]:
+        lower = others[len(others) - layout.lower :]
+        return [ring(a.real()), *(x.conjugate() for x in reversed(lower)), *lower]
+
+    layout = layout.widened(layout.upper, layout.lower)
+    result = layout.map_sites(site, layout.powering)
+    corners = [layout.position(d, t) for d, t in layout.corners() if d > 0 and layout.cyclic]
+    changes = {(i, j): layout.entry(i, j) for i, j in corners}
+    changes |= {(j, i): x.conjugate() for (i, j), x in changes.items()}
+    return with_entries(result, changes) if changes else result
+
+
+def grouped(values: list[Scalar], tol: Any) -> list[tuple[Scalar, Integer]]:
+    """Return the means and sizes of groups of floats, which come in order of their real parts."""
+    try:
+        if isinstance(tol, str | bytes):
+            raise TypeError
+        radius = float(tol)
+    except (TypeError, ValueError):
+        raise TypeError(f"tolerance parameter must be a real number, not {tol!r}") from None
+    if not radius >= 0:
+        raise ValueError(f"tolerance parameter must be positive, not {tol}")
+    groups, first = list[tuple[Scalar, Integer]](), 0
+    for x in values:
+        while first < len(groups) and groups[first][0].real() < x.real() - radius:
+            first += 1
+        distances = ((abs(groups[i][0] - x), i) for i in range(first, len(groups)))
+        distance, i = min(distances, default=(radius, 0))
+        if distance < radius:
+            mean, count = groups[i]
+            groups[i] = mean + (x - mean) / (count + 1), count + 1
+        else:
+            groups.append((x, Integer(1)))
+    return groups
+
+
+def homogeneous_pair(x: Scalar, rounds: bool) -> tuple[Scalar, Scalar]:
+    """Return an eigenvalue as a point of the projective line."""
+    ring = x.parent()
+    return (ring.one(), ring.zero()) if rounds and abs(x).is_infinity() else (x, ring.one())
 
 
 def _space(basis: list[list[Scalar]]) -> Any:
@@ -59,7 +164,7 @@ class EigenMethods(StructuredMatrix):
 
     def _pencil(self, other: Any) -> tuple[Any, Any]:
         """Return the two layouts of a generalized eigenproblem, over their common ring."""
-        first, second = eigen_options.pencil(self, other)
+        first, second = pencil(self, other)
         ring = arguments.common_ring([], ring_of(first), ring_of(second))
         return over(first, ring), over(second, ring)
 
@@ -143,18 +248,18 @@ class EigenMethods(StructuredMatrix):
             sage: TridiagonalKToeplitz(4, 3, -1, base_ring=RDF).cyclic().eigenvalues(tol=1e-9)
             [(1.0, 1), (3.0, 2), (5.0, 1)]
         """
-        other, extend = eigen_options.other_and_extend(extend, other, True)
+        other, extend = other_and_extend(extend, other, True)
         if isinstance(factors, str) and algorithm is None:  # Sage's second argument.
             algorithm, factors = factors, None
-        eigen_options.algorithm(algorithm)
+        _check_algorithm(algorithm)
         homogeneous = arguments.flag(homogeneous, "homogeneous")
         layouts = (self._layout,) if other is None else self._pencil(other)
-        backend, triangular = backend_of(layouts[0]), algorithm in eigen_options.TRIANGULAR
+        backend, triangular = backend_of(layouts[0]), algorithm in TRIANGULAR
         if (triangular or tol is not None) and not backend.rounds:
             name = f"algorithm={algorithm!r}" if triangular else "tol"
             raise ValueError(f"{name} is for floats; omit it, or use change_ring(RDF)")
         if algorithm is not None and triangular:
-            layouts = tuple(eigen_options.from_lower_triangle(x, algorithm) for x in layouts)
+            layouts = tuple(from_lower_triangle(x, algorithm) for x in layouts)
         if other is not None:
             values = Sequence(backend.pencil_eigenvalues(layouts[0], layouts[-1], extend))
         else:
@@ -165,8 +270,8 @@ class EigenMethods(StructuredMatrix):
             raise ValueError(f"algorithm={algorithm!r} needs other to be positive definite")
         values = Sequence([x.real() for x in values]) if triangular else values
         if homogeneous:
-            return [eigen_options.homogeneous_pair(x, backend.rounds) for x in values]
-        return values if tol is None else eigen_options.grouped(values, tol)
+            return [homogeneous_pair(x, backend.rounds) for x in values]
+        return values if tol is None else grouped(values, tol)
 
     def eigenvector(self, value: Any, z: Any = None, algorithm: str | None = None) -> Any:
         """
@@ -299,8 +404,8 @@ class EigenMethods(StructuredMatrix):
             sage: T.eigenvectors_right(TridiagonalKToeplitz(4, [1, 4], 0))[0]
             (1/2, [(1, 1/2, 0, 0), (0, 0, 1, 1/2)], 2)
         """
-        other, extend = eigen_options.other_and_extend(other, None, extend)
-        eigen_options.algorithm(algorithm)
+        other, extend = other_and_extend(other, None, extend)
+        _check_algorithm(algorithm)
         homogeneous = arguments.flag(homogeneous, "homogeneous")
         if other is None:
             backend = self._backend
@@ -310,9 +415,7 @@ class EigenMethods(StructuredMatrix):
             backend = backend_of(first)
             triples = backend.pencil_eigenvectors(first, second, extend)
         if homogeneous:
-            triples = [
-                (eigen_options.homogeneous_pair(x, backend.rounds), v, m) for x, v, m in triples
-            ]
+            triples = [(homogeneous_pair(x, backend.rounds), v, m) for x, v, m in triples]
         return [
             (value, [sage_vector(v[0].parent(), v) for v in basis], Integer(count))
             for value, basis, count in triples
@@ -340,7 +443,7 @@ class EigenMethods(StructuredMatrix):
             sage: T.eigenvectors_left() == T.matrix().eigenvectors_left()
             True
         """
-        other = other.transpose() if eigen_options.is_matrix(other) else other
+        other = other.transpose() if is_matrix(other) else other
         options = {"algorithm": algorithm, "homogeneous": homogeneous}
         return list(self.transpose().eigenvectors_right(other, extend, **options))
 

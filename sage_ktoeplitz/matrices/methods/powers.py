@@ -17,7 +17,7 @@ from ...numeric.arrays import Array
 from ...rings.structure import Scalar, is_surely_zero, sparse_is_lossy
 from ..base import StructuredMatrix
 from ..inputs import arguments
-from ..inputs.floats import doubles
+from ..inputs.arguments import doubles
 from ..sage_matrices import from_rows, prefers_sparse, sage_vector
 
 

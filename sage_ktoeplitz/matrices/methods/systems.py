@@ -28,7 +28,7 @@ from ...rings.units import ring_of_fractions
 from ...rings.words import collector_paused, entries_of, from_integers
 from ..base import StructuredMatrix
 from ..factorization import FactorizedMatrix
-from ..inputs import arguments, floats
+from ..inputs import arguments
 from ..sage_matrices import from_columns, from_rows, sage_vector
 
 #: The algorithms that Sage's matrices take over some ring. Here each stands for the default.
@@ -45,7 +45,7 @@ def _in_doubles(matrix: StructuredMatrix, right: Any) -> Any:
     if isinstance(right, list | tuple) and set(map(type, right)) in ({float}, {complex}):
         right = np.array(right)
     if isinstance(right, np.ndarray) and np.can_cast(right.dtype, complex):
-        own = floats.ARRAY_RINGS.get(right.dtype.kind)
+        own = arguments.ARRAY_RINGS.get(right.dtype.kind)
     ring = None if own is None else arguments.common_ring([], matrix.base_ring(), own)
     # Decimals typed at the prompt lie in RR, which differs from doubles only in its range.
     wide = own in (RDF, CDF) and ring in (RR, CC)
@@ -54,7 +54,7 @@ def _in_doubles(matrix: StructuredMatrix, right: Any) -> Any:
     if not isinstance(right, np.ndarray):
         size = right.degree() if isinstance(right, Vector) else right.nrows() * right.ncols()
         require(8 * size, "the solution", ONE_ENTRY)
-    array = floats.right_side(right, matrix._layout.n)
+    array = arguments.right_side(right, matrix._layout.n)
     solution = (linear.solve_in_range if wide else linear.solve_doubles)(matrix._layout, array)
     if solution is None:
         return None
@@ -558,7 +558,7 @@ class SystemMethods(StructuredMatrix):
             sage: (-G.imag).tolist()  # abs tol 1e-8
             [1.0, 0.8660254037844386]
         """
-        energies = floats.doubles(z, "z")
+        energies = arguments.doubles(z, "z")
         given = partial(_unrounded, z, energies.shape)
         if i is None and j is not None:
             raise ValueError("a column j needs a row i; green(z) gives the whole diagonal")

@@ -21,6 +21,7 @@ from sage.structure.sage_object import SageObject
 
 from ... import tuning
 from ...backends import backend_for, backend_of, settled
+from ...compat import require_main_thread
 from ...evaluation.estimates import require_entries
 from ...evaluation.layouts import SageLayout
 from ...evaluation.powering import powering_for
@@ -41,7 +42,6 @@ from ...formulas.minors import Chain
 from ...layout.layout import COUPLING, DIAGONAL, LOWER, UPPER, Layout
 from ...layout.pattern import Family, Pattern
 from ...limits import ROW_STEPS, SizeLimitError, require_items, require_work
-from ...rings.attempts import require_main_thread
 from ...rings.covers import polynomial_ring
 from ...rings.free_algebras import cardinality
 from ...rings.numbers import exact, round_number

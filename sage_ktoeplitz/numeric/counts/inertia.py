@@ -20,8 +20,8 @@ from sage.rings.real_mpfr import RR
 
 from ... import tuning
 from ...compat import shifted
-from ...evaluation.certified import Certifier
 from ...evaluation.layouts import SageChain, SageLayout, exact_layout, ring_of
+from ...evaluation.values import Certifier
 from ...exact.blocks import as_chain, narrow_strands
 from ...exact.rank import band_nullity
 from ...exact.ring_band import RingBand

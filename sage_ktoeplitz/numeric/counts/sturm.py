@@ -40,13 +40,12 @@ from sage.rings.real_mpfr import RR, RealField
 
 from ... import tuning
 from ...compat import shifted
-from ...evaluation.certified import Certifier
 from ...evaluation.ladder import precisions
 from ...evaluation.layouts import SageChain, at_midpoints, ring_of
 from ...evaluation.powering import powering_for
-from ...evaluation.values import DET, Value, adjugate_at
+from ...evaluation.values import DET, Certifier, Value, adjugate_at
+from ...formulas.powering import multiply
 from ...formulas.reducible import Span, decoupled_blocks
-from ...formulas.transfer import multiply
 from ...layout.entrywise import common_sites
 from ...layout.layout import COUPLING, DIAGONAL, LOWER, UPPER, Layout
 from ...layout.products import Mat, balanced

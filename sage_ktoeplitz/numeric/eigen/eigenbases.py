@@ -26,7 +26,7 @@ from sage.rings.real_mpfr import RR, RealField
 from ... import tuning
 from ...compat import shifted
 from ...evaluation.layouts import SageLayout, ring_of
-from ...exact.eigenspaces import Triple
+from ...exact.eigenvectors import Triple
 from ...limits import ELEMENT_BYTES, SizeLimitError, require, require_work
 from ...rings.numbers import kind_of
 from ...rings.structure import COMPLEX, Ring, Scalar

@@ -22,11 +22,11 @@ from sage.rings.real_arb import RBF
 from sage.rings.real_mpfr import RR, RealField
 
 from ...compat import shifted
-from ...evaluation.certified import Certifier
 from ...evaluation.layouts import SageLayout, at_midpoints, ring_of
 from ...evaluation.powering import powering_for
+from ...evaluation.values import Certifier
 from ...exact.blocks import as_chain
-from ...exact.eigenspaces import difference
+from ...exact.eigenvectors import difference
 from ...formulas.minors import Chain
 from ...formulas.reducible import decoupled_blocks, links
 from ...layout.entrywise import combine

@@ -27,7 +27,7 @@ from sage.rings.real_arb import RBF
 from ...evaluation.ladder import precisions
 from ...evaluation.layouts import SageLayout
 from ...evaluation.powering import powering_for
-from ...exact.eigenspaces import SINGULAR
+from ...exact.eigenvectors import SINGULAR
 from ...formulas.powering import Powering
 from ...layout.entrywise import combine
 from ...limits import require_work

@@ -20,8 +20,8 @@ import numpy as np
 from sage.rings.complex_arb import ComplexBallField
 from sage.rings.integer_ring import ZZ
 
-from ...evaluation.certified import Certifier
 from ...evaluation.layouts import SageChain, ring_of
+from ...evaluation.values import Certifier
 from ...layout.layout import DIAGONAL, LOWER, UPPER
 from ...rings.numbers import to_ball
 from ...rings.structure import DOUBLES, FLOATS, Scalar, has_plain_numbers

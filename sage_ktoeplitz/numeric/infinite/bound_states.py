@@ -35,17 +35,16 @@ from sage.rings.real_arb import RealBallField
 from sage.rings.real_mpfr import RR
 
 from ... import tuning
-from ...compat import shifted
-from ...evaluation.certified import is_accurate
+from ...compat import require_main_thread, shifted
 from ...evaluation.ladder import Unsettled, climb, precisions
 from ...evaluation.layouts import SageChain, ring_of
 from ...evaluation.powering import powering_for
+from ...evaluation.values import is_accurate
 from ...exact.charpoly import characteristic_chain
 from ...exact.continued_fractions import SageOperator
 from ...exact.real_roots import real_root_balls
-from ...formulas.transfer import multiply, trace
+from ...formulas.powering import multiply, trace
 from ...limits import require_work
-from ...rings.attempts import require_main_thread
 from ...rings.numbers import midpoint, parts, real_part
 from ...rings.structure import Scalar
 from ..counts.spectrum import UNKNOWN, Count, Spectrum, attempted

@@ -19,11 +19,11 @@ import numpy as np
 from sage.rings.complex_arb import ComplexBallField
 
 from ... import tuning
-from ...evaluation.certified import Certifier
 from ...evaluation.ladder import precisions
 from ...evaluation.layouts import SageChain
 from ...evaluation.powering.growing import TreePowering
-from ...formulas.transfer import multiply
+from ...evaluation.values import Certifier
+from ...formulas.powering import multiply
 from ...layout.products import Mat, square_and_multiply
 from ...limits import require_work
 from ...rings.numbers import midpoint, parts, to_ball

@@ -21,9 +21,9 @@ from sage.rings.complex_mpfr import ComplexField
 from sage.rings.real_double import RDF
 from sage.rings.real_mpfr import RealField
 
-from ...evaluation.certified import Certifier
 from ...evaluation.layouts import finite
 from ...evaluation.powering import powering_for
+from ...evaluation.values import Certifier
 from ...exact.continued_fractions import SageOperator
 from ...formulas.minors import Chain
 from ...layout.layout import DIAGONAL, LOWER, UPPER

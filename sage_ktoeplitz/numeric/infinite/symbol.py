@@ -35,12 +35,12 @@ from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 
 from ... import tuning
-from ...evaluation.certified import Certifier
 from ...evaluation.layouts import SageChain, exact_layout, over, ring_of
+from ...evaluation.values import Certifier
 from ...evaluation.walks import dense_matrix
 from ...exact.continued_fractions import SageOperator
 from ...formulas.minors import Period
-from ...formulas.transfer import trace
+from ...formulas.powering import trace
 from ...layout.layout import DIAGONAL, LOWER, UPPER
 from ...limits import require_items, require_work
 from ...rings.numbers import as_number, exact, gaussian_rationals, to_ball

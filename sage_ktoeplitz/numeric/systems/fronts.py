@@ -29,9 +29,9 @@ from sage.rings.qqbar import QQbar
 from sage.rings.real_mpfr import RR
 
 from ... import tuning
-from ...evaluation.certified import Certifier
 from ...evaluation.ladder import precisions
 from ...evaluation.layouts import SageLayout, exact_layout
+from ...evaluation.values import Certifier
 from ...exact.rank import band_nullity as nullity
 from ...exact.rank import primes_for
 from ...formulas.powering import Powering

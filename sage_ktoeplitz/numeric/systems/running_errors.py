@@ -25,7 +25,7 @@ import scipy
 from sage.rings.complex_double import CDF
 
 from ... import tuning
-from ...formulas.transfer import minors
+from ...formulas.powering import minors
 from ...rings.numbers import exact
 from .. import error_free as pairs
 from ..arrays import TINY, Array, Doubles, all_pivots, diagonals, kept

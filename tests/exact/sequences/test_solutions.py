@@ -24,7 +24,7 @@ from session import (
 )
 
 from sage_ktoeplitz import tuning
-from sage_ktoeplitz.exact.sequences import zeros
+from sage_ktoeplitz.exact.sequences import solutions
 from sage_ktoeplitz.matrices.sequences.sizes import SizeSet
 
 
@@ -144,7 +144,7 @@ def test_two_largest_roots_get_a_bound_as_large_as_matveevs():
     field = QuadraticField(-7, "s")
     root, one = (1 + field.gen()) / 2, field["m"].one()
     terms = {root: one, root.conjugate(): one, field.one(): one}
-    assert zeros._bound(terms) > 3 * 30**6 * 3**5.5
+    assert solutions._bound(terms) > 3 * 30**6 * 3**5.5
 
 
 def test_classical_equations():

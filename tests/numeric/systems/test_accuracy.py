@@ -7,7 +7,7 @@ from helpers import T, stored_value
 from session import CC, CDF, GF, QQ, RBF, RDF, RR, ZZ, ComplexField, RealField, Zmod, matrix, vector
 
 from sage_ktoeplitz import BandedKToeplitz, tuning
-from sage_ktoeplitz.evaluation import certified
+from sage_ktoeplitz.evaluation import values
 from sage_ktoeplitz.numeric import rounded
 from sage_ktoeplitz.numeric.systems import fronts
 
@@ -245,7 +245,7 @@ def test_strands_whose_dominant_terms_vanish():
 
 def test_a_value_that_cancels_among_many_different_entries(monkeypatch):
     """The minors are a minimal solution for 600 rows, which takes more bits and no expansion."""
-    monkeypatch.setattr(certified, "expanded", None)
+    monkeypatch.setattr(values, "expanded", None)
     scale, well = 1 + 2.0**-40, {(i, i): 5 + i / 1024 for i in range(600, 900)}
     long, short = (absorbed(n, scale).with_entries(well | {(1000, 999): 0}) for n in (10**9, 1001))
     assert long.inverse_entry(599, 599) == short.inverse_entry(599, 599)

@@ -1,1 +1,0 @@
-"""Determinants, adjugates and products at any bandwidth."""
