@@ -1,7 +1,5 @@
 """
-What differs between the versions of Sage that the package supports.
-
-Single calls into Sage that a ring may not support, or a thread may not survive.
+What Sage may lack: in one of its versions, in one ring, or in one thread.
 
 Only Sage's own callables go through here, so that a mistake of ours is never taken for a lack.
 

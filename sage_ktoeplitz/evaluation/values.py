@@ -1,12 +1,14 @@
 """
 The value of a division-free formula: exact, or to the last place, or whether it is zero.
 
-Evaluate a formula on a matrix of numbers to any accuracy: in balls, then exactly.
+An exact value is computed in its ring's cover, once an estimate has shown that it fits. Images
+modulo primes show sooner that it is not zero.
 
+For real or complex numbers a :class:`Certifier` gives any accuracy: in balls, and then exactly.
 Balls settle most values at once, and one that cancels by chance a few rungs up the ladder. They
-never settle a true zero, nor a value whose dominant term vanishes, such as a minor that decays
-like the smaller eigenvalue of the transfer matrix. Floats are rationals, so those are evaluated
-exactly: in full if that is small, and otherwise as a sum of powers that are left unevaluated.
+never settle a true zero, nor a value whose dominant term vanishes, such as a minor that decays like
+the smaller eigenvalue of the transfer matrix. Floats are rationals, so those are evaluated exactly:
+in full if that is small, and otherwise as a sum of powers that are left unevaluated.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence

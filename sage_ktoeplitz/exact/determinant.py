@@ -5,9 +5,12 @@ The last two are often asked of a determinant too large to form. A homomorphism 
 units, so images modulo primes can show that it is none: a unit of an order has norm 1 or -1, and a
 unit among the polynomials over a domain has the same value at every point.
 
-Which way a band's determinant, an entry of its adjugate or its permanent is computed.
+Bands
+-----
 
-The band is first split into its strands, and moved to the simplest ring that gives the value.
+Three diagonals have one way, :meth:`.Chain.det`. A wider band is first split into its strands, and
+moved to the simplest ring that gives the value. Its determinant, or an entry of its adjugate, then
+takes the cheapest of these. A permanent has only the first.
 
 way             needs                                    operations at width ``w``
 subsets         nothing                                  ``16^w log n`` at worst
@@ -19,14 +22,15 @@ Berkowitz       nothing                                  ``w n^3``
 
 Over the integers, relations run modulo many primes, as far as Hadamard's bound asks.
 
-A determinant or cofactor where the last diagonal has no zero, from a matrix of the band's width.
+The companion
+-------------
 
-Each equation of ``B x = 0`` then gives one more unknown from the window before it, by a companion
-matrix. Let ``C`` be the product of these steps. In an open matrix the window starts with ``lower``
-zeros and ``q = upper`` free unknowns, and must end in ``q`` zeros; let ``M`` be that block of
-``C``. In a cyclic one it must come back, and ``M = 1 - C``. Eliminating the other unknowns in this
-order is a Schur complement against a triangular matrix, so with ``s`` the product of the last
-diagonal
+Where the last diagonal has no zero, a matrix of the band's width is enough. Each equation of ``B x
+= 0`` then gives one more unknown from the window before it, by a companion matrix. Let ``C`` be the
+product of these steps. In an open matrix the window starts with ``lower`` zeros and ``q = upper``
+free unknowns, and must end in ``q`` zeros; let ``M`` be that block of ``C``. In a cyclic one it
+must come back, and ``M = 1 - C``. Eliminating the other unknowns in this order is a Schur
+complement against a triangular matrix, so with ``s`` the product of the last diagonal
 
     det B = (-1)^(q (n - 1)) s det M  if cyclic,   and   (-1)^(q n) s det M  if open.
 

@@ -1,17 +1,16 @@
 """
-One eigenvector in an exact ring, whole or one entry at a time.
+Eigenvectors in an exact ring: one, whole or entry by entry, and all of them over a domain.
 
-With ``S = value - T``, the product ``S adj(S)`` is ``det(S)``. So if ``z`` kills the determinant,
-``z`` times a column of the adjugate is an eigenvector or zero. The paper's forward and backward
-vectors are the last and the first column. If all are zero, a leading block is singular already and
-gives a vector; with corners or a wider band, the kernel is found by elimination.
+**One vector.** With ``S = value - T``, the product ``S adj(S)`` is ``det(S)``. So if ``z`` kills
+the determinant, ``z`` times a column of the adjugate is an eigenvector or zero. The paper's forward
+and backward vectors are the last and the first column. If all are zero, a leading block is singular
+already and gives a vector; with corners or a wider band, the kernel is found by elimination.
 
-Each eigenvalue over an exact domain with a basis of its eigenspace, also for ``T v = x B v``.
-
-If an off-diagonal of an open tridiagonal matrix has no zero, an eigenspace is a line, and the
-three-term recurrence gives it. Any other is a kernel. Conjugate eigenvalues have conjugate kernels,
-so one elimination, with a root of the irreducible factor adjoined, serves them all. The generalized
-eigenvalues are the roots of ``det(T - x B)``, and their eigenspaces the kernels of ``T - x B``.
+**All eigenspaces,** also those of ``T v = x B v``. If an off-diagonal of an open tridiagonal matrix
+has no zero, an eigenspace is a line, and the three-term recurrence gives it. Any other is a kernel.
+Conjugate eigenvalues have conjugate kernels, so one elimination, with a root of the irreducible
+factor adjoined, serves them all. The generalized eigenvalues are the roots of ``det(T - x B)``, and
+their eigenspaces the kernels of ``T - x B``.
 """
 
 from collections.abc import Iterator

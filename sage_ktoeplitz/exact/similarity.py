@@ -10,7 +10,7 @@ The sizes of the Jordan blocks at 0 are the exponents of ``x`` in the invariant 
 ``t`` show modulo ``x^t``, where the elements stay small at any size; so ``t`` is raised until all
 show. They are ranks of powers, and are found modulo a random prime as the rank is.
 
-The multiplicative order of a matrix: that of ``x`` modulo its minimal polynomial ``f``.
+The multiplicative order is that of ``x`` modulo its minimal polynomial ``f``.
 
 - If ``f(x) = g(x^s)``, the order is ``s`` times that modulo ``g``, since the residues modulo ``f``
   are a free module over those modulo ``g``, with the basis ``1, x, ..., x^(s-1)``.

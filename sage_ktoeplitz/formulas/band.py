@@ -1,25 +1,22 @@
 """
 A band of any width, with the formulas that hold in every commutative ring.
 
-One value is a walk of :mod:`sage_ktoeplitz.formulas.banded.subsets`. A list of ``n`` of them comes
-from one walk down the rows and one back up: the first holds the weight of each way to reach a state
-at each cut, the second that of each way to finish from it, and an entry of the adjugate pairs the
-two around the row and the column that it leaves out. Both keep to the states that the plan allows.
-
-The determinant as a walk through sets of columns: any ring, and no division.
+The determinant is a walk through sets of columns, with no division. Between two rows lies a
+*window*: the ``lower + upper`` columns that rows on both sides can reach. The walk carries
+something about it from the first row to the last, so rows that repeat are a power.
 
 **States.** In Leibniz's formula each row takes one column. Row ``i`` can take only ``i - lower`` to
-``i + upper``, so when it is reached all earlier columns must be taken, and no later one can be.
-All that the remaining rows need to know of a partial term is which columns of the window are taken:
-a *state*, held as a mask whose bit ``d`` stands for column ``i - lower + d``. A row's *move* takes
+``i + upper``, so when it is reached all earlier columns must be taken, and no later one can be. All
+that the remaining rows need to know of a partial term is which columns of the window are taken: a
+*state*, held as a mask whose bit ``d`` stands for column ``i - lower + d``. A row's *move* takes
 one free column, with a sign for each taken column to its right, since those are the inversions.
 Then the window moves on by one. A move is linear in the sums of the partial terms of each state: it
 is the row's transfer matrix, an exterior power of the companion matrix times the outer entry.
 
-**Ends.** A move takes one column and drops one, so it keeps the number of bits. An open matrix
-goes from the state with the ``lower`` columns beyond its edge taken to the same state. In a cyclic
-one the first rows take columns of the last, so it goes from any state to itself, which is a trace.
-A state with ``lower + t`` bits stands for the permutations that wind ``t`` times round the matrix,
+**Ends.** A move takes one column and drops one, so it keeps the number of bits. An open matrix goes
+from the state with the ``lower`` columns beyond its edge taken to the same state. In a cyclic one
+the first rows take columns of the last, so it goes from any state to itself, which is a trace. A
+state with ``lower + t`` bits stands for the permutations that wind ``t`` times round the matrix,
 and each turn is a cycle of length ``n``, of sign ``(-1)^(n - 1)``.
 
 **Pruning.** Zeros make most states impossible, as between two blocks. At each cut let ``behind`` be
@@ -31,11 +28,10 @@ masks follow from the places of the zeros in one pass, so the states are counted
 ``N``. With ``chi`` its characteristic polynomial that is ``(x^m mod chi)(P)``, and a single value
 is a term of the recurrence ``chi``; see :mod:`sage_ktoeplitz.formulas.recurrences`.
 
-A band read row by row, as stretches of rows that repeat.
-
-Between two rows lies a *window*: the ``lower + upper`` columns that rows on both sides can reach.
-Each way to a band's determinant carries something about the window from the first row to the last,
-and so turns a stretch that repeats into a power.
+**Lists.** One value is one walk. A list of ``n`` of them comes from one walk down the rows and one
+back up: the first holds the weight of each way to reach a state at each cut, the second that of
+each way to finish from it, and an entry of the adjugate pairs the two around the row and the column
+that it leaves out. Both keep to the states that the plan allows.
 """
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence

@@ -1,7 +1,7 @@
 """
 The determinant, minors and permanent of a tridiagonal matrix, from its transfer matrices.
 
-The steps of :mod:`.transfer` multiply, over a range of sites, to a matrix whose top left entry is
+The steps of :mod:`.powering` multiply, over a range of sites, to a matrix whose top left entry is
 their principal minor. A run repeats one period, so its product is a power, which the ring's
 ``Powering`` forms; the layout's fold multiplies the runs. With corners, a term of Leibniz's formula
 either pairs neighbours, and those terms sum to the trace of the product, or goes once round along

@@ -1,10 +1,5 @@
 """
-How to multiply and power transfer matrices when nothing is known about the ring.
-
-A layout decides what to power, and its ``Powering`` decides how. Those in
-:mod:`sage_ktoeplitz.evaluation.powering` override some of these methods and return the same values.
-
-Transfer matrices of size 2, as flat tuples.
+Transfer matrices of size 2, as flat tuples: their products and powers in any commutative ring.
 
 Row ``i`` of a tridiagonal matrix contributes the step ``[[a_i, d_i], [-1, 0]]``, where
 ``d_i = b_i c_i``. With ``D(s, e)`` the principal minor of rows ``s`` to ``e - 1``, the steps of
@@ -14,6 +9,9 @@ those rows multiply, from left to right, to::
      [ -D(s+1, e),   -d_{e-1} D(s+1, e-1) ]]
 
 A step holds only its own row's data, so a changed entry changes one step.
+
+A layout decides what to power, and its ``Powering`` decides how. Those in
+:mod:`sage_ktoeplitz.evaluation.powering` override some of these methods and return the same values.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence

@@ -3,8 +3,6 @@ Powers of a small matrix, through its characteristic polynomial and without divi
 
 A polynomial is a list of coefficients, constant term first. If ``chi(P) = 0`` then ``P^m`` is
 ``r(P)`` for ``r = x^m mod chi``, which takes O(N^2 log m) operations at size ``N`` (Fiduccia).
-
-Small algebras over any ring: polynomials as lists, and a quadratic extension.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence

@@ -5,7 +5,7 @@ The transformations are Knuth's sum and Dekker's product. A product is exact for
 2^995 whose product is zero or above 2^-960. They need no fused multiply-add and no ``longdouble``.
 :class:`Wide` adds an exponent of any size, and a proved bound on each number's error.
 
-Real or complex arrays times powers of two, which keep numbers in range and round nothing.
+Scaling by a power of two rounds nothing either, and keeps numbers in range.
 """
 
 from collections.abc import Callable, Sequence

@@ -18,9 +18,8 @@ strands and attempts doubles, in one or more of three ways, and keeps what passe
   effect, and then comes out right. Perturbing the entries by ``E`` changes a solution by the series
   in ``(A^-1 E)^m``, so the check is that its terms fall quickly, for an ``E`` as large as rounding.
 
-The norms that are sums of moduli, and the trace, of a matrix of doubles at any size.
-
-Each run of rows repeats one period, so that is read once and counted as often as it occurs.
+The other norms are sums of moduli, and the trace is a sum too. Each run of rows repeats one period,
+so that is read once and counted as often as it occurs.
 """
 
 from collections.abc import Callable, Iterator

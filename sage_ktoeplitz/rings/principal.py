@@ -1,12 +1,13 @@
 """
-Principal ideal rings: the operations that elimination needs, where a ring has them.
+Ideals: the operations that elimination needs in a principal ideal ring, and annihilators.
 
 Elimination clears an entry ``y`` against a pivot ``x`` by an invertible matrix of size 2. It comes
 from Bezout's identity in a Euclidean ring and its quotients and localizations, from a generator of
 the ideal ``(x, y)`` at class number one, and from a division where the ideals form a chain: in a
 field, a valuation ring or a Galois ring.
 
-Whether an element is a zero divisor, and what kills it.
+The same elimination finds what kills an element, as the kernel of multiplication by it, in a ring
+that is free over a principal one.
 """
 
 from collections.abc import Callable

@@ -2,17 +2,17 @@
 The sizes at which a sequence of determinants takes a value, or is a unit.
 
 From some size on, the determinants at each residue modulo the period obey one linear recurrence,
-and so do those determinants less a constant. The earlier sizes are tested one by one. For the
-later ones the question is where a recurrence vanishes, and the answer is finitely many sizes and
-whole residue classes (Skolem, Mahler and Lech). Over a number field ``zeros.py`` finds them.
-Over a finite ring the terms are eventually periodic: a short period is read, and a long one is
-solved there too, by discrete logarithms.
+and so do those determinants less a constant. The earlier sizes are tested one by one. For the later
+ones the question is where a recurrence vanishes, and the answer is finitely many sizes and whole
+residue classes (Skolem, Mahler and Lech). Over a finite ring the terms are eventually periodic: a
+short period is read, and a long one is solved by discrete logarithms.
 
 A unit of a field is what is not zero, and one modulo a number is not zero modulo any of its primes.
 An order with finitely many units tries each; in any other the norm, which obeys a longer
 recurrence, must be 1 or -1.
 
-The zeros of a linear recurrence: single indices, and whole arithmetic progressions.
+The zeros of a recurrence
+-------------------------
 
 Over a splitting field the terms are a sum of powers of the roots, with polynomial coefficients.
 

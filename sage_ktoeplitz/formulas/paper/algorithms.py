@@ -6,9 +6,8 @@ matrix. With ``n <= k`` there is no period to use, and each algorithm is D1. The
 for ``floor(log2(m))``. Each takes an open matrix with no changed entry, over anything that has
 ``+``, ``-`` and ``*``.
 
-The paper's ways to compute the generalized Fibonacci polynomial ``U_m(x, y)``.
-
-Each takes ``m >= 0``. The tuned default is :meth:`Powering.pair`, and these are its oracles.
+They rest on the generalized Fibonacci polynomial ``U_m(x, y)``, for ``m >= 0``. The paper's ways to
+compute it come first. The tuned default is :meth:`Powering.pair`, and these are its oracles.
 """
 
 from collections.abc import Callable, Sequence

@@ -1,8 +1,4 @@
-"""
-Check what the user typed, once, and turn it into integers, flags and elements of a ring.
-
-Right-hand sides, energies and angles as the user gives them, turned into arrays of doubles.
-"""
+"""Check what the user typed, once, and turn it into integers, flags, elements and arrays."""
 
 import operator
 from collections.abc import Iterable, Mapping, Sequence, Set

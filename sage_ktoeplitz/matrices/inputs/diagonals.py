@@ -1,8 +1,4 @@
-"""
-The diagonals that a user gave, as one period in one ring.
-
-The pattern of matrices of Sage, NumPy or SciPy: of a whole one, or of blocks that repeat.
-"""
+"""The pattern that a user gave: by its diagonals, as a whole matrix, or as blocks that repeat."""
 
 import operator
 from collections import Counter, defaultdict

@@ -1,8 +1,4 @@
-"""
-Eigenvalues, eigenvectors and eigenspaces, in any ring.
-
-The arguments that Sage's eigenvalue methods take, which differ between kinds of ring.
-"""
+"""Eigenvalues, eigenvectors and eigenspaces in any ring, with the arguments that Sage's take."""
 
 from collections.abc import Iterable
 from typing import Any

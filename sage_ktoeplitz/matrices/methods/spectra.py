@@ -1,8 +1,4 @@
-"""
-Real spectra by counting; singular values, norms and pseudospectra.
-
-Bands, pictures, and the chains without end that a finite matrix is part of.
-"""
+"""Where the spectrum lies: counts, singular values, pseudospectra, bands, and their pictures."""
 
 import sys
 from numbers import Real
@@ -49,7 +45,7 @@ def _show_progress(done: int, total: int) -> None:
 
 class SpectrumMethods(StructuredMatrix):
     """
-    Counts of eigenvalues and singular values, exact or certified at any size.
+    Counts of eigenvalues and singular values, exact or certified at any size; bands and pictures.
 
     A real spectrum means a real diagonal and every ``upper[i] * lower[i] >= 0``, which holds for a
     Hermitian matrix. With corners or more diagonals the matrix must be Hermitian, unless it is
