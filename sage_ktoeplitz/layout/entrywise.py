@@ -6,8 +6,9 @@ row of a product reads the rows of the right factor within the band, so near a c
 edge it departs from that period: those few rows are multiplied out, and written as changes.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
+from itertools import chain, cycle, islice, starmap
 from math import lcm
 from operator import add, mul
 from typing import Any
@@ -44,7 +45,7 @@ def _common_period(start: int, stop: int, stretch: list[Overlap]) -> int:
 
 def common_sites(first: L, second: L) -> int:
     """Return how many sites the periods of a sum or product hold together."""
-    return sum(_common_period(*stretch) for stretch in overlaps(first, second))
+    return sum(starmap(_common_period, overlaps(first, second)))
 
 
 def _common_piece(parts: list[Sequence[Any]], start: int, stretch: list[Overlap]) -> Piece[Any]:
@@ -67,16 +68,21 @@ def combine(
     merge = on_sequences or (lambda x, y: tuple(map(operation, x, y)))
     segments = []
     for start, stop, stretch in overlaps(first, second):
-        k, pieces = _common_period(start, stop, stretch), [x.piece for x in stretch[0][2:]]
-        keys = list(zip(*(map(id, piece.parts) for piece in pieces), strict=True))
-        lines = {  # Diagonals that share their periods, as zeros do, share the result.
-            key: merge(*(repeated(piece, d, start, k) for piece in pieces))
-            for key, d in dict(zip(keys, first.offsets, strict=True)).items()
-        }
-        piece = _common_piece([lines[key] for key in keys], start, stretch)
+        k, one, other = _common_period(start, stop, stretch), stretch[0][2], stretch[0][3]
+        parts, lines = [], {}  # Diagonals that share their periods, as zeros do, share the result.
+        for d in first.offsets:
+            if (key := (id(one.piece.parts[d]), id(other.piece.parts[d]))) not in lines:
+                lines[key] = merge(
+                    repeated(one.piece, d, start, k), repeated(other.piece, d, start, k)
+                )
+            parts.append(lines[key])
+        piece = _common_piece(parts, start, stretch)
         for low, high, one, other in stretch:
-            changed = {*one.changed, *other.changed}
-            even = all(x.piece.k == 1 or changed <= x.changed.keys() for x in (one, other))
+            if not (changed := {*one.changed, *other.changed}):
+                segments.append(Segment(low, piece, {}))
+                continue
+            # A run of changes stays one segment if what it meets is the same at each site too.
+            even = all(x.piece.k == 1 or len(x.changed) == len(changed) for x in (one, other))
             for t in (low,) if even else range(low, high):
                 site = {d: operation(first.site(d, t), second.site(d, t)) for d in changed}
                 segments.append(Segment(t, piece, site))
@@ -99,20 +105,35 @@ def periodic_product(left: L, right: L, is_zero: Callable[[Any], bool]) -> L:
     return left.made_of(segments, cyclic=left.cyclic or right.cyclic, lower=lower)
 
 
-def irregular_rows(left: L, right: L) -> set[int]:
-    """Return the rows of a product that meet a change, a seam or an edge."""
-    n, reach = left.n, max(left.lower + right.lower, left.upper + right.upper)
-    seamless = all(x.cyclic and x.is_periodic and not n % x.period_at(0) for x in (left, right))
-    sites = {t for x in (left, right) for t, _ in x.changed_sites()}
-    sites.update(() if seamless else (start for start, *_ in overlaps(left, right)))
-    return {(t + i) % n for t in sites for i in range(-reach, reach + 1)}
+def _irregular_rows(left: L, right: L, offsets: Sequence[int]) -> set[int]:
+    """
+    Return the rows in which a product may depart from its period.
+
+    Row ``i`` reads that row of the left factor, and the rows ``i + a`` of the right one for each of
+    the left one's ``offsets``. Those lie on the sites from ``i - left.lower - right.lower`` to
+    ``i + left.upper``, which must all continue one period. An open matrix's rows are cut at its
+    edge. What the right factor loses there lies beyond the product's edge too, if that has one.
+    """
+    n, cyclic = left.n, left.cyclic or right.cyclic
+
+    def departing(layout: L, is_cut: bool) -> list[int]:
+        edges = (*range(layout.lower), *range(n - layout.upper, n)) if is_cut else ()
+        return [*(i for i, _ in layout.changed_entries()), *edges]
+
+    seams = [start for start, _, _ in overlaps(left, right)[1:]]
+    if cyclic and (seams or n % left.period_at(0) or n % right.period_at(0)):
+        seams.append(0)
+    rows = departing(left, not left.cyclic)
+    rows += [j - a for j in departing(right, cyclic and not right.cyclic) for a in offsets]
+    rows += [t + i for t in seams for i in range(-left.upper, left.lower + right.lower)]
+    return {i % n for i in rows}
 
 
 def product(left: L, right: L, is_zero: Callable[[Any], bool]) -> L:
     """Return a product. With corners, the size must exceed the sum of the two widths."""
     n, zero, result = left.n, left.zero, periodic_product(left, right, is_zero)
     first, second = left.occupied(is_zero), right.occupied(is_zero)
-    rows = {i: left.row(i, first) for i in irregular_rows(left, right)}
+    rows = {i: left.row(i, first) for i in (_irregular_rows(left, right, first) if n else ())}
     others = {j: right.row(j, second) for j in set().union(*rows.values())}
     offsets = {a + b for a in first for b in second}
     departures = {}
@@ -125,21 +146,33 @@ def product(left: L, right: L, is_zero: Callable[[Any], bool]) -> L:
     return result.overlaid(by_site(departures))
 
 
-def entry_pairs(first: L, second: L) -> Iterator[tuple[Any, Any]]:
+def facing_periods(
+    first: L, second: L, offsets: Iterable[int]
+) -> Iterator[tuple[Sequence[Any], Sequence[Any], int]]:
     """
-    Iterate over enough corresponding entries to tell whether two layouts of one size are equal.
+    Iterate over what two :func:`aligned` layouts repeat side by side, and how far to compare it.
 
     Two periodic sequences that agree for the sum of their periods agree for good (Fine and Wilf).
     """
-    first, second = aligned(first, second)
-    spans = [x for *_, stretch in overlaps(first, second) for x in stretch]
-    for d in first.offsets:
+    spans = [x for _, _, stretch in overlaps(first, second) for x in stretch]
+    for d in offsets:
         edge = max(first.n - abs(d), 0)
         for start, stop, one, other in spans:
-            stop = min(stop, edge, start + one.piece.k + other.piece.k)
-            yield from zip(first.stream(d, start, stop), second.stream(d, start, stop), strict=True)
+            if (length := min(stop, edge, start + one.piece.k + other.piece.k) - start) > 0:
+                yield first.pattern(d, start, length), second.pattern(d, start, length), length
         for t in range(edge, first.n) if first.cyclic or second.cyclic else ():
-            yield first.held(d, t), second.held(d, t)
+            yield (first.held(d, t),), (second.held(d, t),), 1
+
+
+def side_by_side(x: Sequence[Any], y: Sequence[Any], length: int) -> Iterator[tuple[Any, Any]]:
+    """Iterate over the first pairs of two sequences that repeat."""
+    return islice(zip(cycle(x), cycle(y)), length)
+
+
+def entry_pairs(first: L, second: L) -> Iterator[tuple[Any, Any]]:
+    """Iterate over enough corresponding entries to tell whether two layouts are equal."""
+    first, second = aligned(first, second)
+    return chain.from_iterable(starmap(side_by_side, facing_periods(first, second, first.offsets)))
 
 
 def fingerprint(layout: Layout[Any]) -> int:

@@ -13,9 +13,10 @@ changes is one segment too. Code outside this folder reads segments as the *runs
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import chain as concatenate
-from itertools import cycle, groupby, islice
-from operator import attrgetter, mul
+from itertools import cycle, islice
+from operator import attrgetter, is_not, mul
 from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 
 from .products import E, X, balanced, rotated
@@ -107,16 +108,16 @@ class Segment(NamedTuple, Generic[E]):
     changed: Mapping[int, E]
 
 
-_PIECE = attrgetter("piece")
+_START, _PIECE = attrgetter("start"), attrgetter("piece")
 
 
-def _merged(segments: Iterable[Segment[E]]) -> list[Segment[E]]:
+def _merged(segments: list[Segment[E]]) -> list[Segment[E]]:
     """Join neighbours that hold the very same objects. Equality would mislead in inexact rings."""
-    result: list[Segment[E]] = []
-    for segment in segments:
-        old, new = result[-1].changed if result else {}, segment.changed
-        alike = len(old) == len(new) and all(old.get(d) is x for d, x in new.items())
-        if not (alike and result and result[-1].piece is segment.piece):
+    result = segments[:1]
+    for segment in segments[1:]:
+        (_, before, old), (_, piece, new) = result[-1], segment
+        alike = piece is before and len(old) == len(new)
+        if not alike or any(map(is_not, map(old.get, new), new.values())):
             result.append(segment)
     return result
 
@@ -138,25 +139,20 @@ class Layout(Generic[E]):
         changes: Changes[E] | None = None,
         cyclic: bool = False,
         lower: int = 1,
+        segments: list[Segment[E]] | None = None,
     ) -> None:
-        """Repeat one period, except where entries are changed."""
+        """Repeat one period except where entries are changed, or take segments that start so."""
         piece = parts if isinstance(parts, Piece) else Piece(parts)
         self.n, self.cyclic = n, cyclic
         self.lower, self.upper = lower, len(piece.parts) - 1 - lower
         self.powering, self.zero, self.one = powering, powering.zero, powering.one
-        self.segments, self.starts = [Segment(0, piece, {})], [0]
+        self.segments = segments or [Segment(0, piece, {})]
+        self.starts: list[int] = list(map(_START, segments)) if segments else [0]
         #: Data derived from the entries, which never change.
         self.cache: dict[object, Any] = {}
         if changes:
-            self._hold(self._overlaid(changes))
-
-    def _hold(self, segments: list[Segment[E]]) -> None:
-        self.segments, self.starts = segments, [segment.start for segment in segments]
-
-    def _overlaid(self, changes: Changes[E]) -> list[Segment[E]]:
-        cuts = sorted({*self.starts, *changes, *(t + 1 for t in changes if t + 1 < self.n)})
-        under = zip(cuts, map(self.segment_at, cuts), strict=True)
-        return _merged(Segment(t, x.piece, {**x.changed, **changes.get(t, {})}) for t, x in under)
+            changed = self.overlaid(changes)
+            self.segments, self.starts = changed.segments, changed.starts
 
     # Where entries lie
 
@@ -191,11 +187,15 @@ class Layout(Generic[E]):
 
     def occupied(self, is_zero: Callable[[E], bool]) -> list[int]:
         """Return the main diagonal's offset, and those at which anything stored may be nonzero."""
-        blank = once_each(lambda part: all(map(is_zero, part)))
-        found = {d for *_, changed in self.segments for d, x in changed.items() if not is_zero(x)}
-        for piece in self.pieces():
-            found.update(d for d in self.offsets if not blank(piece.parts[d]))
-        return [d for d in self.offsets if not d or d in found]
+        if (key := ("occupied", is_zero)) not in self.cache:
+            offsets, found, others = self.offsets, {DIAGONAL}, partial(is_not, self.zero)
+            blank = once_each(lambda part: all(map(is_zero, filter(others, part))))
+            for piece in self.pieces():
+                found.update([d for d in offsets if d not in found and not blank(piece.parts[d])])
+            for _, _, changed in self.segments if len(found) < len(offsets) else ():
+                found.update([d for d, x in changed.items() if d not in found and not is_zero(x)])
+            self.cache[key] = [d for d in offsets if d in found]
+        return self.cache[key]
 
     # Segments, and the fold over them
 
@@ -334,13 +334,15 @@ class Layout(Generic[E]):
 
     def stored_periods(self) -> list[Sequence[E]]:
         """Return each stored sequence once. The changed entries come last, as one more."""
-        parts = {}
         changed: list[E] = []
-        for piece in self.pieces():
-            for part in piece.parts:
-                parts[id(part)] = part
-        for segment in self.segments:
-            changed += segment.changed.values()
+        parts, last = {}, None
+        for _, piece, new in self.segments:
+            if new:
+                changed.extend(new.values())
+            if piece is not last:
+                last = piece
+                for part in piece.parts:
+                    parts[id(part)] = part
         return [*parts.values(), tuple(changed)]
 
     def stored(self) -> list[E]:
@@ -379,36 +381,39 @@ class Layout(Generic[E]):
 
     def made_of(
         self,
-        segments: Iterable[Segment[Any]],
+        segments: list[Segment[Any]],
         n: int | None = None,
         powering: Scalars[Any] | None = None,
         cyclic: bool | None = None,
         lower: int | None = None,
     ) -> Self:
         """Return a layout of other segments. What is not given stays as it is."""
-        segments = list(segments)
-        segments = _merged(segments) if len(segments) > 1 else segments
-        result = type(self)(
+        return type(self)(
             self.n if n is None else n,
             segments[0].piece,
             powering or self.powering,
             None,
             self.cyclic if cyclic is None else cyclic,
             self.lower if lower is None else lower,
+            _merged(segments) if len(segments) > 1 else segments,
         )
-        result._hold(segments)
-        return result
 
     def recast(self, kind: "type[L]", powering: Scalars[Any] | None = None) -> "L":
         """Return the same matrix in another class of layouts, or with another powering."""
         piece, powering = self.segments[0].piece, powering or self.powering
-        result = kind(self.n, piece, powering, None, self.cyclic, self.lower)
-        result._hold(self.segments)
-        return result
+        return kind(self.n, piece, powering, None, self.cyclic, self.lower, self.segments)
 
     def overlaid(self, changes: Changes[E], cyclic: bool | None = None) -> Self:
         """Return the matrix with some sites changed."""
-        return self.made_of(self._overlaid(changes), cyclic=cyclic)
+        if not changes:
+            return self.made_of(self.segments, cyclic=cyclic)
+        segments = []
+        for t in sorted({*self.starts, *changes, *[t + 1 for t in changes if t + 1 < self.n]}):
+            _, piece, changed = self.segment_at(t)
+            segments.append(
+                Segment(t, piece, {**changed, **changes[t]} if t in changes else changed)
+            )
+        return self.made_of(segments, cyclic=cyclic)
 
     def repeating(self, n: int, t: int = 0) -> Self:
         """Return the open matrix of some size that repeats the piece at a site, unchanged."""
@@ -420,28 +425,31 @@ class Layout(Generic[E]):
         self,
         period: Callable[[Parts[E]], Parts[Any]],
         site: Callable[[Mapping[int, E]], Mapping[int, Any]] = dict,
-        **fields: Any,
+        powering: Scalars[Any] | None = None,
+        lower: int | None = None,
     ) -> Self:
         """Apply one function to each period and another to each segment's changed entries."""
-        parts = once_each(period) if len(self.starts) > 1 else period
-        pieces = {piece: piece.holding(parts(piece.parts)) for piece in self.pieces()}
-        segments = (Segment(t, pieces[piece], new and site(new)) for t, piece, new in self.segments)
-        return self.made_of(segments, **fields)
+        image = once_each(period) if len(self.starts) > 1 else period
+        pieces, segments = {}, []
+        for t, piece, changed in self.segments:
+            if piece not in pieces:
+                pieces[piece] = piece.holding(image(piece.parts))
+            segments.append(Segment(t, pieces[piece], changed and site(changed)))
+        return self.made_of(segments, None, powering, None, lower)
 
     def map_parts(self, maps: Sequence[Callable[[E], Any]], powering: Scalars[Any]) -> Self:
         """Apply ``maps[d]`` to the diagonal at each offset ``d``."""
         images: dict[tuple[int, int], Sequence[Any]] = {}
 
-        def image(f: Callable[[E], Any], part: Sequence[E]) -> Sequence[Any]:
-            if (key := (id(f), id(part))) not in images:
-                images[key] = tuple(map(f, part))
-            return images[key]
+        def period(parts: Parts[E]) -> Parts[Any]:
+            result = []
+            for f, part in zip(maps, parts, strict=False):
+                if (key := (id(f), id(part))) not in images:
+                    images[key] = tuple(map(f, part))
+                result.append(images[key])
+            return result
 
-        return self.rebuilt(
-            lambda parts: list(map(image, maps, parts)),
-            lambda site: {d: maps[d](x) for d, x in site.items()},
-            powering=powering,
-        )
+        return self.rebuilt(period, lambda site: {d: maps[d](x) for d, x in site.items()}, powering)
 
     def map(self, function: Callable[[E], Any], powering: Scalars[Any]) -> Self:
         """Apply a function to every entry."""
@@ -452,7 +460,7 @@ class Layout(Generic[E]):
     ) -> Self:
         """Apply an entrywise function of sequences to each of :meth:`stored_periods`."""
         image = once_each(function)
-        changed = self.stored_periods()[-1]
+        changed = () if self.is_periodic else self.stored_periods()[-1]
         images: Any = function(changed) if changed else ()
         values = iter(images.tolist() if hasattr(images, "tolist") else images)
         return self.rebuilt(
@@ -542,16 +550,21 @@ class Layout(Generic[E]):
         """Return the open matrix on a range of sites. A period is cut to it, or to ``kept``."""
         if start >= self.n > 0:
             start, stop = start - self.n, stop - self.n
-        runs, size = [], 0
+        runs: list[tuple[tuple[Piece[E], int], int, Mapping[int, E]]] = []
+        size, ends = 0, {}
         for first, length in self.runs(start, stop) if start < stop else [(start, 0)]:
-            runs.append((size, first, length, self.segment_at(first)))
-            size += length
+            _, piece, changed = self.segment_at(first)
+            # Runs share a piece while they continue one period, so it is cut only after the last.
+            source = piece, (first - size) % piece.k
+            if not runs or runs[-1][0] != source:
+                origin = size
+            runs.append((source, size, changed if length else {}))
+            ends[origin] = size = size + length
         segments = []
-        for (piece, _), group in groupby(runs, _continued):
-            stretch = list(group)
-            place, first, *_ = stretch[0]
-            new = piece.cut(first, max(sum(run[2] for run in stretch), kept), place)
-            segments += [Segment(t, new, x.changed if size else {}) for t, _, _, x in stretch]
+        for (old, shift), t, changed in runs:
+            if t in ends:
+                piece = old.cut(t + shift, max(ends[t] - t, kept), t)
+            segments.append(Segment(t, piece, changed))
         return self.made_of(segments, size, cyclic=False)
 
     def flattened(self, start: int, stop: int) -> Self:
@@ -565,42 +578,39 @@ class Layout(Generic[E]):
 
     def held_alone(self) -> Self:
         """Return the same matrix with zero for each entry of a period that it nowhere holds."""
-        reach = 0 if self.cyclic else max(self.lower, self.upper)
-        spans: dict[Piece[E], list[tuple[int, int, Mapping[int, E]]]] = {}
+        n, spans = self.n, dict[Piece[E], list[tuple[int, int, Mapping[int, E]]]]()
         for (t, piece, changed), stop in zip(self.segments, self.stops, strict=True):
             spans.setdefault(piece, []).append((t, stop, changed))
         new = {}
         for piece, own in spans.items():
-            if any(min(stop, self.n - reach) - t >= piece.k and not x for t, stop, x in own):
-                continue
             parts = []
             for d in self.offsets:
-                held = ((t, min(stop, self.length(d))) for t, stop, x in own if d not in x)
+                end = n if self.cyclic else n - abs(d)
+                held = [(t, min(stop, end)) for t, stop, changed in own if d not in changed]
                 parts.append(_only_at(piece.parts[d], piece.origin, held, self.zero))
-            if any(x is not y for x, y in zip(parts, piece.parts, strict=True)):
+            if any(map(is_not, parts, piece.parts)):
                 new[piece] = Piece(parts, piece.origin, False, piece.declared)
-        segments = (Segment(t, new.get(piece, piece), x) for t, piece, x in self.segments)
-        return self.made_of(segments) if new else self
-
-
-def _continued(run: tuple[int, int, int, Segment[E]]) -> tuple[Piece[E], int]:
-    """Return what the runs of a window share while they continue one period."""
-    place, first, _, (_, piece, _) = run
-    return piece, (first - place) % piece.k
+        if not new:
+            return self
+        return self.made_of([Segment(t, new.get(piece, piece), x) for t, piece, x in self.segments])
 
 
 def _only_at(part: Any, origin: int, spans: Iterable[tuple[int, int]], zero: Any) -> Any:
     """Return a period with zero at each place that no range of sites reads."""
     k, read = len(part), []
     for start, stop in spans:
-        first, length = (start - origin) % k, max(stop - start, 0)
+        if (length := stop - start) >= k:
+            return part
+        first = (start - origin) % k
         read += [(first, first + length), (first - k, first + length - k)]
     done, places = 0, list[int]()
     for start, stop in [*sorted(read), (k, k)]:
-        places += range(done, start)
-        done = max(done, stop)
-    plain = isinstance(part, tuple | list)  # An array makes a new element at each reading.
-    if all(part[i] is zero if plain else not part[i] for i in places):
+        if done < start:
+            places += range(done, start)
+        done = max(done, start, stop)
+    plain = isinstance(part, (tuple, list))  # An array makes a new element at each reading.
+    places = [i for i in places if (part[i] is not zero if plain else part[i])]
+    if not places:
         return part
     tail = list(part[places[0] :])
     for i in places:

@@ -98,7 +98,7 @@ class Pattern(NamedTuple):
     @property
     def is_joined(self) -> bool:
         """Whether it has more than one piece."""
-        return len(self.layout.pieces()) > 1
+        return len(self.layout.starts) > 1 and len(self.layout.pieces()) > 1
 
     @property
     def is_whole(self) -> bool:
@@ -150,9 +150,8 @@ class Pattern(NamedTuple):
             k = k if layout.is_periodic and not self.corners and not n % k else n
             lines = wrapped(n, k, self._offsets(is_zero), self._site)
             return by_offsets(type(layout), n, lines, layout.powering).overlaid({}, True)
-        if k > n:
-            layout = layout.window(0, n)
-        layout = Pattern(layout, self.corners if n else None).uncut()
+        layout = layout.window(0, n) if k > n else layout
+        layout = Pattern(layout, corners).uncut() if n and corners is not None else layout
         return layout.held_alone() if n - max(layout.lower, layout.upper) < k <= KEPT else layout
 
     def family(self, is_zero: ZeroTest) -> "Family":
@@ -186,14 +185,15 @@ class Pattern(NamedTuple):
 
     def diagonals(self, length: Callable[[int], int]) -> dict[int, tuple[Any, ...]]:
         """Return the declared period of each diagonal, cut to the diagonal's length."""
-        plain, k = self.layout.repeating(self.layout.n), self.period
-        return {d: tuple(plain.stream(d, 0, min(k, length(d)))) for d in plain.offsets}
+        piece, k = self.layout.segments[0].piece, self.period
+        return {d: tuple(repeated(piece, d, 0, min(k, length(d)))) for d in self.layout.offsets}
 
     # Related patterns
 
     def simplified(self, is_zero: ZeroTest) -> "Pattern":
         """Return the pattern as an open one, unless it has a corner that is not zero."""
-        if self.corners is None:
+        outermost = self.layout.upper or -self.layout.lower  # As a rule it settles the question.
+        if self.corners is None or (outermost and not is_zero(self._corner((outermost, 1, 1)))):
             return self
         keys = _corner_keys(self._offsets(is_zero))
         return Pattern(self.layout) if all(is_zero(self._corner(key)) for key in keys) else self
@@ -209,7 +209,7 @@ class Pattern(NamedTuple):
         new = {
             x: Piece(x.parts, x.origin, x.whole and whole, k or x.declared) for x in layout.pieces()
         }
-        segments = (Segment(t, new[piece], x) for t, piece, x in layout.segments)
+        segments = [Segment(t, new[piece], x) for t, piece, x in layout.segments]
         return Pattern(layout.made_of(segments), self.corners)
 
     def stretched(self, k: int) -> "Pattern":
@@ -331,7 +331,7 @@ class Pattern(NamedTuple):
         n, lower, periods, segments, corners = data
         pieces = [Piece([*map(unpack, parts)], *rest) for parts, *rest in periods]
         layout = kind(n, pieces[0], powering, None, False, lower)
-        return Pattern(layout.made_of(Segment(t, pieces[i], x) for t, i, x in segments), corners)
+        return Pattern(layout.made_of([Segment(t, pieces[i], x) for t, i, x in segments]), corners)
 
 
 def bandwidths_for(layout: Layout[Any], entries: Anchored) -> tuple[int, int]:
@@ -352,9 +352,14 @@ def widened_for(layout: Any, entries: Anchored) -> Any:
     return at_bandwidths(layout, *bandwidths_for(layout, entries))
 
 
+def _undecided(x: object) -> bool:
+    """Stand for the test for zero where the ring is not known."""
+    return False
+
+
 def closed(layout: L, phases: tuple[Any, Any] | None = None) -> L:
     """Return the matrix of :meth:`Pattern.closed`, with at least the layout's own diagonals."""
-    cycle = Pattern(layout).closed(phases, lambda x: False).matrix(lambda x: False)
+    cycle = Pattern(layout).closed(phases, _undecided).matrix(_undecided)
     return at_bandwidths(cycle, layout.lower, layout.upper)
 
 

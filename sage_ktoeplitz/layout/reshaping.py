@@ -11,8 +11,8 @@ Strands ``r`` and ``r'`` are equal if every period divides ``r' - r`` and no seg
 residue in between. So there are few distinct ones, however large ``g`` is.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from itertools import groupby, pairwise
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import pairwise
 from math import gcd, lcm
 from typing import Any
 
@@ -42,8 +42,12 @@ def with_entries(layout: L, entries: Mapping[tuple[int, int], Any]) -> L:
 
 def opened(layout: L) -> L:
     """Return the layout without its corners, and without any change beyond the edge."""
-    n, segments = layout.n, []
-    for (start, piece, changed), stop in zip(layout.segments, layout.stops, strict=True):
+    n, segments, safe = layout.n, [], layout.n - max(layout.lower, layout.upper)
+    for segment, stop in zip(layout.segments, layout.stops, strict=True):
+        start, piece, changed = segment
+        if stop <= safe or not changed:
+            segments.append(segment)
+            continue
         for t in sorted({start, *(n - abs(d) for d in changed if start < n - abs(d) < stop)}):
             segments.append(Segment(t, piece, {d: x for d, x in changed.items() if t + abs(d) < n}))
     return layout.made_of(segments, cyclic=False)
@@ -133,32 +137,22 @@ def cut_short(layout: L, kept: Callable[[int], int]) -> tuple[L, list[tuple[int,
 Overlap = tuple[int, int, Segment[Any], Segment[Any]]
 
 
-def overlaps(first: L, second: L) -> Iterator[tuple[int, int, list[Overlap]]]:
+def overlaps(first: L, second: L) -> list[tuple[int, int, list[Overlap]]]:
     """Cut two layouts of one size where either changes its piece: start, stop, and the overlaps."""
-    cuts = pairwise([*sorted({*first.starts, *second.starts}), first.n])
-    found = ((t, stop, first.segment_at(t), second.segment_at(t)) for t, stop in cuts)
-    for _, group in groupby(found, lambda x: (x[2].piece, x[3].piece)):
-        stretch = list(group)
-        yield stretch[0][0], stretch[-1][1], stretch
+    stretches: list[list[Overlap]] = []
+    pieces = None
+    for t, stop in pairwise([*sorted({*first.starts, *second.starts}), first.n]):
+        one, other = first.segment_at(t), second.segment_at(t)
+        if pieces != (pieces := (one.piece, other.piece)):
+            stretches.append([])
+        stretches[-1].append((t, stop, one, other))
+    return [(stretch[0][0], stretch[-1][1], stretch) for stretch in stretches]
 
 
 def repeated(piece: Piece[Any], d: int, start: int, k: int) -> Sequence[Any]:
     """Return ``k`` entries of a diagonal from a site on, in the type that the piece holds."""
     phase = (start - piece.origin) % piece.k
     return rotated(piece.parts[d], phase, k) if phase or k != piece.k else piece.parts[d]
-
-
-def refined(first: L, second: L) -> tuple[L, L]:
-    """Return two layouts of one size, cut into the same runs with the same periods."""
-    sides: tuple[list[Segment[Any]], ...] = [], []
-    for start, stop, stretch in overlaps(first, second):
-        k = max(min(lcm(stretch[0][2].piece.k, stretch[0][3].piece.k), stop - start), 1)
-        for i, layout in enumerate((first, second)):
-            segments = [(t, pair[i]) for t, _, *pair in stretch]
-            parts = [repeated(segments[0][1].piece, d, start, k) for d in layout.offsets]
-            # A piece for each overlap, so that equal neighbours are not merged on one side alone.
-            sides[i].extend(Segment(t, Piece(parts, start), x.changed) for t, x in segments)
-    return first.made_of(sides[0]), second.made_of(sides[1])
 
 
 #: The distinct strands, each with the residues of the rows that it lies on.

@@ -1,6 +1,8 @@
 """What every structured matrix is: a pattern inside a Sage element, with its shape and entries."""
 
 from collections.abc import Callable, Iterator
+from itertools import starmap
+from operator import eq, ne
 from typing import Any, NoReturn
 
 import numpy as np
@@ -16,7 +18,7 @@ from ..layout import entrywise
 from ..layout.pattern import Pattern
 from ..layout.reshaping import bandwidths
 from ..limits import require
-from ..numeric.arrays import converted
+from ..numeric.arrays import converted, telling_pairs
 from ..rings.structure import Ring, Scalar, is_surely_zero
 from . import printing
 from .inputs import arguments
@@ -400,8 +402,8 @@ class StructuredMatrix(InheritedNames):
             layouts = [converted(x._layout, ring) for x in (self, other)]
         except OverflowError:  # An exact entry that no float equals.
             return op == op_NE
-        pairs = entrywise.entry_pairs(*layouts)
-        return all(x == y for x, y in pairs) if op == op_EQ else any(x != y for x, y in pairs)
+        pairs = telling_pairs(*layouts)
+        return all(starmap(eq, pairs)) if op == op_EQ else any(starmap(ne, pairs))
 
     def _richcmp_(self, other: "StructuredMatrix", op: int) -> Any:
         return self._compare(other, op) if op in (op_EQ, op_NE) else NotImplemented

@@ -27,7 +27,7 @@ from sage.structure.element import Matrix
 from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
 
-from ..evaluation.layouts import SageLayout, finite, ring_of
+from ..evaluation.layouts import finite, ring_of
 from ..evaluation.powering import powering_for
 from ..formulas.minors import Chain
 from ..layout import entrywise
@@ -35,7 +35,7 @@ from ..layout.layout import Piece
 from ..layout.pattern import Pattern
 from ..layout.reshaping import at_bandwidths, narrowed, with_entries
 from ..limits import require_items
-from ..rings.structure import Ring, Scalar, is_surely_zero, per_ring, sparse_is_lossy
+from ..rings.structure import Entries, Ring, Scalar, is_surely_zero, per_ring, sparse_is_lossy
 from .arithmetic import Multiplication
 from .base import StructuredMatrix
 from .inputs import arguments
@@ -52,9 +52,14 @@ def _with_basis(ring: Ring) -> Any:
     return Modules(ring.category()).FiniteDimensional().WithBasis()
 
 
-def _into(ring: Ring, layout: SageLayout) -> SageLayout:
-    """Convert a layout with the constructor's care, where that is no coercion."""
-    return layout.map(lambda x: arguments.element(ring, x, "an entry"), powering_for(ring))
+def pattern_into(ring: Ring, pattern: Pattern) -> Pattern:
+    """Convert a pattern with the constructor's care, where that may be no coercion."""
+    convert = partial(arguments.element, ring, name="an entry")
+
+    def line(values: Entries) -> Entries:
+        return arguments.finite_entries(ring, values) or tuple(map(convert, values))
+
+    return pattern.mapped(lambda layout: layout.map_periods(line, powering_for(ring)))
 
 
 class StructuredSpace(UniqueRepresentation, Parent):
@@ -133,7 +138,7 @@ class StructuredSpace(UniqueRepresentation, Parent):
             x = (changed_matrix if self._three else self._around)(pattern)
         if ring.has_coerce_map_from(x.base_ring()):
             return self._from_pattern(x._over(ring))
-        return self._from_pattern(x._through(lambda pattern: pattern.mapped(partial(_into, ring))))
+        return self._from_pattern(x._through(partial(pattern_into, ring)))
 
     def _coerce_map_from_(self, other: Any) -> bool:
         ring = self.base_ring()

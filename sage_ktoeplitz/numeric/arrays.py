@@ -7,7 +7,7 @@ keeps it there, and the drivers read it as whole diagonals or in LAPACK's storag
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial, wraps
-from itertools import chain
+from itertools import chain, starmap
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -86,7 +86,7 @@ def packed(ring: Ring, values: Any, padding: int = 0) -> PackedDoubles | None:
     array = np.empty(len(values) + padding, float if ring is RDF else complex)
     with np.errstate(over="ignore"):
         array[: len(values)], array[len(values) :] = values, 0
-    return PackedDoubles(array) if np.isfinite(array).all() else None
+    return PackedDoubles(array) if all_finite(array) else None
 
 
 def same_bits(x: Sequence[Scalar], y: Sequence[Scalar]) -> bool:
@@ -94,6 +94,16 @@ def same_bits(x: Sequence[Scalar], y: Sequence[Scalar]) -> bool:
     if not (isinstance(x, PackedDoubles) and isinstance(y, PackedDoubles) and x[0] == y[0]):
         return False
     return np.array_equal(*(np.ascontiguousarray(z.array).view(np.int64) for z in (x, y)))
+
+
+def _fill(array: Array, pattern: Array) -> Array:
+    """Repeat a pattern along an array, by doubling: NumPy copies a short one slowly."""
+    done = min(len(pattern), len(array))
+    array[:done] = pattern[:done]
+    while 0 < done < len(array):
+        array[done : 2 * done] = array[: min(done, len(array) - done)]
+        done *= 2
+    return array
 
 
 def tiled(ring: Ring, values: Sequence[Scalar], held: int, k: int = 0) -> PackedDoubles | None:
@@ -106,9 +116,7 @@ def tiled(ring: Ring, values: Sequence[Scalar], held: int, k: int = 0) -> Packed
     # NumPy would first ask each of Sage's elements whether it is an array.
     period = np.asarray(list(map(kind, values)) if isinstance(values, tuple) else values, kind)
     result = np.zeros(max(k, held), period.dtype)
-    result[:held] = (
-        period[:held] if len(period) >= held else np.tile(period, -(-held // len(period)))[:held]
-    )
+    _fill(result[:held], period)
     return PackedDoubles(result)
 
 
@@ -202,11 +210,7 @@ def all_finite(array: Array) -> bool:
 
 def repeated(pattern: Array, length: int) -> Array:
     """Return a new array that repeats a pattern."""
-    if length <= len(pattern):
-        return pattern[:length].copy()
-    if len(pattern) < tuning.TILE < length // 8:
-        pattern = np.tile(pattern, tuning.TILE // len(pattern))
-    return np.tile(pattern, -(-length // len(pattern)))[:length]
+    return _fill(np.empty(length, pattern.dtype), pattern)
 
 
 def _line(values: Sequence[Any], dtype: Any) -> Array:
@@ -237,7 +241,7 @@ def diagonals(
             if size == 1:
                 values[first] = int(x) if isinstance(x := period[0], np.integer) else x
             else:
-                values[first : first + size] = repeated(_line(period, dtype), size)
+                _fill(values[first : first + size], _line(period, dtype))
     return tuple(result)
 
 
@@ -356,14 +360,14 @@ def all_pivots(a: Array, couplings: Array) -> Array:
 
 def is_packed(layout: Layout[Any]) -> bool:
     """Return whether the layout keeps a period in an array of doubles."""
-    return any(isinstance(values, PackedDoubles) for values in layout.stored_periods())
+    return PackedDoubles in map(type, layout.stored_periods())
 
 
 def _elementwise(
     ring: Ring, on_arrays: Callable[..., Array], on_entries: Callable[..., Scalar], *lines: Any
 ) -> Sequence[Scalar]:
     """Apply a function along sequences, which stay in arrays if they are. No float may overflow."""
-    if not all(isinstance(line, PackedDoubles) for line in lines):
+    if set(map(type, lines)) != {PackedDoubles}:
         require_finite(ring, result := tuple(map(on_entries, *lines)))
         return result
     with np.errstate(all="ignore"):
@@ -391,17 +395,28 @@ def combined(operation: Callable[[Any, Any], Any], first: S, second: S) -> S:
     if is_packed(first) or is_packed(second):
         first, second = (x.map_periods(lambda v: tiled(ring, v, len(v))) for x in (first, second))
     along = partial(_elementwise, ring, operation, operation)
-    return entrywise.combine(first, second, lambda x, y: along((x,), (y,))[0], along)
+    result = entrywise.combine(first, second, operation, along)
+    require_finite(ring, result.stored_periods()[-1])
+    return result
 
 
-def equal(first: S, second: S) -> bool:
-    """Return whether two layouts of one size and ring have the same entries."""
-    alike = (first.offsets, first.cyclic) == (second.offsets, second.cyclic)
-    if alike and is_packed(first) and first.n <= tuning.ROWS_AN_ELEMENT * first.distinct:
-        offsets = list({*filled_offsets(first), *filled_offsets(second)})
-        lines = (diagonals(in_doubles(x), offsets=offsets) for x in (first, second))
-        return all(map(np.array_equal, *lines))
-    return all(x == y for x, y in entrywise.entry_pairs(first, second))
+def telling_pairs(first: S, second: S) -> Iterator[tuple[Scalar, Scalar]]:
+    """
+    Iterate over corresponding entries of two layouts of one size and ring, enough to compare them.
+
+    Two arrays are compared at once, and give their first pair that differs, or else their first.
+    """
+
+    def pairs(x: Any, y: Any, length: int) -> Iterable[tuple[Scalar, Scalar]]:
+        if PackedDoubles not in (type(x), type(y)):
+            return entrywise.side_by_side(x, y, length)
+        x, y = tiled(ring, x, length), tiled(ring, y, length)
+        i = (x.array != y.array).argmax()
+        return [(x[i], y[i])]
+
+    ring, (first, second) = ring_of(first), entrywise.aligned(first, second)
+    offsets = dict.fromkeys([*filled_offsets(first), *filled_offsets(second)])
+    return chain.from_iterable(starmap(pairs, entrywise.facing_periods(first, second, offsets)))
 
 
 def to_sage(array: Array) -> Any:

@@ -15,12 +15,11 @@ from sage.rings.real_double import RDF
 from sage.structure.element import Matrix, Vector
 
 from ..evaluation.layouts import SageLayout, filled_offsets, ring_of
-from ..evaluation.values import Certifier
 from ..evaluation.walks import times_array
 from ..layout.layout import Layout
 from ..limits import require, require_items
 from ..rings.numbers import as_number, ball_field, is_real, midpoint, parts, to_ball
-from ..rings.structure import COMPLEX, DOUBLES, NUMERIC, Ring, Scalar, is_modular, is_zero
+from ..rings.structure import DOUBLES, Ring, Scalar, is_modular, is_zero
 from . import arrays
 from .arrays import (
     Array,
@@ -35,22 +34,9 @@ from .arrays import (
 )
 
 
-def _natural_type(layout: SageLayout) -> Any:
-    """Return ``int64`` for integers and residues that fit, doubles for numbers, else objects."""
-    ring = ring_of(layout)
-    if ring is ZZ or is_modular(ring):
-        return np.int64 if all(abs(int(x)) < 2**63 for x in layout.stored()) else object
-    if isinstance(ring, NUMERIC):
-        return complex if isinstance(ring, COMPLEX) else float
-    try:
-        return float if Certifier(layout).real else complex
-    except TypeError:  # The entries are no numbers.
-        return object
-
-
-def chosen_type(layout: SageLayout, dtype: Any) -> Any:
+def chosen_type(layout: SageLayout, wanted: Any) -> Any:
     """Return the type that was asked for, or else the one that suits the entries."""
-    return np.dtype(_natural_type(layout) if dtype is None else dtype)
+    return dtype(layout) if wanted is None else np.dtype(wanted)
 
 
 def _whole(x: Scalar, dtype: Any) -> int:

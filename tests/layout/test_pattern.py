@@ -20,7 +20,6 @@ from session import (
 )
 
 from sage_ktoeplitz.layout.entrywise import KEPT
-from sage_ktoeplitz.layout.reshaping import refined
 
 K, B = TridiagonalKToeplitz, BandedKToeplitz
 BEAM, FIVE = {-2: 1, -1: -4, 0: 6, 1: -4, 2: 1}, {-2: 1, -1: 3, 0: 9, 1: 2, 2: 1}
@@ -89,10 +88,6 @@ def test_arithmetic_blocks_and_storage_at_every_size(three):
         for first, size, k in layout.row_runs(0, n):
             for i in range(first + k, first + size):
                 assert all(M[i, j] == M[i - k, (j - k) % n] for j in range(n))
-        one, other = refined(layout, T._layout)
-        assert list(one.runs(0, n)) == list(other.runs(0, n)) and list(one.rows()) == list(
-            layout.rows()
-        )
 
 
 @pytest.mark.parametrize("three", [True, False])

@@ -267,6 +267,7 @@ _REALS = RealField(53)
 _Image = list[tuple[int, list[int]]]
 
 
+@per_ring
 def _modulus(field: Ring) -> Scalar:
     """Return the polynomial of the field's generator."""
     return PolynomialRing(QQ, "x").gen() if field is QQ else field.polynomial()
@@ -371,11 +372,13 @@ def _image(terms: PowerSum, p: int) -> _Image | None:
 
 
 def _survivors(candidates: Sequence[int], image: _Image, p: int) -> list[int]:
-    def value(m: int) -> int:
-        e = m % (p - 1)
-        return sum(pow(root, e, p) * c * m**i for root, q in image for i, c in enumerate(q))
-
-    return [m for m in candidates if not value(m) % p]
+    """Return the indices at which a power sum vanishes modulo a prime."""
+    values = [0] * len(candidates)
+    for root, q in image:
+        powers = [pow(root, m % (p - 1), p) for m in candidates]
+        for i, c in enumerate(q):
+            values = [y + c * x * m**i for y, x, m in zip(values, powers, candidates, strict=True)]
+    return [m for m, y in zip(candidates, values, strict=True) if not y % p]
 
 
 def _images(terms: PowerSum, numbers: Iterator[int], most: int) -> Iterator[tuple[_Image, int]]:
@@ -384,20 +387,29 @@ def _images(terms: PowerSum, numbers: Iterator[int], most: int) -> Iterator[tupl
     return islice(((image, p) for image, p in found if image), most)
 
 
-def _sieve(terms: PowerSum, bound: int) -> list[int]:
+def _sifted(
+    terms: PowerSum, candidates: Sequence[int], numbers: Iterator[int], most: int
+) -> Sequence[int]:
+    """Return the indices that pass for zeros modulo the first few primes among some numbers."""
+    for image, p in _images(terms, numbers, most) if candidates else ():
+        if not (candidates := _survivors(candidates, image, p)):
+            break
+    return candidates
+
+
+def _sieve(terms: PowerSum, bound: int) -> Sequence[int]:
     """
     Return residues, modulo a number above the bound, that hold every zero. The roots are simple.
 
     Modulo a prime ``p`` the terms have the period ``p - 1``. Each new factor of the modulus
     multiplies the residues, and the primes that it admits strike most of them out again.
     """
-    modulus, candidates, factor = _FIRST_MODULUS, list(range(_FIRST_MODULUS)), 1
+    modulus, factor = _FIRST_MODULUS, 1
+    candidates: Sequence[int] = range(min(modulus, bound + 1))
     while True:
         divisors = (j for j in range(2, _MOST_COFACTOR, 2) if not modulus % (j * factor))
-        for image, p in _images(
-            terms, (j * factor + 1 for j in divisors), 12 if factor == 1 else 4
-        ):
-            candidates = _survivors(candidates, image, p)
+        primes = (j * factor + 1 for j in divisors)
+        candidates = _sifted(terms, candidates, primes, 12 if factor == 1 else 4)
         if modulus > bound or not candidates:
             return candidates
         factor = int(ZZ(max(factor, 5)).next_prime())
@@ -435,10 +447,8 @@ def _isolated_zeros(terms: PowerSum) -> Iterator[int]:
     else:
         require_work((bound or 0) * ROW_STEPS // 8, "the test of each possible zero", _ONE_SIZE)
         candidates, decided = range((bound or _FIRST_MODULUS) + 1), bound is not None
-    others = list(extra)
-    for image, p in _images(terms, count(2**30), 3):
-        candidates, others = _survivors(candidates, image, p), _survivors(others, image, p)
-    yield from (m for m in {*candidates, *others} if _vanishes(terms, m))
+    sifted = _sifted(terms, list({*candidates, *extra}), count(2**30), 3)
+    yield from (m for m in sifted if _vanishes(terms, m))
     if not decided:
         raise NotImplementedError(
             "no bound on the solutions is known: at every place, several roots of the recurrence "

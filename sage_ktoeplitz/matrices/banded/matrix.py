@@ -214,9 +214,9 @@ class BandedKToeplitz(
             True
         """
         pattern, (lower, upper) = self._one_pattern("periodic_diagonals()"), self.bandwidths()
-        found = (Pattern.of(self._layout) if pattern.overlaps else pattern).diagonals(
-            self._layout.length
-        )
+        layout, corners = Pattern.of(self._layout) if pattern.overlaps else pattern
+        wide = Pattern(layout.widened(int(lower), int(upper)), corners)
+        found = wide.diagonals(self._layout.length)
         return {d: found[d] for d in range(-lower, upper + 1)}
 
     def with_entries(self, entries: Any) -> Any:
@@ -260,5 +260,6 @@ def _read_banded(version: int, ring: Any, *data: Any) -> Any:
         return banded_matrix(read_data(ring, *data))
     n, parts, changes, cyclic, lower = data
     # A small matrix was stored without the diagonals that it does not reach, or with them added up.
-    piece = Piece(parts, 0, n >= len(parts) + (1 if cyclic else len(parts[0])))
+    reach = max(lower, len(parts) - 1 - lower)
+    piece = Piece(parts, 0, n > 2 * reach + 1 if cyclic else n >= len(parts) + len(parts[0]))
     return banded_matrix(Pattern.of(Layout(n, piece, powering_for(ring), changes, cyclic, lower)))

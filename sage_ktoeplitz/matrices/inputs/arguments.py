@@ -1,7 +1,7 @@
 """Check what the user typed, once, and turn it into integers, flags, elements and arrays."""
 
 import operator
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from itertools import islice, repeat, starmap
 from math import isfinite
 from numbers import Integral, Rational
@@ -135,8 +135,9 @@ def as_element(x: Any) -> Scalar:
 
 def _parents(values: Sequence[Any]) -> list[Any]:
     """Return the distinct parents or types of some values. Most often there is just one."""
-    first = parent(values[0]) if len(values) else None
-    if first is not None and all(map(operator.is_, map(parent, values), repeat(first))):
+    if len(values) and all(
+        map(operator.is_, map(parent, values), repeat(first := parent(values[0])))
+    ):
         return [first]
     return list({id(kind): kind for kind in map(parent, values)}.values())
 
@@ -341,29 +342,31 @@ def sequence(values: Any, name: str, most: int | None = None) -> Sequence[Any]:
     return result
 
 
-def _coerced(ring: Ring, values: Sequence[Any]) -> tuple[Scalar, ...] | None:
-    """Return values that all coerce into the ring. Only their parents are asked."""
-    parents = _parents(values)
-    if len(parents) == 1 and parents[0] is ring:
-        return tuple(values)
-    if set(map(id, parents)) <= _INTEGER_PARENTS and not isinstance(ring, NUMERIC):
-        if len(values) > tuning.LONG_LIST and 4 * len(distinct := set(values)) < len(values):
-            return tuple(map({x: ring(x) for x in distinct}.__getitem__, values))
-        return tuple(map(ring, values))
-    ours = (
-        p is int or ((p in _PYTHON or isinstance(p, Parent)) and ring.has_coerce_map_from(p))
-        for p in parents
-    )
-    return tuple(map(ring, map(py_scalar_to_element, values))) if all(ours) else None
+@per_ring
+def _finiteness(ring: Ring) -> Callable[[Scalar], bool] | None:
+    """Return the quickest test that an element is finite, unless all are."""
+    if isinstance(ring, NUMERIC):
+        return isfinite if ring is RDF else is_finite_number
+    return (lambda x: not is_endless(x)) if is_symbolic(ring) else None
 
 
 def finite_entries(ring: Ring, values: Sequence[Any]) -> tuple[Scalar, ...] | None:
-    """Return values in a ring, if they all coerce into it and none is infinite."""
-    if (result := _coerced(ring, values)) is None:
+    """Return values in a ring, if their parents all coerce into it and none is infinite."""
+    parents, is_finite = _parents(values), _finiteness(ring)
+    if len(parents) == 1 and parents[0] is ring:
+        result = tuple(values)
+    elif is_finite is None and _INTEGER_PARENTS.issuperset(map(id, parents)):
+        if len(values) > tuning.LONG_LIST and 4 * len(distinct := set(values)) < len(values):
+            return tuple(map({x: ring(x) for x in distinct}.__getitem__, values))
+        return tuple(map(ring, values))
+    elif all(
+        p is int or ((p in _PYTHON or isinstance(p, Parent)) and ring.has_coerce_map_from(p))
+        for p in parents
+    ):
+        result = tuple(map(ring, map(py_scalar_to_element, values)))
+    else:
         return None
-    if isinstance(ring, NUMERIC):
-        return result if all(map(isfinite if ring is RDF else is_finite_number, result)) else None
-    return None if is_symbolic(ring) and any(map(is_endless, result)) else result
+    return result if is_finite is None or all(map(is_finite, result)) else None
 
 
 def elements(ring: Ring, values: Sequence[Any], name: str, offset: int | None = None) -> Entries:

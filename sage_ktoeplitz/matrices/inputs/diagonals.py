@@ -48,6 +48,8 @@ from .arguments import (
 )
 
 _SCALARS = int, float, RingElement
+#: What has an end, and is read to it.
+_LISTED = list, tuple, int, Element, np.ndarray
 #: A band of up to this width is held as it was given, and its work is never too large.
 NARROW = 32
 NARROWER = "reorder the rows so that all entries lie nearer to the diagonal or the corners"
@@ -104,7 +106,8 @@ def _declared_period(
 
 
 def _is_typed(values: object) -> bool:
-    return isinstance(values, np.ndarray) and values.dtype.kind != "O"
+    array = isinstance(values, np.ndarray) and values.dtype.kind != "O"
+    return array or type(values) is PackedDoubles
 
 
 def filled(ring: Ring, values: Entries, held: int, k: int) -> Entries:
@@ -118,12 +121,11 @@ def filled(ring: Ring, values: Entries, held: int, k: int) -> Entries:
 
 def _read(values: Any, name: str, n: int | None) -> tuple[Sequence[Any], bool]:
     """Return the entries of one diagonal, and whether they are all that was given."""
+    if isinstance(values, _LISTED):
+        return sequence(values, name), True
     most = None if n is None or (isinstance(values, range) and not values[KEPT:]) else max(n, 1)
     entries = sequence(values, name, most)
-    listed = isinstance(values, list | tuple | np.ndarray | Element) or not isinstance(
-        values, Iterable
-    )
-    return entries, listed or len(entries) != most
+    return entries, len(entries) != most or not isinstance(values, Iterable)
 
 
 def read_band(
@@ -143,26 +145,30 @@ def read_band(
     longer than the matrix. Otherwise they cover their diagonals, and are zero beyond the edge.
     """
     read: dict[int, tuple[Sequence[Any], bool]] = {}  # An iterator may serve two diagonals.
-    for name, (_, values) in given.items():
+    offsets, lists, complete = [], [], True
+    for name, (d, values) in given.items():
         if id(values) not in read:
             read[id(values)] = _read(values, name, n)
-    lists = [read[id(values)][0] for _, values in given.values()]
+        entries, is_all = read[id(values)]
+        offsets.append(d)
+        lists.append(entries)
+        complete &= is_all
     lengths = list(map(len, lists))
-    needed = None if n is None else [n if cyclic else max(n - abs(d), 0) for d, _ in given.values()]
+    needed = None if n is None else [n if cyclic else max(n - abs(d), 0) for d in offsets]
     declared = _declared_period(list(given), lengths, needed, period)
     k = max(lengths) if period is None else positive(period, "period")
-    whole = all(x and not k % x for x in lengths) and all(x for _, x in read.values())
-    if n is not None and k != declared and (cyclic or (k > KEPT and k not in lengths[:1])):
+    whole = complete and 0 not in lengths and lcm(k, *lengths) == k
+    if n is not None and k != declared and ((cyclic and n) or (k > KEPT and k != lengths[0])):
         whole = False
     k = k if whole else declared
     check = check is True or flag(check, "check")
-    if base_ring is None:
-        samples = (x[:1] if isinstance(x, PackedDoubles) or _is_typed(x) else x for x in lists)
+    if base_ring is None:  # One entry of an array shows the ring of all.
+        samples = [x[:1] if _is_typed(x) else x for x in lists]
         ring = common_ring([*concatenate.from_iterable(samples), *extra], check=check)
     else:
         ring = commutative_ring(base_ring, check)
     parts = {}
-    for (name, (d, _)), values, held in zip(given.items(), lists, needed or lengths, strict=True):
+    for name, d, values, held in zip(given, offsets, lists, needed or lengths, strict=True):
         held = k if whole else min(held, k)
         once = k > tuning.LONG_LIST and len(values) == held  # Then one copy of an array is enough.
         array = packed(ring, values, k - held) if once else None
@@ -182,7 +188,7 @@ def read_by_offset(
         )
     given: dict[int, Any] = {0: 0}
     for key, values in diagonals.items():
-        if isinstance(key, bool) or not isinstance(key, int | Integer | np.integer):
+        if isinstance(key, bool) or not isinstance(key, (int, Integer, np.integer)):
             raise TypeError(f"an offset must be an integer, not {key!r}")
         given[operator.index(key)] = values
     named = {f"diagonals[{d}]": (d, values) for d, values in given.items()}
@@ -199,7 +205,8 @@ def read_three(
     if period is None and check is True and type(x) is type(y) is type(z) is list:
         # The commonest call, where the general checks would take longer than a determinant.
         i, j, k = len(x), len(x) + len(y), max(len(x), len(y), len(z))
-        if 0 < k < n - 1 and k < tuning.LONG_LIST and {i, j - i, len(z)} <= {1, k}:
+        fits = {i, j - i, len(z)} <= {1, k} if k < n - 1 else i == j - i == len(z) and k <= n
+        if fits and 0 < k < tuning.LONG_LIST:
             values = x + y + z
             ring = common_ring(values) if base_ring is None else commutative_ring(base_ring)
             if (found := finite_entries(ring, values)) is not None:
@@ -230,7 +237,8 @@ def cyclic_bandwidths(n: int, offsets: Iterable[int]) -> tuple[int, int]:
 
 def require_width(width: int) -> None:
     """Refuse a band whose list of diagonals is too long, most of them zero or not."""
-    require_items(width, f"a band of {ZZ(width + 1)!s} diagonals", NARROWER)
+    if width > NARROW:
+        require_items(width, f"a band of {ZZ(width + 1)!s} diagonals", NARROWER)
 
 
 def band_pattern(n: int, given: Given, cyclic: bool) -> Pattern:
@@ -247,8 +255,8 @@ def band_pattern(n: int, given: Given, cyclic: bool) -> Pattern:
         lines = wrapped(n, n if n % k else k, list(lines), lambda d, t: given.diagonals[d][t % k])
     elif max(lower, upper) >= max(n, KEPT):
         lines = {d: x for d, x in lines.items() if abs(d) < max(n, 1)}
-    inside = [d for d in lines if abs(d) < n]
-    if not cyclic and n > 2 * NARROW:
+    if not cyclic and 2 * (lower + upper) > n > 2 * NARROW:
+        inside = [d for d in lines if abs(d) < n]
         below, above = cyclic_bandwidths(n, inside)
         if 4 * (below + above) < max(inside) - min(inside) and (
             gcd(*inside) == 1 or below + above < NARROW

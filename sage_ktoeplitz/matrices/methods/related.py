@@ -1,8 +1,9 @@
 """Other structured matrices from one: transposes, other rings, changed entries, corners, blocks."""
 
 from collections.abc import Callable
-from functools import partial
-from operator import methodcaller
+from contextlib import suppress
+from itertools import starmap
+from operator import eq, methodcaller
 from typing import Any
 
 import numpy as np
@@ -19,48 +20,53 @@ from ...formulas.reducible import block_counts, cut_test, decoupled_blocks, link
 from ...layout import entrywise
 from ...layout.pattern import Pattern
 from ...limits import require
-from ...numeric.arrays import equal, is_packed
+from ...numeric.arrays import is_packed, telling_pairs
 from ...rings.structure import Ring, Scalar, is_surely_zero
 from ..arithmetic import ArithmeticMethods
 from ..banded.space import banded_matrix
 from ..inputs import arguments
 from ..inputs.arguments import as_element
+from ..spaces import pattern_into
 
 
 def _image(pattern: Pattern, function: Callable[[Scalar], Any], ring: Ring | None) -> Pattern:
     image = pattern.mapped(lambda x: x.map(function, x.powering))
     ring = arguments.common_ring(image.stored(), check=False) if ring is None else ring
-    convert = partial(arguments.element, ring, name="an entry")
-    return image.mapped(lambda x: x.map(convert, powering_for(ring)))
+    return pattern_into(ring, image)
 
 
 def _within(first: SageLayout, second: SageLayout, tolerance: Any) -> bool:
     """Return whether two layouts are equal, or within a tolerance in every entry."""
     if tolerance is None:
-        return equal(first, second)
+        return all(starmap(eq, telling_pairs(first, second)))
     bound = arguments.element(RDF, tolerance, "tol")
     if bound < 0:
         raise ValueError(f"tol must not be negative, but it is {tolerance}")
     return all(abs(x - y) <= bound for x, y in entrywise.entry_pairs(first, second))
 
 
-def _key(block: SageLayout) -> object:
+def _hashed(description: Any, first: Scalar) -> object:
     """Return something that equal blocks share, also where their entries have no hash."""
     try:
-        if block.n > tuning.LONG_LIST:
-            return block.n, entrywise.fingerprint(block)
-        return hash(tuple(x for d in block.offsets for x in block.stream(d, 0, block.length(d))))
+        return hash(description)
     except TypeError:
-        return block.n, repr(block.site(0, 0))
+        return repr(first)
 
 
 class RelatedMethods(ArithmeticMethods):
     """Each result is structured, and takes no time that grows with the size."""
 
-    def _mapped(self, function: Callable[[Scalar], Any], ring: Ring | None = None) -> Any:
-        """Apply a function that keeps zero to every entry, into a ring or the results' own."""
+    def _mapped(
+        self, function: Callable[[Scalar], Any], ring: Ring | None = None, keeps_zero: bool = True
+    ) -> Any:
+        """
+        Apply a function to every entry of the band, into a ring or the results' own.
+
+        The pattern's image is kept if it has the right entries. It may not where entries coincide
+        and were added, or where the function moves the zeros that the pattern leaves out.
+        """
         image = self._like(self._through(lambda pattern: _image(pattern, function, ring)))
-        if self._pattern.overlaps:  # Entries that coincide were added, which a map may not respect.
+        if self._pattern.overlaps or not keeps_zero:
             shown = self._like(_image(self._shown(), function, ring))
             return image if image.base_ring() is shown.base_ring() and image == shown else shown
         return image
@@ -82,7 +88,13 @@ class RelatedMethods(ArithmeticMethods):
             sage: T.T.matrix() == T.matrix().transpose()
             True
         """
-        return self._like(self._pattern.transposed())
+        pattern, parent = self._pattern.transposed(), self.parent()
+        if pattern.overlaps:  # Which diagonals coincide decides the bandwidths.
+            return self._like(pattern)
+        alike = self._layout is self._pattern.layout
+        return parent.element_class(
+            parent, pattern, pattern.layout if alike else self._layout.transposed()
+        )
 
     @property
     def T(self) -> Any:
@@ -267,10 +279,14 @@ class RelatedMethods(ArithmeticMethods):
             1/2
         """
         layout = self._layout
-        if sparse is None and layout.n:
-            full = layout.n <= 1 + min(layout.lower, layout.upper) * (1 + layout.cyclic)
-            if full or is_surely_zero(as_element(phi(layout.zero))):
-                return self._mapped(phi, R if R is None else arguments.commutative_ring(R))
+        if sparse is None:
+            ring = R if R is None else arguments.commutative_ring(R)
+            if layout.n <= 1 + min(layout.lower, layout.upper) * (1 + layout.cyclic):
+                # The band fills the matrix. A map may fail on the zeros beyond its edge alone.
+                with suppress(ValueError, ArithmeticError):
+                    return self._mapped(phi, ring, keeps_zero=False)
+            elif is_surely_zero(as_element(phi(layout.zero))):
+                return self._mapped(phi, ring)
         return self.matrix().apply_map(
             phi, R, sparse if sparse is None else arguments.flag(sparse, "sparse")
         )
@@ -389,7 +405,7 @@ class RelatedMethods(ArithmeticMethods):
         """
         table = arguments.entry_table(entries)
         for i, j in table:
-            if self._layout.locate(self._index(i), self._index(j)) is None:
+            if abs(i - j) > 1 and self._layout.locate(self._index(i), self._index(j)) is None:
                 raise ValueError(
                     f"position ({i}, {j}) is off the three diagonals and the two corners"
                 )
@@ -505,17 +521,24 @@ class RelatedMethods(ArithmeticMethods):
             if decoupled_blocks(chain, is_surely_zero) is None:
                 return [(self, Integer(1))]
             origin = next(zero_links(chain, is_cut)) + 1
+        layout, offsets, site = self._layout, self._layout.offsets, self._layout.site
+
+        def block(start: int, stop: int) -> Any:
+            return self.parent()._plainest(Pattern.of(layout.window(start, stop)))
+
         counts: dict[object, list[list[Any]]] = {}
         found = []
-        for span, count in block_counts(chain, is_cut, origin):
-            piece = self._layout.window(*span)
-            peers = counts.setdefault(_key(piece), [])
-            if (
-                same := next(
-                    (pair for pair in peers if pair[0].n == piece.n and equal(pair[0], piece)), None
+        for (start, stop), count in block_counts(chain, is_cut, origin):
+            # A short block is told by its entries, and becomes a matrix only if it is new.
+            if short := stop - start <= tuning.LONG_LIST:
+                key = tuple(
+                    [site(d, t % layout.n) for d in offsets for t in range(start, stop - abs(d))]
                 )
-            ) is None:
-                peers.append(same := [piece, 0])
+            else:
+                key = block(start, stop)
+            peers = counts.setdefault((stop - start, _hashed(key, site(0, start % layout.n))), [])
+            if (same := next((peer for peer in peers if peer[0] == key), None)) is None:
+                peers.append(same := [key, block(start, stop) if short else key, 0])
                 found.append(same)
-            same[1] += count
-        return [(self.parent()._plainest(Pattern.of(x)), Integer(count)) for x, count in found]
+            same[2] += count
+        return [(matrix, Integer(count)) for _, matrix, count in found]
