@@ -16,7 +16,7 @@ from scipy.sparse import diags
 from sage_ktoeplitz import TridiagonalKToeplitz
 
 from .. import peers
-from ..row import POSITIVE, SMALL, Call, Maker, Row, ours
+from ..row import POSITIVE, SMALL, WORD, Call, Maker, Row, ours
 
 _T = ZZ["t"].gen()
 
@@ -159,6 +159,16 @@ def _lowest_mode(a: Any, b: Any) -> Any:
 
 
 ROWS = [
+    _row(
+        "the constructor",
+        WORD,
+        10**5,
+        "a loop",
+        _timed(lambda n, ring, entries: _over(ring, entries)),
+        _timed(_structured),
+        entries=None,
+        same=lambda T, parts: T.diagonal() == parts[0] and T.diagonal(1) == parts[1][:-1],
+    ),
     *_listed(RDF),
     *_listed(ZZ),
     _row("numpy", RDF, 2000, "diags", _timed(lambda *x: _scipy(*x).toarray()), same=np.array_equal),

@@ -1,4 +1,4 @@
-"""Joined matrices and runs of changes, beside one plain piece and beside SciPy on a window."""
+"""Joined matrices, runs of changes and full bands, beside a plain piece, SciPy or Sage's own."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from scipy.linalg import eigvalsh_tridiagonal
 from sage_ktoeplitz import TridiagonalKToeplitz
 
 from .. import peers
-from ..row import POSITIVE, WORD, Call, Maker, Row, close, ours
+from ..row import POSITIVE, WORD, Call, Maker, Row, close, on_dense, ours
 from .core import PLAIN
 
 _WELL = 1000
@@ -37,7 +37,18 @@ def _window(n: int, ring: Any, entries: peers.Entries) -> Call:
     return lambda: eigvalsh_tridiagonal(a, b, select="i", select_range=(0, 0))[0]
 
 
+def _full_power(n: int, ring: Any, entries: peers.Entries) -> Call:
+    return lambda: TridiagonalKToeplitz(n, *entries, base_ring=ring).banded() ** (2 * n)
+
+
 ROWS = [
+    Row(
+        "banded power that fills the matrix",
+        WORD,
+        20,
+        _full_power,
+        {"dense matrix": (on_dense("__pow__", lambda n, _: 2 * n), None)},
+    ),
     Row("det, two joined pieces", WORD, 10**9, _joined("det"), {PLAIN: (ours("det"), 0.2)}),
     Row(
         "eigenvalue, two joined pieces",

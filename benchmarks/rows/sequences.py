@@ -4,6 +4,7 @@ from collections.abc import Callable
 from itertools import takewhile
 from typing import Any
 
+from sage.rings.finite_rings.integer_mod_ring import Zmod
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.rings.real_double import RDF
@@ -155,6 +156,14 @@ ROWS = [
         {"a loop over the rows": (_row_by_row(list), None)},
     ),
     Row("S.zeros(), finite", WORD, 10**6, _sequence(_zeros_below), {"a search": (_SEARCH, None)}),
+    Row(
+        "S.zeros(), a short period",
+        Zmod(2**64),
+        1000,
+        _sequence(_zeros_below),
+        {"a search": (_SEARCH, None)},
+        ([1], [1], [1]),
+    ),
     Row("S.zeros(), integers", ZZ, 10**4, _sequence(_zeros_below), {"a search": (_SEARCH, None)}),
     _formula("linear_recurrence", ZZ, 10**4, _recurrence),
     _formula("generating_function", ZZ, 300, _series),

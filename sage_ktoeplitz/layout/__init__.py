@@ -1,7 +1,7 @@
 """
 Where a matrix's entries lie, at any bandwidth. Nothing here imports Sage.
 
-Three eliminations answer three questions. ``triangular`` factors, and needs pivots that are units.
-``elimination`` finds all solutions over a principal ideal ring, so it records every step.
-``smith`` finds invariant factors at any size, so it records none, and powers a period.
+``layout`` holds a matrix as periodic segments, and ``pattern`` what the user gave, from which that
+is derived. ``entrywise`` adds, multiplies and compares layouts, ``reshaping`` cuts and joins them,
+and ``products`` has the long products that a fold forms.
 """

@@ -6,6 +6,8 @@ row of a product reads the rows of the right factor within the band, so near a c
 edge it departs from that period: those few rows are multiplied out, and written as changes.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
 from itertools import chain, cycle, islice, starmap

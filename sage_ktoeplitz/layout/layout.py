@@ -11,12 +11,14 @@ changes is one segment too. Code outside this folder reads segments as the *runs
 :meth:`Layout.runs`, or through :meth:`Layout.fold`, and so serves all of these alike.
 """
 
+from __future__ import annotations
+
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import chain as concatenate
 from itertools import cycle, islice
-from operator import attrgetter, is_not, mul
+from operator import add, attrgetter, is_not, mul
 from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 
 from .products import E, X, balanced, rotated
@@ -87,11 +89,11 @@ class Piece(Generic[E]):
         """Return what a diagonal holds at any site, if the period goes on without end."""
         return self.part(d)[(t - self.origin) % self.k]
 
-    def holding(self, parts: Parts[Any]) -> "Piece[Any]":
+    def holding(self, parts: Parts[Any]) -> Piece[Any]:
         """Return the piece with other entries."""
         return Piece(parts, self.origin, self.whole, self.declared)
 
-    def cut(self, first: int, length: int, origin: int) -> "Piece[E]":
+    def cut(self, first: int, length: int, origin: int) -> Piece[E]:
         """Return the period as read from a site on, cut to a length, and placed at ``origin``."""
         k, phase = min(self.k, length), (first - self.origin) % self.k
         parts = self.parts
@@ -120,6 +122,14 @@ def _merged(segments: list[Segment[E]]) -> list[Segment[E]]:
         if not alike or any(map(is_not, map(old.get, new), new.values())):
             result.append(segment)
     return result
+
+
+def _all_zero(zero: E, is_zero: Callable[[E], bool], values: Sequence[E]) -> bool:
+    """Test a sequence, but not the ring's own zero in it. An array of numbers tests itself."""
+    array: Any = getattr(values, "array", values)
+    if hasattr(array, "any"):
+        return not (array[0] or array.any())
+    return all(map(is_zero, filter(partial(is_not, zero), values)))
 
 
 class Layout(Generic[E]):
@@ -188,14 +198,21 @@ class Layout(Generic[E]):
     def occupied(self, is_zero: Callable[[E], bool]) -> list[int]:
         """Return the main diagonal's offset, and those at which anything stored may be nonzero."""
         if (key := ("occupied", is_zero)) not in self.cache:
-            offsets, found, others = self.offsets, {DIAGONAL}, partial(is_not, self.zero)
-            blank = once_each(lambda part: all(map(is_zero, filter(others, part))))
+            offsets, found = self.offsets, {DIAGONAL}
+            blank = once_each(partial(_all_zero, self.zero, is_zero))
             for piece in self.pieces():
                 found.update([d for d in offsets if d not in found and not blank(piece.parts[d])])
             for _, _, changed in self.segments if len(found) < len(offsets) else ():
                 found.update([d for d, x in changed.items() if d not in found and not is_zero(x)])
             self.cache[key] = [d for d in offsets if d in found]
         return self.cache[key]
+
+    def is_blank(self, d: int, is_zero: Callable[[E], bool]) -> bool:
+        """Return whether all entries of a diagonal are zero. As a rule the first one tells."""
+        if (length := self.length(d)) and not is_zero(self.site(d, 0)):
+            return False
+        periods = (self.pattern(d, *run) for run in self.runs(0, length))
+        return all(_all_zero(self.zero, is_zero, values) for values in periods)
 
     # Segments, and the fold over them
 
@@ -398,7 +415,7 @@ class Layout(Generic[E]):
             _merged(segments) if len(segments) > 1 else segments,
         )
 
-    def recast(self, kind: "type[L]", powering: Scalars[Any] | None = None) -> "L":
+    def recast(self, kind: type[L], powering: Scalars[Any] | None = None) -> L:
         """Return the same matrix in another class of layouts, or with another powering."""
         piece, powering = self.segments[0].piece, powering or self.powering
         return kind(self.n, piece, powering, None, self.cyclic, self.lower, self.segments)
@@ -443,9 +460,9 @@ class Layout(Generic[E]):
 
         def period(parts: Parts[E]) -> Parts[Any]:
             result = []
-            for f, part in zip(maps, parts, strict=False):
-                if (key := (id(f), id(part))) not in images:
-                    images[key] = tuple(map(f, part))
+            for i, part in enumerate(parts):
+                if (key := (id(maps[i]), id(part))) not in images:
+                    images[key] = tuple(map(maps[i], part))
                 result.append(images[key])
             return result
 
@@ -578,14 +595,14 @@ class Layout(Generic[E]):
 
     def held_alone(self) -> Self:
         """Return the same matrix with zero for each entry of a period that it nowhere holds."""
-        n, spans = self.n, dict[Piece[E], list[tuple[int, int, Mapping[int, E]]]]()
+        spans: dict[Piece[E], list[tuple[int, int, Mapping[int, E]]]] = {}
         for (t, piece, changed), stop in zip(self.segments, self.stops, strict=True):
             spans.setdefault(piece, []).append((t, stop, changed))
         new = {}
         for piece, own in spans.items():
             parts = []
             for d in self.offsets:
-                end = n if self.cyclic else n - abs(d)
+                end = self.length(d)
                 held = [(t, min(stop, end)) for t, stop, changed in own if d not in changed]
                 parts.append(_only_at(piece.parts[d], piece.origin, held, self.zero))
             if any(map(is_not, parts, piece.parts)):
@@ -603,19 +620,14 @@ def _only_at(part: Any, origin: int, spans: Iterable[tuple[int, int]], zero: Any
             return part
         first = (start - origin) % k
         read += [(first, first + length), (first - k, first + length - k)]
-    done, places = 0, list[int]()
+    part = tuple(part) if isinstance(part, list) else part
+    done, copied, chunks = 0, 0, []
     for start, stop in [*sorted(read), (k, k)]:
-        if done < start:
-            places += range(done, start)
+        if done < start and not _all_zero(zero, lambda x: False, part[done:start]):
+            chunks.append(part[copied:done] + (zero,) * (start - done))
+            copied = start
         done = max(done, start, stop)
-    plain = isinstance(part, (tuple, list))  # An array makes a new element at each reading.
-    places = [i for i in places if (part[i] is not zero if plain else part[i])]
-    if not places:
-        return part
-    tail = list(part[places[0] :])
-    for i in places:
-        tail[i - places[0]] = zero
-    return (tuple(part) if plain else part)[: places[0]] + tuple(tail)
+    return balanced([*chunks, part[copied:]], add) if chunks else part
 
 
 #: Any one class of layouts.

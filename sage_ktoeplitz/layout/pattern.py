@@ -152,7 +152,11 @@ class Pattern(NamedTuple):
             return by_offsets(type(layout), n, lines, layout.powering).overlaid({}, True)
         layout = layout.window(0, n) if k > n else layout
         layout = Pattern(layout, corners).uncut() if n and corners is not None else layout
-        return layout.held_alone() if n - max(layout.lower, layout.upper) < k <= KEPT else layout
+        # What the period holds beyond the edge could mislead a look at all stored entries, as for
+        # NumPy's type. A long array holds only machine numbers, and is not worth a copy for that.
+        is_cheap = k <= KEPT or isinstance(layout.segments[0].piece.parts[0], tuple)
+        is_cut = k > n - max(layout.lower, layout.upper)
+        return layout.held_alone() if is_cut and is_cheap else layout
 
     def family(self, is_zero: ZeroTest) -> "Family":
         """Return the matrices of every size that a pattern of one whole piece stands for."""
@@ -238,7 +242,8 @@ class Pattern(NamedTuple):
 
     def closed(self, phases: tuple[Any, Any] | None, is_zero: ZeroTest) -> "Pattern":
         """Continue the diagonals into the corners, with a factor above and one below the band."""
-        plain, corners = Pattern(self.layout, {}), dict[tuple[int, int, int], Any]()
+        corners: dict[tuple[int, int, int], Any] = {}
+        plain = Pattern(self.layout, {})
         for d, s, w in _corner_keys(self._offsets(is_zero)) if phases else ():
             before = corners[d, s, w - 1] if w > 1 else plain._corner((d, s, w))
             corners[d, s, w] = before * phases[d < 0]  # type: ignore[index]

@@ -11,6 +11,8 @@ Strands ``r`` and ``r'`` are equal if every period divides ``r' - r`` and no seg
 residue in between. So there are few distinct ones, however large ``g`` is.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import pairwise
 from math import gcd, lcm
@@ -67,8 +69,7 @@ def bandwidths(layout: Layout[Any], is_zero: Callable[[Any], bool]) -> tuple[int
 
     def reach(offsets: range) -> int:
         for d in offsets:
-            quickly_seen = abs(d) < layout.n and not is_zero(layout.site(d, 0))
-            if quickly_seen or not all(map(is_zero, layout.values(d))):
+            if not layout.is_blank(d, is_zero):
                 return abs(d)
         return 0
 

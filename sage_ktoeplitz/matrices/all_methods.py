@@ -31,12 +31,14 @@ def joined_pattern(pieces: Any, upper: Any, lower: Any, three: bool) -> Pattern:
     if isinstance(pieces, StructuredMatrix | Matrix | str) or not isinstance(pieces, Iterable):
         raise TypeError("join() takes a list of matrices")
     found = [
-        x if isinstance(x, StructuredMatrix) else banded_matrix(read_matrix(x)) for x in pieces
+        x if isinstance(x, StructuredMatrix) else banded_matrix(read_matrix(x))
+        for x in arguments.sequence(iter(pieces), "the pieces")
     ]
     if not found:
         raise ValueError("join() needs at least one piece")
-    given = {"upper": upper, "lower": upper if lower is None else lower}
-    lists = {s: arguments.sequence(x, s, len(found)) for s, x in given.items() if x is not None}
+    upper = upper if upper is None else arguments.sequence(upper, "upper", len(found))
+    lower = upper if lower is None else arguments.sequence(lower, "lower", len(found))
+    lists = {name: x for name, x in (("upper", upper), ("lower", lower)) if x is not None}
     if any(len(x) == 0 for x in lists.values()) and len(found) > 1:
         raise ValueError("upper and lower must not be empty")
     entries = (x for values in lists.values() for x in values)

@@ -421,9 +421,7 @@ class StructuredMatrix(InheritedNames):
         return cache["hash"]
 
     def __bool__(self) -> bool:
-        return not all(
-            is_surely_zero(x) for d in self._layout.offsets for x in self._layout.values(d)
-        )
+        return not all(self._layout.is_blank(d, is_surely_zero) for d in self._layout.offsets)
 
     def _repr_(self) -> str:
         if self._layout.n < printing.LARGE:

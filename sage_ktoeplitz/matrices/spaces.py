@@ -35,6 +35,7 @@ from ..layout.layout import Piece
 from ..layout.pattern import Pattern
 from ..layout.reshaping import at_bandwidths, narrowed, with_entries
 from ..limits import require_items
+from ..numeric.arrays import packed
 from ..rings.structure import Entries, Ring, Scalar, is_surely_zero, per_ring, sparse_is_lossy
 from .arithmetic import Multiplication
 from .base import StructuredMatrix
@@ -57,7 +58,8 @@ def pattern_into(ring: Ring, pattern: Pattern) -> Pattern:
     convert = partial(arguments.element, ring, name="an entry")
 
     def line(values: Entries) -> Entries:
-        return arguments.finite_entries(ring, values) or tuple(map(convert, values))
+        quickly = packed(ring, values) or arguments.finite_entries(ring, values)
+        return quickly or tuple(map(convert, values))
 
     return pattern.mapped(lambda layout: layout.map_periods(line, powering_for(ring)))
 

@@ -51,9 +51,9 @@ _READERS: dict[str, Reader] = {}
 
 _METHODS = "matrices.all_methods:AllMethods"
 _SEQUENCE = "matrices.sequences.tridiagonal:DeterminantSequence"
+_TERMS = "matrices.sequences.terms:RecurrentSequence"
 #: A stored class, function or unbound method holds a dotted name. These are the names that a
 #: release wrote and that have moved. A class with some of the methods stands for one with all.
-_TERMS = "matrices.sequences.terms:RecurrentSequence"
 _MOVED = {
     "matrices.changes:ChangeMethods": _METHODS,
     "matrices.conversions:ConversionMethods": _METHODS,

@@ -5,6 +5,8 @@ A long period stays in its array, and becomes Sage's elements only when one is a
 keeps it there, and the drivers read it as whole diagonals or in LAPACK's storage.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial, wraps
 from itertools import chain, starmap
@@ -12,6 +14,7 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import scipy
+from sage.matrix.matrix_double_dense import Matrix_double_dense
 from sage.matrix.matrix_space import MatrixSpace
 from sage.modules.free_module_element import vector
 from sage.modules.vector_double_dense import Vector_double_dense
@@ -27,6 +30,8 @@ from ..rings.numbers import as_number, is_real, kind_of, real_part
 from ..rings.structure import COMPLEX, Entries, Ring, Scalar, has_plain_numbers
 
 Array: TypeAlias = Any
+#: Sage's vectors and matrices that hold an array of doubles, which ``numpy()`` copies at once.
+IN_ARRAYS = Vector_double_dense, Matrix_double_dense
 
 #: How many doubles become Python's at once.
 _BLOCK = 2**10
@@ -54,7 +59,7 @@ class PackedDoubles(Sequence[Scalar]):
             return chain.from_iterable(map(CDF, x.real.tolist(), x.imag.tolist()) for x in blocks)
         return chain.from_iterable(map(RDF, x.tolist()) for x in blocks)
 
-    def __add__(self, other: Sequence[Scalar]) -> "PackedDoubles":
+    def __add__(self, other: Sequence[Scalar]) -> PackedDoubles:
         return PackedDoubles(np.concatenate([self.array, np.asarray(other, self.array.dtype)]))
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:

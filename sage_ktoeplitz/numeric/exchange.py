@@ -12,7 +12,6 @@ import scipy
 from sage.rings.complex_double import CDF
 from sage.rings.integer_ring import ZZ
 from sage.rings.real_double import RDF
-from sage.structure.element import Matrix, Vector
 
 from ..evaluation.layouts import SageLayout, filled_offsets, ring_of
 from ..evaluation.walks import times_array
@@ -22,6 +21,7 @@ from ..rings.numbers import as_number, ball_field, is_real, midpoint, parts, to_
 from ..rings.structure import DOUBLES, Ring, Scalar, is_modular, is_zero
 from . import arrays
 from .arrays import (
+    IN_ARRAYS,
     Array,
     Doubles,
     by_rows,
@@ -96,8 +96,10 @@ _CHEAPER = "T[i, j] and the matrix's own methods stay small"
 _WORD = 2**63
 
 
-def _times(layout: Layout[Any], x: Array) -> Array:
-    """Return the matrix times an array along its first axis, as objects."""
+def _objects(layout: Layout[Any], x: Array, transposed: bool) -> Array:
+    """Return the matrix, or its transpose, times an array along its first axis, as objects."""
+    require_items(x.size, "the product", _CHEAPER)
+    layout = layout.transposed() if transposed else layout
     offsets = filled_offsets(layout)
     parts = dict(zip(offsets, diagonals(layout, object, offsets=offsets), strict=True))
     return times_array(parts, x.astype(object).T, layout.cyclic).T
@@ -149,11 +151,6 @@ def dtype(layout: Layout[Any]) -> Any:
         return np.dtype(object)
 
 
-def _objects(layout: Layout[Any], x: Array, transposed: bool) -> Array:
-    require_items(x.size, "the product", _CHEAPER)
-    return _times(layout.transposed() if transposed else layout, x)
-
-
 def _integer_product(layout: Layout[Any], x: Array, transposed: bool) -> Array:
     """Multiply in machine words where no sum can pass one, and in Python's integers otherwise."""
     (integers, top), modulus = _in_integers(layout), int(layout.zero.parent().characteristic())
@@ -163,10 +160,7 @@ def _integer_product(layout: Layout[Any], x: Array, transposed: bool) -> Array:
     if len(filled_offsets(layout)) * max(top, 1) * size < _WORD and modulus < _WORD:
         result = _compressed(integers, transposed) @ x.astype(np.int64, copy=False)
         return result % modulus if modulus else result
-    require_items(x.size, "the product", _CHEAPER)
-    side = integers.transposed() if transposed else integers
-    x = x.astype(np.uint8) if x.dtype == bool else x
-    result = _times(side, x)
+    result = _objects(integers, x.astype(np.uint8) if x.dtype == bool else x, transposed)
     result = result % modulus if modulus else result
     return result.astype(np.int64) if np.abs(result).max(initial=0) < _WORD else result
 
@@ -194,9 +188,7 @@ def product(layout: Layout[Any], x: Array, transposed: bool = False) -> Array:
 
 def sage_product(layout: Layout[Any], other: Any, ring: Ring, on_left: bool) -> Any:
     """Return the product with Sage's dense vector or matrix over ``ring``, if all are doubles."""
-    if not all(isinstance(x, DOUBLES) for x in (ring, other.base_ring())):
-        return None
-    if not (isinstance(other, Vector | Matrix) and other.is_dense()):
+    if not (isinstance(other, IN_ARRAYS) and isinstance(ring, DOUBLES)):
         return None
     # The copy that numpy() makes is freed before Sage copies the result, which reuses its pages.
     result = product(layout, other.numpy()) if on_left else product(layout, other.numpy().T, True).T

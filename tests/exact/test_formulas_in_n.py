@@ -83,7 +83,7 @@ def test_eigenvalue_formulas(S, r):
 
 @pytest.mark.parametrize(("S", "r"), KNOWN, ids=range(len(KNOWN)))
 def test_eigenvector_formulas(S, r):
-    if not all(S.matrix(6).diagonal(1)) and not S._cyclic and S.base_ring().is_exact():
+    if not all(S.matrix(6).diagonal(1)) and not S.matrix(6)[0, 5] and S.base_ring().is_exact():
         with pytest.raises(ValueError, match="holds a zero"):
             S.eigenvector_formulas(r)
         return

@@ -1,6 +1,7 @@
 """A matrix keeps the pattern that it was given, at any size. Each is checked by its definition."""
 
 import pickle
+from itertools import count, repeat
 from random import Random
 
 import numpy as np
@@ -19,6 +20,7 @@ from session import (
     vector,
 )
 
+from sage_ktoeplitz import SizeLimitError, size_limit
 from sage_ktoeplitz.layout.entrywise import KEPT
 
 K, B = TridiagonalKToeplitz, BandedKToeplitz
@@ -178,6 +180,29 @@ def test_what_cannot_be_joined(arguments, message):
         K.join(*arguments)
 
 
+def test_an_iterator_gives_both_entries_of_each_seam():
+    J = K.join([K(1, 0, 0)] * 3, count(1))
+    assert J.diagonal(1) == J.diagonal(-1) == [1, 2]
+    with size_limit(10**4), pytest.raises(SizeLimitError):
+        K.join(repeat(J))
+
+
+def test_the_diagonals_of_a_cycle_of_two_rows_with_one_side():
+    for d in 1, -1:
+        C = B(2, {0: 1, d: 2}, cyclic=True)
+        assert C.periodic_diagonals() == {-d: (0,), 0: (1,), d: (2,)}
+
+
+def test_an_empty_cyclic_matrix_keeps_its_period():
+    assert K(0, [1, 2], 3, cyclic=True).det_sequence() == K(4, [1, 2], 3).cyclic().det_sequence()
+
+
+@pytest.mark.parametrize("n", [5, KEPT + 1])
+def test_what_lies_beyond_the_edge_does_not_choose_the_type(n):
+    T = K(n, [3] * n, [1] * (n - 1) + [10**400])
+    assert T.dtype == T.scipy_sparse().dtype == np.int64
+
+
 def test_a_run_of_equal_changes_is_one_segment():
     well = {(10**6 + i, 10**6 + i): RDF(-0.1) for i in range(1000)}
     T = K(10**9, [0, 1], -1).with_entries(well)
@@ -234,6 +259,8 @@ def test_a_pattern_that_was_cut_is_not_continued():
         K(2 * long, range(long), 1).principal_block(0, 3),
         K.from_matrix(K(4, [1, 2], 3).matrix()),
         B(5, {0: 1, long: 1}),
+        # Five diagonals, of which the outer two were added up to be stored.
+        restore(2, "banded", ZZ, 4, [(ZZ(x),) for x in (9, 5, 5)], {}, True, 0),
         restore(
             2,
             "changed",

@@ -322,7 +322,7 @@ def _finite_places(field: Ring, roots: tuple[Scalar, ...]) -> list[tuple[list[An
     return places
 
 
-def _bound(terms: PowerSum) -> int | None:
+def zeros_bound(terms: PowerSum) -> int | None:
     """
     Return a bound on the zeros at which no polynomial vanishes, if one is known.
 
@@ -439,7 +439,7 @@ def _isolated_zeros(terms: PowerSum) -> Iterator[int]:
     if len(terms) == 1:
         yield from extra
         return
-    bound, simple = _bound(terms), not any(q.degree() for q in terms.values())
+    bound, simple = zeros_bound(terms), not any(q.degree() for q in terms.values())
     candidates: Sequence[int]
     if simple:
         candidates = _sieve(terms, bound or _UNBOUNDED_REACH)
@@ -621,7 +621,8 @@ class Solutions:
         def occurs(start: int, stop: int) -> bool:
             return any(True for _ in self._where(start, stop, lambda y: is_zero(x - y)))
 
-        early = self.first + self.step * (tuning.SHORT_PERIOD if cardinality(self.ring) else 8)
+        cheap = tuning.SHORT_PERIOD if cardinality(self.ring) else tuning.STEPS_PER_TERM
+        early = self.first + self.step * cheap
         try:
             return (
                 occurs(self.first, early)

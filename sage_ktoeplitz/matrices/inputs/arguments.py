@@ -30,7 +30,7 @@ from ... import tuning
 from ...compat import UNSUPPORTED, shifted
 from ...evaluation.powering import powering_for
 from ...limits import ELEMENT_BYTES, current_limit, require, require_items
-from ...numeric.arrays import Array, PackedDoubles, all_finite, packed, tiled, unmasked
+from ...numeric.arrays import IN_ARRAYS, Array, PackedDoubles, all_finite, packed, tiled, unmasked
 from ...numeric.infinite.discs import Energies
 from ...rings.numbers import (
     as_number,
@@ -43,7 +43,6 @@ from ...rings.numbers import (
 )
 from ...rings.structure import (
     COMPLEX,
-    DOUBLES,
     ENCLOSURES,
     FLOATS,
     NUMERIC,
@@ -135,10 +134,10 @@ def as_element(x: Any) -> Scalar:
 
 def _parents(values: Sequence[Any]) -> list[Any]:
     """Return the distinct parents or types of some values. Most often there is just one."""
-    if len(values) and all(
-        map(operator.is_, map(parent, values), repeat(first := parent(values[0])))
-    ):
-        return [first]
+    if len(values):
+        of = type if type(values[0]) in _PYTHON else parent  # parent() is slow on Python's numbers.
+        if all(map(operator.is_, map(of, values), repeat(first := of(values[0])))):
+            return [first]
     return list({id(kind): kind for kind in map(parent, values)}.values())
 
 
@@ -297,7 +296,8 @@ def is_plain(ring: Ring) -> bool:
 
 def changed_entries(ring: Ring, table: Mapping[tuple[int, int], Any]) -> dict[tuple[int, int], Any]:
     """Return an :func:`entry_table` with its values in a ring."""
-    result, seen = {}, dict[object, Scalar]()
+    seen: dict[object, Scalar] = {}
+    result = {}
     for (i, j), x in table.items():
         # Equal values become one object, so that a run of them is one segment.
         key = (parent(x), x) if type(x) in _PYTHON or is_plain(parent(x)) else id(x)
@@ -380,7 +380,7 @@ def elements(ring: Ring, values: Sequence[Any], name: str, offset: int | None = 
         if values.dtype.kind not in "biufcO":
             raise TypeError(f"{name} must hold numbers, not {values.dtype}")
         values = values.tolist()
-    if long and isinstance(ring, DOUBLES) and set(map(type, values)) <= _MACHINE:
+    if long and kind_of(ring).dtype is not object and set(map(type, values)) <= _MACHINE:
         array = packed(ring, np.array(values))
         if array is not None:
             return array
@@ -462,11 +462,9 @@ ARRAY_RINGS: dict[str, Ring] = {"b": ZZ, "i": ZZ, "u": ZZ, "f": RDF, "c": CDF}
 
 def _nested(values: Any, name: str) -> Any:
     """Return Sage's vectors and matrices as lists, and its numbers as Python's."""
+    if isinstance(values, IN_ARRAYS):
+        return values.numpy()
     if isinstance(values, Matrix | Vector):
-        if isinstance(values, Vector_double_dense) or (
-            isinstance(values.base_ring(), DOUBLES) and values.is_dense()
-        ):
-            return values.numpy()
         if isinstance(values, Matrix) and not values.nrows():
             return np.zeros(values.dimensions())
         return [_nested(x, name) for x in values]

@@ -22,9 +22,8 @@ from ...layout.pattern import Pattern, by_offsets, overlapping, wrapped
 from ...layout.products import periods
 from ...layout.reshaping import by_site
 from ...limits import require_items
-from ...numeric.arrays import Array, PackedDoubles, packed, same_bits, tiled
+from ...numeric.arrays import IN_ARRAYS, Array, PackedDoubles, packed, same_bits, tiled
 from ...rings.structure import (
-    DOUBLES,
     Entries,
     Ring,
     Scalar,
@@ -248,7 +247,8 @@ def band_pattern(n: int, given: Given, cyclic: bool) -> Pattern:
     Those of a cyclic matrix then move to their least offsets. Those of an open one are dropped if
     it does not reach them, and are its corners if that makes it far narrower.
     """
-    (ring, lines, whole, declared), corners = given, dict[tuple[int, int, int], Scalar]()
+    ring, lines, whole, declared = given
+    corners: dict[tuple[int, int, int], Scalar] = {}
     k, lower, upper = len(lines[0]), -min(lines), max(lines)
     if cyclic and n and overlapping(n, lower, upper) and max(lower, upper) > KEPT:
         require_items(len(lines) * (n if n % k else k), "such offsets", "let k divide n")
@@ -292,7 +292,7 @@ def _square_size(matrix: Any) -> int:
 
 def _coordinates(matrix: Any) -> tuple[Ring, Array, Array, Array]:
     """Return the ring, and the rows, columns and values of the entries that may be nonzero."""
-    if isinstance(matrix, Matrix) and isinstance(matrix.base_ring(), DOUBLES) and matrix.is_dense():
+    if isinstance(matrix, IN_ARRAYS):
         matrix = matrix.numpy()
     if scipy.sparse.issparse(matrix):
         listed = matrix.tocoo(copy=True)

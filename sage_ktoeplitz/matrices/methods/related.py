@@ -29,8 +29,10 @@ from ..inputs.arguments import as_element
 from ..spaces import pattern_into
 
 
-def _image(pattern: Pattern, function: Callable[[Scalar], Any], ring: Ring | None) -> Pattern:
-    image = pattern.mapped(lambda x: x.map(function, x.powering))
+def _image(
+    pattern: Pattern, function: Callable[[Scalar], Any] | None, ring: Ring | None
+) -> Pattern:
+    image = pattern if function is None else pattern.mapped(lambda x: x.map(function, x.powering))
     ring = arguments.common_ring(image.stored(), check=False) if ring is None else ring
     return pattern_into(ring, image)
 
@@ -57,10 +59,13 @@ class RelatedMethods(ArithmeticMethods):
     """Each result is structured, and takes no time that grows with the size."""
 
     def _mapped(
-        self, function: Callable[[Scalar], Any], ring: Ring | None = None, keeps_zero: bool = True
+        self,
+        function: Callable[[Scalar], Any] | None,
+        ring: Ring | None = None,
+        keeps_zero: bool = True,
     ) -> Any:
         """
-        Apply a function to every entry of the band, into a ring or the results' own.
+        Apply a function, if any, to every entry of the band, into a ring or the results' own.
 
         The pattern's image is kept if it has the right entries. It may not where entries coincide
         and were added, or where the function moves the zeros that the pattern leaves out.
@@ -201,7 +206,7 @@ class RelatedMethods(ArithmeticMethods):
         ring = R if ring is None else ring
         if ring is self.base_ring():
             return self
-        return self._mapped(lambda x: x, arguments.commutative_ring(ring))
+        return self._mapped(None, arguments.commutative_ring(ring))
 
     base_extend = change_ring
 

@@ -144,7 +144,23 @@ def test_two_largest_roots_get_a_bound_as_large_as_matveevs():
     field = QuadraticField(-7, "s")
     root, one = (1 + field.gen()) / 2, field["m"].one()
     terms = {root: one, root.conjugate(): one, field.one(): one}
-    assert solutions._bound(terms) > 3 * 30**6 * 3**5.5
+    assert solutions.zeros_bound(terms) > 3 * 30**6 * 3**5.5
+
+
+@pytest.mark.parametrize("zero", [2, 17, 719, 720, 721, 5000])
+def test_a_zero_on_either_side_of_the_first_modulus_of_the_sieve(zero):
+    """The determinants are ``x 2^n + y``, with ``x + y = 1``."""
+    x = QQ((1, 1 - 2**zero))
+    S = DeterminantSequence(3, 1, 2, entries={(0, 0): 1 + x})
+    assert list(S.zeros()) == [zero] and not S[zero]
+
+
+def test_a_short_period_is_read_where_the_modulus_cannot_be_factored():
+    modulus = (2**607 - 1) * (2**521 - 1)
+    assert (
+        DeterminantSequence(1, 1, base_ring=Zmod(modulus)).zeros()
+        == DeterminantSequence(1, 1).zeros()
+    )
 
 
 def test_classical_equations():

@@ -23,8 +23,12 @@ def families(count, widest=2, values=(0, 1, 1, -1, 2, 3)):
         yield T.with_entries({place: rng.choice(values) for place in places}), k
 
 
+def is_cyclic(S):
+    return " of cyclic " in repr(S)
+
+
 def sizes(S, stop):
-    return range(S._first, stop, S._step)
+    return range(S.period(), stop, S.period()) if is_cyclic(S) else range(stop)
 
 
 def cofactor(M, i, j):
@@ -55,7 +59,7 @@ def test_closed_forms_of_bands_and_cofactors():
     needs("sage.symbolic.ring")
     for index, (T, k) in enumerate(families(18, values=(0, 1, 1, -1, 2))):
         S = T.adjugate_sequence(0, index % 4 - 2) if index % 2 else T.det_sequence()
-        r = 0 if S._cyclic else index % k
+        r = 0 if is_cyclic(S) else index % k
         formula = loads(dumps(S.closed_form(r)))
         first = max(-((r - S.valid_from()) // k), 0)
         for m in (first, first + 1, first + 7):
