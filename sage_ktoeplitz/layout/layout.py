@@ -316,7 +316,8 @@ class Layout(Generic[E]):
                 return changed[d]
             if d == COUPLING:
                 return self.site(UPPER, t) * self.site(LOWER, t)
-        return piece.part(d)[(t - piece.origin) % piece.k]
+        part = piece.part(d) if d == COUPLING else piece.parts[d]
+        return part[(t - piece.origin) % piece.k]
 
     def held(self, d: int, t: int) -> E:
         """Return :meth:`site` where that is an entry, and zero beyond the edge."""
@@ -332,7 +333,8 @@ class Layout(Generic[E]):
         if length == 1:
             return (self.site(d, first),)
         _, piece, changed = self.segments[bisect_right(self.starts, first) - 1]
-        count, phase = min(length, piece.k), (first - piece.origin) % piece.k
+        k = piece.k
+        count, phase = k if k < length else length, (first - piece.origin) % k
         if changed and d in changed:
             return (changed[d],) * count
         if changed and d == COUPLING:
@@ -364,7 +366,7 @@ class Layout(Generic[E]):
 
     def stored(self) -> list[E]:
         """Return the entries of the periods and the changed ones."""
-        return list(concatenate.from_iterable(self.stored_periods()))
+        return [*concatenate(*self.stored_periods())]
 
     def changed_sites(self) -> Iterator[tuple[int, Mapping[int, E]]]:
         """Iterate over the changed sites in order, each with its new entries by offset."""

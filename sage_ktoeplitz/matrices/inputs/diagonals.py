@@ -203,13 +203,13 @@ def read_three(
     x, y, z = [[v] if type(v) is not list and isinstance(v, _SCALARS) else v for v in (a, b, c)]
     if period is None and check is True and type(x) is type(y) is type(z) is list:
         # The commonest call, where the general checks would take longer than a determinant.
-        i, j, k = len(x), len(x) + len(y), max(len(x), len(y), len(z))
-        fits = {i, j - i, len(z)} <= {1, k} if k < n - 1 else i == j - i == len(z) and k <= n
-        if fits and 0 < k < tuning.LONG_LIST:
+        i, j, m = len(x), len(y), len(z)
+        k = i if (even := i == j == m) else max(i, j, m)
+        if 0 < k < tuning.LONG_LIST and (k <= n if even else k < n - 1 and {i, j, m} == {1, k}):
             values = x + y + z
             ring = common_ring(values) if base_ring is None else commutative_ring(base_ring)
             if (found := finite_entries(ring, values)) is not None:
-                parts = found[:i] * (k // i), found[i:j] * (k // len(y)), found[j:] * (k // len(z))
+                parts = found[:i] * (k // i), found[i:-m] * (k // j), found[-m:] * (k // m)
                 return ring, Piece(parts, 0, True)
     named = {"diagonal": (0, a), "upper": (1, b), "lower": (-1, c)}
     ring, diagonals, *rest = read_band(named, base_ring, n, cyclic, (), period, check)
