@@ -46,7 +46,7 @@ from ..layout.layout import DIAGONAL
 from ..limits import require, require_items, require_work
 from ..rings.structure import Scalar
 from . import arrays, rounded
-from .arrays import Array, Doubles, in_doubles, repeated
+from .arrays import Array, Doubles, in_doubles
 from .counts.inertia import dilation, spectrum_of
 from .counts.spectrum import DirectSum, Spectrum, attempted, locate
 from .eigen.listing import eigvalsh
@@ -57,36 +57,14 @@ from .systems import linear
 _WIDE = RealField(80)
 
 
-def _moduli(layout: Doubles, offsets: list[int], first: int, stop: int) -> Array:
-    """Return the moduli in some rows, with one line for each offset and zero beyond the edge."""
-    n, result = layout.n, np.zeros((len(offsets), stop - first))
-    for line, d in zip(result, offsets, strict=True):
-        low, high = first + min(d, 0), stop + min(d, 0)
-        if layout.cyclic:
-            place, low, high = 0, low % n, low % n + high - low
-        else:
-            place, low, high = max(-low, 0), max(low, 0), min(high, layout.length(d))
-        for run in layout.runs(low, high):
-            line[place : place + run[1]] = repeated(np.abs(layout.pattern(d, *run)), run[1])
-            place += run[1]
-    return result
-
-
-def _distinct_rows(layout: Doubles) -> Iterator[tuple[Array, int]]:
-    """
-    Iterate over blocks of rows that each occur equally often: their moduli, and that count.
-
-    A block has a line for each diagonal and a column for each row, and fits the cache.
-    """
-    offsets = layout.occupied(not_)
-    for start, length, period in layout.row_runs(0, layout.n):
-        periods, rest = divmod(length, period)
-        for low, high, count in (0, rest, periods + 1), (rest, period, periods):
-            for first in range(start + low, start + high, tuning.CACHED_ROWS):
-                yield (
-                    _moduli(layout, offsets, first, min(first + tuning.CACHED_ROWS, start + high)),
-                    count,
-                )
+def _periods(layout: Doubles, d: int) -> Iterator[tuple[int, Array]]:
+    """Iterate over the entries of a diagonal, in arrays that each occur some number of times."""
+    for first, length in layout.runs(0, layout.length(d)):
+        period = np.asarray(layout.pattern(d, first, length))
+        count, rest = divmod(length, len(period))
+        yield count, period
+        if rest:
+            yield 1, period[:rest]
 
 
 def as_double(value: Scalar, what: str, advice: str = "divide the matrix by a constant") -> Scalar:
@@ -96,22 +74,22 @@ def as_double(value: Scalar, what: str, advice: str = "divide the matrix by a co
     return RDF(value)
 
 
+@quiet
 def row_sum(layout: Doubles, largest: bool) -> Scalar:
     """Return the largest or the smallest sum of the moduli in a row, of a nonempty matrix."""
-    extreme = np.max if largest else np.min
-    with np.errstate(all="ignore"):
-        sums = [extreme(moduli.sum(axis=0)) for moduli, _ in _distinct_rows(layout)]
-    return as_double(float(extreme(sums)), "the norm")
+    short, offsets = linear.distinct_rows(layout), layout.occupied(not_)
+    parts = zip(offsets, arrays.diagonals(short, copy=False, offsets=offsets), strict=True)
+    sums = sum(arrays.by_rows(short, d, np.abs(part)) for d, part in parts)
+    return as_double(float((np.max if largest else np.min)(sums)), "the norm")
 
 
+@quiet
 def frobenius(layout: Doubles) -> Scalar:
     """Return the root of the sum of all squared moduli."""
     total = _WIDE.zero()
-    with np.errstate(all="ignore"):
-        for moduli, count in _distinct_rows(layout):
-            shift = int(np.frexp(moduli.max())[1])
-            squares = float(np.square(np.ldexp(moduli, -shift)).sum())
-            total += _WIDE(squares) * _WIDE(4) ** shift * count
+    for count, values in (x for d in layout.occupied(not_) for x in _periods(layout, d)):
+        shift = frexp((moduli := np.abs(values)).max())[1]
+        total += _WIDE(float(np.square(ldexp(moduli, -shift)).sum())) * _WIDE(4) ** shift * count
     return as_double(total.sqrt(), "the norm")
 
 
@@ -126,10 +104,7 @@ def _exact_sum(values: Array) -> Fraction:
 
 def trace(layout: SageLayout) -> Scalar:
     """Return the nearest double to the sum of the diagonal, with no ball for each entry."""
-    doubles, terms = in_doubles(layout), []
-    for first, length in doubles.runs(0, layout.n):
-        period = np.asarray(doubles.pattern(DIAGONAL, first, length))
-        terms += [(length // len(period), period), (1, period[: length % len(period)])]
+    terms = list(_periods(doubles := in_doubles(layout), DIAGONAL))
     with suppress(OverflowError):  # Then a partial sum may be at fault, or balls name the cause.
         parts = (np.real, np.imag) if doubles.dtype.kind == "c" else (np.real,)
         sums = [sum(count * _exact_sum(part(x)) for count, x in terms) for part in parts]

@@ -16,6 +16,7 @@ from math import nan
 from typing import Any, NamedTuple
 
 import numpy as np
+from sage.rings.cc import CC
 from sage.rings.complex_arb import ComplexBallField
 
 from ... import tuning
@@ -163,7 +164,7 @@ class Energies(NamedTuple):
         """Return one number as it was given, by its place in the flat array."""
         if self.given is not None:
             return self.given[index]
-        return ComplexBallField(53)(complex(self.doubles.flat[index])).mid()
+        return CC(complex(self.doubles.flat[index]))
 
 
 class Quantity(NamedTuple):

@@ -20,10 +20,10 @@ union of their own. They are parted first.
 """
 
 from collections.abc import Callable, Iterator
-from functools import reduce
+from functools import partial, reduce
 from itertools import pairwise
 from math import pi
-from operator import add
+from operator import add, mul
 from typing import Any
 
 import numpy as np
@@ -35,15 +35,17 @@ from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 
 from ... import tuning
-from ...evaluation.layouts import SageChain, exact_layout, over, ring_of
-from ...evaluation.values import Certifier
+from ...evaluation.layouts import SageChain, exact_layout, ring_of
+from ...evaluation.powering import powering_for
 from ...evaluation.walks import dense_matrix
 from ...exact.continued_fractions import SageOperator
 from ...formulas.minors import Period
 from ...formulas.powering import trace
+from ...formulas.tails import Operator
 from ...layout.layout import DIAGONAL, LOWER, UPPER
+from ...layout.products import balanced
 from ...limits import require_items, require_work
-from ...rings.numbers import as_number, exact, gaussian_rationals, to_ball
+from ...rings.numbers import as_number, ball_field, exact, gaussian_rationals, is_real, to_ball
 from ...rings.structure import Scalar
 from ..arrays import Array
 from ..error_free import unscale
@@ -101,14 +103,19 @@ def _interpolated(tail: SageChain, k: int) -> list[list[Scalar]]:
     return [list(row) for row in ~powers * MatrixSpace(field, count, k + 1)(rows)]
 
 
-def _symbol(tail: SageChain, k: int, convert: Any = None) -> Callable[[Any], list[Any]]:
+def _in_ring(J: SageOperator, powering: Any, convert: Callable[[Any], Any]) -> SageOperator:
+    """Return the period alone, with its entries converted."""
+    return Operator({d: tuple(map(convert, x)) for d, x in J.diagonals.items()}, powering, {})
+
+
+def _symbol(J: SageOperator, convert: Any = None) -> Callable[[Any], list[Any]]:
     """Return the coefficients of ``w^l f`` as a function of ``z``, in discs after ``convert``."""
-    if len(tail.offsets) == 3:
-        chain = tail.map(convert, DiscPowering()) if convert else tail
-        down, up = (chain.path(d, 0, k) for d in (LOWER, UPPER))
-        down, up = (down, up) if k % 2 else (-down, -up)
-        return lambda z: [down, trace(chain.subtracted_from(z).transfer(0, k)), up]
-    table = [list(map(convert, row)) if convert else row for row in _interpolated(tail, k)]
+    if J.tridiagonal:
+        J = _in_ring(J, DiscPowering(), convert) if convert else J
+        a, b, c = (J.diagonals[d] for d in (DIAGONAL, UPPER, LOWER))
+        down, up, couplings = -balanced(c, mul), -balanced(b, mul), list(map(mul, b, c))
+        return lambda z: [down, trace(J.powering.product([z - x for x in a], couplings)), up]
+    table = [list(map(convert, row)) if convert else row for row in _interpolated(J.tail, J.period)]
     return lambda z: [reduce(lambda y, c: y * z + c, row[::-1]) for row in table]
 
 
@@ -119,13 +126,12 @@ def _roots_in_disc(f: list[Any], steps: int) -> Array:
     A term that outweighs all others has as many, by Rouché's theorem. Squaring the roots, as
     Graeffe does with ``f(w) f(-w)``, drives them from the circle until one term does.
     """
-    found = np.array(-1)
+    found = -1
     for _ in range(steps):
         sizes = list(map(abs, f))
         total = reduce(add, sizes)
-        for degree, size in enumerate(sizes):
-            found = np.where(size + size - total > 0, degree, found)
-        if (found >= 0).all():
+        terms = sum(count * (size + size - total > 0) for count, size in enumerate(sizes, 1))
+        if (found := np.maximum(found, terms - 1)).min() >= 0:
             break
         f = [c / constant(total.mid(), c) for c in f]
         mirrored, indices = [-c if i % 2 else c for i, c in enumerate(f)], range(len(f))
@@ -160,7 +166,7 @@ def _exactly(J: SageOperator, z: Scalar) -> int:
     """
     tail, (point,) = exact_values(J.tail, "winding_number()", z)
     field = QQbar if ring_of(tail) is QQbar else gaussian_rationals()
-    symbol = _symbol(over(tail, field), J.period)(field(point))
+    symbol = _symbol(_in_ring(J, powering_for(field), lambda x: field(exact(x))))(field(point))
     x, i, degree = PolynomialRing(field, "x").gen(), field.gen(), len(symbol) - 1
     f: Scalar = sum(c * (x - i) ** e * (x + i) ** (degree - e) for e, c in enumerate(symbol))
     if f.degree() == degree:  # Else the symbol is zero at the phase 1.
@@ -180,20 +186,21 @@ def _to_disc(ball: Scalar) -> Discs:
 
 def winding_number(J: SageOperator, z: Energies) -> Array:
     """Return the turns of the symbol round zero: by discs, where they fail by balls, or exactly."""
-    balls = Certifier(J.tail).balls(_BITS + 4 * J.period, z.doubles.dtype.kind != "c")
+    J = _in_ring(J, J.powering, as_number)
+    real = z.doubles.dtype.kind != "c" and all(all(map(is_real, x)) for x in J.diagonals.values())
+    field = ball_field(_BITS + 4 * J.period, real)
+    balls = _in_ring(J, powering_for(field), partial(to_ball, field))
     inside, steps = np.full(z.doubles.size, -1), len(J.diagonals) * (J.period + len(J.diagonals))
     require_work(2**6 * inside.size * steps, "the winding numbers", "ask for fewer points")
     if inside.size > tuning.FEW_ENERGIES:
         with np.errstate(all="ignore"):
-            inside[:] = _roots_in_disc(
-                _symbol(balls, J.period, _to_disc)(Discs(z.doubles.ravel())), 24
-            )
-    symbol = _symbol(balls, J.period)
-    for index in np.flatnonzero(inside < 0):
+            inside[:] = _roots_in_disc(_symbol(balls, _to_disc)(Discs(z.doubles.ravel())), 24)
+    symbol = _symbol(balls)
+    for index in np.flatnonzero(inside < 0).tolist():
         point = z.number(index)
-        found = _roots_in_disc(symbol(to_ball(ring_of(balls), point)), _BITS // 2)
+        found = _roots_in_disc(symbol(to_ball(field, point)), _BITS // 2)
         inside[index] = _exactly(J, point) if found < 0 else found
-    return inside.reshape(z.doubles.shape) - balls.lower
+    return inside.reshape(z.doubles.shape) + min(J.diagonals)
 
 
 # The open spectrum

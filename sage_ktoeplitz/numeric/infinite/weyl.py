@@ -69,7 +69,7 @@ def _projector(period: Mat[Any], z: Any, real: bool) -> Mat[Any]:
         tilt = choose(z.imag().mid() < 0, -tilt, tilt)
         keep, flip = keep | (tilt > 0), flip | (tilt < 0)
     root = choose(keep, root, choose(flip, -root, either_sign(root)))
-    return root + (p - s), q + q, r + r, root - (p - s)
+    return root + (h := p - s), q + q, r + r, root - h
 
 
 def decaying(period: Mat[Any], z: Any, real: bool) -> tuple[Any, Any]:
@@ -197,7 +197,8 @@ class Tails:
 def _amplitude(layout: SageChain, z: Scalar, leads: list[Tails], coupling: Scalar) -> Scalar:
     """Return the amplitude of :func:`transmission` in balls."""
     joint, last, shifted = to_ball(z.parent(), coupling), layout.n - 1, layout.subtracted_from(z)
-    left, right = (joint * joint.conjugate() * lead.surface(z) for lead in leads)
+    surfaces = {lead: lead.surface(z) for lead in set(leads)}
+    left, right = (joint * joint.conjugate() * surfaces[lead] for lead in leads)
     for i, self_energy in (0, left), (last, right):
         shifted = with_entries(shifted, {(i, i): shifted.entry(i, i) - self_energy})
     width = 2 * (left.imag() * right.imag()).sqrtpos()

@@ -19,20 +19,23 @@ Both runs would also lose alike a column that decays below the range of doubles.
 the way back may grow as fast, so that what underflowed still counts. Elimination therefore adds a
 little to each row of its second right-hand side, more than underflow can take away.
 
-Two cases need no check. Let the matrix be Hermitian off its diagonal, and let ``Im z`` lie ``eta``
-from the imaginary parts of the diagonal. Then row and column ``i`` of ``G`` have
-``eta |G_i|^2 <= |G_ii|``, so a change ``E`` moves ``G_ii`` by at most ``|E| / eta`` of itself. An
-open chain with couplings ``b c >= 0`` is similar to such a matrix, which its minors do not notice,
-and its entry ``d`` places from the diagonal is a product of ``d + 1`` such numbers.
+An energy at a distance ``eta`` from the numerical range of ``T`` needs no check. Row and column
+``i`` of ``G`` then have ``eta |G_i|^2 <= |G_ii|``, so a change ``E`` moves ``G_ii`` by at most
+``|E| / eta`` of itself. The range lies in Bendixson's rectangle, whose sides hold the spectra of the
+Hermitian and the skew-Hermitian part. The minors of an open chain do not notice a diagonal
+similarity, so there both hops count as ``sqrt(b c)``, and the entry ``d`` places from the diagonal
+is a product of ``d + 1`` diagonal entries for shorter chains, whose ranges are smaller. A power of
+a period's matrix is not the exact result for any nearby chain, and is always checked.
 
 Energies that stay in doubt go to ``numeric/rounded.py``, with ``z - T`` formed exactly.
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
+from functools import partial, reduce
 from itertools import pairwise
+from math import frexp, log2
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -43,7 +46,7 @@ from sage.rings.real_double import RDF
 from ... import tuning
 from ...evaluation.layouts import SageLayout
 from ...layout.layout import DIAGONAL, LOWER, UPPER
-from ...layout.products import square_and_multiply
+from ...layout.products import rotated
 from ...layout.reshaping import spacing
 from ...limits import require, require_work
 from ...rings.numbers import is_real
@@ -79,6 +82,8 @@ _BENIGN = 2.0**20
 _GROWTH = 2.0**16
 #: In units of a hop, a number below this may have underflowed, or be 1 over an overflow.
 _LOST = 2.0**-900
+#: Pairs are rescaled after at most this many steps, or squarings, in which they seldom shrink so far.
+_STRIDE, _SQUARINGS = 48, 3
 #: Elimination solves for a column times 2 to this power, so that ``_LOST`` is far below any double.
 _LIFT = 300
 #: Exponents are doubles, and count exactly along at most this many sites.
@@ -120,43 +125,49 @@ def _in_units(layout: Doubles, move: Move) -> tuple[Array, ...]:
     return tuple(scaled(move(parts[d], d), -_unit(layout)) for d in layout.offsets)
 
 
-def _is_far(layout: Doubles, z: Array, hops: float, distance: int = 0) -> bool:
-    """Return whether ``eta`` spares all energies the check, if no row's hops sum to more."""
-    a = _values(layout, DIAGONAL)
-    eta = np.maximum(z.imag - a.imag.max(), a.imag.min() - z.imag)
-    return bool((eta / (np.abs(z) + np.abs(a).max() + hops) * _BENIGN > distance + 1).all())
-
-
-def _is_benign_chain(layout: Doubles, z: Array, distance: int) -> bool:
-    """Return whether the minors of an open chain need no check."""
-    if layout.cyclic or not is_tridiagonal(layout):
-        return False
-    b, c = (scaled(_values(layout, d), -_unit(layout)) for d in (UPPER, LOWER))
-    hop = scaled(np.sqrt(np.abs(e := b * c).max()), _unit(layout))
-    return bool((np.abs(e.imag) <= 2.0**-52 * e.real).all()) and _is_far(
-        layout, z, 2 * hop, distance
-    )
-
-
-def _is_benign_hermitian(layout: Doubles, z: Array) -> bool:
-    """Return whether elimination needs no check for an entry on the diagonal."""
-    lines = {d: _values(layout, d) for d in layout.offsets if d}
-    hermitian = all((x.conj() == lines.get(-d, 0)).all() for d, x in lines.items())
-    return hermitian and _is_far(layout, z, sum(np.abs(x).max() for x in lines.values()))
-
-
-def _checked(attempt: Callable[[Array, Move], Attempt], z: Array, sites: int, sure: bool) -> Array:
+def _is_far(layout: Doubles, z: Array, reach: complex, distance: int = 0) -> Array:
     """
-    Return an attempt's values, with NaN at the energies where a second run disagrees.
+    Return where ``eta`` spares an energy the check.
+
+    The parts of ``reach`` bound the norms of the Hermitian and the skew-Hermitian part of the hops.
+    """
+    a = _values(layout, DIAGONAL)
+    sides = [
+        np.maximum(part(z) - part(a).max(), part(a).min() - part(z)) - part(reach)
+        for part in (np.real, np.imag)
+    ]
+    norm = np.abs(z) + np.abs(a).max() + reach.real + reach.imag
+    return np.maximum(*sides) / norm * _BENIGN > distance + 1
+
+
+def _chain_reach(layout: Doubles) -> complex:
+    """Return the ``reach`` of an open chain whose hops are both ``sqrt(b c)``."""
+    b, c = (scaled(_values(layout, d), -_unit(layout)) for d in (UPPER, LOWER))
+    size, real = np.abs(b * c), (b * c).real
+    parts = np.sqrt([2 * (size + real).max(), 2 * (size - real).max()])
+    return complex(*scaled(parts, _unit(layout)))
+
+
+def _band_reach(layout: Doubles) -> complex:
+    """Return the ``reach`` of any matrix."""
+    lines = {d: _values(layout, d) for d in layout.offsets if d}
+    pairs = [(lines.get(d, 0), np.conj(lines.get(-d, 0))) for d in set(map(abs, lines))]
+    return complex(*(sum(np.abs(x + sign * y).max() for x, y in pairs) for sign in (1, -1)))
+
+
+def _checked(attempt: Callable[[Array, Move], Attempt], z: Array, sites: int, sure: Array) -> Array:
+    """
+    Return an attempt's values, with NaN where one is not ``sure`` and a second run disagrees.
 
     Each of the ``sites`` that the determinant counts may well change it by a few moves.
     """
     values, det = attempt(z, _unmoved)
-    sound = np.isfinite(values)
-    if not sure:
-        others, other_det = attempt(z + 4 * _MOVE * np.abs(z), _moved)
-        sound &= magnitude(others - values) <= _AGREEMENT * magnitude(values) + 2.0**-1070
-        sound &= np.abs(det - other_det) < min(8 * _AGREEMENT + 32 * _MOVE * sites, 1 / 4)
+    sound, rest = np.isfinite(values), ~sure if np.any(sure) else slice(None)
+    if len(points := z[rest]):
+        first, (second, other) = values[rest], attempt(points + 4 * _MOVE * np.abs(points), _moved)
+        close = magnitude(second - first) <= _AGREEMENT * magnitude(first) + 2.0**-1070
+        close &= np.abs(det[rest] - other) < min(8 * _AGREEMENT + 32 * _MOVE * sites, 1 / 4)
+        sound[rest] &= close
     values[~sound.reshape(len(z), -1).all(axis=1)] = np.nan
     return values
 
@@ -168,6 +179,13 @@ def _times(x: Scaled, y: Scaled) -> Scaled:
     product = x[0] * y[0]
     shift = np.frexp(magnitude(product))[1]
     return scaled(product, -shift), x[1] + y[1] + shift
+
+
+def _power(x: Scaled, m: int) -> Scaled:
+    """Return a power, by digits in base 64: so low a power of a mantissa stays in range."""
+    (value, exponent), (high, low) = x, divmod(m, 64)
+    rest = _power(_times((value**63, exponent * 63), x), high) if high else (1.0, 0.0)
+    return _times(rest, (value**low, exponent * low))
 
 
 def _sum(terms: Sequence[Scaled]) -> Scaled:
@@ -187,8 +205,8 @@ def _unit(layout: Doubles) -> int:
     sizes = [magnitude(_values(layout, d)) for d in layout.offsets]
     hops = np.sqrt(sizes[min(layout.upper, 1)]) * np.sqrt(sizes[-min(layout.lower, 1)])
     for some in (hops, np.concatenate(sizes)):
-        if some.any():
-            return int(np.frexp(np.median(some[some > 0]))[1])
+        if middle := (np.count_nonzero(some) + 1) // 2:
+            return frexp(np.partition(some, -middle)[-middle])[1]
     return 0
 
 
@@ -203,9 +221,11 @@ class _State:
     own: Array = 0.0
 
     def rescaled(self) -> "_State":
-        top = np.maximum(magnitude(self.p), magnitude(self.q)).max(axis=0)
-        shift = np.frexp(top)[1]
-        factor = np.where(top > _LOST, np.ldexp(1.0, -shift), np.nan)
+        top = reduce(np.maximum, [*np.abs(self.p), *np.abs(self.q)])
+        factor, shift = np.frexp(top)
+        factor /= top
+        factor[top < _LOST] = np.nan
+        factor, shift = factor.astype(self.p.dtype, copy=False), shift.astype(float)
         return _State(self.p * factor, self.q * factor, self.exponent + shift, self.own + shift)
 
 
@@ -214,77 +234,74 @@ class _Walk:
 
     def __init__(self, layout: Doubles, z: Array, ends: Ends, move: Move) -> None:
         self.layout, self.unit, self.move = layout, _unit(layout), move
-        self.z = scaled(z.astype(np.result_type(z, layout.dtype, *ends or ())), -self.unit)
+        self.z = scaled(z.astype(np.result_type(z, layout.dtype)), -self.unit)
         self.ends: dict[int, Array] = {}
         for site, extra in zip((0, layout.n - 1), ends or (), strict=False):
             self.ends[site] = self.ends.get(site, 0) + scaled(np.asarray(extra), -self.unit)
 
     def start(self, pairs: int) -> _State:
         """Return the pair (1, 0), or both that and (0, 1)."""
-        p, q = np.eye(2, pairs, dtype=self.z.dtype)[:, :, None] * np.ones(len(self.z))
+        p, q = np.eye(2, pairs, dtype=self.z.dtype)[:, :, None].repeat(len(self.z), 2)
         return _State(p, q, np.zeros(len(self.z)))
 
     def _pattern(self, d: int, first: int, length: int, step: int = 1) -> Array:
         """Return the first period of a run, read from its left end or from its right."""
-        values = np.asarray(self.layout.pattern(d, first, length), self.layout.dtype)
         if length == 1 and not self.layout.held(d, first):
-            return np.zeros_like(values)
+            return np.zeros(1)
+        values = np.asarray(self.layout.pattern(d, first, length))
         values = scaled(self.move(values, d), -self.unit)
-        return values if step > 0 else np.roll(values, -(length % len(values)))[::-1]
+        return values if step > 0 else rotated(values, length, len(values))[::-1]
 
     def _runs(self, start: int, stop: int) -> list[tuple[int, int]]:
-        """Return the layout's runs, with the first and the last site apart."""
+        """Return the layout's runs, with each site that has a self-energy apart."""
         n = self.layout.n
-        cuts = sorted({start, stop} | {t for t in (1, n - 1, n, n + 1) if start < t < stop})
+        apart = (1, n - 1, n, n + 1) if self.ends else ()
+        cuts = sorted({start, stop} | {t for t in apart if start < t < stop})
         return [run for span in pairwise(cuts) for run in self.layout.runs(*span)]
 
     def path(self, d: int, start: int, stop: int) -> Scaled:
         """Return the product of an off-diagonal of T over a range of sites."""
-        result: Scaled = (1.0, 0.0)
-        for first, length in self._runs(start, stop):
-            values = self._pattern(d, first, length)
-            m, r = divmod(length, len(values))
-            result = _times(result, square_and_multiply(_product(values), m, _times))
-            result = _times(result, _product(values[:r])) if r else result
-        return result
+        if start == stop:
+            return 1.0, 0.0
+        return self.layout.fold(
+            lambda *run: _product(self._pattern(d, *run)), _times, _power, start, stop
+        )
 
     def advance(self, state: _State, start: int, stop: int, step: int = 1) -> _State:
         """Multiply rows by the steps of some sites, or with ``step = -1`` multiply columns."""
         for first, length in self._runs(start, stop)[::step]:
             a, b, c = (self._pattern(d, first, length, step) for d in (DIAGONAL, UPPER, LOWER))
-            z, e = self.z - self.ends.get(first, 0), b * c
-            m, r = divmod(length, len(a))
+            z, e = self.z - self.ends[first] if first in self.ends else self.z, b * c
+            m, walked = divmod(length, len(a))
             if m < tuning.GREEN_PERIODS_WALKED:
-                state = _walked(state, z, np.tile(a, m), np.tile(e, m), step)
+                walked = length
             else:
                 state = _powered(state, _walked(self.start(2), z, a, e, step), _product(e), m)
-            state = _walked(state, z, a[:r], e[:r], step)
+            if walked:
+                state = _walked(state, z, repeated(a, walked), repeated(e, walked), step)
         return state
 
 
 def _walked(state: _State, z: Array, a: Array, e: Array, step: int) -> _State:
-    if not len(a):
-        return state
-    growth = 2 + np.abs(z).max() + np.abs(a).max() + np.abs(e).max()
-    stride = int(np.clip(np.nan_to_num(900 / np.log2(growth)), 1, 48))  # It cannot overflow.
-    shape, z = state.p.shape, np.tile(z, len(state.p))
-    add_multiple = scipy.linalg.get_blas_funcs("axpy", [z])
+    """Take the steps of some sites one by one, and rescale before the pairs can overflow."""
+    growth = 2 + np.abs(z).max() + np.abs(a).max() + (couplings := np.abs(e)).max()
+    # A step seldom shrinks a pair by more than the root of its coupling.
+    stride = max(_STRIDE, -1800 / np.log2(couplings.min(where=e != 0, initial=0.5)))
+    stride = int(min(stride, 900 / log2(growth))) if growth < 1 / _LOST else 1
+    shape, kind = state.p.shape, np.result_type(z, state.p)
+    z, a = np.concatenate([z] * len(state.p), dtype=kind), a.astype(kind)
+    add_multiple, size = scipy.linalg.get_blas_funcs("axpy", [z]), len(z)
     for first in range(0, len(a), stride):
         p, q, weights = state.p.ravel(), state.q.ravel(), (-e[first : first + stride]).tolist()
         # A row's second entry carries the coupling, which is put off until it is used.
         *weights, last = [-1.0, *weights] if step > 0 else [*weights, -1.0]
-        for x, y in zip(a[first : first + stride].tolist(), weights, strict=True):
+        for x, y in zip(np.nditer(a[first : first + stride]), weights, strict=True):
             following = z - x
             following *= p
-            p, q = add_multiple(q, following, a=y), p
-        state = replace(state, p=p.reshape(shape), q=(q * -last).reshape(shape)).rescaled()
+            p, q = add_multiple(q, following, size, y), p
+        p, q = p.reshape(shape), (q * -last).reshape(shape)
+        state = _State(p, q, state.exponent, state.own).rescaled()
     return state
-
-
-def _uncancelled(*terms: Array) -> Array:
-    """Return a sum, with NaN where it cancels, as for a minor that decays in a power."""
-    total = sum(terms)
-    return np.where(np.abs(total) * _GROWTH < sum(map(np.abs, terms)), np.nan, total)
 
 
 def _powered(state: _State, period: _State, det: Scaled, m: int) -> _State:
@@ -296,20 +313,25 @@ def _powered(state: _State, period: _State, det: Scaled, m: int) -> _State:
     """
     (p0, p1), (q0, q1) = period.p, period.q
     half, h, det = (p0 + q1) / 2, (p0 - q1) / 2, ldexp(det[0], det[1] - 2 * period.exponent)
-    by_entries = magnitude(h * h) + magnitude(p1 * q0) < magnitude(half * half) + magnitude(det)
+    own, across = h * h, p1 * q0
+    by_entries = np.abs(own) + np.abs(across) < np.abs(half * half) + np.abs(det)
     root = np.sqrt(np.abs(det))  # The difference of squares is then exact at a simple band edge.
-    by_trace = (half - root) * (half + root) + (root * root - det)
-    square = np.where(by_entries, h * h + p1 * q0, by_trace)
+    square = np.where(by_entries, own + across, (half - root) * (half + root) + (root * root - det))
     u, v, exponent = half, np.ones_like(half), period.exponent
-    for bit in bin(m)[3:]:
-        u, v, exponent = u * u + square * (v * v), 2 * (u * v), 2 * exponent
+    for count, bit in enumerate(bits := bin(m)[3:], 1):
+        u, v, exponent = u * u + square * (v * v), (u + u) * v, exponent + exponent
         if bit == "1":
             u, v, exponent = half * u + square * v, u + half * v, exponent + period.exponent
-        power = _State(u[None], v[None], exponent).rescaled()
-        u, v, exponent = power.p[0], power.q[0], power.exponent
-    p, q = state.p, state.q
-    p, q = _uncancelled(u * p, v * h * p, v * p1 * q), _uncancelled(u * q, v * q0 * p, -v * h * q)
-    norm = np.abs(u) + np.abs(v) * np.abs([h, p1, q0]).max(axis=0)
+        if (len(bits) - count) % _SQUARINGS == 0:
+            power = _State(u[None], v[None], exponent).rescaled()
+            u, v, exponent = power.p[0], power.q[0], power.exponent
+    h, p1, q0 = v * h, v * p1, v * q0
+    p, q = (u + h) * state.p + p1 * state.q, (u - h) * state.q + q0 * state.p
+    main, sides, sizes = np.abs(u) + np.abs(h), np.abs([p1, q0]), (np.abs(state.p), np.abs(state.q))
+    # A sum that cancels is a minor that decays in the power, as beside an edge state.
+    p[np.abs(p) * _GROWTH < main * sizes[0] + sides[0] * sizes[1]] = np.nan
+    q[np.abs(q) * _GROWTH < main * sizes[1] + sides[1] * sizes[0]] = np.nan
+    norm = main + sides[0] + sides[1]
     return _State(p, q, state.exponent + exponent, state.own - np.log2(norm)).rescaled()
 
 
@@ -318,11 +340,11 @@ def _open_entry(walk: _Walk, low: int, high: int, direct: int) -> Attempt:
     lead = walk.advance(walk.start(1), 0, low)
     trail = walk.advance(walk.start(1), high + 1, walk.layout.n, -1)
     lead.exponent = np.zeros(len(walk.z))
-    before = walk.advance(lead, low, high)
-    through = walk.advance(before, high, high + 1)
+    through = walk.advance(lead, low, high + 1)
     det = (through.p * trail.p - through.q * trail.q)[0]
-    top, exponent = _times(_times(walk.path(direct, low, high), (lead.p[0], 0)), (trail.p[0], 0))
-    value = ldexp(top / det, exponent - through.exponent - walk.unit)
+    (path, exponent), minors = walk.path(direct, low, high), lead.p[0] * trail.p[0]
+    minors[np.abs(minors) < _LOST] = np.nan
+    value = ldexp(path * minors / det, exponent - through.exponent - walk.unit)
     return value, np.log2(np.abs(det)) + through.own + trail.own
 
 
@@ -397,15 +419,15 @@ def green_entry(layout: Doubles, z: Array, i: int, j: int, ends: Ends = None) ->
         if (n if layout.cyclic else abs(i - j)) > _LONGEST:
             return unknown
         require_work(walking, "the Green's function", _FEWER)
-        stepwise = not ends and all(length < few * k for k, length in runs)
-        sure = stepwise and _is_benign_chain(layout, z, abs(i - j))
+        stepwise = not (ends or layout.cyclic) and all(length < few * k for k, length in runs)
+        sure = stepwise and _is_far(layout, z, _chain_reach(layout), abs(i - j))
         sites = n if layout.cyclic else walked
         return _checked(partial(_by_transfer, layout, i, j, ends), z, sites, sure)
     if n > max(tuning.GREEN_ROWS_ELIMINATED, call * layout.distinct):
         return unknown
     require(32 * n * len(layout.offsets), "the factors", _FEWER)
     require_work(eliminating * len(layout.offsets), "the Green's function", _FEWER)
-    sure = i == j and not ends and _is_benign_hermitian(layout, z)
+    sure = i == j and not ends and _is_far(layout, z, _band_reach(layout))
     return _checked(partial(_by_elimination, layout, i, j, ends), z, n, sure)
 
 
@@ -540,7 +562,8 @@ def _strand_diagonal(layout: SageLayout, z: Array, given: Given) -> Array:
     else:
         attempt = partial(_by_complements, doubles)
         for part in chunks(len(z), each, tuning.BATCH_ENTRIES):
-            result[part] = _checked(attempt, z[part], 0, _is_benign_chain(doubles, z[part], 0))
+            sure = simple and _is_far(doubles, z[part], _chain_reach(doubles))
+            result[part] = _checked(attempt, z[part], 0, sure)
     ring = _ring_for(result)
     for t in np.flatnonzero(np.isnan(result[:, 0])).tolist():
         if (found := rounded.proved(_in_arrays(inverse_diagonal, layout, given(t)), ring)) is None:

@@ -44,7 +44,7 @@ from ...evaluation.powering import powering_for
 from ...exact import triangular
 from ...layout.layout import Layout
 from ...layout.pattern import by_offsets
-from ...layout.reshaping import interleaved, spacing
+from ...layout.reshaping import cut_short, interleaved, spacing
 from ...limits import ONE_ENTRY, require, require_items
 from ...rings.numbers import as_number, ball_field, kind_of, to_ball
 from ...rings.structure import COMPLEX, DOUBLES, FLOATS, Entries, Ring, Scalar
@@ -52,6 +52,7 @@ from .. import rounded
 from ..arrays import (
     Array,
     BandFactors,
+    Doubles,
     PackedDoubles,
     all_finite,
     by_rows,
@@ -114,10 +115,12 @@ def _definite(a: Array, b: Array, c: Array) -> Factors | None:
     return Factors(lambda x: solve(d, e, x, overwrite_b=1)[0], lambda: d)
 
 
-def _tridiagonal(a: Array, b: Array, c: Array) -> Factors | None:
+def _tridiagonal(a: Array, b: Array, c: Array, once: bool) -> Factors | None:
     if (found := _definite(a, b, c)) is not None:
         return found
-    factor, solve = scipy.linalg.get_lapack_funcs(("gttrf", "gttrs"), [a])
+    factor, solve, both = scipy.linalg.get_lapack_funcs(("gttrf", "gttrs", "gtsv"), [a])
+    if once:
+        return Factors(lambda x: both(c, a, b, x, overwrite_b=1)[3], lambda: np.nan)
     *lu, failed = factor(c, a, b)
     if failed:
         return None
@@ -134,7 +137,7 @@ def _bordered(parts: Parts, folded: Callable[[], Factors | None]) -> Factors | N
     column. Where those two cancel, the folded band solves instead.
     """
     a, b, c = parts
-    if (inner := _tridiagonal(a[:-1], b[:-2], c[:-2])) is None:
+    if (inner := _tridiagonal(a[:-1], b[:-2], c[:-2], False)) is None:
         return folded()
     spike = np.zeros((len(a) - 1, 1), a.dtype)
     spike[0], spike[-1] = c[-1], b[-2]
@@ -155,8 +158,13 @@ def _bordered(parts: Parts, folded: Callable[[], Factors | None]) -> Factors | N
     return Factors(solve, lambda: np.append(inner.pivots(), pivot))
 
 
-def factored(layout: Layout[Any], parts: Parts) -> Factors | None:
-    """Factor the matrix of a layout's shape with these diagonals, unless a pivot is zero."""
+def factored(layout: Layout[Any], parts: Parts, once: bool = False) -> Factors | None:
+    """
+    Factor the matrix of a layout's shape with these diagonals, unless a pivot is zero.
+
+    ``once`` promises that none is, and that one solution is all that is wanted. An open chain then
+    keeps no factors: LAPACK eliminates and substitutes in one pass, in two thirds of the time.
+    """
     width = len(parts) + layout.lower
     require(8 * layout.n * width * (2 if layout.cyclic else 1), "the factors", _NO_FACTORS)
 
@@ -167,7 +175,7 @@ def factored(layout: Layout[Any], parts: Parts) -> Factors | None:
 
     if not is_tridiagonal(layout):
         return as_band()
-    return _bordered(parts, as_band) if layout.cyclic else _tridiagonal(*parts)
+    return _bordered(parts, as_band) if layout.cyclic else _tridiagonal(*parts, once)
 
 
 # Rows in blocks that stay in the cache. Each solution lies along the last axis.
@@ -258,6 +266,11 @@ def _add_noise(x: Array, size: float) -> Array:
     return x
 
 
+def distinct_rows(layout: Doubles) -> Doubles:
+    """Return a matrix with the same set of rows, whose long runs have lost whole periods."""
+    return cut_short(layout, lambda k: k + len(layout.offsets) + tuning.CACHED_ROWS)[0]
+
+
 @dataclass(frozen=True)
 class _Sizes:
     """What the moduli of a nonempty matrix's entries say about solving with it."""
@@ -306,9 +319,10 @@ class _System:
 
     def __init__(self, layout: SageLayout) -> None:
         require(8 * layout.n * len(layout.offsets), "the factors", _NO_FACTORS)
-        self.layout, self.diagonals = layout, diagonals(in_doubles(layout), copy=False)
-        self.dtype = self.diagonals[0].dtype
-        sizes = _Sizes.of(layout, self.diagonals)
+        self.layout, self.diagonals = layout, diagonals(doubles := in_doubles(layout), copy=False)
+        self.dtype, short = doubles.dtype, distinct_rows(doubles)
+        parts = self.diagonals if short is doubles else diagonals(short, copy=False)
+        sizes = _Sizes.of(short, parts)
         #: Whether some entries are so much smaller than others that elimination may lose them. Of
         #: ``k`` entries of one scale, the least is by chance about ``1 / k`` of the largest.
         self.graded = not sizes.margin > 0 and sizes.least < sizes.high / _UNEVEN / layout.distinct
@@ -328,14 +342,14 @@ class _System:
         self.benign = (
             self.dominant or _definite_margin(layout, self.diagonals) > enough * layout.n**0.5
         )
-        #: Whether ``factors`` are for one solve, which a probe would not repay.
+        #: Whether ``factors`` are for one right-hand side, which a probe would not repay.
         self.once = True
 
     @cached_property
     def factors(self) -> Factors | None:
         """The factors, unless a pivot is zero or rounding to doubles has lost whole rows."""
         sound = self.moderate or rounded.exact_doubles(self.layout)
-        return factored(self.layout, self.diagonals) if sound else None
+        return factored(self.layout, self.diagonals, self.once and self.benign) if sound else None
 
     @cached_property
     def rests(self) -> Parts | None:
@@ -395,7 +409,7 @@ class _System:
         x = self._substitute(right.copy())
         accurate = (
             self.benign
-            or (self.once and len(x) == 1 and not self.rests and self._passes_check(right, x))
+            or (self.once and not self.rests and self._passes_check(right, x))
             or self.loss < _TOLERANCE
         )
         if not accurate and self.loss == np.inf:
@@ -415,6 +429,7 @@ class _System:
 
     def solve(self, right: Array) -> Array | None:
         """Solve for each row of an array of doubles. ``None`` says that doubles do not do."""
+        self.once &= len(right) == 1
         if self.factors is None:
             return None
         if right.dtype.kind == "c" and self.dtype.kind != "c":
