@@ -1,6 +1,7 @@
 """Arrays in and out: solves, products, the Green's function, and inverses to two ulps."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import accumulate
 from typing import Any
 
@@ -9,7 +10,7 @@ from sage.modules.free_module_element import vector
 from sage.rings.rational_field import QQ
 from sage.rings.real_double import RDF
 from sage.rings.real_mpfr import RealField
-from scipy.linalg import cholesky_banded, solve_banded
+from scipy.linalg import cholesky_banded, solve_banded, svdvals
 from scipy.sparse import diags_array
 from scipy.sparse.linalg import norm, splu
 
@@ -164,12 +165,12 @@ def _recursion(n: int, parts: Any) -> Call:
     return call
 
 
-def _two_recursions(n: int, parts: Any) -> Call:
+def _two_recursions(n: int, parts: Any, z: Any = ENERGIES) -> Call:
     """The continued fractions from both ends, which give the whole diagonal."""
     a, b, c = _written_out(n, parts)
 
     def call() -> Any:
-        x = ENERGIES - a[:, None]
+        x = z - a[:, None]
         left, right = np.zeros_like(x), np.zeros_like(x)
         for i in range(1, n):
             left[i] = b[i - 1] * c[i - 1] / (x[i - 1] - left[i - 1])
@@ -248,8 +249,18 @@ def _green() -> list[Row]:
         _fresh("green", lambda n: ENERGIES, lambda n: 0),
         _fresh("green", lambda n: ENERGIES),
     )
-    name = "green, 2000 energies"
+    name, z = "green, 2000 energies", ENERGIES[500:501]
+    one, cyclic = (_fresh("green", lambda n: z, cyclic=x) for x in (False, True))
+    loop = "recursion", partial(_two_recursions, z=z), None
+    dense = _by_sparse(
+        "dense LAPACK",
+        lambda m, x: np.linalg.inv(z * np.eye(len(x)) - m.toarray()).diagonal(),
+        cyclic=True,
+    )
     return [
+        _row("green, one energy, diagonal", 1000, _periodic, one, loop),
+        _row("green, one energy, diagonal, cyclic", 1000, _disordered(0), cyclic, dense),
+        _row(f"{name}, a few periods", 21, _periodic, entry, ("recursion", _recursion, None)),
         _row(name, 1000, _periodic, entry, ("recursion", _recursion, 2)),
         _row(name, 10**4, _periodic, entry, ("recursion", _recursion, 15)),
         _row(f"{name}, no period", 1000, _disordered(0), entry, ("recursion", _recursion, 2)),
@@ -267,6 +278,13 @@ def _two_ulps() -> list[Row]:
         return _close(found[1:], np.log(abs(pivots)).sum())
 
     return [
+        _row(
+            "inverse_column, a few rows",
+            6,
+            source,
+            _fresh("inverse_column", lambda n: n // 2),
+            _solve_banded(_middle, None),
+        ),
         _row("inverse", 2000, source, _fresh("inverse"), _solve_banded(np.eye, 0.3)),
         _row(
             "inverse_column, no period",
@@ -324,6 +342,20 @@ def _exact_values() -> list[Row]:
             roots,
             lambda x, y: _close(x.list(), y),
         ),
+    ]
+
+
+def _singular_values() -> list[Row]:
+    def graded(n: int, entries: Any) -> Any:
+        return np.outer([3, 1, 0.5], 2.0 ** -(np.arange(n) / 4))
+
+    values, peer = (
+        _fresh("singular_values"),
+        _by_sparse("svdvals", lambda m, x: svdvals(m.toarray())),
+    )
+    return [
+        _row("singular_values, a few rows", 30, _disordered(4), values, peer),
+        _row("singular_values, graded rows", 200, graded, values, peer),
     ]
 
 
@@ -434,6 +466,7 @@ ROWS = [
     *_green(),
     *_two_ulps(),
     *_exact_values(),
+    *_singular_values(),
     _in_floats(53),
     _in_floats(200),
     _small_determinants(),

@@ -433,14 +433,17 @@ ROWS = [
         HERMITIAN,
         _within(1e-2),  # The loop is only that accurate with 100 angles.
     ),
-    Row(
-        "bound states, impurity at row n",
-        ZZ,
-        1000,
-        _deep_state,
-        {"SciPy's bisection, 10^4 rows": (_top_eigenvalue, None)},
-        ([0, 1, -1], [1, 2, 1], [1, 2, 1]),
-        _within(1e-12),
+    *(
+        Row(
+            "bound states, impurity at row n",
+            ZZ,
+            n,
+            _deep_state,
+            {"SciPy's bisection, 10^4 rows": (_top_eigenvalue, None)},
+            ([0, 1, -1], [1, 2, 1], [1, 2, 1]),
+            _within(1e-12),
+        )
+        for n in (10, 1000)
     ),
     *(
         Row(name, ring, n, mine, {peer: (maker, None)}, entries, same)

@@ -21,11 +21,18 @@ Each makes errors of about one rounding of the vector for each unit of ``|t|`` t
 the rest of the evolution multiplies them by at most ``exp(m)``, where ``m`` is the logarithmic norm
 of ``tT``. A result that is far above that bound stands, as any unitary evolution does. Any other is
 computed again from perturbed inputs, as :mod:`.float_powers` explains, and if the two differ it is
-computed in balls.
+computed in balls. Where no entry of the vector or off the diagonal is negative, nothing cancels,
+and only what underflows is an error of that kind. Both runs would lose that alike, although it may
+grow and count later, as under the skin effect. So the second adds more than underflow can take.
+
+Rounding excites every mode, and the dense exponential holds them all, so doubles may overflow where
+the true action stays small. An overflow is believed only if, at the longest of ``t/2, t/4, ...``
+that stays in range, the result passes its check and has grown at a rate that overflows by ``t``.
+For a Hermitian matrix the rate cannot fall, since the logarithm of the norm is convex in time.
 """
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import count, islice
 from math import ceil, frexp, lgamma, log
@@ -67,6 +74,7 @@ from ..rings.numbers import (
 from ..rings.structure import Scalar, is_surely_zero
 from . import arrays
 from .arrays import Array
+from .error_free import EPS, quiet
 from .float_powers import TAME, agree, jittered, product_steps, settled
 from .rounded import warn
 
@@ -74,6 +82,8 @@ _SHORTER = "a shorter time costs less"
 _WITHOUT = "exp_entry() and exp_times() do without it"
 #: A series in doubles stops at terms of this relative size.
 _NEGLIGIBLE = 2.0**-57
+#: Underflow takes less than this part of a column at each step.
+_FLOOR = 2.0**-990
 #: An entry that has not settled on this many rungs of the ladder is taken for a hidden zero.
 _RUNGS = 6
 #: Past this product of time and norm no series can be summed, and floats no longer count terms.
@@ -212,7 +222,7 @@ class _Exponential:
             terms = max(_terms(x, bits + max(int(-_term_bits(x, steps)), 0)), steps + 1)
         precision = bits + 2 * terms + 64
         work = terms * precision * terms.bit_length() // 2
-        if n <= tuning.SQUARED_BALL_ROWS and self._squaring_steps(bits) < work:
+        if self._squaring_steps(bits) < work:
             return self.matrix(bits)[i, j]
         require(terms * precision, "the exponential's series", _SHORTER)
         require_work(work, "the exponential's series", _SHORTER)
@@ -370,25 +380,24 @@ def _squared(sparse: Any) -> Array:
 
 
 def _is_in_doubt(result: Array, reach: float) -> bool:
-    """Return whether rounding may be what took a result out of range. Raise a true overflow."""
-    finite = np.isfinite(result).all()
-    if not finite and reach <= TAME:
-        raise _overflow()
-    return not (reach <= TAME or (finite and result.any(axis=0).any()))
+    """Return whether a result has overflowed, or rounding may be what took it to zero."""
+    return not (np.isfinite(result).all() and (reach <= TAME or result.any()))
 
 
+@quiet
 def double_matrix(layout: SageLayout) -> Any:
     """Return the exponential of a matrix of doubles, accurate against its largest entry."""
     require(48 * layout.n**2, "the exponential", _WITHOUT)
     require_work(layout.n**3, "the exponential", _WITHOUT)
     if not layout.n:
         return matrix(layout)
-    with np.errstate(all="ignore"):
-        result, reach = _squared(sparse := _sparse(layout)), _norm(sparse)
-        passed = not _is_in_doubt(result, reach) and (
-            _is_above_rounding(abs(result).max(), 1.0, reach, _logarithmic_norm(sparse))
-            or agree(result, _squared(_jittered(sparse)))
-        )
+    result, reach = _squared(sparse := _sparse(layout)), _norm(sparse)
+    if reach <= TAME and not np.isfinite(result).all():
+        raise _overflow()
+    passed = not _is_in_doubt(result, reach) and (
+        _is_above_rounding(abs(result).max(), 1.0, reach, _logarithmic_norm(sparse))
+        or agree(result, _squared(_jittered(sparse)))
+    )
     return arrays.to_sage(result) if passed else matrix(layout, together=True)
 
 
@@ -401,10 +410,10 @@ def _product_steps(sparse: Any, v: Array) -> int:
     return int(sparse.nnz * v.shape[1] + 1000)
 
 
-def _rescaled(v: Array, scale: Array) -> tuple[Array, Array]:
-    """Move a power of two from each column into its logarithmic scale."""
+def _rescaled(v: Array, scale: Array, floor: float) -> tuple[Array, Array]:
+    """Move a power of two from each column into its logarithmic scale, and add a floor."""
     exponent = np.frexp(np.abs(v).max(axis=0))[1].clip(-1000, 1000)
-    return v * np.ldexp(1.0, -exponent), scale + exponent * log(2)
+    return v * np.ldexp(1.0, -exponent) + floor * v.any(axis=0), scale + exponent * log(2)
 
 
 class _Chebyshev:
@@ -415,11 +424,11 @@ class _Chebyshev:
     ``exp(|Re z|)``, so a step that leaves far less than that is taken again at half the length.
     """
 
-    def __init__(self, sparse: Any, phase: complex) -> None:
+    def __init__(self, sparse: Any, phase: complex, floor: float) -> None:
         centres, radii = _discs(sparse)
         low, high = (centres - radii).min(), (centres + radii).max()
         self.phase, self.centre, self.radius = phase, low / 2 + high / 2, high / 2 - low / 2
-        self.twice = _shifted(sparse, self.centre) / (self.radius / 2 or 1)
+        self.twice, self.floor = _shifted(sparse, self.centre) / (self.radius / 2 or 1), floor
 
     def _pieces(self, t: complex) -> tuple[complex, int]:
         """Return ``z`` and the number of steps. Bessel's functions lose digits on longer ones."""
@@ -463,18 +472,19 @@ class _Chebyshev:
                 left, pieces = 2 * left, 2 * pieces
                 continue
             gain = abs(w.real) + t * self.phase / pieces * self.centre
-            (v, scale), left = _rescaled(result, scale + gain), left - 1
+            (v, scale), left = _rescaled(result, scale + gain, self.floor), left - 1
             if (4 * after >= before).all() and abs(w.imag) < 1 and left % 2 == pieces % 2 == 0:
                 left, pieces = left // 2, pieces // 2
             if gain.real > log(128) and scale.real.max() > log(2**1040) and after.all():
-                raise _overflow()  # The norm's logarithm is convex in time, so it grows on.
+                return v, scale + np.inf  # The norm's logarithm is convex in time, so it grows on.
         return v, scale
 
 
 class _Series:
     """Evolution under any matrix, by Taylor's series in steps of bounded norm."""
 
-    def __init__(self, sparse: Any) -> None:
+    def __init__(self, sparse: Any, floor: float) -> None:
+        self.floor = floor
         self.sparse, self.radius = sparse, _norm(_shifted(sparse, sparse.diagonal().mean()))
 
     def products(self, t: complex) -> float:
@@ -507,7 +517,7 @@ class _Series:
         pieces = max(ceil(_norm(shifted) / most), 1)
         v, step = v.astype(np.result_type(v, shifted.dtype)), shifted / pieces
         for _ in range(pieces):
-            v, scale = _rescaled(self._taylor(step, v), scale + centre / pieces)
+            v, scale = _rescaled(self._taylor(step, v), scale + centre / pieces, self.floor)
         return v, scale
 
 
@@ -517,11 +527,15 @@ def _adjoint_sign(sparse: Any) -> int:
     return next((s for s in (1, -1) if all(np.array_equal(x, s * y) for x, y in pairs)), 0)
 
 
-def _attempt(sparse: Any, sign: int, v: Array, times: Sequence[complex]) -> list[Array]:
+def _attempt(
+    sparse: Any, sign: int, v: Array, times: Sequence[complex], floor: float = 0
+) -> list[Array]:
     """Evolve some columns in doubles, unchecked. Times on one ray go on from each other."""
     n, norm, phase = len(v), _norm(sparse), 1 if sign > 0 else 1j
-    method = _Chebyshev(sparse if sign > 0 else sparse * -1j, phase) if sign else _Series(sparse)
-    state = start = _rescaled(v, np.zeros(v.shape[1], complex))
+    method = (
+        _Chebyshev(sparse * phase.conjugate(), phase, floor) if sign else _Series(sparse, floor)
+    )
+    state = start = _rescaled(v, np.zeros(v.shape[1], complex), floor)
     results, reached = [v] * len(times), 0j
     for index, t in sorted(enumerate(times), key=lambda pair: abs(pair[1])):
         if np.angle(t) != np.angle(reached):
@@ -533,7 +547,7 @@ def _attempt(sparse: Any, sign: int, v: Array, times: Sequence[complex]) -> list
         require_work(int(min(squaring, walking)), "the evolution", _SHORTER)
         if squaring < walking:
             require(48 * n * n, "the dense exponential", _SHORTER)
-            results[index] = _squared(sparse * (t if t.imag else t.real)) @ v
+            results[index] = (_squared(sparse * (t if t.imag else t.real)) + floor * EPS) @ v
         elif t:
             state, reached = method(*state, t - reached), t
             half = np.exp(state[1] / 2)
@@ -541,30 +555,46 @@ def _attempt(sparse: Any, sign: int, v: Array, times: Sequence[complex]) -> list
     return results
 
 
+def _checked(sparse: Any, v: Array, times: Sequence[complex]) -> Iterator[tuple[Array, bool]]:
+    """Yield the columns at each time in doubles, and whether they pass the check."""
+    norm, sign, start = _norm(sparse), _adjoint_sign(sparse), abs(v).max(axis=0)
+    again = cache(lambda: _attempt(_jittered(sparse), sign, jittered(v), times, _FLOOR))
+    rate = cache(lambda direction: _logarithmic_norm(sparse * direction))
+    positive = not (sign or np.iscomplexobj(v)) and _is_generator(sparse) and v.min() >= 0
+    for index, (t, result) in enumerate(zip(times, _attempt(sparse, sign, v, times), strict=True)):
+        unitary = not t or (sign > 0 and not t.real) or (sign < 0 and not t.imag)
+        growth = 0 if unitary else abs(t) * rate(t / abs(t))
+        growth = max(growth + log(_FLOOR) * (positive and t == abs(t)), log(_FLOOR))
+        passed = not _is_in_doubt(result, abs(t) * norm) and (
+            _is_above_rounding(abs(result).max(axis=0), start, abs(t) * norm, growth)
+            or agree(result + _FLOOR, again()[index] + _FLOOR, axis=0)
+        )
+        yield result, passed
+
+
+def _overflows(sparse: Any, v: Array, t: complex) -> bool:
+    """Return whether an overflow in doubles is to be believed."""
+    times = [t * 0.5**j for j in range(1, frexp(abs(t) * _norm(sparse))[1] + 2)]
+    at = cache(lambda time: next(_checked(sparse, v, [time])))
+    longest = bisect_left(times, True, key=lambda time: np.isfinite(at(time)[0]).all())
+    if longest == len(times):
+        return True
+    result, passed = at(times[longest])
+    start, end = (np.log2(abs(x).max(axis=0)) for x in (v, result))
+    return passed and bool((start + (end - start) * 2.0 ** (longest + 1) > 1024).any())
+
+
+@quiet
 def action(layout: SageLayout, v: Array, times: Sequence[complex]) -> Array:
     """Return ``exp(tT) v`` for each time, each column accurate against its largest entry."""
     if not (v.size and times):
         return np.zeros((len(times), *v.shape))
-    sparse, columns = _sparse(layout), v.reshape(len(v), -1)
+    sparse, columns, results = _sparse(layout), v.reshape(len(v), -1), []
     kind = np.result_type(sparse.dtype, v, complex if any(t.imag for t in times) else float)
     require(len(times) * v.size * kind.itemsize, "the evolved vectors", "take fewer times at once")
-    with np.errstate(all="ignore"):
-        norm, sign, start = _norm(sparse), _adjoint_sign(sparse), abs(columns).max(axis=0)
-        results = _attempt(sparse, sign, columns, times)
-        again = cache(lambda: _attempt(_jittered(sparse), sign, jittered(columns), times))
-        rate = cache(lambda direction: _logarithmic_norm(sparse * direction))
-        positive = not sign and kind.kind == "f" and _is_generator(sparse) and v.min() >= 0
-        for index, (t, result) in enumerate(zip(times, results, strict=True)):
-            reach = abs(t) * norm
-            if not t or (positive and t.real > 0):  # Nothing cancels, so errors stay relative.
-                growth = -np.inf
-            else:
-                unitary = (sign > 0 and not t.real) or (sign < 0 and not t.imag)
-                growth = 0 if unitary else abs(t) * rate(t / abs(t))
-            passed = not _is_in_doubt(result, reach) and (
-                _is_above_rounding(abs(result).max(axis=0), start, reach, growth)
-                or agree(result, again()[index], axis=0)
-            )
-            results[index] = result if passed else _action_in_balls(layout, columns, t)
+    for t, (result, passed) in zip(times, _checked(sparse, columns, times), strict=True):
+        if not (passed or np.isfinite(result).all()) and _overflows(sparse, columns, t):
+            raise _overflow()
+        results.append(result if passed else _action_in_balls(layout, columns, t))
     array = np.array(results)
     return (array if kind.kind == "c" else array.real).astype(kind).reshape(len(times), *v.shape)

@@ -21,7 +21,6 @@ import numpy as np
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.real_mpfr import RealField
 
-from .. import tuning
 from ..evaluation.ladder import climb, precisions
 from ..evaluation.layouts import SageLayout, over, ring_of
 from ..evaluation.powering import powering_for
@@ -194,8 +193,7 @@ def _walked(layout: SageLayout, e: int, vector: Iterable[Scalar]) -> Array | Non
 
 def double_times(layout: SageLayout, e: int, vector: Sequence[Scalar]) -> Sequence[Scalar]:
     """Return :func:`times`, by repeated products in doubles if they are few and pass the check."""
-    few = 0 <= e <= max(tuning.REPEATED_PRODUCTS, layout.n**2)
-    result = _walked(layout, e, vector) if few else None
+    result = _walked(layout, e, vector) if 0 <= e <= layout.n**2 else None
     return times(layout, e, vector) if result is None else PackedDoubles(result)
 
 

@@ -56,7 +56,7 @@ from ..formulas.minors import Chain
 from ..formulas.powering import Powering
 from ..layout.layout import Layout
 from ..layout.reshaping import Strands, holding, interleaved, spacing
-from ..limits import ONE_ENTRY, require_items
+from ..limits import ONE_ENTRY, current_limit, require_items
 from ..rings.covers import polynomial_ring
 from ..rings.numbers import (
     GUARD_BITS,
@@ -94,6 +94,8 @@ from .systems.fronts import BandCertifier, Front, Reading
 
 #: Wide entries may lose this many bits, beyond those of ``n``, before a bound is tried as well.
 _TOLERATED = 16
+#: What the arrays of ``running_errors`` take for each row.
+_ROW_BYTES = 256
 _INTEGERS: Powering[Any] = Powering(0, 1)
 
 
@@ -389,13 +391,17 @@ def split(layout: SageLayout) -> Strands[SageLayout]:
     return found
 
 
-def woven(layout: SageLayout, function: Callable[[SageLayout], Array], result: Array) -> Array:
-    """Fill the last axis of an array from a function of each distinct strand."""
-    step = spacing(pieces := split(layout))
+def woven(
+    layout: SageLayout, function: Callable[..., Array], blank: Callable[[], Array], axes: int = 1
+) -> Array:
+    """Put a function of each distinct strand on its rows, in the last axes of a blank array."""
+    if (step := spacing(pieces := split(layout))) == 1:
+        return function(layout)
+    result = blank()
     for strand, rows in pieces:
         values = function(strand)
         for first in rows:
-            result[..., first::step] = values
+            result[..., *[slice(first, None, step)] * axes] = values
     return result
 
 
@@ -418,8 +424,8 @@ def exact_doubles(layout: SageLayout) -> Doubles | None:
 
 def has_few_repeats(layout: SageLayout) -> bool:
     """Return whether powering the periods saves less, on a single value, than arrays do."""
-    distinct = layout.distinct
-    return layout.n <= min(tuning.ROWS_A_BALL * distinct, max(tuning.ROWS_WRITTEN, 2 * distinct))
+    distinct, most = layout.distinct, current_limit() // _ROW_BYTES
+    return layout.n <= min(tuning.ROWS_A_BALL * distinct, max(most, 2 * distinct))
 
 
 def is_tridiagonal(layout: Layout[Any]) -> bool:
@@ -654,24 +660,17 @@ def inverse_diagonal(layout: SageLayout, offset: int = 0, ring: Ring | None = No
     """Return a diagonal of the inverse."""
     require_items(layout.n, "the vector", ONE_ENTRY)
     ring, step = ring or ring_of(layout), spacing(split(layout))
-    result = elements_array(ring, max(layout.n - abs(offset), 0))
+    blank = partial(elements_array, ring, max(layout.n - abs(offset), 0))
     if offset % step:
         _require_others(layout, None)
-        return array_entries(result)
-    return array_entries(woven(layout, lambda x: _strand_diagonal(x, offset // step, ring), result))
+        return array_entries(blank())
+    return array_entries(woven(layout, lambda x: _strand_diagonal(x, offset // step, ring), blank))
 
 
 def inverse_matrix(layout: SageLayout) -> Scalar:
     """Return the inverse as a dense matrix."""
-    ring, step = ring_of(layout), spacing(pieces := split(layout))
-    if step == 1:
-        return array_matrix(ring, _strand_inverse(layout, ring))
-    result = elements_array(ring, (layout.n, layout.n))
-    for strand, rows in pieces:
-        values = _strand_inverse(strand, ring)
-        for first in rows:
-            result[first::step, first::step] = values
-    return array_matrix(ring, result)
+    blank = partial(elements_array, ring := ring_of(layout), (layout.n, layout.n))
+    return array_matrix(ring, woven(layout, partial(_strand_inverse, ring=ring), blank, 2))
 
 
 def solve(

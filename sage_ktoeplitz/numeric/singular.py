@@ -228,10 +228,10 @@ class _Banded:
 
     def _solver(self) -> Callable[..., Array]:
         """Return the function that solves with the matrix, or with its adjoint if ``trans=2``."""
-        factor, solve = scipy.linalg.get_lapack_funcs(("gbtrf", "gbtrs"), (self.band,))
-        room = np.vstack([np.zeros((self.lower, self.n)), self.band])
-        factors, exchanges, _ = factor(room, self.lower, self.upper)  # A zero pivot overflows.
-        return lambda b, trans=0: solve(factors, self.lower, self.upper, b, exchanges, trans)[0]
+        offsets = *range(self.upper + 1), *range(-self.lower, 0)
+        parts = [self.band[self.upper - d, max(d, 0) : self.n + min(d, 0)] for d in offsets]
+        factors = arrays.BandFactors(parts, self.lower, False)  # A zero pivot overflows.
+        return lambda b, trans=0: factors.solve(b.copy("F"), trans)
 
     def overflows(self) -> bool:
         """Return whether the inverse is beyond the range of doubles, or a pivot is zero."""

@@ -30,7 +30,6 @@ from session import (
 from session import TridiagonalKToeplitz as K
 
 from sage_ktoeplitz import BandedKToeplitz, SizeLimitError, tuning
-from sage_ktoeplitz.numeric import evolution
 
 
 @pytest.fixture(autouse=True)
@@ -52,9 +51,7 @@ def agrees(x, y, bits=52):
     return abs(number(x) - y) <= abs(y) * 2.0**-bits + 1e-85
 
 
-@pytest.mark.parametrize("small", [0, 256])
-def test_entries_against_mpmath(small, monkeypatch):
-    monkeypatch.setattr(tuning, "SQUARED_BALL_ROWS", small)
+def test_entries_against_mpmath():
     rng = Random(0)
     for T, rows in random_shapes(rng, QQ, [0, 1, -2, 3, QQ((1, 3))], 18, 7):
         t, prec = rng.choice([1, -7, -3 * I, 1 + I, 0.1, pi]), rng.choice([53, 120])
@@ -81,9 +78,39 @@ def test_long_chains_and_far_entries():
     assert K(n, RBF(1).add_error(1e-3), 0).exp_entry(0, 0).overlaps(RBF(1.0009).exp())
 
 
-def test_the_tail_is_bounded_and_not_guessed(monkeypatch):
-    monkeypatch.setattr(evolution, "_terms", lambda x, depth: int(2 * x) + 1 + depth // 16)
-    assert agrees(K(10**9, 0, 1).exp_entry(999, 999), mpmath.besseli(0, 2))
+def test_the_tail_is_bounded_and_not_guessed():
+    """Beside a zero of Bessel's function, the value is far below the first attempt's tail."""
+    zero = mpmath.besseljzero(0, 1)
+    t = QQ((int(zero * 2**120), 2**121))
+    found = K(10**9, 0, 1, -1).exp_entry(999, 999, t)
+    assert abs(number(found) / mpmath.besselj(0, 2 * number(t)) - 1) < 1e-15
+
+
+def test_a_small_matrix_at_a_long_time():
+    T = K(4, [1, -2], [1, 3], cyclic=True)
+    assert agrees(T.exp_entry(0, 3, -(10**6) * I), oracle(T.matrix().rows(), -(10**6) * I)[0, 3])
+
+
+@pytest.mark.parametrize("gain", [16, 1e-9])
+def test_a_steady_vector_under_an_unstable_matrix(gain, monkeypatch):
+    monkeypatch.setattr(tuning, "DENSE_PRODUCT_GAIN", gain)
+    for T, t in (K(6, 2, -1, cyclic=True), 400), (K(6, -3, 1, 2, cyclic=True), -200):
+        assert np.allclose(T.exp_times(np.ones(6), [t / 400, t]), 1, 1e-12, 0)
+        with pytest.raises(OverflowError, match="range"):
+            T.exp_times(np.eye(6)[0], t)
+    for upper in 0, 1:  # No rounding reaches the second site, whose own growth overflows.
+        found = K(2, [400.0, 1000.0], upper, 0).exp_times([1, 0])
+        assert np.allclose(found, [np.exp(400), 0], 1e-9, 0)
+
+
+@pytest.mark.parametrize("gain", [16, 1e-9])
+def test_components_that_underflow_and_still_count(gain, monkeypatch):
+    monkeypatch.setattr(tuning, "DENSE_PRODUCT_GAIN", gain)
+    for upper in 0, 1:
+        T = K(2, [-1400.0, -760.0], upper, 0)
+        assert agrees(T.exp_times([1, 1e300])[1] * 1e99, mpmath.exp(-760) * 1e300 * 1e99, 30)
+    found = K(2, [0.0, 700.0], 0).exp_times([1e30, 1e-300], 1.5)[1]
+    assert agrees(found, mpmath.exp(1050) * 1e-300, 30)
 
 
 def test_degenerate_actions():
@@ -168,7 +195,7 @@ def test_bad_input():
                 call(t)
     for t in 1e10j, 1e300:
         with pytest.raises(OverflowError, match="shorter time"):
-            T.exp_entry(0, 0, t)
+            K(10**4, 0, 1).exp_entry(0, 0, t)
         with pytest.raises(OverflowError, match="shorter time"):
             K(10**4, 0, 1).exp_times(np.ones(10**4), t)
     for wrong in v[1:], v * np.nan:

@@ -177,9 +177,9 @@ class PowerMethods(StructuredMatrix):
 
         NEEDS: any ring; an inverse if ``e < 0``.
 
-        In floats the error is two ulps of the largest entry. Doubles take up to
-        ``max(4096, n^2)`` plain products instead, where those keep half of its bits. So do the
-        repeated solutions that give the powers from ``-n`` to -1.
+        In floats the error is two ulps of the largest entry. Doubles take up to ``n^2`` plain
+        products instead, where those keep half of its bits. So do the repeated solutions that give
+        the powers from ``-n`` to -1.
 
         INPUT:
 

@@ -22,7 +22,7 @@ from sage.rings.complex_arb import ComplexBallField
 from ... import tuning
 from ...evaluation.ladder import precisions
 from ...evaluation.layouts import SageChain
-from ...evaluation.powering.growing import TreePowering
+from ...evaluation.powering.bounded import BallPowering
 from ...evaluation.values import Certifier
 from ...formulas.powering import multiply
 from ...layout.products import Mat, square_and_multiply
@@ -102,17 +102,11 @@ class Discs:
         return Discs(np.log(self.centre), self.radius / self._least())
 
 
-class DiscPowering(TreePowering):
-    """Products as balanced trees: row by row, the radii would grow exponentially."""
-
-    stepwise = False
-    leaf = 4
+class DiscPowering(BallPowering):
+    """As for balls, but a power is a plain one: the better forms branch on the values."""
 
     def __init__(self) -> None:
         super().__init__(Discs(np.float64(0)), Discs(np.float64(1)))
-
-    def minor(self, a: Sequence[Scalar], d: Sequence[Scalar], length: int) -> Scalar:
-        return self.transfer(a, d, length)[0]
 
     def matrix_power(self, period: Mat[Scalar], couplings: Sequence[Scalar], m: int) -> Mat[Scalar]:
         return square_and_multiply(period, m, multiply)

@@ -122,10 +122,10 @@ def steps_estimate(layout: Layout[Scalar]) -> int:
     """Return about how many multiplications an :class:`Elimination` takes."""
     width = max(layout.lower, layout.upper, 1)
     front = min(max(2 * len(_exposed(layout, layout.n // 2)), 2), width) if layout.n else 0
-    sites, leaf = 0, max(width, tuning.LEAF_SITES)
+    sites, leaf = 0, width + 1
     for first, length in layout.runs(0, layout.n):
         sites += min(length, 2 * (layout.period_at(first) + leaf + front * length.bit_length()))
-    return sites * (min(3 * front, layout.n) + tuning.LEAF_SITES) ** 2
+    return sites * (min(3 * front, layout.n) + 6) ** 2  # The 6 stands for finding each pivot.
 
 
 class Elimination:
@@ -149,7 +149,7 @@ class Elimination:
         self.hermitian, self.record = hermitian, record
         self._symmetric = hermitian and not isinstance(layout.zero.parent(), COMPLEX)
         self._width = max(layout.lower, layout.upper)
-        self._leaf_length = max(tuning.LEAF_SITES, (self._width + 1) // 2)
+        self._leaf_length = self._width + 1  # A shorter leaf has no unknown of its own.
         self._exposed = cache(partial(_exposed, layout))
         self.root = self._close(balanced(self._pieces(), self._join) if layout.n else None)
 

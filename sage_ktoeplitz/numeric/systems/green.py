@@ -9,11 +9,12 @@ complements of the sites on either side: numbers for an open chain, and square b
 Each way gives the exact result for entries that rounding has moved by about half an ulp. To check
 it, it is run again with each entry moved by several. The diagonal of ``z - T`` goes up by 64 ulps
 of its terms or so, which moves every eigenvalue of a symmetric matrix the same way, so that the
-moves cannot cancel; the other entries move less, and irregularly. A value is accepted if the two
-runs agree to 28 bits. That alone would miss an eigenvalue very near ``z`` whose mode lies far from
-the entry or has a node there, since both runs lose that mode alike. But then the determinant has
-few right digits, so the two determinants must agree too. In the whole diagonal such a mode shows by
-itself.
+moves cannot cancel. The other entries move less and irregularly, and those above the diagonal more
+than those below, or a long path and the determinant would move alike. A value is accepted if the
+two runs agree to 28 bits. That alone would miss an eigenvalue very near ``z`` whose mode lies far
+from the entry or has a node there, since both runs lose that mode alike. But then the determinant
+has few right digits, so the two determinants must agree too. In the whole diagonal such a mode
+shows by itself.
 
 Both runs would also lose alike a column that decays below the range of doubles. With unequal hops
 the way back may grow as fast, so that what underflowed still counts. Elimination therefore adds a
@@ -21,8 +22,8 @@ little to each row of its second right-hand side, more than underflow can take a
 
 An energy at a distance ``eta`` from the numerical range of ``T`` needs no check. Row and column
 ``i`` of ``G`` then have ``eta |G_i|^2 <= |G_ii|``, so a change ``E`` moves ``G_ii`` by at most
-``|E| / eta`` of itself. The range lies in Bendixson's rectangle, whose sides hold the spectra of the
-Hermitian and the skew-Hermitian part. The minors of an open chain do not notice a diagonal
+``|E| / eta`` of itself. The range lies in Bendixson's rectangle, whose sides hold the spectra of
+the Hermitian and the skew-Hermitian part. The minors of an open chain do not notice a diagonal
 similarity, so there both hops count as ``sqrt(b c)``, and the entry ``d`` places from the diagonal
 is a product of ``d + 1`` diagonal entries for shorter chains, whose ranges are smaller. A power of
 a period's matrix is not the exact result for any nearby chain, and is always checked.
@@ -82,7 +83,7 @@ _BENIGN = 2.0**20
 _GROWTH = 2.0**16
 #: In units of a hop, a number below this may have underflowed, or be 1 over an overflow.
 _LOST = 2.0**-900
-#: Pairs are rescaled after at most this many steps, or squarings, in which they seldom shrink so far.
+#: In so many steps, or squarings, a pair seldom shrinks from 1 to ``_LOST``. One that does is NaN.
 _STRIDE, _SQUARINGS = 48, 3
 #: Elimination solves for a column times 2 to this power, so that ``_LOST`` is far below any double.
 _LIFT = 300
@@ -110,7 +111,7 @@ def _unmoved(values: Array, d: int) -> Array:
 def _moved(values: Array, d: int) -> Array:
     irregular = repeated(_IRREGULAR, len(values))
     if d:
-        return values + values * (_MOVE * (1 + 2 * irregular))
+        return values + values * (_MOVE * (1 + np.sign(d) / 4 + 2 * irregular))
     return values - np.abs(values) * (_MOVE * (4 + 2 * irregular))
 
 
@@ -331,7 +332,7 @@ def _powered(state: _State, period: _State, det: Scaled, m: int) -> _State:
     # A sum that cancels is a minor that decays in the power, as beside an edge state.
     p[np.abs(p) * _GROWTH < main * sizes[0] + sides[0] * sizes[1]] = np.nan
     q[np.abs(q) * _GROWTH < main * sizes[1] + sides[1] * sizes[0]] = np.nan
-    norm = main + sides[0] + sides[1]
+    norm = np.abs(u) + np.maximum(np.abs(h), sides.max(axis=0))
     return _State(p, q, state.exponent + exponent, state.own - np.log2(norm)).rescaled()
 
 
@@ -423,8 +424,8 @@ def green_entry(layout: Doubles, z: Array, i: int, j: int, ends: Ends = None) ->
         sure = stepwise and _is_far(layout, z, _chain_reach(layout), abs(i - j))
         sites = n if layout.cyclic else walked
         return _checked(partial(_by_transfer, layout, i, j, ends), z, sites, sure)
-    if n > max(tuning.GREEN_ROWS_ELIMINATED, call * layout.distinct):
-        return unknown
+    if n > call * (layout.distinct + len(layout.offsets) * n.bit_length()):
+        return unknown  # Balls are quicker, since they power a band's period.
     require(32 * n * len(layout.offsets), "the factors", _FEWER)
     require_work(eliminating * len(layout.offsets), "the Green's function", _FEWER)
     sure = i == j and not ends and _is_far(layout, z, _band_reach(layout))
@@ -579,7 +580,5 @@ def diagonal(layout: SageLayout, z: Array, given: Given) -> Array:
     require(dtype.itemsize * n * max(len(z), 1), "the diagonals", "green(z, i) gives one entry")
     if not (n and len(z)):
         return np.empty((len(z), n), dtype)
-    if spacing(rounded.split(layout)) == 1:
-        return _strand_diagonal(layout, z, given)
-    result = np.empty((len(z), n), dtype)
-    return rounded.woven(layout, lambda x: _strand_diagonal(x, z, given), result)
+    blank = partial(np.empty, (len(z), n), dtype)
+    return rounded.woven(layout, lambda strand: _strand_diagonal(strand, z, given), blank)

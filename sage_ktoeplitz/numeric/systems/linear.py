@@ -175,7 +175,8 @@ def factored(layout: Layout[Any], parts: Parts, once: bool = False) -> Factors |
 
     if not is_tridiagonal(layout):
         return as_band()
-    return _bordered(parts, as_band) if layout.cyclic else _tridiagonal(*parts, once)
+    a, b, c = parts
+    return _bordered(parts, as_band) if layout.cyclic else _tridiagonal(a, b, c, once)
 
 
 # Rows in blocks that stay in the cache. Each solution lies along the last axis.
@@ -309,9 +310,10 @@ def _definite_margin(layout: Layout[Any], parts: Parts) -> float:
     return 0.0
 
 
-def _scaled_rows(layout: Layout[Any], parts: Parts, exponents: Array) -> Parts:
-    rolled = (np.roll(exponents, min(d, 0))[: len(parts[d])] for d in layout.offsets)
-    return tuple(map(scaled, parts, rolled))
+def _scaled_rows(layout: Layout[Any], parts: Parts, scales: Array, times: Any = scaled) -> Parts:
+    """Multiply each row by its scale, which by default is an exponent of 2."""
+    rolled = (np.roll(scales, min(d, 0))[: len(parts[d])] for d in layout.offsets)
+    return tuple(map(times, parts, rolled))
 
 
 class _System:
@@ -547,9 +549,7 @@ def _in_floats(layout: SageLayout, columns: Sequence[Entries], ring: Ring) -> li
     rights = [_objects(column, ring, field) for column in columns]
     if system.exponents is not None and not system.dominant:
         scales = _objects(np.ldexp(1.0, system.exponents).tolist(), RDF, field)
-        parts = tuple(
-            parts[d] * np.roll(scales, min(d, 0))[: len(parts[d])] for d in layout.offsets
-        )
+        parts = _scaled_rows(layout, parts, scales, np.multiply)
         rights = [right * scales for right in rights]
     norm, two = RealField(precision)(system.norm), RealField(precision)(2)
     floor = 0 * norm if system.dominant else norm / two ** (_SPARE_BITS // 4)
@@ -664,10 +664,9 @@ def is_invertible(layout: SageLayout) -> bool:
     return True
 
 
-def over_doubles(layout: SageLayout, dtype: type = float) -> SageLayout:
-    """Return a layout of numbers over ``RDF``, or over ``CDF`` if it or ``dtype`` is complex."""
-    real = np.result_type(in_doubles(layout).dtype, dtype).kind == "f"
-    return converted(layout, RDF if real else CDF)
+def over_doubles(layout: SageLayout) -> SageLayout:
+    """Return a layout of numbers over ``RDF``, or over ``CDF`` if it is complex."""
+    return converted(layout, RDF if in_doubles(layout).dtype.kind == "f" else CDF)
 
 
 def times(layout: SageLayout, vector: Entries) -> Entries:

@@ -6,7 +6,7 @@ from double_cases import SHAPES, built, normal, random_case
 from helpers import T
 from session import CDF, GF, QQ, RDF, RR, ComplexBallField, matrix, vector
 
-from sage_ktoeplitz import BandedKToeplitz
+from sage_ktoeplitz import BandedKToeplitz, tuning
 from sage_ktoeplitz.numeric import rounded
 from sage_ktoeplitz.numeric.arrays import in_doubles
 from sage_ktoeplitz.numeric.systems.green import green_entry
@@ -198,3 +198,23 @@ def test_a_long_chain_whose_modes_vanish_at_the_middle():
         A = T(301, [*a, 1.0, *a[::-1]], upper, lower, base_ring=RDF)
         with pytest.raises(ZeroDivisionError, match="eigenvalue"):
             A.green(0.0, 150)
+
+
+@pytest.mark.parametrize("form", ["walked", "powered", "eliminated", "diagonal"])
+def test_energies_far_from_the_numerical_range_beside_others_at_a_pole(form, monkeypatch):
+    """Only the far ones are spared the check, on whichever side of the rectangle they lie."""
+    monkeypatch.setattr(tuning, "NUMPY_CALL", 10**6 if form == "eliminated" else 0)
+    monkeypatch.setattr(tuning, "GREEN_PERIODS_WALKED", 1 if form == "powered" else 10**6)
+    for a, b, c in (0.1, 1.0, 1.0), (0.1, 1.0, -1.0), (0.3j, 2.0, 0.5j), (0.0, [1.0, 1j], 1.0):
+        A = T(12, a, b, c)
+        poles = np.linalg.eigvals(A.numpy())
+        z = np.concatenate([[9, -9j], poles * (1 + 1e-13), [-9, 9j]])
+        found = A.green(z)[:, 1] if form == "diagonal" else A.green(z, 1)
+        assert np.allclose(found, [certified(A, x, 1, 1) for x in z], 2**-26, 0)
+
+
+def test_the_rounding_along_a_long_path_does_not_pass_by_chance():
+    z = np.array([5.0, 2, -1])
+    for hop in 1e9 + np.arange(12):
+        A = T(10**9, 1.0, hop)
+        assert np.allclose(A.green(z, -1, 0), [certified(A, x, -1, 0) for x in z], 2**-26, 0)

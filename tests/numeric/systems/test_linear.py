@@ -10,7 +10,7 @@ from double_cases import SHAPES, built, normal, random_case
 from helpers import T, stored_value
 from session import CDF, GF, QQ, RDF, ZZ, matrix, vector
 
-from sage_ktoeplitz import BandedKToeplitz
+from sage_ktoeplitz import BandedKToeplitz, tuning
 from sage_ktoeplitz.numeric import rounded
 
 
@@ -257,3 +257,17 @@ def test_a_list_of_floats_is_solved_as_an_array():
     A, M = built(5, *np.array([[3.0], [1.0], [2.0]]))
     for right in [1.0, 2.0, 3.0, 4.0, 5.0], (1j, 2j, 3j, 4j, 5j):
         assert_stable(M, A.solve_right(right).numpy(), np.array(right))
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_long_runs_are_read_once_but_no_row_is_missed(shape, monkeypatch):
+    monkeypatch.setattr(tuning, "CACHED_ROWS", 2)
+    for i in (0, 31, 59):  # One wall among dominant rows, and one row that is nearly zero.
+        for row in (1e30, 1.0), (1e-30, 0.0):
+            A = built(60, np.array([4.0, 5, 6]), np.array([1.0, -2, 1]), np.ones(3), shape)[0]
+            sides = {(i, j): row[1] for j in (i - 1, i + 1) if 0 <= j < 60}
+            M, right = (A := A.with_entries(sides | {(i, i): row[0]})).numpy(), np.ones(60)
+            truth = exact_solution(M, right)
+            assert abs(A.solve_right(right).numpy() - truth).max() < 1e-12 * abs(truth).max()
+            for p in 1, -1, np.inf, -np.inf, "frob":
+                assert np.isclose(float(A.norm(p)), np.linalg.norm(M, {"frob": "fro"}.get(p, p)))
