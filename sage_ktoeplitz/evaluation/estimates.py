@@ -14,6 +14,7 @@ A powering watches one power grow, and refuses it in time. What it cannot see is
 
 from collections.abc import Callable
 from functools import singledispatch
+from itertools import chain as concatenate
 from math import log2
 from typing import Any
 
@@ -23,7 +24,7 @@ from sage.rings.rational_field import QQ
 
 from .. import tuning
 from ..compat import attempt, offered
-from ..formulas.minors import Chain, Period
+from ..formulas.minors import Chain
 from ..layout.layout import COUPLING, DIAGONAL
 from ..limits import ELEMENT_BYTES, ONE_ENTRY, SMALLER, current_limit, require
 from ..rings.growth import TRUSTED_BYTES, Growth, fixed_bytes, nbytes, nilpotent_doublings
@@ -34,7 +35,6 @@ from ..rings.structure import (
     fraction_field,
     is_finite,
     is_number_ring,
-    is_p_adic,
     is_symbolic,
 )
 from ..rings.units import ring_of_fractions
@@ -59,22 +59,19 @@ _LEAST_BITS = 0.6
 _ROW_BYTES = 2**12
 
 
-def _some_entries(layout: SageLayout) -> list[Scalar]:
-    """Return the first entries of each period, and the changed ones."""
-    *periods, changed = layout.stored_periods()
-    return [*(x for period in periods for x in period[: _SAMPLES // 8]), *changed]
-
-
-def entry_bytes(chain: SageLayout) -> int:
+def entry_bytes(layout: SageLayout) -> int:
     """Return the size of the largest of the first entries, and of the changed ones."""
-    entries = {id(x): x for x in _some_entries(chain)}.values()
-    return max(map(nbytes, entries))
+    if entry_bytes not in layout.cache:
+        *periods, changed = layout.stored_periods()
+        entries = concatenate(*[period[: _SAMPLES // 8] for period in periods], changed)
+        layout.cache[entry_bytes] = max(map(nbytes, {id(x): x for x in entries}.values()))
+    return layout.cache[entry_bytes]
 
 
 def grows(layout: SageLayout) -> bool:
     """Return whether the ring's elements have no fixed size."""
-    fixed = is_p_adic(ring := ring_of(layout)) or kind_of(ring).bounded
-    return isinstance(layout.powering, WatchedPowering) and not fixed
+    kind = kind_of(ring_of(layout))
+    return isinstance(layout.powering, WatchedPowering) and not (kind.digit_bytes or kind.bounded)
 
 
 def is_tiny(layout: SageLayout) -> bool:
@@ -155,6 +152,22 @@ def _bytes_by_variables(layout: SageLayout, formula: Callable[[Any], Scalar] | N
     return sizes[-1] << int(bits)
 
 
+def long_runs(layout: S) -> list[S]:
+    """
+    Return plain matrices whose minors together are about as large as this one's long runs make it.
+
+    The runs that repeat one period count as one. What is short even so is left out.
+    """
+    totals: dict[object, tuple[int, int]] = {}  # For each period, a site and all its rows.
+    found = []
+    for first, length in layout.runs(0, layout.n):
+        if not (segment := layout.segment_at(first)).changed:
+            totals[segment.piece] = first, totals.get(segment.piece, (0, 0))[1] + length
+        elif length > _SHORT_ROWS:
+            found.append(layout.window(first, first + length))
+    return found + [layout.repeating(n, first) for first, n in totals.values() if n > _SHORT_ROWS]
+
+
 def foresee(layout: SageLayout, formula: Callable[[Any], Scalar]) -> None:
     """Refuse now a value that would pass the limit in a way that no single power shows."""
     if not isinstance(powering := layout.powering, WatchedPowering):
@@ -164,13 +177,9 @@ def foresee(layout: SageLayout, formula: Callable[[Any], Scalar]) -> None:
         require(scale * (minor_bytes(model) if layout.n > _SHORT_ROWS else nbytes(formula(model))))
     require(_bytes_by_variables(layout, formula))
     if layout.n > _SHORT_ROWS and not layout.is_periodic and isinstance(layout, Chain):
-        totals: dict[object, tuple[int, int]] = {}  # For each period, a site and all its rows.
-        for first, length in layout.runs(0, layout.n):
-            if not (segment := layout.segment_at(first)).changed:
-                totals[segment.piece] = first, totals.get(segment.piece, (0, 0))[1] + length
-        for first, length in totals.values():
-            if length > _SHORT_ROWS and length > 2 * len(period := Period(layout, first)):
-                powering.foresee(period.trace(), period.determinant(), length // len(period))
+        for run in long_runs(layout):
+            if run.is_periodic and (m := run.n // len(period := run.period)) > 2:
+                powering.foresee(period.trace(), period.determinant(), m)
 
 
 @singledispatch
@@ -204,10 +213,8 @@ def minor_bytes(chain: SageLayout) -> int:
     if size := _bytes_by_variables(chain):
         return size
     # The first rows say nothing of a long run of another period.
-    runs = [run for run in chain.runs(0, chain.n) if run[1] > _SHORT_ROWS]
-    if runs and len(chain.pieces()) > 1:
-        return sum(_extrapolated(chain.window(first, first + length)) for first, length in runs)
-    return _extrapolated(chain)
+    runs = long_runs(chain) if len(chain.pieces()) > 1 else []
+    return sum(map(_extrapolated, runs or [chain]))
 
 
 def _common_factor(layout: SageLayout) -> Scalar | None:

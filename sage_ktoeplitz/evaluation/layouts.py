@@ -1,5 +1,7 @@
 """Layouts whose entries lie in a Sage ring, and their images in other rings."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any, TypeVar
@@ -27,13 +29,13 @@ def ring_of(layout: Layout[Scalar]) -> Ring:
     return layout.zero.parent()
 
 
+def _is_blank(x: Any) -> bool:
+    return is_surely_zero(x) if isinstance(x, Element) else not x
+
+
 def occupied(layout: Layout[Any]) -> Sequence[int]:
     """Return the main diagonal's offset, and those of the others that hold anything."""
-    if occupied not in layout.cache:
-        layout.cache[occupied] = layout.occupied(
-            lambda x: is_surely_zero(x) if isinstance(x, Element) else not x
-        )
-    return layout.cache[occupied]
+    return layout.occupied(_is_blank)
 
 
 def filled_offsets(layout: Layout[Any]) -> Sequence[int]:

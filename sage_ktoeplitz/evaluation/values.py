@@ -254,9 +254,7 @@ def too_vague(value: Scalar) -> NotImplementedError:
 
 def is_long(chain: SageLayout) -> bool:
     """Return whether images modulo primes are cheaper than exact values."""
-    small = (
-        tuning.EXACT_NUMBER_ROWS if is_number_ring(ring_of(chain)) else tuning.EXACT_POLYNOMIAL_ROWS
-    )
+    small = tuning.EXACT_NUMBER_ROWS if is_number_ring(ring_of(chain)) else tuning.PLAIN_ROWS
     return chain.n > small or is_heavy(chain)
 
 

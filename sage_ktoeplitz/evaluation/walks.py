@@ -24,6 +24,7 @@ from ..rings.growth import TRUSTED_BYTES, Growth, fixed_bytes, nbytes
 from ..rings.numbers import kind_of
 from ..rings.structure import (
     Entries,
+    IsZero,
     Scalar,
     is_modular,
     is_symbolic,
@@ -32,8 +33,6 @@ from ..rings.words import collector_paused
 from .estimates import entry_bytes
 from .layouts import S, SageLayout, occupied, ring_of
 from .powering.bounded import SeriesPowering
-
-IsZero = Callable[[Any], bool]
 
 
 def _barriers(chain: Chain[Any], start: int, stop: int, way: int, is_zero: IsZero) -> Iterator[int]:

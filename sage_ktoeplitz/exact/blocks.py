@@ -1,6 +1,5 @@
 """The smaller matrices that a matrix of any bandwidth falls into, each with how often it occurs."""
 
-from collections.abc import Callable
 from typing import Any, cast
 
 from ..evaluation.layouts import S, SageChain, SageLayout
@@ -8,9 +7,7 @@ from ..formulas.minors import Chain
 from ..formulas.reducible import block_counts, decoupled_blocks, links
 from ..layout.layout import LOWER, UPPER, Layout
 from ..layout.reshaping import Strands, at_bandwidths, narrowed, strands
-from ..rings.structure import Scalar, is_surely_zero
-
-IsZero = Callable[[Scalar], bool]
+from ..rings.structure import IsZero, is_surely_zero
 
 
 def as_chain(layout: Layout[Any]) -> SageChain:

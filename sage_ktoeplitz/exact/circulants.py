@@ -107,8 +107,8 @@ class Circulant:
         growth = Growth(e.bit_length() - 1, n.bit_length() + 2)
 
         def watch(f: Scalar) -> None:
-            if not is_finite(self.ring) and (size := growth.look(f)) > TRUSTED_BYTES:
-                require(growth.forecast() if growth.is_settled() else size, "the power", _CHEAPER)
+            if not is_finite(self.ring) and growth.look(f) > TRUSTED_BYTES:
+                require(growth.expected(), "the power", _CHEAPER)
 
         power = square_and_multiply(base, abs(e), self._product, watch)
         return self._product(power, self.polynomials.one() << (-self.upper * e % n))

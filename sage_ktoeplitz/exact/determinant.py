@@ -56,7 +56,7 @@ from sage.structure.element import Element
 
 from .. import tuning
 from ..compat import PolynomialRing_generic
-from ..evaluation.estimates import is_tiny, minor_bytes
+from ..evaluation.estimates import is_tiny, long_runs, minor_bytes
 from ..evaluation.expansions import expanded, is_visibly_unit
 from ..evaluation.layouts import SageLayout, cleared, in_number_field, over, ring_of
 from ..evaluation.values import DET, det_value, exact_value, is_long, residues, too_vague, vanishes
@@ -83,6 +83,7 @@ from ..rings.structure import (
     is_vague,
     is_zero,
     known_order,
+    per_ring,
     tracks_precision,
 )
 from ..rings.units import known_inverse, retracted, unit_inverse
@@ -103,11 +104,12 @@ from .relations import (
 
 def det(layout: SageLayout) -> Scalar:
     """Return the determinant."""
-    if is_modular_or_finite_field(layout.zero.parent()) or is_tiny(layout):
+    if is_tiny(layout) or is_modular_or_finite_field(layout.zero.parent()):
         return layout.det()
     return exact_value(layout, DET, "the determinant")
 
 
+@per_ring
 def has_sharp_zeros(ring: Ring) -> bool:
     """Return whether this is a domain in which :func:`vanishes` is the test for a zero divisor."""
     return not is_modular(ring) and is_domain(ring) and not tracks_precision(ring.zero())
@@ -178,15 +180,17 @@ class _Step(NamedTuple):
 
 def _step(band: Band[Scalar], row: Row[Scalar], inverse: Scalar | None) -> _Step:
     """Solve a row for its last unknown: times that entry, if it has no ``inverse``."""
-    places = [d for d, x in enumerate(row[:-1]) if not band.recurrences.is_zero(x)] or [0]
-    factor = band.zero - (band.one if inverse is None else inverse)
+    blank, zero = band.recurrences.is_zero, band.zero
+    places = [d for d, x in enumerate(row[:-1]) if not (x is zero or blank(x))] or [0]
+    factor = zero - (band.one if inverse is None else inverse)
     return _Step(places, [factor * row[d] for d in places], row[-1] if inverse is None else None)
 
 
 def _run(band: Band[Scalar], frame: _Frame, steps: Sequence[_Step]) -> _Frame:
-    dot = band.recurrences.dot
+    zero = band.zero
     for places, weights, scale in steps:
-        new = [dot(weights, column) for column in zip(*map(frame.__getitem__, places), strict=True)]
+        columns = zip(*map(frame.__getitem__, places), strict=True)
+        new = [sum(map(mul, weights, column), zero) for column in columns]
         frame = frame[1:] if scale is None else [[scale * x for x in line] for line in frame[1:]]
         frame.append(new)
     return frame
@@ -344,6 +348,11 @@ def _by_berkowitz(band: Band[Scalar], cofactor: Cofactor) -> Scalar:
     return band.recurrences.det(rows)
 
 
+def _repeats_little(band: Band[Scalar]) -> bool:
+    """Return whether powers would save less than half of the rows, or only a few."""
+    return band.n <= max(2 * band.distinct, tuning.LONG_INDEX)
+
+
 def _by_elimination(band: Band[Scalar], ring: Ring, cofactor: Cofactor) -> Way | None:
     """Return the way by relations, where the ring has one."""
     if is_modular(ring):
@@ -355,7 +364,9 @@ def _by_elimination(band: Band[Scalar], ring: Ring, cofactor: Cofactor) -> Way |
     cost = doubling.steps // OPERATION_STEPS
     if ring is ZZ:
         bits = hadamard_bits(Rows(band))
-        if bits <= tuning.RESIDUE_BITS or doubling.width > WATCHED_WIDTH:
+        # Each modulus goes through every distinct row again, where fractions double a period once.
+        short = bits <= tuning.RESIDUE_BITS and _repeats_little(band)
+        if short or doubling.width > WATCHED_WIDTH:
             return cost * tuning.FRACTION_COST // 4, partial(by_residues, band, bits, cofactor)
     cost *= 1 if is_finite(ring) else tuning.FRACTION_COST
     return cost, lambda: retracted(ring, doubling.value())
@@ -458,28 +469,23 @@ def _foresee(band: Band[Scalar], ring: Ring | None) -> None:
     """Refuse now if several long runs, each within the limit, pass it together."""
     if band.n < current_limit() >> 8 or ring is None or not ring.is_exact() or is_finite(ring):
         return  # A row seldom adds 2^8 bytes to a minor.
-    runs = [run for run in band.runs(0, band.n) if run[1] >> 8 > band.period_at(run[0])]
-    if len(runs) > 2:
-        patterns: dict[object, tuple[int, int]] = {}
-        for first, length in runs:
-            key = band.segment_at(first).piece
-            patterns[key] = length + patterns.get(key, (0,))[0], first
-        require(sum(minor_bytes(band.repeating(*x)) for x in patterns.values()))
+    if sum(length >> 8 > band.period_at(first) for first, length in band.runs(0, band.n)) > 2:
+        require(sum(map(minor_bytes, long_runs(band))))
 
 
 def _is_for_pivots(band: Band[Scalar], ring: Ring | None) -> bool:
     """Return whether there is too little to power, and too narrow a band for arrays."""
     if band.cyclic or not is_modular_or_finite_field(ring):
         return False
-    few = band.n <= max(2 * band.distinct, tuning.ELIMINATION_LEAF_ROWS)
-    return few and band.lower + band.upper <= WATCHED_WIDTH
+    return _repeats_little(band) and band.lower + band.upper <= WATCHED_WIDTH
 
 
 def _within_limits(band: Band[Scalar], ring: Ring | None, cofactor: Cofactor) -> Scalar:
     """Return the value in the simplest ring that gives it."""
-    if isinstance(ring, abc.AlgebraicField_common) and band.n > tuning.LAZY_ALGEBRAIC_ROWS:
+    algebraic = isinstance(ring, abc.AlgebraicField_common)
+    if algebraic and band.n * len(band.offsets) >= tuning.ALGEBRAIC_PRODUCTS:
         numbers, embedding = in_number_field(band)
-        return ring(embedding(expansion(numbers, cofactor)))
+        return ring_of(band)(embedding(expansion(numbers, cofactor)))
     if ring is not None and (found := cleared(band)):
         integral, common, join = found
         bottom = None

@@ -35,6 +35,7 @@ from ..limits import ROW_STEPS, require, require_items, require_work
 from ..rings.free_algebras import cardinality, elements, searchable
 from ..rings.principal import annihilator
 from ..rings.structure import (
+    IsZero,
     Ring,
     Scalar,
     is_domain,
@@ -45,7 +46,7 @@ from ..rings.structure import (
     number_ideal,
     product_factors,
 )
-from .blocks import IsZero, diagonal_blocks
+from .blocks import diagonal_blocks
 from .charpoly import HIDDEN_VAR, factorization, visible_factors
 from .eigenvalue_formulas import listed_modes
 from .factoring import easy_primes

@@ -112,7 +112,7 @@ def _with_variable(
     make: Callable[[list[Scalar]], Scalar]
     # Over a ring of Sage's, which can invert its units, the cost is polynomial in the bandwidth.
     gains = len(layout.offsets) > 3 if series.bounded else _is_wide(layout)
-    if gains and count <= tuning.QUOTIENT_TERMS and has_fast_polynomials(ring) and has_pari():
+    if gains and has_fast_polynomials(ring) and has_pari():
         make = ring = series.make([]).parent().quotient(series.make([0] * count + [1]))
         powering, listed = powering_for(ring), methodcaller("list")
     else:

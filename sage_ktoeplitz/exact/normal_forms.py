@@ -33,7 +33,6 @@ from ..compat import require_main_thread
 from ..evaluation.layouts import SageChain, SageLayout, over, ring_of
 from ..evaluation.powering import powering_for
 from ..evaluation.values import det_value
-from ..formulas.band import require_window
 from ..formulas.minors import Chain
 from ..formulas.smith import Counts, Divisibility, Elimination, Line
 from ..layout.layout import LOWER, UPPER
@@ -137,10 +136,9 @@ def _eliminated(layout: SageLayout, tools: Divisibility[Scalar]) -> Counts[Scala
         if not any(tools.ring.is_zero(x) or tools.size(x) for x in layout.values(part)):
             last = _through_units(layout, part, tools)  # type: ignore[arg-type]
             return tools.merged([(layout.one, n - len(last))] if n > len(last) else [], last)
-    require_window(layout)
+    eliminate = Elimination(layout, tools).counts
     rows = min(n, layout.distinct + len(list(layout.runs(0, n))) * n.bit_length())
     require_work(rows * ROW_STEPS * len(layout.offsets), "the elimination", "det() needs none")
-    eliminate = partial(Elimination(layout, tools).counts, layout.powering.watch)
     if not (tools.ring.quotient and has_reductions(ring := ring_of(layout))):
         return eliminate()
     from_minors = partial(_from_minors, layout, tools)

@@ -32,7 +32,7 @@ from ..evaluation.layouts import SageLayout, exact_layout, over, ring_of
 from ..formulas.band import Transfer, Transfers
 from ..layout.entrywise import entry_pairs, row_times
 from ..layout.layout import DIAGONAL
-from ..layout.products import balanced, square_and_multiply
+from ..layout.products import balanced
 from ..layout.reshaping import at_bandwidths
 from ..limits import OPERATION_STEPS, require_work
 from ..rings.numbers import round_number
@@ -195,13 +195,7 @@ def by_elimination(layout: SageLayout) -> Scalar:
         return balanced([rows(first + t, min(w, length - t)) for t in range(0, length, w)], join)
 
     def power(period: _Range, m: int) -> _Range:
-        watch = layout.powering.watch(m)
-
-        def look(power: Any) -> None:
-            if watch:
-                watch((power.factor, *power.matrix.list()))
-
-        return square_and_multiply(period, m, join, look)
+        return layout.powering.repeated(period, m, join, lambda x: (x.factor, *x.matrix.list()))
 
     work = w * w * (layout.distinct + w * layout.n.bit_length())
     require_work(work * OPERATION_STEPS, "the Pfaffian", "det() gives its square")

@@ -53,7 +53,7 @@ from ..limits import (
 )
 from ..rings.growth import TRUSTED_BYTES, Growth
 from ..rings.numbers import kind_of
-from ..rings.structure import NUMERIC, Entries, Ring, Scalar, is_field
+from ..rings.structure import Entries, Ring, Scalar, is_field
 from ..rings.units import known_inverse, ring_of_fractions
 from ..rings.words import fits_words
 from .blocks import diagonal_blocks, narrow_strands
@@ -106,7 +106,7 @@ def _series_steps(layout: SageLayout, series: Series, e: int, size: int = 0, row
     products = 2 ** min(width, 24)
     if width > tuning.NARROW_WIDTH and not series.ring.is_exact():
         products *= min(products**2, layout.n * width)
-    return product * (products + (e // n).bit_length()) + tuning.POLYNOMIAL_SETUP
+    return product * (products + (e // n).bit_length()) + tuning.SQUARING_SETUP
 
 
 def _by_squaring(layout: SageLayout, e: int, size: int, columns: int) -> Any:
@@ -178,7 +178,7 @@ def _for_inverse(
     shifted = pencil(layout, series, True, e + 1 if e < layout.n else None)
     bottom = _plain(shifted.det())
     constant = series.listed(bottom, 1)[0]
-    scale = ~constant if isinstance(series.ring, NUMERIC) else invert_determinant(constant)
+    scale = ~constant if isinstance(series, BallSeries) else invert_determinant(constant)
     top = _plain(numerator(shifted, bottom, series, degree))
     field = series if scale.parent() is series.ring else series_for(over(layout, scale.parent()), e)
     top = field.make([field.zero - scale * x for x in series.listed(top, degree)])
@@ -235,8 +235,7 @@ def moments(layout: SageLayout, count: int, i: int, j: int) -> list[Scalar]:
         growth = Growth(bits := count.bit_length(), layout.n.bit_length() + 2)
         for shift in range(bits - 1, _TRIAL_HALVINGS - 1, -1):
             if growth.look(tuple(_moments(layout, count >> shift, i, j))) > _TRUSTED_BYTES:
-                size = growth.forecast() if growth.is_settled() else growth.sizes[-1]
-                require(count * size // 2, "the moments", CHEAPER)
+                require(count * growth.expected() // 2, "the moments", CHEAPER)
     return _moments(layout, count, i, j)
 
 
@@ -428,8 +427,8 @@ def squared(matrix: Any, e: int) -> Any:
         """The diagonal shows the growth of every block, and the outer rows that of a triangle."""
         if not kind_of(ring).bounded:
             size = growth.look([*power.diagonal(), *power.row(0), *power.row(n - 1)])
-            trusted = size > TRUSTED_BYTES and growth.is_settled()
-            require((growth.forecast() if trusted else size) * n // 3, "the power", CHEAPER)
+            size = growth.expected() if size > TRUSTED_BYTES else size
+            require(size * n // 3, "the power", CHEAPER)
 
     with np.errstate(all="ignore"):  # An overflow is reported below.
         result = square_and_multiply(matrix, e, mul, watch)

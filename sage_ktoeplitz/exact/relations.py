@@ -16,7 +16,7 @@ from functools import partial
 from itertools import pairwise
 from math import gcd
 from operator import methodcaller, not_
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 from sage.rings.fraction_field import FractionField_generic
@@ -30,8 +30,7 @@ from ..layout.products import balanced, square_and_multiply
 from ..limits import require, require_work
 from ..rings.growth import Growth
 from ..rings.structure import Ring, Scalar, is_field, is_finite, is_symbolic, zero_test
-
-Array: TypeAlias = Any
+from ..rings.words import Array
 
 #: Below this modulus the sum of two products fits a machine word.
 WORD_MODULUS = 2**31
@@ -213,7 +212,7 @@ class Doubling:
         self.pivoting, self.cofactor = pivoting, cofactor
         k = layout.period_at(layout.longest_run()[0])
         self.breaks = sorted({0, rows.n, *((*cofactor, cofactor[1] + 1) if cofactor else ())})
-        size = max(rows.width, tuning.ELIMINATION_LEAF_ROWS)
+        size = max(rows.width, tuning.PLAIN_ROWS, 1)
         size -= size % k if k <= size else 0  # Between two blocks the window is half as wide.
         self.pieces = [
             [

@@ -12,7 +12,7 @@ comes from sweeps through subsets, or from the theorem of Cayley and Hamilton.
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import accumulate, islice
+from itertools import accumulate, combinations, islice
 from operator import add, floordiv, methodcaller, mul
 from typing import Any
 
@@ -35,7 +35,7 @@ from ..formulas.powering import Powering
 from ..formulas.recurrences import ListPolynomial, Recurrences
 from ..layout.entrywise import times_vector
 from ..layout.reshaping import Strands, interleaved, spacing
-from ..limits import OPERATION_STEPS, current_limit, require, require_items, require_work
+from ..limits import current_limit, require
 from ..rings.growth import nbytes
 from ..rings.structure import (
     POLYNOMIAL_RINGS,
@@ -59,7 +59,7 @@ from .determinant import berkowitz_cost, complements, plan, require_width, sage_
 from .null_space import kernel_generators
 from .rank import band_nullity
 from .solve import eliminate
-from .triangular import Factors
+from .triangular import Factors, factored
 
 SparseRows = Sequence[Mapping[int, Scalar]]
 
@@ -95,7 +95,7 @@ class RingRecurrences(Recurrences[Scalar]):
 
 
 class CompiledRecurrences(RingRecurrences):
-    """The integers and their residues, whose matrices FLINT has."""
+    """The integers and their residues modulo a word, whose matrices and polynomials FLINT has."""
 
     def is_zero(self, x: Scalar) -> bool:
         return not x
@@ -105,14 +105,10 @@ class CompiledRecurrences(RingRecurrences):
             return super().charpoly(rows)
         return list(map(self.ring, _integer_matrix(rows).charpoly(algorithm="flint")))
 
-
-class WordModulusRecurrences(CompiledRecurrences):
-    """FLINT powers ``x`` modulo a polynomial."""
-
-    powering: WordModulusPowering
-
     def residue(self, chi: Sequence[Scalar], m: int, ahead: int = 0) -> list[Scalar]:
-        found = self.powering.residue(list(chi), m) if 2 < len(chi) <= m else None
+        powering, found = self.powering, None
+        if isinstance(powering, WordModulusPowering) and 2 < len(chi) <= m:
+            found = powering.residue(list(chi), m)
         return super().residue(chi, m, ahead) if found is None else list(found.list())
 
 
@@ -120,10 +116,8 @@ class QuotientRecurrences(RingRecurrences):
     """Polynomials modulo one. Sage multiplies their lifts several times sooner."""
 
     def residue(self, chi: Sequence[Scalar], m: int, ahead: int = 0) -> list[Scalar]:
-        lifts, modulus = (
-            Recurrences(Powering(self.zero.lift(), self.one.lift())),
-            self.ring.modulus(),
-        )
+        lifts = Recurrences(Powering(self.zero.lift(), self.one.lift()))
+        modulus = self.ring.modulus()
         lifts.tidy = lambda f: f % modulus
         return list(map(self.ring, lifts.power_of_x([c.lift() for c in chi], m, None)))
 
@@ -137,12 +131,9 @@ class UnivariateRecurrences(RingRecurrences):
         small = ((m << ahead) * nbytes(chi)) ** 2 < 16 * current_limit()
         return self.power_of_x(chi, m, None) if small else super().residue(chi, m, ahead)
 
-
-class RationalRecurrences(UnivariateRecurrences):
-    """Drop the roots that a sequence does not show: they cost time, and may be too large."""
-
     def term(self, chi: Sequence[Scalar], first: Sequence[Scalar], m: int) -> Scalar:
-        if m >= tuning.SHORTER_RECURRENCE_INDEX:
+        """Among numbers, drop the roots that a sequence does not show: they may be too large."""
+        if (self.ring is ZZ or self.ring is QQ) and m > tuning.EXACT_NUMBER_ROWS:
             polynomials = PolynomialRing(self.ring, "x")
             bottom = polynomials(list(chi))
             top = bottom * polynomials(list(first)[::-1]) >> len(first)
@@ -150,8 +141,17 @@ class RationalRecurrences(UnivariateRecurrences):
         return super().term(chi, first[: len(chi) - 1], m)
 
 
-class IntegerRecurrences(RationalRecurrences, CompiledRecurrences):
+class IntegerRecurrences(UnivariateRecurrences, CompiledRecurrences):
     """The integers, whose determinants FLINT has too."""
+
+    def square(self, r: Sequence[Scalar]) -> list[Scalar]:
+        """GMP squares in two thirds of a product's time, and ``2xy = (x + y)^2 - x^2 - y^2``."""
+        result = [self.zero] * (2 * len(r) - 1)
+        result[::2] = squares = list(map(mul, r, r))
+        for i, j in combinations(range(len(r)), 2):
+            both = r[i] + r[j]
+            result[i + j] += both * both - squares[i] - squares[j]
+        return result
 
     def det(self, rows: SparseRows) -> Scalar:
         return _integer_matrix(rows).det(algorithm="flint") if len(rows) > 2 else super().det(rows)
@@ -163,13 +163,12 @@ def recurrences_for(powering: Powering[Scalar]) -> Recurrences[Scalar]:
         listed = isinstance(zero, ListPolynomial) and isinstance(zero.zero, Element)
         return RingRecurrences(powering) if listed else Recurrences(powering)
     ring = zero.parent()
-    if ring is ZZ or ring is QQ:
-        return (IntegerRecurrences if ring is ZZ else RationalRecurrences)(powering)
-    if isinstance(powering, WordModulusPowering):
-        return WordModulusRecurrences(powering)
-    if is_modular(ring) and ring.order() == 2:
+    if ring is ZZ:
+        return IntegerRecurrences(powering)
+    if is_modular(ring) and ring.order() < 2**63:
         return CompiledRecurrences(powering)
-    if isinstance(ring, PolynomialRing_generic) and has_fast_polynomials(ring.base_ring()):
+    univariate = isinstance(ring, PolynomialRing_generic) and has_fast_polynomials(ring.base_ring())
+    if univariate or ring is QQ:
         return UnivariateRecurrences(powering)
     if isinstance(ring, PolynomialQuotientRing_generic) and fits_words(ring.base_ring()):
         return QuotientRecurrences(powering)
@@ -286,12 +285,9 @@ class RingBand(Band[Scalar]):
         """The triangular factors and the determinant, if elimination is the way and works."""
         if not self._eliminates:
             return None
-        width = (self.lower + self.upper + 1) * (1 + self.cyclic)
-        require_items(2 * width * self.n, "elimination", _CHEAPER)
-        require_work(width * width * self.n * OPERATION_STEPS, "elimination", _CHEAPER)
         band = over(self, ring_of_fractions(ring_of(self)))
-        factors = Factors(band.rows(), known_inverse, band.zero, band.one)
-        return (factors, band.zero.parent()(self.det())) if factors.complete else None
+        factors = factored(band, _CHEAPER)
+        return (factors, band.zero.parent()(self.det())) if factors else None
 
     @cached_property
     def _outer_product(self) -> tuple[Entries, Entries] | None:

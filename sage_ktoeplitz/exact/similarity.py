@@ -165,7 +165,9 @@ def _several_blocks(layout: SageLayout, terms: int) -> Counter[int]:
 
 
 def _lengths(layout: SageLayout, find: Callable[[SageLayout, int], Counter[int]]) -> Counter[int]:
-    """Return the first ``find(layout, terms)`` that is not empty, for ever more terms."""
+    """For a singular matrix, return the first ``find(layout, terms)`` that is not empty."""
+    if layout.n == 1:
+        return Counter([1])
     terms = 2
     while not (result := find(layout, min(terms, layout.n + 1))):
         terms *= 4

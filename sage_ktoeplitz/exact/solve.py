@@ -10,6 +10,7 @@ reach a triangular form without any unit.
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 
 from sage.arith.functions import lcm
 from sage.rings.integer_ring import ZZ
@@ -23,14 +24,13 @@ from ..evaluation.values import det_value, too_vague
 from ..formulas.null_vectors import Principal, Solutions
 from ..layout.entrywise import times_vector
 from ..layout.reshaping import interleaved, spacing
-from ..limits import ELEMENT_BYTES, current_limit
+from ..limits import SMALLER, SizeLimitError
 from ..rings.free_algebras import combination, finite_basis, multiplication_rows
 from ..rings.principal import principal
 from ..rings.reductions import prime_field
-from ..rings.structure import Entries, Ring, Scalar, is_field, is_finite, is_vague, product_factors
+from ..rings.structure import Entries, Ring, Scalar, is_finite, is_vague, product_factors
 from ..rings.units import (
     fractions_of,
-    known_inverse,
     reciprocal,
     retracted,
     ring_of_fractions,
@@ -38,7 +38,7 @@ from ..rings.units import (
 )
 from .blocks import narrow_strands
 from .modular import in_words
-from .triangular import Factors
+from .triangular import Factors, factored
 
 _Rows = Iterable[dict[int, Scalar]]
 
@@ -112,20 +112,11 @@ def _divides_cheaply(ring: Ring) -> bool:
     )
 
 
-def _field_inverse(x: Scalar) -> Scalar | None:
-    return ~x if x else None
-
-
 def unit_factors(layout: SageLayout) -> Factors[Scalar] | None:
-    """Return the triangular factors, if the ring and the width suit them and there are pivots."""
-    width = len(layout.offsets) * (1 + layout.cyclic)
-    if not _divides_cheaply(ring_of(layout)) or len(layout.offsets) > tuning.ELIMINATED_DIAGONALS:
-        return None
-    if 4 * width * layout.n * ELEMENT_BYTES > current_limit():
-        return None
-    invert = _field_inverse if is_field(ring_of(layout)) else known_inverse
-    factors = Factors(layout.rows(), invert, layout.zero, layout.one)
-    return factors if factors.complete else None
+    """Return the triangular factors, if they suit the ring and the limits and there are pivots."""
+    with suppress(SizeLimitError):
+        return factored(layout, SMALLER) if _divides_cheaply(ring_of(layout)) else None
+    return None
 
 
 def solve_matrix(layout: SageLayout, right: Scalar) -> Scalar | None:
@@ -202,8 +193,8 @@ def solve(
     return _within(target, scale.parent(), solutions)
 
 
-#: The guess is made for these numbers of entries. For more, it would delay a refusal by a second.
-_ENTRIES = range(2**10, 2**18)
+#: For more entries than this, a guess that fails would delay a refusal by a second.
+_MOST_GUESSED = 2**18
 
 
 def _modulo(field: Ring, layout: SageLayout, columns: Sequence[Entries]) -> list[list[int]] | None:
@@ -220,9 +211,9 @@ def small_solutions(
     layout: SageLayout, reduced: SageLayout, columns: Sequence[Entries]
 ) -> list[list[Scalar]] | None:
     """Return the only solutions, if their fractions fit words and ``reduced`` has large minors."""
-    if ring_of(layout) not in (ZZ, QQ) or layout.n * len(columns) not in _ENTRIES:
+    if ring_of(layout) not in (ZZ, QQ) or layout.n * len(columns) >= _MOST_GUESSED:
         return None
-    if minor_bytes(reduced) < tuning.GUESS_BYTES:
+    if layout.n < tuning.ARRAY_LENGTH or minor_bytes(reduced) < tuning.GUESS_BYTES:
         return None
     first, second = (_modulo(prime_field(i), layout, columns) for i in range(2))
     if first is None or second is None:

@@ -20,15 +20,17 @@ from ..evaluation.estimates import require_entries
 from ..evaluation.layouts import SageLayout, over, ring_of
 from ..layout.layout import Layout
 from ..layout.products import E
-from ..limits import require_items
+from ..limits import OPERATION_STEPS, require_items, require_work
 from ..rings.numbers import as_number, is_real, real_part
 from ..rings.structure import (
     Ring,
     Scalar,
     fraction_field,
+    is_field,
     is_surely_zero,
     is_symbolic,
 )
+from ..rings.units import known_inverse
 
 #: Entries of a field. They are divided, which the layouts' own type of entries does not promise.
 Rows = list[dict[int, Any]]
@@ -148,6 +150,20 @@ class Factors(Generic[E]):
         return [known[i][i] for i in range(len(self.pivots))]
 
 
+def _field_inverse(x: Scalar) -> Scalar | None:
+    return ~x if x else None
+
+
+def factored(layout: SageLayout, cheaper: str) -> Factors[Scalar] | None:
+    """Return the factors over an exact ring, or ``None`` if a column has no unit for a pivot."""
+    width = len(layout.offsets) * (1 + layout.cyclic)  # The corners fill as much again.
+    require_items(2 * width * layout.n, "elimination", cheaper)
+    require_work(width * width * layout.n * OPERATION_STEPS, "elimination", cheaper)
+    invert = _field_inverse if is_field(ring_of(layout)) else known_inverse
+    factors = Factors(layout.rows(), invert, layout.zero, layout.one)
+    return factors if factors.complete else None
+
+
 def not_definite() -> ValueError:
     """Return the error for a matrix with no Cholesky factor."""
     return ValueError("matrix is not positive definite")
@@ -169,10 +185,8 @@ def _rows_over_field(layout: SageLayout, what: str) -> tuple[Ring, Rows]:
 
 def _positive(x: Scalar) -> Scalar:
     """Return a pivot, if it is positive."""
-    if (
-        is_symbolic(x.parent()) and x.variables()
-    ):  # As in Sage, it is positive unless known not to be.
-        if x <= 0:
+    if is_symbolic(x.parent()) and x.variables():
+        if x <= 0:  # As in Sage, it is positive unless known not to be.
             raise not_definite()
         return x
     value = real_part(as_number(x))

@@ -34,6 +34,8 @@ each way to finish from it, and an entry of the adjugate pairs the two around th
 that it leaves out. Both keep to the states that the plan allows.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import chain, repeat
@@ -43,7 +45,7 @@ from typing import Generic, NamedTuple
 from .. import tuning
 from ..layout.entrywise import row_times
 from ..layout.layout import Layout
-from ..layout.products import E, rotated, square_and_multiply
+from ..layout.products import E, rotated
 from ..limits import require
 from .minors import Minors
 from .recurrences import Recurrences
@@ -52,12 +54,6 @@ from .recurrences import Recurrences
 Row = Sequence[E]
 #: Some rows, and how many times they follow one another.
 Stretch = tuple[Sequence[Row[E]], int]
-
-
-def require_window(layout: Layout[E]) -> None:
-    """Refuse a band for which even one square array of the window's size is too large."""
-    width = min(layout.lower + layout.upper, layout.n)
-    require(8 * width * width, f"work on a band of width {width}", "reorder the rows to narrow it")
 
 
 class Rows(Generic[E]):
@@ -70,13 +66,22 @@ class Rows(Generic[E]):
     """
 
     def __init__(self, layout: Layout[E], overhang: E | None = None) -> None:
-        require_window(layout)
+        side = min(layout.lower + layout.upper, layout.n)  # Every way holds a square of this side.
+        require(8 * side * side, f"work on a band of width {side}", "reorder the rows to narrow it")
         self.layout, self.n, self.cyclic = layout, layout.n, layout.cyclic
         self.lower, self.upper, self.width = layout.lower, layout.upper, layout.lower + layout.upper
         self._overhang = layout.zero if overhang is None else overhang
 
+    @cached_property
+    def _sources(self) -> dict[int, Layout[E]]:
+        """Where to read each diagonal. Changes on another one would only cut it into more runs."""
+        layout = self.layout
+        changed = {d for t, _ in layout.runs(0, self.n) for d in layout.segment_at(t).changed}
+        plain = layout.rebuilt(list, lambda site: {}) if changed else layout
+        return {d: layout if d in changed else plain for d in layout.offsets}
+
     def _diagonal(self, d: int, start: int, stop: int) -> Iterable[E]:
-        layout, first, count = self.layout, start + min(d, 0), stop - start
+        layout, first, count = self._sources[d], start + min(d, 0), stop - start
         if self.cyclic:
             return layout.stream(d, first % self.n, first % self.n + count)
         before = min(max(-first, 0), count)
@@ -87,14 +92,16 @@ class Rows(Generic[E]):
 
     def read(self, start: int, stop: int) -> list[Row[E]]:
         """Return a range of rows."""
-        lines = (self._diagonal(d, start, stop) for d in range(-self.lower, self.upper + 1))
-        return list(zip(*lines, strict=True)) if start < stop else []
+        if start >= stop:
+            return []
+        lines = [self._diagonal(d, start, stop) for d in range(-self.lower, self.upper + 1)]
+        return list(zip(*lines, strict=True))
 
     def _period(self, first: int, k: int) -> list[Row[E]]:
         """Return ``k`` rows from the first of a run on, as if the run went on to both sides."""
         if (key := ("rows", first)) not in (layout := self.layout).cache:
             offsets = range(-self.lower, self.upper + 1)
-            lines = (rotated(layout.pattern(d, first, k), min(d, 0), k) for d in offsets)
+            lines = [rotated(layout.pattern(d, first, k), min(d, 0), k) for d in offsets]
             layout.cache[key] = list(zip(*lines, strict=True))
         return list(layout.cache[key])
 
@@ -118,7 +125,8 @@ class Rows(Generic[E]):
         With ``is_zero``, a period starts where the fewest columns are shared: at the edge of a
         block. It keeps ``margin`` rows away from any other run.
         """
-        layout, result, done = self.layout, list[Stretch[E]](), start
+        result: list[Stretch[E]] = []
+        layout, done = self.layout, start
         for first, length in layout.runs(0, self.n):
             k, alone = layout.period_at(first), length == self.n
             # A row reads `lower` sites before its own, which matter unless they overhang the edge.
@@ -195,7 +203,8 @@ class Transfers(Generic[E]):
     """Sparse matrices on states, and their powers, in the way of some ring."""
 
     def __init__(self, ring: Recurrences[E]) -> None:
-        self.ring, self._charpolys = ring, dict[Hashable, list[E]]()
+        self.ring = ring
+        self._charpolys: dict[Hashable, list[E]] = {}
 
     def tidied(self, vector: Vector[E]) -> Vector[E]:
         """Return a vector in the form that the ring goes on with."""
@@ -236,17 +245,16 @@ class Transfers(Generic[E]):
 
     def _squared(self, matrix: Transfer[E], m: int) -> Transfer[E]:
         """Return a power of a matrix by squaring it."""
-        ring, watch = self.ring, self.ring.powering.watch(m)
+        ring = self.ring
 
         def product(left: Transfer[E], right: Transfer[E]) -> Transfer[E]:
             rows = ((state, row_times(row, right)) for state, row in left.items())
             return {s: {new: ring.truncated(x, m) for new, x in row.items()} for s, row in rows}
 
-        def look(power: Transfer[E]) -> None:
-            if watch:
-                watch((ring.zero, *(x for row in power.values() for x in row.values())))
+        def entries(power: Transfer[E]) -> Iterator[E]:
+            return chain.from_iterable(map(dict.values, power.values()))
 
-        return square_and_multiply(matrix, m, product, look)
+        return ring.powering.repeated(matrix, m, product, entries)
 
     def powered(
         self, vectors: Transfer[E], matrix: Transfer[E], m: int, name: Hashable = None
@@ -460,7 +468,8 @@ class Walk(Transfers[E]):
 
     def value(self) -> E:
         """Return the determinant, the permanent or the cofactor."""
-        total, sectors = self.ring.zero, dict[int, list[int]]()
+        sectors: dict[int, list[int]] = {}
+        total = self.ring.zero
         for state in self.origins():  # No move changes how many columns are taken.
             sectors.setdefault(state.bit_count(), []).append(state)
         for origins in sectors.values():
@@ -499,7 +508,8 @@ class Band(Minors[E]):
 
     def leading_minors(self) -> list[E]:
         """Return ``minor(0, i)`` for ``i`` from 0 to ``n``."""
-        return _leading_minors(self.walk())
+        walk = self.walk()
+        return [v.get(walk.start, self.zero) for v in _downwards(walk, walk.start, _moves(walk))]
 
     def adjugate_diagonal(self) -> list[E]:
         """Return the diagonal of the adjugate."""
@@ -554,11 +564,6 @@ def _upwards(walk: Walk[E], origin: int, moves: Sequence[_Planned[E]]) -> list[V
     for move, _, behind in reversed(moves):
         vectors.append(_step_back(walk, vectors[-1], move, behind))
     return vectors[::-1]
-
-
-def _leading_minors(walk: Walk[E]) -> list[E]:
-    """Return the minors of the first 0 to ``n`` rows and columns, without the corners."""
-    return [v.get(walk.start, walk.ring.zero) for v in _downwards(walk, walk.start, _moves(walk))]
 
 
 def _adjugate_diagonal(walk: Walk[E]) -> list[E]:

@@ -118,6 +118,15 @@ class Powering(Generic[E]):
         """Return ``x`` to a power. Many rings' own ``**`` fails on large exponents."""
         return square_and_multiply(x, exponent, mul, self.watch(exponent)) if exponent else self.one
 
+    def repeated(
+        self, x: X, m: int, join: Callable[[X, X], X], entries: Callable[[X], Iterable[E]]
+    ) -> X:
+        """Return ``m >= 1`` copies of anything joined, and watch the ``entries`` that it holds."""
+        watch = self.watch(m)
+        return square_and_multiply(
+            x, m, join, watch and (lambda y: watch((self.zero, *entries(y))))
+        )
+
     def pair(self, t: E, d: E, m: int) -> tuple[E, E]:
         """Return the generalized Fibonacci values ``U_m(t, d)`` and ``U_m+1(t, d)``."""
         if not m:

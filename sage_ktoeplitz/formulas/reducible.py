@@ -7,6 +7,8 @@ where the tridiagonal matrix of its :func:`links` is. In a run the cuts repeat w
 the blocks come as O(k) spans for each run, each with a count.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator
 from functools import singledispatch
 from itertools import pairwise

@@ -14,8 +14,9 @@ from itertools import accumulate, pairwise
 from typing import Generic
 
 from .. import tuning
-from ..layout.layout import Layout
-from ..layout.products import E, Mat, balanced, square_and_multiply
+from ..layout.products import E, Mat, balanced
+from .band import Rows
+from .minors import Minors
 from .null_vectors import Principal
 
 #: A row or a column, without its zeros.
@@ -123,7 +124,8 @@ class Divisibility(Generic[E]):
 
     def diagonal(self, rows: list[Line[E]], others: list[Line[E]]) -> Line[E]:
         """Use up ``rows`` and return their diagonal form. Column operations reach ``others``."""
-        zero, result = self.ring.zero, dict[Hashable, E]()
+        zero = self.ring.zero
+        result: Line[E] = {}
         while rows:
             j = min((item for f in rows for item in f.items()), key=lambda x: self.size(x[1]))[0]
             while len(pivot := self.gather(rows, j)) > 1:
@@ -156,7 +158,8 @@ class Stretch(Generic[E]):
 class Elimination(Generic[E]):
     """The stretches of one layout."""
 
-    def __init__(self, layout: Layout[E], divisibility: Divisibility[E]) -> None:
+    def __init__(self, layout: Minors[E], divisibility: Divisibility[E]) -> None:
+        self.rows = Rows(layout)
         self.layout, self.divisibility, self.ring = layout, divisibility, divisibility.ring
 
     def _without_units(self, rows: list[Line[E]], shared: Sequence[int]) -> int:
@@ -171,7 +174,8 @@ class Elimination(Generic[E]):
 
     def _ordered(self, columns: list[tuple[E, Line[E]]]) -> list[tuple[E, list[Line[E]]]]:
         """Recombine columns until each one's order divides the next, and group them by order."""
-        tools, groups = self.divisibility, list[tuple[E, list[Line[E]]]]()
+        tools = self.divisibility
+        groups: list[tuple[E, list[Line[E]]]] = []
         columns.sort(key=lambda x: (1, 0) if self.ring.is_zero(x[0]) else (0, tools.size(x[0])))
         while columns:
             x, f = columns.pop(0)
@@ -246,28 +250,26 @@ class Elimination(Generic[E]):
             first.length + second.length, [*map(dict, first.rows), *moved], found, False
         )
 
-    def _row(self, i: int, origin: int) -> Line[E]:
-        layout = self.layout
-        offsets = (d for d in layout.offsets if layout.cyclic or 0 <= i + d < layout.n)
-        entries = ((i + d - origin, layout.entry(i, (i + d) % layout.n)) for d in offsets)
-        return {j: x for j, x in entries if not self.ring.is_zero(x)}
-
     def _leaves(self, start: int, stop: int) -> Iterator[Stretch[E]]:
-        for first in range(start, stop, tuning.SMITH_LEAF_ROWS):
-            rows = [
-                self._row(i, first) for i in range(first, min(first + tuning.SMITH_LEAF_ROWS, stop))
+        """Reduce a range of rows a few at a time, which spares most of the small joins."""
+        size, is_zero = max(tuning.PLAIN_ROWS, 1), self.ring.is_zero
+        for first in range(start, stop, size):
+            rows: list[Line[E]] = [
+                {j: x for j, x in enumerate(row, i) if not is_zero(x)}
+                for i, row in enumerate(
+                    self.rows.read(first, min(first + size, stop)), -self.rows.lower
+                )
             ]
             yield self.reduced(len(rows), rows, [], False)
 
-    def counts(self, watch: Callable[[int], Callable[[object], None] | None]) -> Counts[E]:
-        """Return the invariant factors. ``watch(m)`` may give what oversees an m-th power."""
+    def counts(self) -> Counts[E]:
+        """Return the invariant factors."""
         layout, stretches, done = self.layout, [], 0
         n = layout.n
         for start, length, k in layout.row_runs(0, n):
-            if (m := length // k) > 1 and m * k > tuning.SMITH_LEAF_ROWS:
+            if (m := length // k) > 1 and m * k > tuning.PLAIN_ROWS:
                 period = balanced(list(self._leaves(start, start + k)), self.join)
-                look = watch(m)
-                power = square_and_multiply(period, m, self.join, _on_entries(look))
+                power = layout.powering.repeated(period, m, self.join, Stretch.entries)
                 stretches += [*self._leaves(done, start), power]
                 done = start + m * k
         whole = balanced([*stretches, *self._leaves(done, n)] or [Stretch(0, [], [])], self.join)
@@ -281,7 +283,3 @@ class Elimination(Generic[E]):
         found = self.reduced(n, rows, whole.found, True).found
         zeros = n - sum(count for _, count in found)
         return self.divisibility.merged(found, [(self.ring.zero, zeros)] if zeros else [])
-
-
-def _on_entries(look: Callable[[object], None] | None) -> Callable[[Stretch[E]], None] | None:
-    return look and (lambda stretch: look(stretch.entries() or 0))

@@ -23,6 +23,8 @@ any other                           lists
 ==================================  ==============================================================
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -96,7 +98,7 @@ class Cover(NamedTuple):
         """Return the value below an element, which is a constant polynomial."""
         return self.lower(y)[0]
 
-    def through(self, up: _Map, down: _Map) -> "Cover":
+    def through(self, up: _Map, down: _Map) -> Cover:
         """Return the cover of a ring that this one's maps onto, by ``down``."""
         if self.is_trivial:
             return Cover(self.zero, self.one, lambda f: up(f[0]), lambda y: [down(y)])
@@ -279,13 +281,13 @@ class Coordinates:
     def __bool__(self) -> bool:
         return any(self.values)
 
-    def __add__(self, other: "Coordinates") -> "Coordinates":
+    def __add__(self, other: Coordinates) -> Coordinates:
         return Coordinates(list(map(add, self.values, other.values)), self.zero, self.table)
 
-    def __sub__(self, other: "Coordinates") -> "Coordinates":
+    def __sub__(self, other: Coordinates) -> Coordinates:
         return Coordinates(list(map(sub, self.values, other.values)), self.zero, self.table)
 
-    def __mul__(self, other: "Coordinates") -> "Coordinates":
+    def __mul__(self, other: Coordinates) -> Coordinates:
         (places, rules), d = self.table, len(self.values)
         left, right = ([(i, p) for i, p in enumerate(x.values) if p] for x in (self, other))
         total = [self.zero] * (d + len(rules))
@@ -421,13 +423,13 @@ class Remainder:
     polynomial: Scalar
     relations: list[Scalar]
 
-    def __add__(self, other: "Remainder") -> "Remainder":
+    def __add__(self, other: Remainder) -> Remainder:
         return Remainder(self.polynomial + other.polynomial, self.relations)
 
-    def __sub__(self, other: "Remainder") -> "Remainder":
+    def __sub__(self, other: Remainder) -> Remainder:
         return Remainder(self.polynomial - other.polynomial, self.relations)
 
-    def __mul__(self, other: "Remainder") -> "Remainder":
+    def __mul__(self, other: Remainder) -> Remainder:
         whole = self.polynomial * other.polynomial
         return Remainder(whole.reduce(self.relations), self.relations)
 
@@ -474,10 +476,10 @@ class Tracked(ListPolynomial[Scalar]):
     coefficient is cut to just the precision that Sage's own arithmetic would give it.
     """
 
-    def __add__(self, other: ListPolynomial[Scalar]) -> "Tracked":
+    def __add__(self, other: ListPolynomial[Scalar]) -> Tracked:
         return Tracked(super().__add__(other).coefficients, self.zero)
 
-    def __sub__(self, other: ListPolynomial[Scalar]) -> "Tracked":
+    def __sub__(self, other: ListPolynomial[Scalar]) -> Tracked:
         return Tracked(super().__sub__(other).coefficients, self.zero)
 
     @cached_property
@@ -491,7 +493,7 @@ class Tracked(ListPolynomial[Scalar]):
         values = list(map(methodcaller("polynomial" if series else "lift"), self.coefficients))
         return values, orders, known
 
-    def __mul__(self, other: Any) -> "Tracked":
+    def __mul__(self, other: Any) -> Tracked:
         ring, lengths = self.zero.parent(), (len(self.coefficients), len(other.coefficients))
         if min(lengths) < tuning.TRACKED_LENGTH:
             return Tracked(super().__mul__(other).coefficients, self.zero)

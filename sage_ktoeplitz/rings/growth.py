@@ -35,8 +35,8 @@ from ..formulas.recurrences import ListPolynomial
 from ..limits import LOGARITHM, SMALLER, current_limit, require
 from .covers import Coordinates, Remainder
 from .free_algebras import finite_basis
+from .numbers import WORD_BYTES, kind_of
 from .structure import (
-    NUMERIC,
     POLYNOMIAL_RINGS,
     Ring,
     Scalar,
@@ -46,7 +46,6 @@ from .structure import (
     is_modular,
     is_modular_or_finite_field,
     is_number_ring,
-    is_p_adic,
     per_ring,
     product_factors,
 )
@@ -152,7 +151,7 @@ def _unknown_bytes(x: Scalar, depth: int) -> int:
 @per_ring
 def _measure(ring: Ring, kind: type) -> Callable[[Scalar, int], int]:
     """Return the way to measure the elements of a ring, which are of some class."""
-    if issubclass(kind, Rational | FractionFieldElement):
+    if issubclass(kind, FractionFieldElement):
         return _fraction_bytes
     if issubclass(kind, Polynomial) and not ring.is_sparse():
         if is_modular_or_finite_field(base := ring.base_ring()):
@@ -165,8 +164,7 @@ def _measure(ring: Ring, kind: type) -> Callable[[Scalar, int], int]:
         return lambda x, depth: len(repr(x))
     if issubclass(kind, PowerSeries) and ring.ngens() == 1:
         return lambda x, depth: nbytes(x.polynomial(), depth)
-    if is_modular_or_finite_field(ring) or is_p_adic(ring) or isinstance(ring, NUMERIC):
-        size = fixed_bytes(ring)
+    if size := kind_of(ring).digit_bytes:
         return lambda x, depth: size
     if isinstance(ring, abc.AlgebraicField_common):
         return _algebraic_bytes
@@ -178,6 +176,8 @@ def nbytes(x: Scalar, depth: int = 8) -> int:
     kind = type(x)
     if kind is Integer or kind is int:
         return int(x.bit_length()) // 8 + 1
+    if kind is Rational:
+        return int(x.numerator().bit_length() + x.denominator().bit_length()) // 8 + 2
     if kind is list or kind is tuple:
         kinds = set(map(type, x))
         if kinds == {Rational}:
@@ -214,9 +214,7 @@ def _check_exponents(x: Scalar) -> None:
 
 def fixed_bytes(ring: Ring) -> int:
     """Return the size of the digits of an element in a ring of fixed size, or a word."""
-    if is_modular_or_finite_field(ring):
-        return max(int(ring.order().nbits()) // 8, 8)
-    return int(ring.precision()) // 8 + 2 if isinstance(ring, NUMERIC) else 8
+    return int(kind_of(ring).digit_bytes) or WORD_BYTES
 
 
 def _nilpotency(ring: Ring) -> int:
@@ -292,11 +290,13 @@ class Growth:
         geometric = int(self.sizes[-1] * 2**fraction) << int(whole)
         return max(geometric, int(min(self._quadratic_part(), self.sizes[-1])) << 2 * remaining)
 
+    def expected(self) -> int:
+        """Return the forecast if it can be trusted, and else the latest size."""
+        return self.forecast() if self.is_settled() else self.sizes[-1]
+
     def __call__(self, value: object) -> None:
         """Look, and refuse to go on towards a value past the size limit."""
         if self.look(value) > min(TRUSTED_BYTES, current_limit()):
-            rational = isinstance(
-                value[0] if isinstance(value, tuple) else value, Integer | Rational
-            )
-            size = self.forecast() if self.is_settled() else self.sizes[-1]
-            require(size, cheaper=LOGARITHM if rational else SMALLER)
+            part = value[0] if isinstance(value, tuple) else value
+            advice = LOGARITHM if isinstance(part, Integer | Rational) else SMALLER
+            require(self.expected(), cheaper=advice)

@@ -9,7 +9,7 @@ differs for a matrix.
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 from sage.rings import abc
@@ -28,11 +28,11 @@ from .structure import (
     DOUBLES,
     ENCLOSURES,
     FLOATS,
-    NUMERIC,
     Entries,
     Ring,
     Scalar,
     is_finite,
+    is_modular_or_finite_field,
     is_p_adic,
     is_symbolic,
     per_ring,
@@ -40,6 +40,8 @@ from .structure import (
 
 #: What a bit of a float's exact value counts as, in steps, for the many gcds to come.
 _BIT_STEPS = 2**18
+#: The least that an element's digits count as.
+WORD_BYTES = 8
 #: Bits added while a constant's parts are enclosed, so that the whole keeps about all of its own.
 _SPARE_BITS = 32
 
@@ -80,25 +82,7 @@ def has_width(x: Scalar) -> bool:
 
 def as_number(x: Scalar) -> Scalar:
     """Return ``x`` as a rational, an algebraic number, a float, an enclosure or a constant."""
-    ring = x.parent()
-    if ring is ZZ or ring is QQ or isinstance(ring, (*NUMERIC, abc.AlgebraicField_common)):
-        return x
-    if _is_gaussian(ring):
-        return x
-    if is_symbolic(ring) and x.is_numeric():
-        return as_number(x.pyobject())
-    if is_symbolic(ring) or QQbar.has_coerce_map_from(ring):
-        require_main_thread("an algebraic number")
-        for convert in (QQ, QQbar):
-            if (number := attempt(convert, x)) is not None:
-                return number
-        if not x.variables():
-            return x
-    elif not is_p_adic(ring) and offered(ring, "characteristic") == 0:
-        number = attempt(QQ, x)
-        if number is not None:
-            return number
-    raise TypeError(f"this needs real or complex numbers, but {x} lies in {ring}")
+    return kind_of(x.parent()).number(x)
 
 
 def _has_parts(ring: Ring) -> bool:
@@ -120,25 +104,12 @@ def is_real(x: Scalar) -> bool:
 
 def exact(x: Scalar) -> Scalar:
     """Return the exact value of a number: for a float, of the bits that are stored."""
-    ring = x.parent()
-    if isinstance(ring, COMPLEX):
+    if isinstance(ring := x.parent(), COMPLEX):
         real, imaginary = exact(x.real()), exact(x.imag())
         return gaussian_rationals()([real, imaginary]) if imaginary else real
-    if isinstance(ring, abc.RealDoubleField):
-        return QQ(x.as_integer_ratio())
-    if isinstance(ring, abc.RealField):
-        bits = abs(int(x.sign_mantissa_exponent()[2])) if x else 0
-        require_work(bits * _BIT_STEPS, "exact arithmetic", SMALLER)
-        return x.exact_rational()
-    if isinstance(ring, ENCLOSURES) and x.is_exact():
-        return exact(x.mid() if hasattr(x, "mid") else x.lower())
-    if ring is ZZ or ring is QQ:
-        return QQ(x)
-    if isinstance(ring, abc.AlgebraicField_common):
-        return QQbar(x)
-    if _is_gaussian(ring):
-        return x
-    raise NotImplementedError(f"{x} has no exact algebraic value")
+    if (value := kind_of(ring).exact(x)) is None:
+        raise NotImplementedError(f"{x} has no exact algebraic value")
+    return value
 
 
 def exact_field(values: Iterable[Scalar]) -> Ring:
@@ -159,10 +130,7 @@ def to_ball(field: Ring, x: Scalar) -> Scalar:
         return field(ball.real() if isinstance(field, abc.RealBallField) else ball)
     if isinstance(field, abc.RealBallField):
         return field(real_part(x))
-    if isinstance(x.parent(), FLOATS) and isinstance(x.parent(), COMPLEX):
-        real = field.base()
-        return field(real(x.real()), real(x.imag()))
-    return field(x)
+    return kind_of(x.parent()).complex_ball(field, x)
 
 
 def parts(ball: Scalar) -> tuple[Scalar, ...]:
@@ -178,10 +146,7 @@ def midpoint(ball: Scalar, precision: int) -> Scalar:
 
 def is_unimodular_float(x: Scalar) -> bool:
     """Return whether ``x`` is a complex float whose modulus is 1 but for rounding."""
-    ring = x.parent()
-    if not (isinstance(ring, FLOATS) and isinstance(ring, COMPLEX)):
-        return False
-    return bool(abs(abs(x) - 1) * 2 ** ring.precision() <= 4)
+    return bool(kind_of(x.parent()).is_nearly_unimodular(x))
 
 
 #: Correct bits asked for beyond the ring's own, so that one rounding leaves under an ulp of error.
@@ -207,9 +172,54 @@ class Kind:
         """Whether the elements keep their size, whatever is computed."""
         return is_finite(self.ring)
 
+    @cached_property
+    def digit_bytes(self) -> int:
+        """The size that the digits of every element take, or 0 if they have no fixed size."""
+        if is_modular_or_finite_field(self.ring):
+            return max(int(self.ring.order().nbits()) // 8, WORD_BYTES)
+        return WORD_BYTES if is_p_adic(self.ring) else 0
+
+    def number(self, x: Scalar) -> Scalar:
+        """Return :func:`as_number` of an element."""
+        ring = self.ring
+        if ring is ZZ or ring is QQ or isinstance(ring, abc.AlgebraicField_common):
+            return x
+        if _is_gaussian(ring):
+            return x
+        if is_symbolic(ring) and x.is_numeric():
+            return as_number(x.pyobject())
+        if is_symbolic(ring) or QQbar.has_coerce_map_from(ring):
+            require_main_thread("an algebraic number")
+            for convert in (QQ, QQbar):
+                if (number := attempt(convert, x)) is not None:
+                    return number
+            if not x.variables():
+                return x
+        elif not is_p_adic(ring) and offered(ring, "characteristic") == 0:
+            number = attempt(QQ, x)
+            if number is not None:
+                return number
+        raise TypeError(f"this needs real or complex numbers, but {x} lies in {ring}")
+
     def numbers(self, values: Entries) -> Entries:
         """Return :func:`as_number` of some elements."""
         return tuple(map(as_number, values))
+
+    def exact(self, x: Scalar) -> Scalar | None:
+        """Return :func:`exact` of an element that has no two parts, or ``None`` if it has none."""
+        if self.ring is ZZ or self.ring is QQ:
+            return QQ(x)
+        if isinstance(self.ring, abc.AlgebraicField_common):
+            return QQbar(x)
+        return x if _is_gaussian(self.ring) else None
+
+    def complex_ball(self, field: Ring, x: Scalar) -> Scalar:
+        """Return a ball of a complex field around an element."""
+        return field(x)
+
+    def is_nearly_unimodular(self, x: Scalar) -> bool:
+        """Return :func:`is_unimodular_float` of an element."""
+        return False
 
     def are_finite(self, values: Iterable[Scalar]) -> bool:
         """Return whether none of some elements has overflowed."""
@@ -230,6 +240,13 @@ class Inexact(Kind, ABC):
     bounded = True
     #: How many ever tighter balls are worth a look, if not all.
     patience: int | None = None
+
+    @cached_property
+    def digit_bytes(self) -> int:
+        return int(self.ring.precision()) // 8 + 2
+
+    def number(self, x: Scalar) -> Scalar:
+        return x
 
     def numbers(self, values: Entries) -> Entries:
         return values
@@ -259,6 +276,9 @@ class Enclosures(Inexact):
 
     patience = 2
 
+    def exact(self, x: Scalar) -> Scalar | None:
+        return exact(x.mid() if hasattr(x, "mid") else x.lower()) if x.is_exact() else None
+
     def are_points(self, values: Iterable[Scalar]) -> bool:
         return all(x.is_exact() for x in values)
 
@@ -276,6 +296,18 @@ class Floats(Inexact):
     """MPFR's floats: exact numbers as entries, and rounded as results."""
 
     _least = RBF(2) ** mpfr_get_exp_min()
+
+    def exact(self, x: Scalar) -> Scalar:
+        bits = abs(int(x.sign_mantissa_exponent()[2])) if x else 0
+        require_work(bits * _BIT_STEPS, "exact arithmetic", SMALLER)
+        return x.exact_rational()
+
+    def complex_ball(self, field: Ring, x: Scalar) -> Scalar:
+        return field(*map(field.base(), parts(x)))
+
+    def is_nearly_unimodular(self, x: Scalar) -> bool:
+        ring = self.ring
+        return isinstance(ring, COMPLEX) and bool(abs(abs(x) - 1) * 2 ** ring.precision() <= 4)
 
     def _overflows(self, value: Scalar) -> bool:
         return bool(value.is_infinity())
@@ -304,6 +336,9 @@ class MachineFloats(Floats):
 
     def __init__(self, ring: Ring) -> None:
         self.ring, self.dtype = ring, complex if isinstance(ring, COMPLEX) else float
+
+    def exact(self, x: Scalar) -> Scalar:
+        return QQ(x.as_integer_ratio())
 
     def _overflows(self, value: Scalar) -> bool:
         return bool(self.ring(value).is_infinity())

@@ -1,12 +1,13 @@
 """Maps from infinite rings to prime fields. A nonzero image proves a value nonzero."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from random import Random
 from typing import Any
 
 from gmpy2 import next_prime
 from sage.rings import abc
+from sage.rings.finite_rings.integer_mod import IntegerMod
 from sage.rings.finite_rings.integer_mod_ring import Zmod
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.integer_ring import ZZ
@@ -38,6 +39,7 @@ def _numerators(ring: Ring) -> Ring | None:
     return fractions.domain if fractions and fractions.is_field else None
 
 
+@per_ring
 def has_reductions(ring: Ring) -> bool:
     """Return whether the ring is built from numbers by variables and fractions."""
     if (below := _numerators(ring)) is not None:
@@ -63,7 +65,7 @@ def _at_point(inner: Reduction, point: list[Scalar], field: Ring) -> Reduction:
 def reduction_to(ring: Ring, field: Ring, random: Random) -> Reduction | None:
     """Return a map to a prime field, or ``None`` if a generator's polynomial has no root there."""
     if ring is ZZ or ring is QQ:
-        return field
+        return partial(IntegerMod, field)  # Calling the field is ten times slower on a fraction.
     is_order, numerators = isinstance(ring, abc.Order), _numerators(ring)
     below = (
         ring.number_field() if is_order else ring.base_ring() if numerators is None else numerators

@@ -35,6 +35,8 @@ Ring: TypeAlias = Any
 Scalar: TypeAlias = Any
 #: The entries of a vector.
 Entries: TypeAlias = Sequence[Scalar]
+#: A test for zero.
+IsZero: TypeAlias = Callable[[Scalar], bool]
 
 _X = TypeVar("_X")
 
@@ -230,7 +232,7 @@ def _is_zero_lazy(x: Scalar) -> bool:
 
 
 @per_ring
-def zero_test(ring: Ring) -> Callable[[Scalar], bool]:
+def zero_test(ring: Ring) -> IsZero:
     """
     Return the ring's test for zero, which raises ``NotImplementedError`` if it cannot decide.
 
@@ -276,8 +278,10 @@ def is_vague(x: Scalar) -> bool:
 
 def is_surely_zero(x: Scalar) -> bool:
     """Return whether ``x`` is known to be exactly zero. Never raises."""
+    if (test := zero_test(x.parent())) is operator.not_:
+        return not x
     try:
-        return is_zero(x) and not is_vague(x)
+        return test(x) and not is_vague(x)
     except NotImplementedError:
         return False
 

@@ -83,7 +83,7 @@ def test_lists(ring, kind, narrow_row, monkeypatch):
 
 @pytest.mark.parametrize("modulus", [2, 12, 101, 2**64, 10**9, 10**6, 0])
 def test_relations(modulus, monkeypatch):
-    monkeypatch.setattr(tuning, "ELIMINATION_LEAF_ROWS", 5)
+    monkeypatch.setattr(tuning, "PLAIN_ROWS", 5)
     rng, ring = Random(modulus), Zmod(modulus) if modulus else QQ
     pivoting = ModularPivoting(modulus) if modulus else Pivoting(QQ)
     for B, rows in random_bands(rng, ZZ, SMALL, 52, 25):

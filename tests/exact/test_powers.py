@@ -29,11 +29,9 @@ WORD = GF(1000003)
 RINGS = [ZZ, QQ, GF(2), WORD, GF(2**61 - 1), Zmod(12), Zmod(10**30), GF(9, "a"), ZZ["y"]]
 
 
-@pytest.fixture(params=["as chosen", "polynomials", "squaring"])
+@pytest.fixture(params=["as chosen", "no walks"])
 def route(request, monkeypatch):
-    if request.param == "polynomials":
-        monkeypatch.setattr(tuning, "POLYNOMIAL_SETUP", -(2**200))
-    if request.param == "squaring":
+    if request.param == "no walks":
         monkeypatch.setattr(tuning, "SQUARING_SETUP", -(2**200))
 
 

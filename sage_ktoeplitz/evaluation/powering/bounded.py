@@ -76,7 +76,7 @@ class FiniteFieldPowering(Powering[Scalar]):
     """
 
     def pair(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar]:
-        if m < tuning.LADDER_INDEX:
+        if m < tuning.LONG_INDEX:
             return super().pair(t, d, m)
         two, square = self.one + self.one, t * t
         discriminant = square - two * two * d

@@ -200,26 +200,24 @@ class NormPowering(GrowingPowering):
         """Return one of the few products that take most of the time."""
         return x * y
 
-    def scaled(self, small: Scalar, large: Scalar) -> Scalar:
-        """Return a product of very unequal factors."""
-        return small * large
-
     def square(self, x: Scalar) -> Scalar:
         """Return one of the few squares that take most of the time."""
         return x * x
 
     def _doubled(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar, Callable[[], Scalar]]:
         """Return ``U_m``, ``U_m+1`` and the way to ``d^m``, once their size has been foreseen."""
+        if m < self.worthwhile():
+            return *self._unwatched.pair(t, d, m), lambda: d**m
         # Past a word only values that barely grow are allowed, and there is nothing to save.
-        if not (self.worthwhile() <= m < 2**64 and self.divides_exactly(t)):
+        if m >= 2**64 or not self.divides_exactly(t):
             return *self._unwatched.pair(t, d, m), lambda: self._unwatched.power(d, m)
         u, v, half_norm = self._doubled(t, d, m >> 1)
         uu, vv, norm = self.square(u), self.square(v), half_norm()
         duu = d * uu
         uv = (vv + duu - norm) // t
         if m & 1:
-            return vv - duu, self.scaled(t, vv) - (d + d) * uv, lambda: self.square(norm) * d
-        return uv + uv - self.scaled(t, uu), vv - duu, lambda: self.square(norm)
+            return vv - duu, t * vv - (d + d) * uv, lambda: self.square(norm) * d
+        return uv + uv - t * uu, vv - duu, lambda: self.square(norm)
 
     def pair(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar]:
         self.foresee(t, d, m)
@@ -231,5 +229,5 @@ class NormPowering(GrowingPowering):
             x0, x1 = x1, t * x1 - d * x0
         u, v, norm = self._doubled(t, d, m >> 1)
         slope = x1 - t * x0
-        v = self.scaled(x1 + slope, v) - self.scaled(t * slope + (d + d) * x0, u)
+        v = (x1 + slope) * v - (t * slope + (d + d) * x0) * u
         return self.times(u, v) + x0 * norm()

@@ -27,8 +27,6 @@ from .growing import NormPowering, WatchedPowering
 
 #: Sage reaches FLINT's product of integers through polynomials.
 _FLINT = PolynomialRing(ZZ, "x")
-#: Below this size, stripping factors of two costs more than it saves.
-_SPLIT_BITS = 2**12
 #: The leading bits of ``t`` and of the root of ``d`` from which the larger root is estimated.
 _LEADING_BITS = 256
 
@@ -44,17 +42,13 @@ class IntegerPowering(NormPowering):
     def times(self, x: Scalar, y: Scalar) -> Scalar:
         if int(min(x.bit_length(), y.bit_length())) not in tuning.FLINT_BITS:
             return x * y
-        return (_FLINT(x) * _FLINT(y))[0]
+        constant = _FLINT(x)
+        return (constant * (constant if y is x else _FLINT(y)))[0]
 
     def square(self, x: Scalar) -> Scalar:
-        if x.bit_length() < _SPLIT_BITS:
-            return x * x
         zeros = x.trailing_zero_bits()  # A power of an even number is in good part zeros.
-        x >>= zeros
-        if int(x.bit_length()) not in tuning.FLINT_BITS:
-            return x * x << 2 * zeros
-        constant = _FLINT(x)
-        return (constant * constant)[0] << 2 * zeros
+        odd = x >> zeros
+        return self.times(odd, odd) << 2 * zeros
 
     def _leaves(self, a: Sequence[Scalar], d: Sequence[Scalar]) -> list[Mat[Scalar]]:
         """Take the tree's lowest levels side by side, in machine words for as long as they fit."""
@@ -176,12 +170,8 @@ class FractionPowering(WatchedPowering):
         return self._join(self._inner.continuant(a, d), balanced(weights, mul))
 
 
-#: FLINT multiplies by a polynomial of up to this many terms in linear time.
-_FEW_TERMS = 6
 #: The rough bound on the size of ``U_m`` can be low by this factor.
 _BOUND_ERROR = 16
-#: Splitting a factor pays if the other is this many times longer, up to so many pieces.
-_UNEQUAL, _MOST_PIECES = 40, 10
 
 
 class PolynomialPowering(NormPowering):
@@ -239,17 +229,6 @@ class IntegerPolynomialPowering(PolynomialPowering):
     def divides_exactly(self, t: Scalar) -> bool:
         return bool(t)
 
-    def scaled(self, small: Scalar, large: Scalar) -> Scalar:
-        """Give FLINT a few terms at a time: it pads a longer factor to the other's size."""
-        if (
-            not _FEW_TERMS
-            <= small.degree()
-            < min(large.degree() // _UNEQUAL, _MOST_PIECES * _FEW_TERMS)
-        ):
-            return small * large
-        rest = self.scaled(small >> _FEW_TERMS, large) << _FEW_TERMS
-        return small.truncate(_FEW_TERMS) * large + rest
-
     def _has_equation(self, t: Scalar, d: Scalar, m: int) -> bool:
         k = t.degree()
         # A coefficient takes 3 k products, so a long period is better off with FLINT's.
@@ -261,17 +240,17 @@ class IntegerPolynomialPowering(PolynomialPowering):
         self.foresee(t, d, m)
         u = fibonacci_by_equation(t, d[0], m)
         low, high = Powering(ZZ.zero(), ZZ.one()).pair(t[0], d[0], m)
-        integral = map(floordiv, self.scaled(m * t.derivative(), u).list(), count(1))
+        integral = map(floordiv, (m * t.derivative() * u).list(), count(1))
         return u, t.parent()([2 * high - t[0] * low, *integral])
 
     def pair(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar]:
         if not self._has_equation(t, d, m):
             return super().pair(t, d, m)
         u, v = self._by_equation(t, d, m)
-        return u, (v + self.scaled(t, u)) // 2
+        return u, (v + t * u) // 2
 
     def plain_term(self, t: Scalar, d: Scalar, m: int, x0: Scalar, x1: Scalar) -> Scalar:
         if not self._has_equation(t, d, m):
             return super().plain_term(t, d, m, x0, x1)
         u, v = self._by_equation(t, d, m)
-        return (self.scaled(x0, v) + self.scaled(2 * x1 - t * x0, u)) // 2
+        return (x0 * v + (2 * x1 - t * x0) * u) // 2
