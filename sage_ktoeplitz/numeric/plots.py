@@ -201,12 +201,13 @@ def complex_spectrum(picture: Picture, values: Array) -> Any:
 
 def mode(picture: Picture, vector: Sequence[Scalar]) -> Any:
     """Draw the components of a real vector, or moduli: by default on a logarithmic scale."""
-    real = not any(x.imag() for x in vector)
+    z = np.array(list(map(complex, vector)))
+    real = not z.imag.any()
     defaults: dict[str, Any] = {"scale": "linear" if real else "semilogy"}
     scale = str((defaults | picture.shown)["scale"])
     logarithmic = "semilogy" in scale or "loglog" in scale
     signed = real and not logarithmic
-    y = np.array([float(x.real() if signed else abs(x)) for x in vector])
+    y = z.real if signed else np.abs(z)
     shown = np.ones(len(y), dtype=bool)
     if logarithmic:
         # A component far below both neighbours is a zero, rounded, and the axis ends near 1e-300.

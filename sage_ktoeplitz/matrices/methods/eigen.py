@@ -21,10 +21,10 @@ from ...exact.eigenvalues import with_multiplicities
 from ...exact.eigenvectors import PAPER_VECTORS
 from ...exact.ring_band import RingBand
 from ...layout.reshaping import with_entries
-from ...numeric.arrays import in_doubles, to_sage
+from ...numeric.arrays import PackedDoubles, in_doubles, to_sage
 from ...numeric.eigen import eigenbases, listing, modes
 from ...numeric.eigen.eigenproblem import Eigenproblem
-from ...rings.structure import DOUBLES, Scalar, is_field
+from ...rings.structure import Scalar, is_field
 from ..banded.space import banded_matrix
 from ..base import StructuredMatrix
 from ..inputs import arguments
@@ -122,16 +122,21 @@ def grouped(values: list[Scalar], tol: Any) -> list[tuple[Scalar, Integer]]:
     return groups
 
 
-def homogeneous_pair(x: Scalar, rounds: bool) -> tuple[Scalar, Scalar]:
+def homogeneous_pair(x: Scalar) -> tuple[Scalar, Scalar]:
     """Return an eigenvalue as a point of the projective line."""
     ring = x.parent()
-    return (ring.one(), ring.zero()) if rounds and abs(x).is_infinity() else (x, ring.one())
+    infinite = backend_for(ring).rounds and abs(x).is_infinity()
+    return (ring.one(), ring.zero()) if infinite else (x, ring.one())
+
+
+def _vector(entries: Any) -> Any:
+    return sage_vector(entries[0].parent(), entries)
 
 
 def _space(basis: list[list[Scalar]]) -> Any:
     ring = basis[0][0].parent()
     return FreeModule(ring, len(basis[0])).span_of_basis(
-        [sage_vector(ring, v) for v in basis],
+        list(map(_vector, basis)),
         check=False,
         already_echelonized=not backend_for(ring).rounds,
     )
@@ -140,12 +145,16 @@ def _space(basis: list[list[Scalar]]) -> Any:
 def _eigenmatrices(triples: list[Any]) -> tuple[Any, Any]:
     """Return the diagonal matrix of the eigenvalues, and that with their vectors for its rows."""
     values = [x for x, _, count in triples for _ in range(count)]
-    rows = [v for _, basis, count in triples for v in basis + [0 * basis[0]] * (count - len(basis))]
-    rings = {v.base_ring() for v in rows}
-    if QQbar in rings:  # A number field with no embedding converts into it, but does not coerce.
+    packed = bool(triples) and isinstance(triples[0][1][0], PackedDoubles)
+    rows = []
+    for _, basis, count in triples:
+        rows += [v.array if packed else _vector(v) for v in basis]
+        rows += [0 * rows[-1] for _ in range(count - len(basis))]
+    if packed:
+        return diagonal_matrix(values), to_sage(np.array(rows))
+    if any(v.base_ring() is QQbar for v in rows):
+        # A number field with no embedding converts into that, but does not coerce.
         values, rows = list(map(QQbar, values)), [v.change_ring(QQbar) for v in rows]
-    if len(rings) == 1 and isinstance(rows[0].base_ring(), DOUBLES):
-        return diagonal_matrix(values), to_sage(np.array([v.numpy() for v in rows]))
     return diagonal_matrix(values), matrix(rows)
 
 
@@ -163,6 +172,14 @@ class EigenMethods(StructuredMatrix):
         first, second = pencil(self, other)
         ring = arguments.common_ring([], ring_of(first), ring_of(second))
         return over(first, ring), over(second, ring)
+
+    def _eigenvectors(self, other: Any, extend: Any = True) -> list[Any]:
+        """Return the triples of :meth:`eigenvectors_right`, with plain sequences for vectors."""
+        other, extend = other_and_extend(other, None, extend)
+        if other is None:
+            return self._backend.eigenvectors(self._layout, extend)
+        first, second = self._pencil(other)
+        return backend_of(first).pencil_eigenvectors(first, second, extend)
 
     def is_eigenvalue(self, value: Any) -> bool:
         """
@@ -266,7 +283,7 @@ class EigenMethods(StructuredMatrix):
             raise ValueError(f"algorithm={algorithm!r} needs other to be positive definite")
         values = Sequence([x.real() for x in values]) if triangular else values
         if homogeneous:
-            return [homogeneous_pair(x, backend.rounds) for x in values]
+            return list(map(homogeneous_pair, values))
         return values if tol is None else grouped(values, tol)
 
     def eigenvector(self, value: Any, z: Any = None, algorithm: str | None = None) -> Any:
@@ -400,21 +417,11 @@ class EigenMethods(StructuredMatrix):
             sage: T.eigenvectors_right(TridiagonalKToeplitz(4, [1, 4], 0))[0]
             (1/2, [(1, 1/2, 0, 0), (0, 0, 1, 1/2)], 2)
         """
-        other, extend = other_and_extend(other, None, extend)
         _check_algorithm(algorithm)
         homogeneous = arguments.flag(homogeneous, "homogeneous")
-        if other is None:
-            backend = self._backend
-            triples = backend.eigenvectors(self._layout, extend)
-        else:
-            first, second = self._pencil(other)
-            backend = backend_of(first)
-            triples = backend.pencil_eigenvectors(first, second, extend)
-        if homogeneous:
-            triples = [(homogeneous_pair(x, backend.rounds), v, m) for x, v, m in triples]
         return [
-            (value, [sage_vector(v[0].parent(), v) for v in basis], Integer(count))
-            for value, basis, count in triples
+            (homogeneous_pair(x) if homogeneous else x, list(map(_vector, basis)), Integer(count))
+            for x, basis, count in self._eigenvectors(other, extend)
         ]
 
     def eigenvectors_left(
@@ -461,7 +468,7 @@ class EigenMethods(StructuredMatrix):
             sage: D.diagonal(), T * P == P * D, (D, P) == T.matrix().eigenmatrix_right()
             ([2, 0, -2], True, True)
         """
-        D, P = _eigenmatrices(self.eigenvectors_right(other))
+        D, P = _eigenmatrices(self._eigenvectors(other))
         return D, P.transpose()
 
     def eigenmatrix_left(self, other: Any = None) -> tuple[Any, Any]:
@@ -479,7 +486,8 @@ class EigenMethods(StructuredMatrix):
             sage: T.eigenmatrix_left() == T.matrix().eigenmatrix_left()
             True
         """
-        return _eigenmatrices(self.eigenvectors_left(other))
+        other = other.transpose() if is_matrix(other) else other
+        return _eigenmatrices(self.transpose()._eigenvectors(other))
 
     def is_diagonalizable(self, base_field: Any = None) -> bool:
         """

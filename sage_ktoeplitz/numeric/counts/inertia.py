@@ -11,6 +11,7 @@ go to the Sturm count, which is quicker and needs only couplings that are not ne
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property, singledispatch
 
 import numpy as np
@@ -18,7 +19,6 @@ import scipy
 from sage.rings.real_arb import RBF, RealBallField
 from sage.rings.real_mpfr import RR
 
-from ... import tuning
 from ...compat import shifted
 from ...evaluation.layouts import SageChain, SageLayout, exact_layout, ring_of
 from ...evaluation.values import Certifier
@@ -31,13 +31,15 @@ from ...limits import SizeLimitError, require_items
 from ...rings.numbers import is_real, to_ball
 from ...rings.structure import Scalar, is_surely_zero
 from .. import arrays
-from ..arrays import Array
 from ..eigen.scaled import RANGE
 from ..error_free import ldexp
 from ..systems.fronts import BandCertifier, eliminated, symmetric
 from .spectrum import UNKNOWN, Count, DirectSum, Estimate, NotCountable, Pencil, Spectrum, attempted
 from .sturm import PencilSpectrum, RealSpectrum, are_conjugate, first_sites
 
+#: LAPACK's eigenvalue of a band starts the search, while the size squared times the width is below
+#: this many times the products of one count. Row "banded eigh, one vector".
+REDUCTION_STEPS = 2**11
 #: Counts close in on an eigenvalue from ``2^-e`` times the norm, for these ``e``.
 _DISTANCES = [2**j for j in (5, 6, 8, 10, 12, 14, 16, 24, 32, 48, 64, 128)]
 
@@ -137,23 +139,19 @@ class BandSpectrum(Spectrum):
             f"{precision} bits; count at a number beside it"
         )
 
-    @cached_property
-    def _estimates(self) -> Array | None:
-        """LAPACK's eigenvalues over ``2^exponent``, where they cost less than they save."""
-        layout = self.layout
+    def estimate(self, index: int) -> Estimate | None:
+        """LAPACK's value, if it costs less than it saves: within some hundreds of roundings."""
+        layout, exponent = self.layout, self.exponent
         steps = self.n**2 * (layout.upper + 1) * (1 + layout.cyclic)
-        if steps >= tuning.REDUCTION_STEPS * self.certifier.products or abs(self.exponent) >= RANGE:
+        if steps >= REDUCTION_STEPS * self.certifier.products or abs(exponent) >= RANGE:
             return None
         parts = arrays.diagonals(arrays.in_doubles(layout))
-        band = arrays.hermitian_band(parts, layout.lower, layout.cyclic)
         with np.errstate(under="ignore"):
-            return scipy.linalg.eigvals_banded(ldexp(band, -self.exponent), True)
-
-    def estimate(self, index: int) -> Estimate | None:
-        """LAPACK's value, which is within some hundreds of roundings of the norm."""
-        if self._estimates is None:
-            return None
-        return shifted(RR(self._estimates[index]), self.exponent), RR(2) ** (self.exponent - 44)
+            band = ldexp(arrays.hermitian_band(parts, layout.lower, layout.cyclic), -exponent)
+        with suppress(np.linalg.LinAlgError):  # Its bisection can lose its place in a cluster.
+            for x in scipy.linalg.eigvals_banded(band, True, False, "i", (index, index)):
+                return shifted(RR(x), exponent), RR(2) ** (exponent - 44)
+        return None
 
 
 def _strand_spectrum(strand: SageLayout) -> Spectrum:

@@ -49,11 +49,9 @@ from ...formulas.reducible import Span, decoupled_blocks
 from ...layout.entrywise import common_sites
 from ...layout.layout import COUPLING, DIAGONAL, LOWER, UPPER, Layout
 from ...layout.products import Mat, balanced
-from ...rings.numbers import exact, is_real, real_part, to_ball, undecided
+from ...rings.numbers import exact, has_width, is_real, kind_of, real_part, to_ball, undecided
 from ...rings.structure import (
     COMPLEX,
-    DOUBLES,
-    ENCLOSURES,
     Scalar,
     has_plain_numbers,
     is_surely_zero,
@@ -92,7 +90,7 @@ _Run = tuple[list[Scalar], Sequence[Scalar], int]
 
 def are_conjugate(b: Scalar, c: Scalar) -> bool:
     """Return whether two numbers, or two enclosures as sets, are conjugate."""
-    if isinstance(b.parent(), ENCLOSURES):
+    if has_width(b) or has_width(c):
         return bool(to_ball(CBF, b).conjugate().identical(to_ball(CBF, c)))
     return bool(b == c) if is_real(b) and is_real(c) else bool(b.conjugate() == c)
 
@@ -173,7 +171,7 @@ def _open_count(a: Array, e: Array, slack: Array) -> int | None:
     return low if low == high else None
 
 
-def count_in_doubles(a: Array, b: Array, sizes: Array, cyclic: bool) -> int | None:
+def _count_in_arrays(a: Array, b: Array, sizes: Array, cyclic: bool) -> int | None:
     """
     Return the count, which also proves the matrix invertible.
 
@@ -368,7 +366,7 @@ class RealSpectrum(Spectrum):
         self.walks = tuning.LEAST_PIVOTS <= self.n <= tuning.DOUBLE_PIVOTS * chain.distinct
         #: Whether the entries are rationals or floats, which need no reading, and whether doubles.
         self._plain = has_plain_numbers(ring)
-        self._doubles = isinstance(ring, DOUBLES)
+        self._doubles = kind_of(ring).dtype is not object
         self.chain = chain = chain if self._plain else Certifier(chain).chain
         #: Whether ``scaled`` is at hand and has the signs of the entries, to answer for them.
         self._signed = self._doubles or (
@@ -448,22 +446,23 @@ class RealSpectrum(Spectrum):
     # Counting
 
     @cached_property
-    def _arrays(self) -> tuple[Array, Array, Array]:
+    def arrays(self) -> tuple[Array, Array, Array]:
         """The diagonal and the links of a similar Hermitian matrix, and the sizes of its rows."""
-        matrix = self.scaled
-        closed = matrix.cyclic and self.hermitian
-        tables = matrix.at(matrix.exponent)[:2] if closed else matrix.symmetric(matrix.exponent)
-        a, b = matrix.diagonals(tables)
+        matrix, exponent = self.scaled, self.exponent
+        tables = matrix.at(exponent)[:2] if self.hermitian else matrix.symmetric(exponent)
+        a, b = matrix.expand(tables)
         return a.real, b, row_sizes(a, b)
 
     @quiet
-    def _count_in_doubles(self, x: Scalar) -> Count | None:
-        a, b, sizes = self._arrays
-        ball = to_ball(RealBallField(128), x) >> self.scaled.exponent
-        if ball.accuracy() < 60:
+    def count_in_doubles(self, x: Scalar, mass: "RealSpectrum | None" = None) -> Count | None:
+        """Count by LAPACK's pivots of ``T - x``, or of ``T - x B``, if they prove the count."""
+        ball = to_ball(RealBallField(128), x) >> self.exponent - (mass.exponent if mass else 0)
+        if ball.accuracy() < 60 or not abs(y := float(ball)) < 2.0**400:
             return None
-        y = min(max(float(ball), -2.0), 2.0)
-        below = count_in_doubles(a - y, b, sizes + abs(y), self.chain.cyclic)
+        (a, b, sizes), (p, q, masses) = self.arrays, mass.arrays if mass else (1, 0, 1)
+        cyclic = self.chain.cyclic or bool(mass and mass.chain.cyclic)
+        scale, sizes = 1 / 2 ** int(abs(y)).bit_length(), sizes + abs(y) * masses
+        below = _count_in_arrays(scale * (a - y * p), scale * (b - y * q), scale * sizes, cyclic)
         return None if below is None else Count(below, 0, UNKNOWN)
 
     def _count_in_balls(self, x: Scalar, bits: int, stop: int) -> tuple[int, int, Scalar] | None:
@@ -514,7 +513,7 @@ class RealSpectrum(Spectrum):
 
     def _count(self, x: Scalar, bits: int) -> Count:
         # A search for more bits than doubles hold needs the determinant.
-        if self.walks and bits < 64 and (count := self._count_in_doubles(x)):
+        if self.walks and bits < 64 and (count := self.count_in_doubles(x)):
             return count
         if not self.chain.cyclic and (found := self._count_in_balls(x, bits, self.n)):
             return Count(found[0], found[1], abs(found[2]).log())
@@ -551,7 +550,7 @@ class RealSpectrum(Spectrum):
         matrix, value, mode = self.scaled, None, None
         if guess is None:
             depth = matrix.exponent - matrix.levels[-1]
-            guess = estimate(*self._arrays[:2], index, self.chain.cyclic, depth)
+            guess = estimate(*self.arrays[:2], index, self.chain.cyclic, depth)
         for step in refinements(matrix, guess):
             high, low = step.value
             if step.error <= abs(high + low) * 2.0 ** -(precision + 2):
@@ -580,31 +579,11 @@ class PencilSpectrum(Pencil):
     matrix: RealSpectrum
     mass: RealSpectrum
 
-    @cached_property
-    def _arrays(self) -> list[tuple[Array, Array, Array]]:
-        matrices = self.matrix.scaled, self.mass.scaled
-        pairs = (x.diagonals(x.at(x.exponent)[:2]) for x in matrices)
-        return [(a.real, b, row_sizes(a, b)) for a, b in pairs]
-
-    @property
-    def cyclic(self) -> bool:
-        """Whether either matrix has corners."""
-        return self.matrix.chain.cyclic or self.mass.chain.cyclic
-
-    @quiet
-    def _count_in_doubles(self, x: Scalar) -> Count | None:
-        exponent = self.mass.scaled.exponent - self.matrix.scaled.exponent
-        ball = to_ball(RealBallField(128), x) << exponent
-        if ball.accuracy() < 60 or not abs(y := float(ball)) < 2.0**400:
-            return None
-        (a, b, sizes), (p, q, masses), scale = *self._arrays, 2.0 ** -int(np.frexp(1 + abs(y))[1])
-        shifted, sizes = (scale * (a - y * p), scale * (b - y * q)), sizes + abs(y) * masses
-        below = count_in_doubles(*shifted, scale * sizes, self.cyclic)
-        return None if below is None else Count(below, 0, UNKNOWN)
-
     def _count_in_balls(self, x: Scalar, bits: int) -> Count | None:
         n, sides = self.n, (self.matrix, self.mass)
-        if self.cyclic or n > tuning.BALL_PIVOTS * common_sites(*self.layouts):
+        if any(x.cyclic for x in self.layouts) or n > tuning.BALL_PIVOTS * common_sites(
+            *self.layouts
+        ):
             return None
         precision, real = self.matrix.certifier.precision(bits), all(s.real for s in sides)
         first, second = (s.certifier.balls(precision, real) for s in sides)
@@ -621,5 +600,6 @@ class PencilSpectrum(Pencil):
     def _count(self, x: Scalar, bits: int) -> Count:
         count, sides = None, (self.matrix, self.mass)
         if any(s.walks for s in sides) and all(s.sharp for s in sides):
-            count = (bits < 64 and self._count_in_doubles(x)) or self._count_in_balls(x, bits)
+            count = self.matrix.count_in_doubles(x, self.mass) if bits < 64 else None
+            count = count or self._count_in_balls(x, bits)
         return count or super()._count(x, bits)

@@ -45,24 +45,30 @@ _POINTS = 8
 
 
 def _unit(vectors: Array, images: Array | None = None) -> Array:
-    """Scale columns to norm 1, perhaps against ``B``, with the largest component positive."""
+    """Scale columns in place to norm 1, perhaps against ``B``, the largest component positive."""
     sizes = np.abs(vectors)
     sizes *= 1 / (top := sizes.max(axis=0))
     # The first of several equals leads, whatever their rounding.
     lead = vectors[np.argmax(sizes >= 0.999, axis=0), np.arange(vectors.shape[1])]
-    if images is None:
-        return vectors * (np.abs(lead) / lead / top / np.sqrt(np.einsum("ij,ij->j", sizes, sizes)))
-    return vectors * (np.abs(lead) / lead / np.sqrt(np.sum(vectors.conj() * images, axis=0).real))
+    left, right, scale = (sizes, sizes, top) if images is None else (vectors.conj(), images, 1)
+    vectors *= np.abs(lead) / lead / scale / np.sqrt(np.einsum("ij,ij->j", left, right).real)
+    return vectors
 
 
 def _failing(pencil: PencilArrays, z: Array, vectors: Array, sizes: Array) -> Array:
     """Mark the unit vectors whose residuals are not small beside the terms that they sum."""
-    residuals = pencil.times(pencil.rows, vectors)
-    residuals -= z * pencil.times(pencil.masses, vectors)
-    residuals, bounds = np.abs(residuals), _RESIDUAL * sizes * pencil.sums[1].max()
-    if (failed := ~(residuals.max(axis=0) <= bounds)).any():
-        terms = pencil.times(np.abs(pencil.rows), np.abs(vectors[:, failed]))
-        failed[failed] = ~(residuals[:, failed] - _RESIDUAL * terms <= bounds[failed]).all(axis=0)
+
+    def residuals(z: Array, vectors: Array, rows: slice = slice(None)) -> Array:
+        images = pencil.times(pencil.rows, vectors, rows)
+        return np.abs(images - z * pencil.times(pencil.masses, vectors, rows))
+
+    vectors, bounds = np.ascontiguousarray(vectors), _RESIDUAL * sizes * pencil.sums[1].max()
+    largest = [residuals(z, vectors, rows).max(axis=0) for rows in chunks(pencil.n, len(z))]
+    if (failed := ~(np.max(largest, axis=0) <= bounds)).any():
+        terms = _RESIDUAL * pencil.times(
+            np.abs(pencil.rows), np.abs(suspects := vectors[:, failed])
+        )
+        failed[failed] = ~(residuals(z[failed], suspects) - terms <= bounds[failed]).all(axis=0)
     return failed | ~np.isfinite(z)
 
 
@@ -154,9 +160,7 @@ def _attempt(
     if pencil.is_path and n > 1:
         wide = not hermitian or len(pencil.levels) > 1
         for part in chunks(len(z), n // 8 + 1):
-            vectors[:, part] = twisted_vectors(pencil, z[part], wide)
-        for part in chunks(len(z), 2 * n):
-            offer(part, _unit(vectors[:, part]))
+            offer(part, _unit(twisted_vectors(pencil, z[part], wide)))
         pending |= ~alone
     many = pending.sum() > n // 8 + n * n // tuning.DENSE_SHARE
     if hermitian and many and len(pencil.levels) == 1:
@@ -180,7 +184,7 @@ def _orthonormalize(pencil: PencilArrays, z: Array, vectors: Array, sizes: Array
     """Take out what each vector holds of its neighbours. Mark those that held too much for that."""
     skew = np.zeros(len(z), bool)
     if not pencil.plain:
-        vectors[:] = _unit(vectors, pencil.times(pencil.masses, vectors))
+        _unit(vectors, pencil.times(pencil.masses, vectors))
     for first in range(0, len(z), 32):
         own = slice(first, first + 32)
         low = int(np.searchsorted(z, (z[own] - sizes[own] / 64).min()))
@@ -215,7 +219,7 @@ def _unsplit(problem: Eigenproblem, z: Array, wanted: range) -> tuple[Array, Arr
     hermitian, by_index = problem.hermitian, problem.has_indices
     lacking, tight = np.zeros(len(z), bool), _RESIDUAL * 2.0 ** (53 - max(problem.precision, 53))
     if problem.fits:
-        pencil, unit = problem.pencil.normalized()
+        pencil, unit = problem.pencil.normalized
         scaled = np.where(np.isfinite(z), z / unit, np.inf)
         sizes = np.maximum(np.abs(scaled), pencil.floor)
         labels = _clusters(scaled, sizes * (_APART if by_index else 16 * tight))
@@ -292,7 +296,7 @@ def unit_columns(problem: Eigenproblem, vectors: Array) -> Array:
 
 def _entries(ring: Ring, vector: Array) -> Any:
     """Return a unit vector in a ring. One that is complex, for a real value, is made real."""
-    if not isinstance(ring, COMPLEX) and not listing.are_real(vector).all():
+    if not (vector.dtype == float or isinstance(ring, COMPLEX) or listing.are_real(vector).all()):
         real = listing.elements(RealField(2 * ring.precision()), vector)
         vector = np.array(modes.normalized(real), object)
     if object not in (dtype := kind_of(ring).dtype, vector.dtype):

@@ -11,7 +11,7 @@ diagonals, and then it has the quicker and finer methods of one.
 from collections.abc import Callable, Sequence
 from copy import copy
 from functools import cached_property, singledispatch
-from itertools import groupby
+from itertools import chain, groupby
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -33,8 +33,8 @@ from ...layout.entrywise import combine
 from ...layout.layout import LOWER, UPPER
 from ...layout.reshaping import bandwidths, spacing, strands
 from ...limits import require
-from ...rings.numbers import midpoint, parts
-from ...rings.structure import DOUBLES, ENCLOSURES, Ring, Scalar, is_surely_zero
+from ...rings.numbers import kind_of, midpoint, parts
+from ...rings.structure import Ring, Scalar, is_surely_zero
 from ..arrays import Array, by_rows, diagonals, in_doubles
 from ..counts.inertia import spectrum_of
 from ..counts.spectrum import Spectrum, attempted
@@ -53,7 +53,7 @@ def _levels(layout: SageLayout) -> list[int]:
     return row_levels(binades, int(binades.max()), 0)
 
 
-_levels.register(Chain, lambda chain: Scaled(chain).levels)
+_levels.register(Chain, lambda layout: Scaled(layout).levels)
 
 
 class Piece(NamedTuple):
@@ -84,7 +84,8 @@ class Eigenproblem:
 
     def midpoints(self) -> "Eigenproblem":
         """Return the problem with floats in place of any intervals or balls."""
-        if not isinstance(self.ring, ENCLOSURES):
+        periods = (period for x in self.layouts for period in x.stored_periods())
+        if kind_of(self.ring).are_points(chain.from_iterable(periods)):
             return self
         middle = (at_midpoints(x.entry_balls()) for x in self._certifiers)
         return Eigenproblem(*middle, precision=self.precision)
@@ -106,7 +107,7 @@ class Eigenproblem:
         """Whether ``A`` is Hermitian and ``B`` positive definite."""
         return self.spectrum is not None and self.spectrum.hermitian
 
-    @property
+    @cached_property
     def sturm(self) -> RealSpectrum | None:
         """The spectrum, if it is that of one tridiagonal matrix and can be counted."""
         return self.spectrum if isinstance(self.spectrum, RealSpectrum) else None
@@ -118,12 +119,14 @@ class Eigenproblem:
     @cached_property
     def real(self) -> bool:
         """Whether all entries are real."""
+        if RR.has_coerce_map_from(self.ring):
+            return True
         return self.sturm.real if self.sturm else all(x.real for x in self._certifiers)
 
     @cached_property
     def fits(self) -> bool:
         """Whether doubles have the precision that is wanted, and the range of the entries."""
-        if self._fits is not None or self.precision > 53 or isinstance(self.ring, DOUBLES):
+        if self._fits is not None or self.precision > 53 or kind_of(self.ring).dtype is not object:
             return self.precision <= 53 and self._fits is not False
         if self.sturm and self.hermitian:
             return all(abs(e) < RANGE for e in self.sturm.scaled.levels)
@@ -156,9 +159,16 @@ class Eigenproblem:
         own = enumerate(self.layouts)
         return self._like(*(pairs.map(itemgetter(i), x.powering) for i, x in own))
 
+    def _has_all_links(self) -> bool:
+        """Return whether no entry beside the diagonal of ``A`` is zero. Then nothing splits."""
+        if self.sturm:
+            return not self.sturm.scaled.has_zero_link()
+        layout = self.layouts[0]
+        return all(d in layout.offsets and all(layout.values(d)) for d in (UPPER, LOWER))
+
     @cached_property
     def _split(self) -> tuple[list[Piece], bool]:
-        if self.n < 2 or (self.sturm and not self.sturm.scaled.has_zero_link()):
+        if self.n < 2 or self._has_all_links():
             return [], False
         layout = self.layouts[0]
         problem: Callable[[Any], Eigenproblem] = self._like
@@ -169,8 +179,10 @@ class Eigenproblem:
         found = strands(layout, is_zero)
         if (step := spacing(found)) > 1:
             return [Piece(problem(x), firsts, step) for x, firsts in found], True
-        chain = links(layout.map(lambda x: QQ(not is_zero(x)), powering_for(QQ)), is_surely_zero)
-        spans, pieces = decoupled_blocks(chain, is_surely_zero) or [], []
+        crossings = links(
+            layout.map(lambda x: QQ(not is_zero(x)), powering_for(QQ)), is_surely_zero
+        )
+        spans, pieces = decoupled_blocks(crossings, is_surely_zero) or [], []
         if sum(count for _, count in spans) + layout.cyclic < 2 or not spans:
             return [], False
         for count, group in groupby(spans, itemgetter(1)):  # A group of blocks repeats as a whole.
@@ -179,7 +191,7 @@ class Eigenproblem:
             for span in own:
                 firsts = range(span[0], span[0] + count * stride, stride)
                 pieces.append(Piece(problem(layout.window(*span)), firsts, 1))
-        return pieces, chain.values(UPPER) == chain.values(LOWER)
+        return pieces, crossings.values(UPPER) == crossings.values(LOWER)
 
     @property
     def pieces(self) -> list[Piece]:

@@ -4,7 +4,7 @@ All eigenvalues over floats, intervals and balls: split, attempt, check, and cli
 Each piece of the problem is attempted in doubles, by the quickest of these that applies:
 
 - a real spectrum of three diagonals by :mod:`.sweep`, or by LAPACK's QR iteration;
-- a Hermitian band or cycle whose rows are of one size, by LAPACK's banded routine;
+- a Hermitian band, cycle or definite pair whose rows are of one size, by LAPACK's reduction;
 - anything else by :mod:`.aberth`.
 
 Sturm counts check the first, the traces of ``T`` and ``T^2`` the second, and the determinant the
@@ -35,11 +35,12 @@ from ...limits import ELEMENT_BYTES, require, require_work
 from ...rings.covers import polynomial_ring
 from ...rings.numbers import round_ball
 from ...rings.structure import COMPLEX, Ring, Scalar
-from ..arrays import Array, hermitian_band
+from ..arrays import Array, folded_places, hermitian_band
 from ..counts.sturm import RealSpectrum
 from ..error_free import DEPTH, EPS, unscale
 from . import aberth, roots
 from .eigenproblem import Eigenproblem
+from .pencils import PencilArrays
 from .scaled import Scaled
 from .sweep import sweep
 from .twisted import UNDERFLOW, bisected, polished, rough_counts
@@ -52,6 +53,8 @@ _REACH = 2.0**-38
 _STIFF = 10
 #: The product of two numbers within this many binades of 1 lies well within the range of doubles.
 _HALF_RANGE = 400
+#: With this part off its diagonal a second matrix must stay definite, for LAPACK to be accurate.
+_MARGIN = 1 / 16
 
 _CHEAPER = "eigenvalue_range() gives a part"
 
@@ -81,7 +84,7 @@ def _by_qr(matrix: Scaled, level: int, wanted: range, polish: bool) -> Array:
     """Return some eigenvalues of one level from LAPACK, checked, and divided by ``2^level``."""
     n, cost, index = matrix.n, tuning.BISECTION_COST, np.arange(wanted.start, wanted.stop)
     require_work(n * min(n, cost * len(wanted)), "this spectrum, in LAPACK,", _CHEAPER)
-    a, e = matrix.diagonals(matrix.symmetric(level))
+    a, e = matrix.expand(matrix.symmetric(level))
     least = max(2.0 ** (matrix.levels[-1] - level - 2), UNDERFLOW)
     if n <= cost or cost * len(wanted) < n:
         return bisected(a, e, wanted, EPS * least / 64)
@@ -107,7 +110,7 @@ def _by_sweep(spectrum: RealSpectrum, level: int, wanted: range, sites: int) -> 
         return None
     values, doubts, ulp = found
     if n < tuning.COUNT_COST * sites:
-        a, e = matrix.diagonals(matrix.symmetric(level))
+        a, e = matrix.expand(matrix.symmetric(level))
         _repaired(a, e, values, doubts, 2 * ulp)
     else:
         for i, x in zip(doubts.tolist(), values[doubts], strict=True):
@@ -160,49 +163,88 @@ def _path_values(spectrum: RealSpectrum, wanted: range, polish: bool) -> Array |
 # Any other spectrum
 
 
-def _by_band_routine(problem: Eigenproblem) -> Array | None:
-    """Return LAPACK's eigenvalues of a Hermitian band, if it is the quicker way and is right."""
-    pencil, unit = problem.pencil.normalized()
-    if not (problem.plain and problem.hermitian) or len(pencil.levels) > 1:
+def _reduced(pencil: PencilArrays) -> Array:
+    """
+    Return the full matrix ``L^-1 A L^-H``, where ``B = L L^H``. It has the same eigenvalues.
+
+    Its rounding errors grow with the inverse of ``B`` scaled to a unit diagonal. So it raises
+    ``LinAlgError`` unless ``B`` is still definite with the part ``_MARGIN`` off its diagonal.
+    """
+    band = hermitian_band(pencil.diagonals(pencil.masses), pencil.lower, pencil.cyclic)
+    scipy.linalg.cholesky_banded(np.vstack([(1 - _MARGIN) * band[0], band[1:]]), lower=True)
+    factor, full = scipy.linalg.cholesky_banded(band, lower=True), pencil.dense(pencil.rows)
+    if pencil.cyclic:  # The band holds the rows in another order.
+        order = np.argsort(folded_places(pencil.n))
+        full = full[np.ix_(order, order)]
+    (tbtrs,) = scipy.linalg.get_lapack_funcs(["tbtrs"], [factor, full])
+    return tbtrs(factor, tbtrs(factor, full, "L")[0].conj().T, "L")[0]
+
+
+def _by_reduction(problem: Eigenproblem) -> Array | None:
+    """Return LAPACK's eigenvalues of a Hermitian problem, if it is the quicker way and is right."""
+    (pencil, unit), n = problem.pencil.normalized, problem.n
+    if not problem.hermitian or len(pencil.levels) > 1:
         return None
-    if found := aberth.bloch_roots(pencil, True):
+    if (found := aberth.bloch_roots(pencil, True)) and not len(found[1]):
         return np.sort(found[0].real) * unit
-    bands = hermitian_band(pencil.diagonals(pencil.rows), pencil.lower, pencil.cyclic)
-    steps = 2 * problem.n * (len(bands) + 8)  # For each eigenvalue.
+    entries = hermitian_band(pencil.diagonals(pencil.rows), pencil.lower, pencil.cyclic)
+    steps = 2 * n * (len(entries) + 8) if problem.plain else n * n // 12  # For each eigenvalue.
     if steps > tuning.ABERTH_COST * min(pencil.transfer_steps, pencil.elimination_steps):
         return None
-    require_work(problem.n * steps // 2, "this spectrum, in LAPACK,", _CHEAPER)
+    if not problem.plain and n > tuning.DENSE_DEFINITE_START:
+        return None
+    require_work(n * steps // 2, "this spectrum, in LAPACK,", _CHEAPER)
     try:
-        values = scipy.linalg.eigvals_banded(bands, lower=True, check_finite=False)
+        if problem.plain:
+            values = scipy.linalg.eigvals_banded(entries, lower=True, check_finite=False)
+            return values * unit if _has_traces(values, entries[0], pencil.rows) else None
+        values = np.linalg.eigvalsh(full := _reduced(pencil))
     except np.linalg.LinAlgError:
         return None
-    return values * unit if _has_traces(values, bands[0], pencil.rows) else None
+    return values * unit if _has_traces(values, full.diagonal(), full) else None
 
 
 def _turned(problem: Eigenproblem) -> Array | None:
-    """Return the eigenvalues of an open chain, if a turn and a shift make them real."""
-    c, a, b = problem.pencil.rows + 0j
-    phases = np.exp(1j * np.angle(b[:-1])) * np.exp(1j * np.angle(c[1:]))
-    unit = np.sqrt(-1 + 0j if abs(phases[0] + 1) < 4 * EPS else phases[0])
-    a, links = a / unit, np.sqrt(np.abs(b)) * np.sqrt(np.abs(np.roll(c, -1)))
-    height = a[np.argmin(np.abs(a))].imag
-    misses = np.append(
-        np.abs(phases - unit * unit), (a.imag - height) / (np.abs(a) + links[:-1].min())
-    )
-    if not (np.abs(misses) < 8 * EPS).all():
+    """
+    Return the eigenvalues of ``u (H + i h)``, if the matrix is that for a Hermitian ``H``.
+
+    Skew matrices and uniform losses are of this kind. The two entries of a link of an open chain
+    may also differ in size, since its spectrum depends only on their product.
+    """
+    layout, pencil, width = problem.layouts[0], problem.pencil, problem.pencil.lower
+    if len(pencil.rows) != 2 * width + 1:
         return None
+    # Each entry above the diagonal, the one that faces it, and the size that both would have in H.
+    a, b = pencil.rows[width] + 0j, pencil.rows[width + 1 :]
+    c = pencil.facing(pencil.rows)[width + 1 :]
+    links = np.sqrt(np.abs(b)) * np.sqrt(np.abs(c))
+    phases = np.exp(1j * np.angle(b)) * np.exp(1j * np.angle(c))
+    square = phases.flat[np.argmax(links)]
+    unit = np.sqrt(-1 + 0j if abs(square + 1) < 4 * EPS else square)
+    a = a / unit
+    height, least = a[np.argmin(np.abs(a))].imag, links.min(initial=np.inf, where=links > 0)
+    unequal = 0 if pencil.is_path else np.abs(np.abs(b) - np.abs(c))
+    if not (
+        (np.abs(phases - square) * links + unequal <= 8 * EPS * links).all()
+        and (np.abs(a.imag - height) < 8 * EPS * (np.abs(a) + least)).all()
+    ):
+        return None
+    ring = RDF if pencil.is_path else CDF
 
-    def site(a: Scalar, b: Scalar, c: Scalar) -> list[Scalar]:
-        link = RDF(abs(complex(b)) ** 0.5 * abs(complex(c)) ** 0.5)
-        return [RDF((complex(a) / unit).real), link, link]
+    def site(a: Scalar, *others: Scalar) -> list[Scalar]:
+        upper = [complex(x) / complex(unit) for x in others[:width]]
+        if pencil.is_path:
+            upper = [abs(upper[0]) ** 0.5 * abs(complex(others[1])) ** 0.5]
+        lower = [x.conjugate() for x in reversed(upper)]
+        return list(map(ring, [(complex(a) / unit).real, *upper, *lower]))
 
-    real = Eigenproblem(problem.layouts[0].map_sites(site, powering_for(RDF)))
-    return unit * (values(real) + 1j * height) + 0
+    hermitian = Eigenproblem(layout.map_sites(site, powering_for(ring)))
+    return unit * (values(hermitian) + 1j * height) + 0
 
 
 def _by_aberth(problem: Eigenproblem, count: int) -> tuple[Array, bool]:
     """Return the ``count`` finite eigenvalues in doubles, and whether all passed the check."""
-    pencil, unit = problem.pencil.normalized()
+    pencil, unit = problem.pencil.normalized
     reach = aberth.FINE_REACH if problem.hermitian and problem.plain else _REACH
     z, doubts = aberth.roots_in_doubles(pencil, count, problem.hermitian, reach)
     rival = count * (count + 100) // (tuning.POLYNOMIAL_COST * (problem.layouts[0].distinct + 25))
@@ -220,8 +262,7 @@ def _complex_values(problem: Eigenproblem) -> Array:
     n, z, right = problem.n, np.zeros(0), False
     count = n if problem.plain else roots.finite_count(problem.layouts)
     if problem.fits and n > _ROUNDED_SIZE and count:
-        turns = problem.plain and problem.pencil.is_path
-        found = _turned(problem) if turns else None
+        found = _turned(problem) if problem.plain else None
         z, right = _by_aberth(problem, count) if found is None else (found, True)
     elif problem.fits:
         z = aberth.dense_roots(problem.pencil)[:count]
@@ -253,7 +294,7 @@ def _real_values(problem: Eigenproblem, wanted: range, polish: bool) -> Array:
     if problem.fits and (count == n or n * min(n, 10 * sites) < count * sites * tuning.COUNT_COST):
         if problem.pieces:
             return _by_pieces(problem, polish)[wanted.start : wanted.stop]
-        if (found := _by_band_routine(problem)) is None:
+        if (found := _by_reduction(problem)) is None:
             z, right = _by_aberth(problem, n)
             found = np.sort(z.real) if right else None
         if found is not None:
@@ -261,7 +302,16 @@ def _real_values(problem: Eigenproblem, wanted: range, polish: bool) -> Array:
     require_work(count * sites << 20, "these eigenvalues", "eigenvalue() gives one")
     floor = problem.levels[0][-1] - sum(x[0] for x in problem.levels[1:])
     floor -= max(DEPTH, 2 * problem.precision)
-    exact = np.array([spectrum.eigenvalue(i, problem.precision, floor) for i in wanted], object)
+
+    def located(i: int) -> Scalar:
+        """Take an estimate that two counts confirm to some tens of ulps, or else search."""
+        if problem.fits and len(problem.levels[0]) == 1 and (guess := spectrum.estimate(i)):
+            x, reach = guess[0], guess[1] / 16
+            if spectrum.count(x - reach).below <= i < spectrum.count(x + reach).below:
+                return x
+        return spectrum.eigenvalue(i, problem.precision, floor)
+
+    exact = np.array(list(map(located, wanted)), object)
     return unscale(exact.astype(float), 0) if problem.fits else exact
 
 

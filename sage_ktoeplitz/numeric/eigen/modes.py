@@ -231,7 +231,7 @@ def _in_doubles(problem: Eigenproblem, index: int) -> tuple[Scalar | None, Vecto
     ):
         return None, None
     matrix, guess = spectrum.scaled, None
-    if not spectrum.walks:
+    if problem.n > tuning.COUNT_COST * spectrum.given.distinct:  # Else LAPACK's bisection guesses.
         located = spectrum.eigenvalue(index, 53, matrix.levels[-1] - 60)
         guess = float(shifted(located, -matrix.exponent))
     value, mode = spectrum.refined(index, precision, guess, vector=True)

@@ -93,8 +93,12 @@ class PencilArrays:
     @cached_property
     def columns(self) -> Array:
         """The column of each item of the arrays. One beyond the edge wraps round, and holds 0."""
-        offsets = np.arange(len(self.rows)) - self.lower
-        return np.array([np.roll(np.arange(self.n), -d) for d in offsets])
+        line = (np.arange(self.n + len(self.rows)) - self.lower) % self.n
+        return np.array([line[i : i + self.n] for i in range(len(self.rows))])
+
+    def facing(self, entries: Array) -> Array:
+        """Return the array of the transpose, where the two bandwidths are equal."""
+        return entries[np.arange(len(entries))[::-1, np.newaxis], self.columns]
 
     @cached_property
     def sums(self) -> tuple[Array, Array]:
@@ -118,19 +122,20 @@ class PencilArrays:
     def diagonals(self, entries: Array) -> list[Array]:
         """Return the diagonals of ``rows`` or ``masses``, in the order of their offsets."""
         n, offsets = self.n, (*range(len(entries) - self.lower), *range(-self.lower, 0))
-        lines = ((np.roll(entries[self.lower + d], min(d, 0)), abs(d)) for d in offsets)
-        return [x if self.cyclic else x[: max(n - d, 0)] for x, d in lines]
+        lines = ((entries[self.lower + d], max(-d, 0), abs(d)) for d in offsets)
+        return [np.roll(x, -i) if self.cyclic else x[i:][: max(n - d, 0)] for x, i, d in lines]
 
     def dense(self, entries: Array) -> Array:
         """Return ``rows`` or ``masses`` as a full matrix."""
         return dense(*self.diagonals(entries), lower=self.lower)
 
-    def times(self, entries: Array, vectors: Array) -> Array:
-        """Return the matrix of some entries times some columns."""
+    def times(self, entries: Array, vectors: Array, part: slice = slice(None)) -> Array:
+        """Return the matrix of some entries, or a part of its rows, times some columns."""
         if entries is self.masses and self.plain:
-            return vectors
-        packed = entries.T.ravel(), self.columns.T.ravel(), np.arange(self.n + 1) * len(entries)
-        return scipy.sparse.csr_array(packed, (self.n, self.n)) @ vectors
+            return vectors[part]
+        values, columns = entries.T[part], self.columns.T[part]
+        packed = values.ravel(), columns.ravel(), np.arange(0, values.size + 1, len(entries))
+        return scipy.sparse.csr_array(packed, (len(values), self.n)) @ vectors
 
     def on_rows(
         self, kept: Array, runs: tuple[tuple[int, int], ...], cyclic: bool
@@ -141,8 +146,9 @@ class PencilArrays:
         rows, masses = (x[:, kept] * inside for x in (self.rows, self.masses))
         return replace(self, rows=rows, masses=masses, runs=runs, cyclic=cyclic)
 
+    @cached_property
     def normalized(self) -> tuple["PencilArrays", float]:
-        """Return the pencil whose smallest rows are of order 1, and the unit of its eigenvalues."""
+        """The pencil whose smallest rows are of order 1, and the unit of its eigenvalues."""
         unit = max(self.floor, self.levels[0] * 2.0**-1000, 2.0**-1022)
         scale = 1 if self.plain else 2.0 ** -int(np.frexp(self.sums[1].max())[1])
         return replace(self, rows=self.rows / unit * scale, masses=self.masses * scale), unit
@@ -167,7 +173,8 @@ class PencilArrays:
         """
         lower, upper = self.lower, len(self.rows) - 1 - self.lower
         sizes, candidates = np.abs(self.rows) + np.abs(self.masses), [np.zeros(self.n)]
-        if not (lower and upper) or (self.is_path and (sizes[0, 1:] == sizes[2, :-1]).all()):
+        even = lower == upper and (sizes == self.facing(sizes)).all()
+        if even or not (lower and upper):
             return self, candidates[0]
         pairs = (np.roll(sizes[lower - 1], -1), sizes[lower + 1]), sizes[[0, -1]].mean(axis=1)
         for (below, above), span in zip(pairs, (2, lower + upper), strict=True):

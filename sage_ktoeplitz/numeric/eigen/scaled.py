@@ -12,7 +12,7 @@ the eigenvalues of each level are found at its own scale.
 from bisect import bisect_right
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 from math import frexp
 from typing import Any
 
@@ -23,8 +23,8 @@ from sage.rings.integer_ring import ZZ
 from ...evaluation.layouts import SageChain, ring_of
 from ...evaluation.values import Certifier
 from ...layout.layout import DIAGONAL, LOWER, UPPER
-from ...rings.numbers import to_ball
-from ...rings.structure import DOUBLES, FLOATS, Scalar, has_plain_numbers
+from ...rings.numbers import kind_of, to_ball
+from ...rings.structure import FLOATS, Ring, Scalar, has_plain_numbers
 from ..arrays import Array, PackedDoubles, double_type, repeated
 from ..error_free import ZERO_BINADE, ldexp, magnitude
 
@@ -58,42 +58,40 @@ def _binades(x: Array, powers: Array) -> Array:
     return np.where(size == 0, ZERO_BINADE, np.frexp(size)[1] + powers)
 
 
-def _patterns(layout: SageChain, d: int) -> list[Sequence[Scalar]]:
-    """Return what each run repeats on a diagonal, and then what the last site holds."""
-    last = layout.held(d, layout.n - 1) if layout.n else layout.zero
-    return [*(layout.pattern(d, *run) for run in layout.runs(0, layout.n - 1)), (last,)]
+def _patterns(layout: SageChain) -> list[Sequence[Scalar]]:
+    """Return, for each diagonal in turn, what each run repeats and what the last site holds."""
+    runs, found = list(layout.runs(0, layout.n - 1)), list[Sequence[Scalar]]()
+    for d in _OFFSETS:
+        found += [layout.pattern(d, *run) for run in runs]
+        found.append((layout.held(d, layout.n - 1) if layout.n else layout.zero,))
+    return found
 
 
-def _slots(layout: SageChain, d: int) -> list[Scalar]:
-    return [x for pattern in _patterns(layout, d) for x in pattern]
-
-
-def _plain_table(layout: SageChain, d: int) -> Array | None:
-    """Return a diagonal's table if its entries are floats or rationals in the range of doubles."""
-    ring = ring_of(layout)
+def _plain_tables(ring: Ring, patterns: list[Sequence[Scalar]]) -> Array | None:
+    """Return the three tables if the entries are floats or rationals in the range of doubles."""
     kind = double_type(ring)
-    if isinstance(ring, DOUBLES):
-        patterns = _patterns(layout, d)
+    if kind_of(ring).dtype is kind:
         arrays = [x.array if isinstance(x, PackedDoubles) else list(map(kind, x)) for x in patterns]
-        return np.concatenate(arrays)
+        return np.concatenate(arrays).reshape(3, -1)
     if not has_plain_numbers(ring):
         return None
-    entries = _slots(layout, d)
+    entries = list(chain(*patterns))
     try:
         table = np.array(list(map(kind, entries)))
     except OverflowError:
         return None
-    tiny = np.flatnonzero(np.abs(table) < 2.0**-RANGE)
-    return None if any(entries[i] for i in tiny) or not np.isfinite(table).all() else table
+    lost = any(entries[i] for i in np.flatnonzero(np.abs(table) < 2.0**-RANGE))
+    return None if lost or not np.isfinite(table).all() else table.reshape(3, -1)
 
 
-def _ball_table(layout: SageChain, d: int) -> tuple[Array, Array]:
-    """Return a diagonal's table as mantissas and exponents."""
-    balls = _slots(Certifier(layout).balls(128, False), d)
+def _ball_tables(layout: SageChain) -> tuple[Array, Array]:
+    """Return the three tables as mantissas and exponents."""
+    balls = list(chain(*_patterns(Certifier(layout).balls(128, False))))
     powers = [int(abs(x).above_abs().log(2).mid().floor()) if x != 0 else 0 for x in balls]
     if max(map(abs, powers)) > -ZERO_BINADE >> 4:
         raise OverflowError("an entry is beyond the range of floats")
-    return np.array([complex(x >> p) for x, p in zip(balls, powers, strict=True)]), np.array(powers)
+    mantissas = [complex(x >> p) for x, p in zip(balls, powers, strict=True)]
+    return np.reshape(mantissas, (3, -1)), np.reshape(powers, (3, -1))
 
 
 class Scaled:
@@ -108,33 +106,28 @@ class Scaled:
         self.layout, self.n, self.cyclic = layout, layout.n, layout.cyclic
         #: The first site and the length of each run, and where its items start in a table.
         self._runs = [*layout.runs(0, self.n - 1), (max(self.n - 1, 0), min(self.n, 1))]
-        self._starts = [0, *accumulate(map(len, _patterns(layout, DIAGONAL)))]
-        tables: Any = [_plain_table(layout, d) for d in _OFFSETS]
+        patterns = _patterns(layout)
+        self._starts = [0, *accumulate(map(len, patterns[: len(self._runs)]))]
+        tables = _plain_tables(ring_of(layout), patterns)
         #: Whether each entry of ``raw`` is the nearest double to that of the matrix.
-        self.plain = all(table is not None for table in tables)
-        powers: Any = [np.int64(0)] * 3
-        if not self.plain:
-            tables, powers = zip(*(_ball_table(layout, d) for d in _OFFSETS), strict=True)
+        self.plain = tables is not None
+        raw, powers = _ball_tables(layout) if tables is None else (tables, np.int64(0))
         #: An entry is ``raw`` times two to its power. What the matrix does not hold is zero.
-        self.raw: Array = np.array(tables)
-        if self.raw.dtype.kind == "c" and not self.raw.imag.any():
-            self.raw = self.raw.real.copy()
-        a, b, c = self.raw
+        self.raw: Array = raw.real.copy() if raw.dtype.kind == "c" and not raw.imag.any() else raw
+        _, b, c = self.raw
         #: Whether the doubles are Hermitian off the diagonal.
-        self.mirrored = bool((b == c.conj()).all() and (powers[1] == powers[2]).all())
-        self.one_way = np.zeros(len(a), bool) if self.mirrored else (b == 0) != (c == 0)
-        self._diagonal, self._links = _binades(a, powers[0]), _binades(b, powers[1])
-        #: The exponent of the similarity's ratio across each link.
-        self.shifts = np.zeros(len(a), np.int64)
+        self.mirrored = bool((b == c.conj()).all() and (self.plain or all(powers[1] == powers[2])))
+        self._diagonal, self._links, lower = _binades(self.raw, powers)
+        #: The links with just one zero entry, and the exponent of the similarity across each link.
+        self.one_way, self.shifts = np.zeros(len(b), bool), np.zeros(len(b), np.int64)
         if not self.mirrored:
-            lower = _binades(c, powers[2])
+            self.one_way = (b == 0) != (c == 0)
             if not self.cyclic:
                 self.shifts = np.where(self.one_way, 0, (lower - self._links) // 2)
-            self._links = np.maximum(self._links + self.shifts, lower - self.shifts)
-            if not self.cyclic:
-                self._links[self.one_way] = ZERO_BINADE
                 b[self.one_way] = c[self.one_way] = 0
-            powers = powers[0], powers[1] + self.shifts, powers[2] - self.shifts
+                self._links[self.one_way] = lower[self.one_way] = ZERO_BINADE
+            self._links = np.maximum(self._links + self.shifts, lower - self.shifts)
+            powers = powers + np.outer(_OFFSETS, self.shifts)
         self._powers = powers
         #: A bound on the binades of all links.
         self.link_binade = int(self._links.max())
@@ -142,9 +135,8 @@ class Scaled:
         #: ``2^exponent`` bounds the row sums, and is at most twice that bound.
         self.exponent = 0
         if self._top > ZERO_BINADE:
-            tables = self.at(self._top)
-            x, y, z = (float(np.abs(table).max()) for table in tables)
-            self.exponent = self._top + frexp((x + y + z) * (1 + 2.0**-40))[1]
+            bound = sum(np.abs(self.at(self._top)).max(axis=1).tolist())
+            self.exponent = self._top + frexp(bound * (1 + 2.0**-40))[1]
 
     def has_zero_link(self) -> bool:
         """Return whether an entry beside the diagonal, or in a corner, is zero."""
@@ -155,43 +147,38 @@ class Scaled:
         run = bisect_right(self._starts, place) - 1
         return self._runs[run][0] + place - self._starts[run]
 
-    def at(self, exponent: int) -> tuple[Array, Array, Array]:
+    def at(self, exponent: int, cut: bool = True) -> Array:
         """
         Return the balanced tables, divided by ``2^exponent``.
 
-        A diagonal entry that is then large enough to part its neighbours is cut down to that size.
+        A diagonal entry that is then large enough to part its neighbours is ``cut`` to that size.
         """
-        a, b, c = self.raw
-        p, q, r = (power - exponent for power in self._powers)
-        if self._top - exponent > (cap := 2 * max(self.link_binade - exponent, 0) + 100):
-            p = p - np.maximum(self._diagonal - exponent - cap, 0)
-        upper = ldexp(b, q)
-        return ldexp(a, p), upper, upper.conj() if self.mirrored else ldexp(c, r)
+        powers, cap = self._powers - exponent, 2 * max(self.link_binade - exponent, 0) + 100
+        if cut and self._top - exponent > cap:
+            powers = powers - np.outer((1, 0, 0), np.maximum(self._diagonal - exponent - cap, 0))
+        return ldexp(self.raw, powers)
 
-    def symmetric(self, exponent: int) -> tuple[Array, Array]:
+    def symmetric(self, exponent: int, cut: bool = True) -> tuple[Array, Array]:
         """As :meth:`at`, for the real symmetric matrix with these couplings and links ``>= 0``."""
-        a, b, c = self.at(exponent)
+        a, b, c = self.at(exponent, cut)
         return a.real, np.abs(b) if self.mirrored else np.sqrt(np.abs(b)) * np.sqrt(np.abs(c))
 
     @cached_property
-    def remainders(self) -> tuple[Array, ...] | None:
+    def remainders(self) -> Array | None:
         """What rounding took from ``at(exponent)``, or ``None`` if the entries are doubles."""
         ring = ring_of(self.layout)
         if self.plain and isinstance(ring, FLOATS) and ring.precision() <= 53:
             return None
         if self.plain and ring is ZZ and np.abs(self.raw).max() < 2**53:
             return None
-        field, numbers, result = ComplexBallField(192), Certifier(self.layout).chain, []
-        for d, high in zip(_OFFSETS, self.at(self.exponent), strict=True):
-            places = zip(_slots(numbers, d), (d * self.shifts).tolist(), high.tolist(), strict=True)
-            low = [
-                complex((to_ball(field, x) << s - self.exponent) - field(y.real, y.imag))
-                if y
-                else 0
-                for x, s, y in places
-            ]
-            result.append(np.array(low, complex) if high.dtype.kind == "c" else np.real(low))
-        return tuple(result)
+        field, numbers = ComplexBallField(192), chain(*_patterns(Certifier(self.layout).chain))
+        high, powers = self.at(self.exponent), np.outer(_OFFSETS, self.shifts) - self.exponent
+        places = zip(numbers, powers.ravel().tolist(), high.ravel().tolist(), strict=True)
+        low = [
+            complex((to_ball(field, x) << power) - field(y.real, y.imag)) if y else 0j
+            for x, power, y in places
+        ]
+        return np.reshape(low if high.dtype.kind == "c" else np.real(low), (3, -1))
 
     @cached_property
     def levels(self) -> list[int]:
@@ -226,13 +213,14 @@ class Scaled:
             before = links[(m - 1) % len(links)]
         return total
 
-    def expand(self, table: Array) -> Array:
-        """Return a table's item for each of the ``n`` sites."""
-        return np.concatenate([repeated(*run) for run in self._by_runs(table)])
+    @cached_property
+    def _places(self) -> Array:
+        """The place in the tables of each of the ``n`` sites."""
+        return np.concatenate([repeated(*x) for x in self._by_runs(np.arange(self._starts[-1]))])
 
-    def diagonals(self, tables: tuple[Array, ...]) -> tuple[Array, ...]:
-        """Expand a diagonal's table and some of links, which end with the corners or with zero."""
-        return tuple(map(self.expand, tables))
+    def expand(self, tables: Any) -> Array:
+        """Write out a table, or several, for all sites. Links end with the corner or with zero."""
+        return np.asarray(tables).take(self._places, -1)
 
     def runs(self, exponent: int) -> list[tuple[Array, Array, int]]:
         """Return the runs of :meth:`symmetric` for an open matrix. The last site's link is 1."""

@@ -18,7 +18,9 @@ moduli.
 """
 
 from collections.abc import Iterator
+from functools import reduce
 from itertools import pairwise
+from operator import or_, sub
 from typing import NamedTuple
 
 import numpy as np
@@ -59,52 +61,28 @@ def row_sizes(a: Array, b: Array) -> Array:
 
 
 def _pivots(a: Array, couplings: Array) -> Array:
-    """As :func:`all_pivots` for each column. The couplings end with 0, and may be one column."""
-    if a.shape[1] > tuning.PIVOT_COLUMNS:  # Here a zero pivot makes the next one infinite.
-        pivots = np.empty(a.shape, np.result_type(a, couplings))
-        pivots[0], links = a[0], couplings if couplings.shape[1] > 1 else couplings[:, 0].tolist()
-        for link, entry, before, row in zip(links, a[1:], pivots, pivots[1:], strict=False):
-            np.subtract(entry, np.divide(link, before, row), row)
-        return pivots
+    """As :func:`all_pivots` for each column, in place. The couplings may be one column for all."""
+    if a.shape[1] >= tuning.PIVOT_COLUMNS:  # Here a zero pivot makes the next one infinite.
+        carry, links = np.empty_like(a[0]), np.broadcast_to(couplings, a.shape)
+        for link, (before, row) in zip(links, pairwise(a), strict=False):
+            np.subtract(row, np.divide(link, before, carry), row)
+        return a
     # To LAPACK, all the columns are blocks of one matrix.
-    diagonal, links = (x.T.ravel() for x in np.broadcast_arrays(a, couplings))
-    return all_pivots(diagonal, links[:-1]).reshape(-1, len(a)).T
+    links = np.zeros(a.shape[::-1], a.dtype)
+    links[:, :-1] = couplings[:-1].T
+    a[:] = all_pivots(a.T.ravel(), links.ravel()[:-1]).reshape(-1, len(a)).T
+    return a
 
 
 def rough_counts(a: Array, e: Array, points: Array) -> Array:
     """Return how many eigenvalues are below each point, for entries that are rounded a little."""
-    if len(points) <= tuning.PIVOT_COLUMNS:
-        columns = (a[:, np.newaxis] - points[part] for part in chunks(len(points), len(a)))
-        return np.concatenate([(_pivots(x, e[:, np.newaxis] ** 2) < 0).sum(0) for x in columns])
-    counts, carry = np.zeros(len(points), np.int32), 0.0
-    for y, coupling in zip(a.tolist(), np.maximum(e * e, UNDERFLOW**2).tolist(), strict=True):
-        pivots = y - points
-        pivots -= carry
-        counts += np.signbit(pivots)
-        carry = np.divide(coupling, pivots, out=pivots)
+    counts, carry, couplings = 0, 0.0, np.maximum(e * e, UNDERFLOW**2)[:, np.newaxis]
+    for rows in chunks(len(a), len(points)):
+        pivots = a[rows, np.newaxis] - points
+        pivots[0] -= carry
+        counts += np.signbit(_pivots(pivots, couplings[rows])).sum(axis=0, dtype=np.int32)
+        carry = couplings[rows][-1] / pivots[-1]
     return counts
-
-
-def _factors_at(a: Array, e: Array, points: Array) -> Array:
-    """
-    Return a column of factors of ``det(T - x)`` for each point: pivots, taken from both ends.
-
-    With as many points as sites this is several times quicker than :func:`all_pivots`.
-    """
-    n, half = len(a), len(a) // 2
-    sites = np.empty(n, np.intp)  # 0, n - 1, 1, n - 2, and so on to the middle.
-    sites[::2], sites[1::2] = np.arange(n - half), np.arange(n - 1, n - half - 1, -1)
-    pivots, couplings = a[sites, np.newaxis] - points, e * e
-    inward = couplings[sites[: 2 * half] - (sites[: 2 * half] >= half)]
-    pairs = pivots[: 2 * half].reshape(half, -1)
-    links = inward.repeat(len(points)).reshape(half, -1)
-    for link, before, pair in zip(links, pairs, pairs[1:], strict=False):
-        link /= before
-        pair -= link
-    pivots[-1] -= inward[-2] / pivots[2 * half - 2]
-    if n % 2:
-        pivots[-1] -= inward[-1] / pivots[-2]
-    return pivots
 
 
 def polished(a: Array, e: Array, values: Array) -> Array:
@@ -115,7 +93,8 @@ def polished(a: Array, e: Array, values: Array) -> Array:
     A value stays where that is not finite, or not far below the nearest distance.
     """
     with np.errstate(all="ignore"):
-        factors, gaps = _factors_at(a, e, values), values[:, np.newaxis] - values
+        factors = _pivots(a[:, np.newaxis] - values, e[:, np.newaxis] ** 2)
+        gaps = values[:, np.newaxis] - values
         gaps.flat[:: len(a) + 1] = 1
         factors /= gaps
         steps = factors.prod(axis=0)
@@ -189,7 +168,8 @@ class Refined(NamedTuple):
 
 def _joints(a: Array, couplings: Array) -> tuple[Array, Array, Array]:
     """Return the pivots from both ends, and overwrite ``a`` by the residual of each row's joint."""
-    forward, backward = _pivots(a, couplings), _pivots(a[::-1], np.roll(couplings[::-1], -1, 0))
+    forward = _pivots(a.copy(), couplings)
+    backward = _pivots(a[::-1].copy(), np.roll(couplings[::-1], -1, 0))
     np.subtract(forward, a, out=a)
     a += backward[::-1]
     return forward, backward[::-1], a
@@ -198,7 +178,7 @@ def _joints(a: Array, couplings: Array) -> tuple[Array, Array, Array]:
 def _outwards(operation: np.ufunc, up: Array, down: Array) -> Array:
     """Accumulate some steps upwards and others downwards, in place, and combine the two."""
     for steps in (up[::-1], down):
-        if steps.shape[1] > tuning.PIVOT_COLUMNS:
+        if steps.shape[1] >= tuning.PIVOT_COLUMNS:
             for before, row in pairwise(steps):
                 operation(row, before, row)
         else:
@@ -216,8 +196,8 @@ def _twisted(joints: tuple[Array, ...], b: Array, c: Array, wide: bool) -> tuple
     # Of the joints whose residual is lost in rounding, the one with the least rounding is taken.
     sizes = np.abs(residuals, out=residuals).real
     sizes = sizes + 2.0**-53 * np.abs(up) if wide else sizes
-    centres = np.argmax(sizes == sizes.min(axis=0), axis=0)  # Quicker than argmin down columns.
-    rows = np.arange(len(up))[:, np.newaxis]
+    rows = np.arange(len(up), dtype=np.min_scalar_type(len(up)))[:, np.newaxis]
+    centres = rows[np.argmax(sizes == sizes.min(axis=0), axis=0), 0]  # Quicker than argmin.
     np.copyto(np.divide(-b, up, out=up), 1, where=rows >= centres)
     np.copyto(np.divide(-np.roll(c, 1, 0), down, out=down), 1, where=rows <= centres)
     if wide:
@@ -233,18 +213,31 @@ def _twisted(joints: tuple[Array, ...], b: Array, c: Array, wide: bool) -> tuple
 def twisted_vectors(pencil: PencilArrays, z: Array, wide: bool) -> Array:
     """Return a vector for each of some eigenvalues, of a tridiagonal and open pencil of order 1."""
     (c, a, b), (r, p, q) = pencil.rows[..., np.newaxis], pencil.masses[..., np.newaxis]
-    z = z.astype(np.result_type(z, a, p))
-    diagonal, b, c = (a - z, b, c) if pencil.plain else (a - z * p, b - z * q, c - z * r)
-    joints = _joints(diagonal, b * (c := np.roll(c, -1, 0)))
+    z, c, r = z.astype(np.result_type(z, a, p)), np.roll(c, -1, 0), np.roll(r, -1, 0)
+
+    def shifted(*terms: Array) -> tuple[Array, Array, Array]:
+        """Return the diagonals at a sum of shifts, which are taken off one after the other."""
+        if pencil.plain:
+            return reduce(sub, terms, a), b, c
+        return tuple(reduce(sub, (t * y for t in terms), x) for x, y in ((a, p), (b, q), (c, r)))
+
+    diagonal, upper, lower = shifted(z)
+    joints = _joints(diagonal, upper * lower)
     # The joint gathers up to n times a value's error into one row. Where that shows, Newton's step
     # is taken first. It is kept apart from the value, whose last bit is too coarse.
     sizes = _FAR * np.maximum(np.abs(z), 1)
-    if pencil.plain and (rough := ~(np.abs(joints[2]) < sizes / 8).any(axis=0)).any():
-        steps = 1 / np.sum(1 / joints[2][:, rough], axis=0)
-        diagonal = a - z[rough] - np.where(np.abs(steps) < sizes[rough], steps, 0)
-        for old, new in zip(joints, _joints(diagonal, b * c), strict=True):
+    fine = ((np.abs(joints[2][rows]) < sizes / 8).any(axis=0) for rows in chunks(len(a), len(z)))
+    if (rough := ~reduce(or_, fine)).any():
+        # The step is one over the trace of (A - z B)^-1 B, and the pivots give that inverse.
+        _, y, w = shifted(z[rough])
+        weights = 1 if pencil.plain else p - np.roll((y * r + w * q) / joints[0][:, rough], 1, 0)
+        steps = 1 / np.sum(weights / joints[2][:, rough], axis=0)
+        diagonal, y, w = shifted(z[rough], np.where(np.abs(steps) < sizes[rough], steps, 0))
+        for old, new in zip(joints, _joints(diagonal, y * w), strict=True):
             old[:, rough] = new
-    mantissas, exponents = _twisted(joints, b, c, wide)
+        if not pencil.plain:
+            upper[:, rough], lower[:, rough] = y, w
+    mantissas, exponents = _twisted(joints, upper, lower, wide)
     return ldexp(mantissas, exponents - exponents.max(axis=0)) if wide else mantissas
 
 
@@ -295,7 +288,7 @@ def _exact_image(a: Array, b: Array, c: Array, x: Array) -> Array:
 
 def refinements(matrix: Scaled, guess: float) -> Iterator[Refined]:
     """Yield ever better eigenpairs near a simple eigenvalue of a scaled, countable matrix."""
-    a, b, c = matrix.diagonals(matrix.at(matrix.exponent))
+    a, b, c = matrix.expand(matrix.at(matrix.exponent))
     a, value, value_low = a.real, guess, 0.0
     rows = a - guess, b, c
     x, exponents, weights = (_cyclic_mode if matrix.cyclic else _open_mode)(*rows)
@@ -304,7 +297,7 @@ def refinements(matrix: Scaled, guess: float) -> Iterator[Refined]:
     if steps.any():
         b, c = ldexp(b, steps), ldexp(c, -steps)
     x_low = np.zeros_like(x)
-    lows = matrix.remainders and matrix.diagonals(matrix.remainders)
+    lows = None if matrix.remainders is None else matrix.expand(matrix.remainders)
     norm, left = np.linalg.norm(weights * x), weights * weights * x.conj()
     diagonal, e, f = np.abs(a) + abs(guess), np.abs(b), np.abs(c)
 
@@ -325,7 +318,7 @@ def refinements(matrix: Scaled, guess: float) -> Iterator[Refined]:
                 (x, x_low), (value, value_low) = two_sum(x, x_low), two_sum(value, value_low)
             high, low = two_sum(a, -value)
             base = _exact_image(high, b, c, x) + low * x
-            if lows:
+            if lows is not None:
                 base += lows[0] * x + neighbours(ldexp(lows[1], steps), ldexp(lows[2], -steps), x)
         residual = base
         if turn:

@@ -21,7 +21,6 @@ from sage.rings.complex_mpfr import ComplexField
 from sage.rings.real_double import RDF
 from sage.rings.real_mpfr import RealField
 
-from ...evaluation.layouts import finite
 from ...evaluation.powering import powering_for
 from ...evaluation.values import Certifier
 from ...exact.continued_fractions import SageOperator
@@ -31,7 +30,7 @@ from ...layout.pattern import closed
 from ...limits import require, require_work
 from ...rings.numbers import real_part
 from ...rings.structure import Scalar
-from ..arrays import Array, chunks
+from ..arrays import Array, PackedDoubles, chunks
 from ..counts.spectrum import attempted
 from ..counts.sturm import RealSpectrum
 from ..eigen.listing import eigvalsh
@@ -297,19 +296,20 @@ def _areas(vectors: Array) -> tuple[Array, Array]:
     return table[0], np.abs(table[0] - previous)
 
 
-def _edges(period: Diagonals) -> Array:
-    """Return the bands of a real symmetric chain: they end at its spectra for the phases +-1."""
-    parts = [tuple(RDF(x.real()) for x in period[d]) for d in (DIAGONAL, UPPER, LOWER)]
-    cell = finite(Chain(len(parts[0]), parts, powering_for(RDF)))
-    require_work(cell.n**2, "the bands", "eigenvalue_count() stays quick")
-    values = [eigvalsh(closed(cell, (RDF(w), RDF(w))), 0, cell.n) for w in (1, -1)]
+def _edges(spectrum: RealSpectrum, k: int) -> Array:
+    """Return the bands of a chain: they end at the spectra of a period, closed with +1 and -1."""
+    require_work(k * k, "the bands", "eigenvalue_count() stays quick")
+    with np.errstate(all="ignore"):
+        a, e = (PackedDoubles(unscale(x[:k], 0)) for x in spectrum.scaled.symmetric(0, False))
+    cell = Chain(k, [a, e, e], powering_for(RDF))
+    values = [eigvalsh(closed(cell, (RDF(w), RDF(w))), 0, k) for w in (1, -1)]
     return np.sort(values, axis=None).reshape(-1, 2)
 
 
 def real_bands(J: SageOperator) -> Array | None:
     """Return the ``k`` bands of long open sections as rows ``(low, high)``, if they are real."""
     if J.tridiagonal:
-        return _edges(symmetrized(in_floats(J), True)) if attempted(RealSpectrum, J.tail) else None
+        return (spectrum := attempted(RealSpectrum, J.tail)) and _edges(spectrum, J.period)
     matrices = BlochMatrices(in_floats(J))
     return matrices.bands() if matrices.hermitian else None
 

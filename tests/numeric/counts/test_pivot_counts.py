@@ -41,7 +41,7 @@ def test_cyclic_counts_in_doubles_are_right_or_absent(phase):
         inner = np.linalg.eigvalsh(M.numpy()[:-1, :-1])
         for value in [*M.eigenvalue_range(0, 40)[::2], *inner[::8]]:
             for x in (RR(value + step) for step in (0, 4e-16, -1e-14, 1e-6)):
-                if count := quick._count_in_doubles(x):
+                if count := quick.count_in_doubles(x):
                     decided += 1
                     assert count[:2] == slow.count(x)[:2]
     assert decided >= 30
@@ -77,7 +77,7 @@ def test_the_place_of_an_entry_that_forbids_counting():
 
 def test_doubles_decide_at_any_point_that_is_not_near_an_eigenvalue():
     M, x = T(40, np.arange(40.0), 0.01), RealField(99)(61) / 3
-    assert RealSpectrum(M._layout)._count_in_doubles(x).below == 21
+    assert RealSpectrum(M._layout).count_in_doubles(x).below == 21
     assert M.eigenvalue_count(x) == 21 and M.eigenvalue_count(x, T(40, 0.5, 0.0)) == 11
 
 
