@@ -18,6 +18,7 @@ BEAM: Diagonals = {-2: 1, -1: -4, 0: 6, 1: -4, 2: 1}
 SMOOTHER: Diagonals = {d: 1600 * x + (d == 0) for d, x in BEAM.items()}
 SKEW: Diagonals = {-2: 1, -1: 2, 0: 7, 1: 3, 2: 1}
 TURNING: Diagonals = {-2: -1, -1: -2, 0: 1, 1: 2, 2: 1}
+DRIFT: Diagonals = {-2: -1, -1: -2, 0: 1, 1: 2, 2: 1.01}
 NEIGHBOURS: Diagonals = {d: -1 if d else 10 for d in range(-5, 6)}
 SELECT, DENSE = "eig_banded, select='i'", "dense LAPACK"
 
@@ -166,6 +167,13 @@ ROWS = [
         _ours(TURNING, lambda B: max(map(abs, B.eigenvalues()))),
         DENSE,
         _on_matrix(TURNING, lambda A: max(abs(np.linalg.eigvals(A)))),
+    ),
+    _row(
+        "complex eigenvalues, not normal",
+        400,
+        _ours(DRIFT, lambda B: max(map(abs, B.eigenvalues()))),
+        DENSE,
+        _on_matrix(DRIFT, lambda A: max(abs(np.linalg.eigvals(A)))),
     ),
     _row(
         "condition(2), certified",

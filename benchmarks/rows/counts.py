@@ -48,6 +48,10 @@ def interface(n: int) -> Any:
     return K.join([K(n // 2, 1.5, [-1, -0.5]), K(1, 1, 0), K(n // 2, 1.5, [-1, -0.5])], -0.5)
 
 
+def disordered(n: int) -> Any:
+    return K(n, np.random.default_rng(0).uniform(-1, 1, n), 1)
+
+
 def _ours(family: Family, call: Callable[[Any], Any]) -> Maker:
     return lambda n, *_: lambda: call(family(n))
 
@@ -121,6 +125,13 @@ ROWS = [
         _ours(well, lambda T: T.eigenvalue(0)),
         "SciPy on a window",
         _on_window(well, 2000, 0),
+    ),
+    _row(
+        "plot_spectrum, no period",
+        13000,
+        _ours(disordered, lambda T: max(T.plot_spectrum()[0].ydata)),
+        "SciPy's spectrum alone",
+        _on(disordered, _sparse, lambda A: eigvalsh_tridiagonal(A.diagonal(), A.diagonal(1))[-1]),
     ),
     _row(
         "singular_values, one far below the rest",

@@ -17,6 +17,7 @@ SYMMETRIC = ([1, 2, 3], [1, 2, 1], [1, 2, 1])
 DEFINITE = ([4, 5, 6], [1, -1, 2], [1, -1, 2])
 _HARPER = (2 * np.cos(2 * np.pi * 13 * np.arange(21) / 21 + 0.3)).tolist()
 _LONG = (2 * np.cos(2 * np.pi * 377 * np.arange(610) / 610 + 0.3)).tolist()
+_DISORDERED = np.random.default_rng(0).uniform(-1, 1, 100).tolist()
 #: Blocks of two rows, with rational eigenvalues.
 _SPLIT = ([1, 1], [2, 0], [2, 0])
 
@@ -85,9 +86,9 @@ def _generalized(a: Any, b: Any, vectors: bool = False) -> Any:
     return eigh(_dense(a, b, b), mass, eigvals_only=not vectors)
 
 
-def _same_set(x: Any, y: Any) -> bool:
+def _same_set(x: Any, y: Any, tolerance: float = 1e-9) -> bool:
     gaps = np.abs(np.subtract.outer(np.array(list(map(complex, x))), y))
-    return bool(max(gaps.min(0).max(), gaps.min(1).max()) < 1e-9)
+    return bool(max(gaps.min(0).max(), gaps.min(1).max()) < tolerance)
 
 
 def _mass(n: int) -> Any:
@@ -130,6 +131,11 @@ def _blocks(n: int) -> Any:
     return TridiagonalKToeplitz(n, np.cos(np.arange(n) ** 2), [1, 0])
 
 
+def _exceptional(n: int) -> Any:
+    """Gain at one end and loss at the other make zero a double, defective eigenvalue."""
+    return TridiagonalKToeplitz(n, 0.0, 1).with_entries({(0, 0): 1j, (-1, -1): -1j})
+
+
 def _beside_dense(
     name: str,
     n: int,
@@ -148,7 +154,9 @@ def _beside_dense(
         return lambda: calls[1](array)
 
     ring = family(8).base_ring()
-    return Row(name, ring, n, mine, {"SciPy, dense": (theirs, target)}, same=_same_set, **fields)
+    return Row(
+        name, ring, n, mine, {"SciPy, dense": (theirs, target)}, **{"same": _same_set} | fields
+    )
 
 
 def _ten(a: Any, b: Any) -> Any:
@@ -234,10 +242,25 @@ ROWS = [
         0.5,
         (_HARPER, [30] + [1] * 20, [30] + [1] * 20),
     ),
+    _row(
+        "eigvalsh",
+        4100,
+        lambda T, n: T.eigvalsh(),
+        eigvalsh_tridiagonal,
+        None,
+        (_DISORDERED, [1] * 100, [1] * 100),
+    ),
     _beside_dense("complex eigenvalues, gain and loss", 1000, _dimer, 2, growth=20),
     _beside_dense("complex eigenvalues, edge pair", 1000, _edge_pair, 2),
     _beside_dense("complex eigenvalues, one-way ring", 1000, _one_way_ring, 2),
     _beside_dense("complex eigenvalues, five diagonals", 1000, _five_diagonals, 2),
+    _beside_dense(
+        "complex eigenvalues, exceptional point",
+        200,
+        _exceptional,
+        None,
+        same=lambda x, y: _same_set(x, y, 1e-6),
+    ),
     _beside_dense("eig", 500, _dimer, None, (lambda T: T.eig()[0], lambda A: eig(A)[0])),
     _beside_dense(
         "eigvalsh, ring with an impurity", 4000, _ring, None, (lambda T: T.eigvalsh(), eigvalsh)
@@ -295,6 +318,21 @@ ROWS = [
         same=_same_pairs,
     ),
     _row("eigenvalue", 10**5, lambda T, n: T.eigenvalue(n // 2), _one(eigvalsh_tridiagonal), 0.15),
+    _row(
+        "eigenvalue, 200 bits",
+        1000,
+        lambda T, n: T.eigenvalue(n // 2, 200),
+        _one(eigvalsh_tridiagonal),
+        None,
+    ),
+    _row(
+        "eigvalsh, selected",
+        10**6,
+        lambda T, n: T.eigvalsh(_middle(n)),
+        _one(eigvalsh_tridiagonal),
+        None,
+        SYMMETRIC,
+    ),
     _row("eigenvalue_count", 10**5, lambda T, n: T.eigenvalue_count(0), _count, None),
     _row("inertia", 10**5, lambda T, n: T.inertia()[1], _count, None, SYMMETRIC),
     _row(
@@ -366,6 +404,7 @@ ROWS = [
         lambda x, y: close(sorted(map(RDF, x)), sorted(map(RDF, y))),
     ),
     _exact("is_positive_definite", 200),
+    _exact("is_positive_semidefinite", 10),
     _exact("is_diagonalizable", 100),
     *_exact_vectors("right"),
     *_exact_vectors("left"),

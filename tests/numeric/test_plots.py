@@ -11,6 +11,13 @@ from sage_ktoeplitz import BandedKToeplitz, PeriodicOperator, TridiagonalKToepli
 T = TridiagonalKToeplitz
 
 
+def rendered(picture, folder):
+    """Return the axes that the picture is saved from."""
+    figure = pytest.importorskip("matplotlib.figure").Figure()
+    picture.save(str(folder / "picture.png"), figure=figure, dpi=30)
+    return figure.axes[0]
+
+
 def parts(picture, kind):
     return [part for part in picture if type(part).__name__ == kind]
 
@@ -52,10 +59,10 @@ def test_a_long_chain_with_no_period_is_drawn_from_counts(monkeypatch):
     assert np.allclose(-2 * np.cos(np.pi * np.array(dots.xdata)), dots.ydata, atol=2e-3)
 
 
-def test_moduli_on_a_logarithmic_scale():
+def test_moduli_on_a_logarithmic_scale(tmp_path):
     A = T(30, [0.1j, 0], 2, 0.5)
     picture, value = A.plot_eigenvector(4), A.eigenvalues()[4]
-    assert picture._extra_kwds["scale"] == "semilogy"
+    assert rendered(picture, tmp_path).get_yscale() == "log"
     assert np.allclose(picture[0].ydata, list(map(abs, A.eigenvector(value))), rtol=1e-12, atol=0)
     edge = T(41, 0, [1, 10]).plot_eigenvector(20, scale="semilogy")[0]
     assert np.allclose(np.log10(edge.ydata[0] / edge.ydata[-1]), 20) and min(edge.ydata) > 0
@@ -73,14 +80,14 @@ def test_joined_cyclic_and_wide_matrices():
     assert len(T(30, 0, [1, RBF(7) / 3]).plot_spectrum()[0].xdata) == 30
 
 
-def test_the_skin_effect_in_one_plane():
+def test_the_skin_effect_in_one_plane(tmp_path):
     J = PeriodicOperator(0, [1, 3], [0.25, 1])
     picture = J.plot_bands() + J.truncate(41).plot_spectrum()
     arcs, state, values = parts(picture, "Point")
     assert list(state) == [(0, 0)] and not any(arcs.ydata) and not any(values.ydata)
     assert np.allclose(values.xdata, J.truncate(41).eigvalsh())
     assert max(max(loop.ydata) for loop in parts(picture, "Line")) > 0.5
-    axes = picture.matplotlib(**picture._extra_kwds).axes[0]
+    axes = rendered(picture, tmp_path)
     assert axes.get_xlabel() == "real part"
     assert axes.get_legend().get_window_extent().x0 > axes.get_window_extent().x1
     assert max(J.truncate(10**18).plot_spectrum()[0].xdata) == pytest.approx(max(arcs.xdata), 1e-4)
@@ -111,11 +118,11 @@ def test_the_contours_of_a_pseudospectrum(tmp_path):
         PeriodicOperator(0, 1, 2).plot_bands,
     ],
 )
-def test_options_work_or_are_refused_at_the_call(plot):
+def test_options_work_or_are_refused_at_the_call(plot, tmp_path):
     picture = plot(color="red", alpha=0.5, legend_label="mine", title="a title")
     (part,) = (x.options() for x in picture if x.options().get("legend_label") == "mine")
     assert tuple(part["rgbcolor"]) == (1, 0, 0) and part["alpha"] == 0.5
-    assert picture.matplotlib(**picture._extra_kwds).axes[0].get_title() == "a title"
+    assert rendered(picture, tmp_path).get_title() == "a title"
     with pytest.raises(TypeError, match="colour"):
         plot(colour="red")
     with pytest.raises(ValueError, match="color"):

@@ -46,7 +46,7 @@ from ...evaluation.powering import powering_for
 from ...evaluation.values import DET, Certifier, Value, adjugate_at
 from ...formulas.powering import multiply
 from ...formulas.reducible import Span, decoupled_blocks
-from ...layout.entrywise import common_sites
+from ...layout.entrywise import combine, common_sites
 from ...layout.layout import COUPLING, DIAGONAL, LOWER, UPPER, Layout
 from ...layout.products import Mat, balanced
 from ...rings.numbers import exact, has_width, is_real, kind_of, real_part, to_ball, undecided
@@ -194,15 +194,15 @@ def _count_in_arrays(a: Array, b: Array, sizes: Array, cyclic: bool) -> int | No
     return None if count is None else count + bool(pivot < 0)
 
 
-def count_in_balls(
-    diagonal: Iterable[Scalar], couplings: Iterable[Scalar], one: Scalar
-) -> tuple[int, int, Scalar] | None:
+def _count_by_pivots(balls: SageChain, x: Scalar, stop: int) -> tuple[int, int, Scalar] | None:
     """
-    Return the numbers of negative and of zero eigenvalues of an open matrix, and its determinant.
+    Return the numbers of negative and of zero eigenvalues of ``T - x``, and its determinant.
 
-    The last coupling is zero. The result is ``None`` if a sign is in doubt.
+    ``T`` is the open matrix on the sites before ``stop``. A sign in doubt gives ``None``.
     """
-    below, equal, det, carry, held = 0, 0, one, one - one, None
+    diagonal = (a.real() - x for a in balls.stream(DIAGONAL, 0, stop))
+    couplings = (d.real() for d in concatenate(balls.stream(COUPLING, 0, stop - 1), [balls.zero]))
+    below, equal, det, carry, held = 0, 0, balls.one.real(), balls.zero.real(), None
     for a, d in zip(diagonal, couplings, strict=True):
         if held:  # A pivot near zero and the next row make a block with one sign of each kind.
             pivot, block = held[0], held[0] * a - held[1]
@@ -471,10 +471,7 @@ class RealSpectrum(Spectrum):
             return None
         for precision in islice(precisions(self.certifier.precision(bits), "the pivots"), 2):
             balls = self.real_chain.balls(precision)
-            y = to_ball(ring_of(balls), x)
-            links = concatenate(balls.stream(COUPLING, 0, stop - 1), [balls.zero])
-            diagonal = (a - y for a in balls.stream(DIAGONAL, 0, stop))
-            if found := count_in_balls(diagonal, links, balls.one):
+            if found := _count_by_pivots(balls, to_ball(ring_of(balls), x), stop):
                 return found
         return None
 
@@ -579,27 +576,15 @@ class PencilSpectrum(Pencil):
     matrix: RealSpectrum
     mass: RealSpectrum
 
-    def _count_in_balls(self, x: Scalar, bits: int) -> Count | None:
-        n, sides = self.n, (self.matrix, self.mass)
-        if any(x.cyclic for x in self.layouts) or n > tuning.BALL_PIVOTS * common_sites(
-            *self.layouts
-        ):
-            return None
-        precision, real = self.matrix.certifier.precision(bits), all(s.real for s in sides)
-        first, second = (s.certifier.balls(precision, real) for s in sides)
-        y, zero = to_ball(ring_of(first), x), first.zero.real()
-
-        def entries(d: int) -> Iterator[Scalar]:
-            pairs = zip(first.stream(d, 0, n - d), second.stream(d, 0, n - d), strict=True)
-            return (s - y * t for s, t in pairs)
-
-        links = [*(size * size for size in map(abs, entries(UPPER))), zero]
-        found = count_in_balls((a.real() for a in entries(DIAGONAL)), links, zero + 1)
-        return found and Count(found[0], found[1], abs(found[2]).log())
-
     def _count(self, x: Scalar, bits: int) -> Count:
-        count, sides = None, (self.matrix, self.mass)
-        if any(s.walks for s in sides) and all(s.sharp for s in sides):
-            count = self.matrix.count_in_doubles(x, self.mass) if bits < 64 else None
-            count = count or self._count_in_balls(x, bits)
-        return count or super()._count(x, bits)
+        sides, cyclic = (self.matrix, self.mass), any(s.cyclic for s in self.layouts)
+        walks = any(s.walks for s in sides) and all(s.sharp for s in sides)
+        if walks and bits < 64 and (count := self.matrix.count_in_doubles(x, self.mass)):
+            return count
+        if walks and not cyclic and self.n <= tuning.BALL_PIVOTS * common_sites(*self.layouts):
+            precision, real = self.matrix.certifier.precision(bits), all(s.real for s in sides)
+            first, second = (s.certifier.balls(precision, real) for s in sides)
+            y = to_ball(ring_of(first), x)
+            if found := _count_by_pivots(combine(first, second, lambda s, t: s - y * t), 0, self.n):
+                return Count(found[0], found[1], abs(found[2]).log())
+        return super()._count(x, bits)

@@ -22,6 +22,7 @@ entries that were moved by an ulp, so that it also fails where rounding decides 
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import scipy
@@ -102,7 +103,7 @@ def jittered(z: Array, distances: Array) -> Array:
 def iterate(log_det: LogDet, z: Array, index: Array, floor: float, rough: bool = False) -> Array:
     """Improve some of the approximations in place, and return the last step of each."""
     last, budget = np.full(len(z), np.inf), _SWEEPS // 12 * max(len(z), 64)
-    stalls = np.zeros(len(z), int)
+    stalls = np.zeros(len(z))
     z[index] = jittered(z[index], 4 * EPS * sizes(z, floor)[index])
     for _ in range(_SWEEPS):
         if not len(index) or (budget := budget - len(index)) < 0:
@@ -117,6 +118,8 @@ def iterate(log_det: LogDet, z: Array, index: Array, floor: float, rough: bool =
         # Near a simple root the next step is below this product, unless rounding has set in.
         converged = (moved / gap * (moved + h.real) < EPS * size) | (moved < 8 * EPS * size)
         stalls[index] += (np.maximum(last[index], moved) < gap / 64) & (4 * moved > last[index])
+        # In a cluster rounding shows otherwise: as tiny steps that grow again and again.
+        stalls[index] += ((last[index] < moved) & (moved < EPS**0.5 * size)) / 16
         last[index] = np.where(converged, 0, moved)
         index = index[~(converged | (moved < gap / 16 if rough else stalls[index] > 1))]
     return last
@@ -222,7 +225,8 @@ def dense_roots(pencil: PencilArrays, definite: bool = False) -> Array:
     Return LAPACK's eigenvalues of the full matrices by increasing modulus, which may be far off.
 
     Its errors are in proportion to the largest rows. But the eigenvalues of each smaller order of
-    magnitude ``s`` are the largest ones of ``(A - s B)^-1 B``.
+    magnitude ``s`` are the largest ones of ``(A - s B)^-1 B``. For a definite pair ``s`` is real,
+    and ``B`` times that matrix is again Hermitian.
     """
     pencil = pencil.balanced[0]
     a, b = pencil.dense(pencil.rows), pencil.dense(pencil.masses)
@@ -230,14 +234,16 @@ def dense_roots(pencil: PencilArrays, definite: bool = False) -> Array:
     def by_modulus(z: Array) -> Array:
         return (z := np.where(np.isfinite(z), z, np.inf) + 0j)[np.argsort(np.abs(z))]
 
+    solver = scipy.linalg.eigvalsh if definite else scipy.linalg.eigvals
+    solve = partial(solver, b=None if pencil.plain else b)
     try:
-        solver = scipy.linalg.eigvalsh if definite else scipy.linalg.eigvals
-        z = by_modulus(np.linalg.eigvals(a) if pencil.plain and not definite else solver(a, b))
+        z = by_modulus(solve(a))
         for level in pencil.levels[1:]:
-            shift = level * np.exp(2j)
-            small = by_modulus(shift + 1 / np.linalg.eigvals(np.linalg.solve(a - shift * b, b)))
+            shift = level * (-np.sqrt(3) if definite else np.exp(2j))
+            inverse = np.linalg.solve(a - shift * b, b)
+            small = by_modulus(shift + 1 / (solve(b @ inverse) if definite else solver(inverse)))
             z = np.where(np.abs(small) < level / EPS**0.5, small, z)
-    except np.linalg.LinAlgError:
+    except (np.linalg.LinAlgError, ValueError):  # The second is for an overflow.
         z = jittered(np.zeros(pencil.n), pencil.levels[-1])
     return z
 

@@ -4,13 +4,14 @@ All eigenvalues over floats, intervals and balls: split, attempt, check, and cli
 Each piece of the problem is attempted in doubles, by the quickest of these that applies:
 
 - a real spectrum of three diagonals by :mod:`.sweep`, or by LAPACK's QR iteration;
-- a Hermitian band, cycle or definite pair whose rows are of one size, by LAPACK's reduction;
-- anything else by :mod:`.aberth`.
+- a Hermitian band, cycle or definite pair whose rows are of one size, by LAPACK's reduction to
+  three diagonals;
+- anything else by :mod:`.aberth`, unless a factor and a shift make it one of those.
 
 Sturm counts check the first, the traces of ``T`` and ``T^2`` the second, and the determinant the
 third. A few roots that fail go on with the determinant in balls. If many fail, or doubles lack the
 precision or the range, a real spectrum is located by exact counts, and a complex one is found from
-the exact polynomial by :mod:`.roots`.
+the exact polynomial by :mod:`.roots`. Counts also serve where few real eigenvalues are wanted.
 
 The results are arrays in ascending order: of doubles, or else of Sage's floats.
 """
@@ -105,6 +106,7 @@ def _located(spectrum: RealSpectrum, i: int, level: int, depth: int = DEPTH) -> 
 def _by_sweep(spectrum: RealSpectrum, level: int, wanted: range, sites: int) -> Array | None:
     """Return the sweep's values with its doubts settled, or ``None`` if it has too many."""
     matrix, n = spectrum.scaled, spectrum.n
+    # QR has larger errors than the sweep, so any number of doubts is settled in a short chain.
     most = max(16 * sites, n // 10, tuning.SWEEP_REPAIRS // n)
     if (found := sweep(matrix.runs(level), wanted, most)) is None:
         return None

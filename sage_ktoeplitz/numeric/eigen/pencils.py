@@ -30,6 +30,10 @@ from ..arrays import Array, banded, chunks, dense, flat_shape
 from ..error_free import EPS, ldexp
 from .scaled import row_levels
 
+#: Transfer matrices up to this size are multiplied along the points, and larger ones by a call of
+#: BLAS for each. Row "complex eigenvalues, gain and loss".
+SMALL_TRANSFER = 4
+
 
 @cache
 def _moves(width: int, taken: int) -> Array:
@@ -47,24 +51,13 @@ def _moves(width: int, taken: int) -> Array:
 
 def _product(x: tuple[Array, Array], y: tuple[Array, Array]) -> tuple[Array, Array]:
     """Multiply stacks of matrices, points last. Each comes with the logarithms of its factors."""
-    if len(x[0]) <= comb(4, 2):  # Past five diagonals, a call of BLAS for each point is quicker.
+    if len(x[0]) <= SMALL_TRANSFER:
         value = np.einsum("ijn,jkn->ikn", x[0], y[0])
     else:
         left, right = (np.ascontiguousarray(m.transpose(2, 0, 1)) for m in (x[0], y[0]))
         value = (left @ right).transpose(1, 2, 0)
     size = np.maximum(np.abs(value).max(axis=(0, 1)), np.finfo(float).tiny)
     return value * (1 / size), x[1] + y[1] + np.log(size)
-
-
-def _product_steps(size: int) -> int:
-    """Return about how many nanoseconds a :func:`_product` of square matrices takes at a point."""
-    return 50 + 20 * size**2 + size**3 // 4
-
-
-def _core(period: Array) -> Array:
-    """Mark the sets that a period can both reach and leave. A matrix of blocks has few of them."""
-    core = period.any(axis=(1, 2)) & period.any(axis=(0, 2))
-    return core if core.any() else ~core
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,14 +192,11 @@ class PencilArrays:
     @cached_property
     def transfer_steps(self) -> int:
         """About how many nanoseconds :meth:`log_det_by_transfer` takes for each point."""
-        rows, steps = sum(min(k + length % k, length) for length, k in self.runs), 0
-        for taken in self._sizes:
-            steps += rows * _product_steps(comb(len(self.rows) - 1, taken)) // 2
-            for first, length, k in self.spans if steps < self.elimination_steps else ():
-                if length >= 3 * k:
-                    core = _core(self._through(taken, range(first, first + k), np.exp([1j]))[0])
-                    steps += 3 * (length // k).bit_length() * _product_steps(core.sum()) // 2
-        return int(steps)
+        rows = sum(min(k + length % k, length) for length, k in self.runs)
+        squarings = sum((length // k).bit_length() for length, k in self.runs if length >= 2 * k)
+        # A squaring comes with half a product by the state, and a row is half as dear as either.
+        sizes = (comb(len(self.rows) - 1, taken) for taken in self._sizes)
+        return (rows + 3 * squarings) * sum(50 + 20 * x**2 + x**3 // 4 for x in sizes) // 2
 
     @property
     def spans(self) -> list[tuple[int, int, int]]:
@@ -227,16 +217,11 @@ class PencilArrays:
         count = comb(len(self.rows) - 1, taken)
         state = np.eye(count, count if self.cyclic else 1)[..., np.newaxis] * np.ones_like(z), 0
         for first, length, k in self.spans:
-            count, rest = divmod(length, k) if length >= 3 * k else (0, length)
-            if count:
-                period, logs = self._through(taken, range(first, first + k), z)
-                core = _core(period)
-                state = _product((period[core], logs), state)
-                power = period[core][:, core], logs
-                for bit in range((count - 2).bit_length()):
-                    power = _product(power, power) if bit else power
-                    state = _product(power, state) if count - 2 >> bit & 1 else state
-                state = _product((period[:, core], logs), state)
+            count, rest = divmod(length, k) if length >= 2 * k else (0, length)
+            power = self._through(taken, range(first, first + k * bool(count)), z)
+            for bit in range(count.bit_length()):
+                power = _product(power, power) if bit else power
+                state = _product(power, state) if count >> bit & 1 else state
             state = self._through(taken, range(first, first + rest), z, state)
         return np.trace(state[0]), state[1]
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from session import QQ, RR, RealField, TridiagonalKToeplitz
 
+from sage_ktoeplitz import tuning
 from sage_ktoeplitz.numeric.counts.sturm import RealSpectrum
 
 T = TridiagonalKToeplitz
@@ -31,19 +32,19 @@ def test_counts_at_and_beside_rounded_eigenvalues():
 
 
 @pytest.mark.parametrize("phase", [1, np.exp(0.3j)])
-def test_cyclic_counts_in_doubles_are_right_or_absent(phase):
+def test_cyclic_counts_in_doubles_are_right_or_absent(phase, monkeypatch):
+    monkeypatch.setattr(tuning, "DOUBLE_PIVOTS", 0)
     random, decided = np.random.default_rng(2), 0
     b = random.uniform(0.5, 1.5, 40) * phase
     for a in (random.uniform(-1, 1, 40), np.zeros(40)):
         M = T(40, a, b, b.conj(), cyclic=True)
-        quick, slow = RealSpectrum(M._layout), RealSpectrum(M._layout)
-        slow.walks = False
+        spectrum = RealSpectrum(M._layout)
         inner = np.linalg.eigvalsh(M.numpy()[:-1, :-1])
         for value in [*M.eigenvalue_range(0, 40)[::2], *inner[::8]]:
             for x in (RR(value + step) for step in (0, 4e-16, -1e-14, 1e-6)):
-                if count := quick.count_in_doubles(x):
+                if count := spectrum.count_in_doubles(x):
                     decided += 1
-                    assert count[:2] == slow.count(x)[:2]
+                    assert count[:2] == spectrum.count(x)[:2]
     assert decided >= 30
 
 

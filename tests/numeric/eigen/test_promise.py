@@ -24,7 +24,7 @@ from session import (
 )
 
 from sage_ktoeplitz import BandedKToeplitz, tuning
-from sage_ktoeplitz.numeric.eigen import aberth, roots
+from sage_ktoeplitz.numeric.eigen import aberth
 
 K, B = TridiagonalKToeplitz, BandedKToeplitz
 RANDOM = np.random.default_rng(21)
@@ -295,8 +295,7 @@ def test_a_wall_neither_widens_the_tolerance_nor_merges_eigenspaces():
 
 
 @pytest.mark.parametrize("ring", [RR, CC], ids=str)
-def test_decimals_go_the_way_of_doubles(ring, monkeypatch):
-    monkeypatch.setattr(roots, "exact_polynomial", None)
+def test_decimals_go_the_way_of_doubles(ring):
     T = COMPLEX["convection"]
     found = T.change_ring(ring).eigenvalues()
     assert found[0].parent() is CC and list(map(CDF, found)) == list(T.eigenvalues())
@@ -383,10 +382,59 @@ def test_wrong_values_and_vectors_from_lapack_are_not_believed(monkeypatch):
         honest = getattr(module, name)
         monkeypatch.setattr(module, name, lambda *x, **options: spoil(honest(*x, **options)))
 
-    error = 1e-9 * (np.arange(50) == 7)
+    error = 1e-9 * (np.arange(50) == 0)
     spoiled(scipy.linalg.lapack, "dsterf", lambda found: (found[0] + error, 0))
-    spoiled(scipy.linalg, "eigvals_banded", lambda found: found + error)
+    spoiled(scipy.linalg, "eigvals_banded", lambda found: found + error[: len(found)])
+    spoiled(np.linalg, "eigvalsh", lambda found: found + error)
+    assert abs(band.eigvalsh(other=K(50, 2.0, 0)) - values / 2).max() < 1e-13
     spoiled(scipy.linalg, "eigh", lambda found: (found[0], found[1][:, ::-1]))
     assert abs(chain.eigvalsh() - links).max() < 1e-13
+    assert abs(band.eigvalsh((7, 8))[0] - values[7]) < 1e-13
     found, columns = band.eigh()
     assert abs(found - values).max() < 1e-13 > abs(abs(columns) - abs(vectors)).max() / 10
+
+
+@pytest.mark.parametrize("cyclic", [False, True])
+@pytest.mark.parametrize("unit", [1j, np.exp(0.7j), 1])
+def test_a_hermitian_band_turned_and_shifted(unit, cyclic):
+    links = {1: np.exp(1j * uniform(-3, 3)) * (np.arange(N) != 9), 3: uniform(0.5, 1)}
+    diagonals = links | {-d: x.conj() for d, x in links.items()} | {0: uniform(-1, 1)}
+    H = B(N, diagonals, cyclic=cyclic)
+    T = H * CDF(unit) + CDF(0.25, -0.5)
+    values, vectors = T.eig()
+    assert_same_spectrum(values, np.linalg.eigvalsh(H.numpy()) * unit + 0.25 - 0.5j, 1e-13)
+    assert_residuals(T, values, vectors)
+    for place in ((4, 7), (8, 7), (9, 10), (20, 20)):  # Each of these spoils it.
+        spoiled = T.with_entries({place: T[place] * (1 + 1e-9) + 1e-9 * CDF(1j * unit)})
+        assert_same_spectrum(spoiled.eigenvalues(), np.linalg.eigvals(spoiled.numpy()), 1e-12)
+
+
+@pytest.mark.parametrize("cyclic", [False, True])
+@pytest.mark.parametrize("link", [1, 1j, 1.9, 2 - 2.0**-30])
+def test_a_definite_pair_however_near_to_singular_its_mass(link, cyclic):
+    S = K(N, uniform(-1, 1), -1.0, cyclic=cyclic)
+    M = K(N, 4.0, link, np.conj(link), cyclic=cyclic)
+    values, V = S.eigh(other=M)
+    for i in (0, 1, N // 2, N - 1):
+        truth = float(S.eigenvalue(i, other=M))
+        assert abs(values[i] - truth) < 1e-11 * max(abs(truth), 1)
+    assert abs(S.numpy() @ V - M.numpy() @ V * values).max() < 1e-13 * abs(V * values).max()
+
+
+@pytest.mark.parametrize("disorder", [0.01, 4])
+def test_the_modes_of_a_long_pair_keep_their_small_components(disorder):
+    n = 400
+    S, M = K(n, disorder * uniform(-1, 1, n), -1.0), K(n, [4.0, 5], 1)
+    V = S.eigh(other=M)[1]
+    assert abs(V.T @ M.numpy() @ V - np.eye(n)).max() < 1e-13
+    truth = np.array(S.eigenpair(-1, other=M)[1], float)
+    shown = abs(truth) > 1e-290
+    assert abs(V[shown, -1] / truth[shown] - 1).max() < 1e-9
+
+
+@pytest.mark.parametrize("cyclic", [False, True])
+def test_a_few_eigenvalues_of_a_long_band(cyclic):
+    M = B(700, {-2: 1.0, -1: -4, 0: 6, 1: -4, 2: 1}, cyclic=cyclic)
+    truth = np.linalg.eigvalsh(M.numpy())
+    for i in (0, 351, 699):
+        assert abs(M.eigvalsh((i, i + 1))[0] - truth[i]) < 1e-13

@@ -5,7 +5,7 @@ from random import Random
 import numpy as np
 import pytest
 from scipy.integrate import quad
-from session import AA, CBF, CIF, GF, RBF, RIF, ComplexField, QQbar, pi
+from session import AA, CBF, CIF, GF, RBF, RIF, RR, ComplexField, QQbar, pi
 
 from sage_ktoeplitz import BandedKToeplitz, PeriodicOperator
 
@@ -184,3 +184,10 @@ def test_rings_and_bloch_matrices_give_the_same_edges(k):
     J, symmetric = PeriodicOperator(a, b, 2), PeriodicOperator(a, np.sqrt(2 * b))
     expected = np.sort(symmetric.dispersion([0, np.pi]), None).reshape(-1, 2)
     assert np.allclose(np.array(J.bands(), dtype=float), expected, rtol=0, atol=1e-13)
+
+
+def test_bands_depend_only_on_the_couplings_whatever_the_range_of_their_factors():
+    huge = RR(10) ** 400
+    assert np.allclose(PeriodicOperator(0, huge, 1 / huge).bands(), [(-2, 2)], 1e-15, 0)
+    with pytest.raises(OverflowError, match="beyond the range"):
+        PeriodicOperator(0, huge).bands()
