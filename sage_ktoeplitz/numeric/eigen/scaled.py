@@ -160,8 +160,12 @@ class Scaled:
 
     def symmetric(self, exponent: int, cut: bool = True) -> tuple[Array, Array]:
         """As :meth:`at`, for the real symmetric matrix with these couplings and links ``>= 0``."""
-        a, b, c = self.at(exponent, cut)
-        return a.real, np.abs(b) if self.mirrored else np.sqrt(np.abs(b)) * np.sqrt(np.abs(c))
+        tables = self.at(exponent, cut)
+        if self.mirrored:
+            return tables[0].real, np.abs(tables[1])
+        # One root of the product is exact where it can be, but the product may be out of range.
+        (b, c), (p, q) = np.frexp(np.abs(tables[1:]))
+        return tables[0].real, np.ldexp(np.sqrt(np.ldexp(b * c, (p + q) % 2)), (p + q) // 2)
 
     @cached_property
     def remainders(self) -> Array | None:
