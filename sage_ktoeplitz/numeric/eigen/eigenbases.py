@@ -164,7 +164,8 @@ def _attempt(
         pending |= ~alone
     many = pending.sum() > n // 8 + n * n // tuning.DENSE_SHARE
     if hermitian and many and len(pencil.levels) == 1:
-        offer(index := np.flatnonzero(pending), _by_lapack(pencil, wanted)[:, index])
+        index: Any = slice(None) if pending.all() else np.flatnonzero(pending)  # It copies less.
+        offer(index, _by_lapack(pencil, wanted)[:, index])
         if len(pencil.rows) == 3 and pencil.cyclic:  # LAPACK's tails are noise, unlike its nodes.
             tiny = np.abs(vectors) < _APART
             pending |= alone & (tiny[1:] & tiny[:-1]).any(axis=0)

@@ -91,7 +91,7 @@ class PencilArrays:
 
     def facing(self, entries: Array) -> Array:
         """Return the array of the transpose, where the two bandwidths are equal."""
-        return entries[np.arange(len(entries))[::-1, np.newaxis], self.columns]
+        return np.array(list(map(np.take, entries[::-1], self.columns)))
 
     @cached_property
     def sums(self) -> tuple[Array, Array]:

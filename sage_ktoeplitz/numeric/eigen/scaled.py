@@ -156,7 +156,8 @@ class Scaled:
         powers, cap = self._powers - exponent, 2 * max(self.link_binade - exponent, 0) + 100
         if cut and self._top - exponent > cap:
             powers = powers - np.outer((1, 0, 0), np.maximum(self._diagonal - exponent - cap, 0))
-        return ldexp(self.raw, powers)
+        quick = not powers.ndim and abs(powers) < RANGE  # A product is many times quicker.
+        return self.raw * 2.0**powers if quick else ldexp(self.raw, powers)
 
     def symmetric(self, exponent: int, cut: bool = True) -> tuple[Array, Array]:
         """As :meth:`at`, for the real symmetric matrix with these couplings and links ``>= 0``."""
