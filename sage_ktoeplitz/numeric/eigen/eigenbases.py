@@ -30,7 +30,7 @@ from ...exact.eigenvectors import Triple
 from ...limits import ELEMENT_BYTES, SizeLimitError, require, require_work
 from ...rings.numbers import kind_of
 from ...rings.structure import COMPLEX, Ring, Scalar
-from ..arrays import Array, PackedDoubles, chunks
+from ..arrays import Array, PackedDoubles, banded, chunks
 from ..error_free import DEPTH
 from . import listing, modes, roots
 from .eigenproblem import Eigenproblem
@@ -138,9 +138,12 @@ def _by_lapack(pencil: PencilArrays, wanted: range) -> Array:
     try:
         if pencil.is_path and pencil.plain and pencil.rows.dtype.kind != "c":
             vectors = scipy.linalg.eigh_tridiagonal(pencil.rows[1], pencil.rows[2, :-1])[1]
+        elif pencil.plain:
+            parts = pencil.diagonals(pencil.rows)
+            band, place, _, upper = banded(parts, pencil.lower, pencil.cyclic)
+            vectors = scipy.linalg.eig_banded(band[upper:], lower=True)[1][place]
         else:
-            full = map(pencil.dense, [pencil.rows, pencil.masses][: 2 - pencil.plain])
-            vectors = scipy.linalg.eigh(*full, driver="evd" if pencil.plain else "gvd")[1]
+            vectors = scipy.linalg.eigh(*map(pencil.dense, (pencil.rows, pencil.masses)))[1]
     except np.linalg.LinAlgError:
         return np.full((pencil.n, len(wanted)), np.nan)
     return _unit(vectors[:, wanted.start : wanted.stop])

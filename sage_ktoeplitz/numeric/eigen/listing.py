@@ -63,9 +63,10 @@ _CHEAPER = "eigenvalue_range() gives a part"
 def _has_traces(values: Array, diagonal: Array, entries: Array) -> bool:
     """Return whether all eigenvalues of a Hermitian matrix give the traces of it and its square."""
     size = np.abs(values).max() or 1
-    values, slack = values / size, 16 * EPS * len(values)
-    first, second = values.sum() - diagonal.real.sum() / size, np.sum(values * values)
-    return bool(abs(first) < slack > abs(second - np.sum(np.abs(entries / size) ** 2)) / 2)
+    values, entries, slack = values / size, entries / size, 16 * EPS * len(values)
+    first = values.sum() - diagonal.real.sum() / size
+    second = (values * values).sum() - (entries * entries.conj()).real.sum()
+    return bool(abs(first) < slack > abs(second) / 2)
 
 
 # A real spectrum of three diagonals
@@ -131,12 +132,12 @@ def _at_level(spectrum: RealSpectrum, level: int, wanted: range, polish: bool) -
     if n > tuning.COUNT_COST * sites * max(count, cost) or matrix.link_binade - level > _HALF_RANGE:
         return np.array([_located(spectrum, i, level) for i in wanted])
     require(8 * n, "the diagonals", _CHEAPER)
-    period = spectrum.given.period_at(spectrum.given.longest_run()[0])
-    repeats = tuning.SWEEP_REPEATS * (1 if period <= tuning.SWEEP_PERIOD else 10)
-    long = n > _POLISHED_SIZE and n >= repeats * (sites - 1) and count > cost
-    sweeps = long and not matrix.has_zero_link()
-    if sweeps and (found := _by_sweep(spectrum, level, wanted, sites)) is not None:
-        return found
+    if n > _POLISHED_SIZE and count > cost and not matrix.has_zero_link():
+        period = spectrum.given.period_at(spectrum.given.longest_run()[0])
+        repeats = tuning.SWEEP_REPEATS * (1 if period <= tuning.SWEEP_PERIOD else 10)
+        found = _by_sweep(spectrum, level, wanted, sites) if n >= repeats * (sites - 1) else None
+        if found is not None:
+            return found
     return _by_qr(matrix, level, wanted, polish)
 
 

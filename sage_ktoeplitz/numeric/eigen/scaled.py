@@ -25,7 +25,7 @@ from ...evaluation.values import Certifier
 from ...layout.layout import DIAGONAL, LOWER, UPPER
 from ...rings.numbers import kind_of, to_ball
 from ...rings.structure import FLOATS, Ring, Scalar, has_plain_numbers
-from ..arrays import Array, PackedDoubles, double_type, repeated
+from ..arrays import Array, PackedDoubles, double_type
 from ..error_free import ZERO_BINADE, ldexp, magnitude
 
 _OFFSETS = DIAGONAL, UPPER, LOWER
@@ -221,7 +221,8 @@ class Scaled:
     @cached_property
     def _places(self) -> Array:
         """The place in the tables of each of the ``n`` sites."""
-        return np.concatenate([repeated(*x) for x in self._by_runs(np.arange(self._starts[-1]))])
+        spans = zip(pairwise(self._starts), self._runs, strict=True)
+        return np.concatenate([i + np.arange(length) % (j - i) for (i, j), (_, length) in spans])
 
     def expand(self, tables: Any) -> Array:
         """Write out a table, or several, for all sites. Links end with the corner or with zero."""

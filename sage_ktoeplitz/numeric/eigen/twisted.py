@@ -223,11 +223,12 @@ def twisted_vectors(pencil: PencilArrays, z: Array, wide: bool) -> Array:
 
     diagonal, upper, lower = shifted(z)
     joints = _joints(diagonal, upper * lower)
-    # The joint gathers up to n times a value's error into one row. Where that shows, Newton's step
-    # is taken first. It is kept apart from the value, whose last bit is too coarse.
+    # The joint gathers up to n times a value's error into one row. Where that shows, and for the
+    # rougher values of a pair, Newton's step is taken first. It is kept apart from the value, whose
+    # last bit is too coarse.
     sizes = _FAR * np.maximum(np.abs(z), 1)
     fine = ((np.abs(joints[2][rows]) < sizes / 8).any(axis=0) for rows in chunks(len(a), len(z)))
-    if (rough := ~reduce(or_, fine)).any():
+    if (rough := ~(reduce(or_, fine) & pencil.plain)).any():
         # The step is one over the trace of (A - z B)^-1 B, and the pivots give that inverse.
         _, y, w = shifted(z[rough])
         weights = 1 if pencil.plain else p - np.roll((y * r + w * q) / joints[0][:, rough], 1, 0)

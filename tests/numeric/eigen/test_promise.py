@@ -387,7 +387,7 @@ def test_wrong_values_and_vectors_from_lapack_are_not_believed(monkeypatch):
     spoiled(scipy.linalg, "eigvals_banded", lambda found: found + error[: len(found)])
     spoiled(np.linalg, "eigvalsh", lambda found: found + error)
     assert abs(band.eigvalsh(other=K(50, 2.0, 0)) - values / 2).max() < 1e-13
-    spoiled(scipy.linalg, "eigh", lambda found: (found[0], found[1][:, ::-1]))
+    spoiled(scipy.linalg, "eig_banded", lambda found: (found[0], found[1][:, ::-1]))
     assert abs(chain.eigvalsh() - links).max() < 1e-13
     assert abs(band.eigvalsh((7, 8))[0] - values[7]) < 1e-13
     found, columns = band.eigh()
