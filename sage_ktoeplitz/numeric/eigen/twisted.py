@@ -228,16 +228,15 @@ def twisted_vectors(pencil: PencilArrays, z: Array, wide: bool) -> Array:
     # last bit is too coarse.
     sizes = _FAR * np.maximum(np.abs(z), 1)
     fine = ((np.abs(joints[2][rows]) < sizes / 8).any(axis=0) for rows in chunks(len(a), len(z)))
-    if (rough := ~(reduce(or_, fine) & pencil.plain)).any():
+    rough = np.flatnonzero(~reduce(or_, fine)) if pencil.plain else slice(None)
+    if len(z[rough]):
         # The step is one over the trace of (A - z B)^-1 B, and the pivots give that inverse.
-        _, y, w = shifted(z[rough])
-        weights = 1 if pencil.plain else p - np.roll((y * r + w * q) / joints[0][:, rough], 1, 0)
+        weights = 1 if pencil.plain else p - np.roll((upper * r + lower * q) / joints[0], 1, 0)
         steps = 1 / np.sum(weights / joints[2][:, rough], axis=0)
-        diagonal, y, w = shifted(z[rough], np.where(np.abs(steps) < sizes[rough], steps, 0))
-        for old, new in zip(joints, _joints(diagonal, y * w), strict=True):
+        steps = np.where(np.abs(steps) < sizes[rough], steps, 0)
+        diagonal, upper, lower = shifted(z[rough], steps)
+        for old, new in zip(joints, _joints(diagonal, upper * lower), strict=True):
             old[:, rough] = new
-        if not pencil.plain:
-            upper[:, rough], lower[:, rough] = y, w
     mantissas, exponents = _twisted(joints, upper, lower, wide)
     return ldexp(mantissas, exponents - exponents.max(axis=0)) if wide else mantissas
 
