@@ -78,8 +78,9 @@ def as_double(value: Scalar, what: str, advice: str = "divide the matrix by a co
 def row_sum(layout: Doubles, largest: bool) -> Scalar:
     """Return the largest or the smallest sum of the moduli in a row, of a nonempty matrix."""
     short, offsets = linear.distinct_rows(layout), layout.occupied(not_)
-    parts = zip(offsets, arrays.diagonals(short, copy=False, offsets=offsets), strict=True)
-    sums = sum(arrays.by_rows(short, d, np.abs(part)) for d, part in parts)
+    sums = np.zeros(short.n)
+    for d, part in zip(offsets, arrays.diagonals(short, copy=False, offsets=offsets), strict=True):
+        sums += arrays.by_rows(short, d, np.abs(part))
     return as_double(float((np.max if largest else np.min)(sums)), "the norm")
 
 

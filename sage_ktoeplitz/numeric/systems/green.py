@@ -9,12 +9,12 @@ complements of the sites on either side: numbers for an open chain, and square b
 Each way gives the exact result for entries that rounding has moved by about half an ulp. To check
 it, it is run again with each entry moved by several. The diagonal of ``z - T`` goes up by 64 ulps
 of its terms or so, which moves every eigenvalue of a symmetric matrix the same way, so that the
-moves cannot cancel. The other entries move less and irregularly, and those above the diagonal more
-than those below, or a long path and the determinant would move alike. A value is accepted if the
-two runs agree to 28 bits. That alone would miss an eigenvalue very near ``z`` whose mode lies far
-from the entry or has a node there, since both runs lose that mode alike. But then the determinant
-has few right digits, so the two determinants must agree too. In the whole diagonal such a mode
-shows by itself.
+moves cannot cancel. The other entries move less and irregularly, and twice in a path, which would
+else move just as the determinant does and hide the rounding in both. A value is accepted if the two
+runs agree to 28 bits. That alone would miss an eigenvalue very near ``z`` whose mode lies far from
+the entry or has a node there, since both runs lose that mode alike. But then the determinant has
+few right digits, so the two determinants must agree too. In the whole diagonal such a mode shows by
+itself.
 
 Both runs would also lose alike a column that decays below the range of doubles. With unequal hops
 the way back may grow as fast, so that what underflowed still counts. Elimination therefore adds a
@@ -111,7 +111,7 @@ def _unmoved(values: Array, d: int) -> Array:
 def _moved(values: Array, d: int) -> Array:
     irregular = repeated(_IRREGULAR, len(values))
     if d:
-        return values + values * (_MOVE * (1 + np.sign(d) / 4 + 2 * irregular))
+        return values + values * (_MOVE * (1 + 2 * irregular))
     return values - np.abs(values) * (_MOVE * (4 + 2 * irregular))
 
 
@@ -166,7 +166,7 @@ def _checked(attempt: Callable[[Array, Move], Attempt], z: Array, sites: int, su
     sound, rest = np.isfinite(values), ~sure if np.any(sure) else slice(None)
     if len(points := z[rest]):
         first, (second, other) = values[rest], attempt(points + 4 * _MOVE * np.abs(points), _moved)
-        close = magnitude(second - first) <= _AGREEMENT * magnitude(first) + 2.0**-1070
+        close = np.abs(second - first) <= np.abs(_AGREEMENT * first) + 2.0**-1070
         close &= np.abs(det[rest] - other) < min(8 * _AGREEMENT + 32 * _MOVE * sites, 1 / 4)
         sound[rest] &= close
     values[~sound.reshape(len(z), -1).all(axis=1)] = np.nan
@@ -218,7 +218,7 @@ class _State:
     p: Array
     q: Array
     exponent: Array
-    #: The exponent without the norms of the powers: what the pair has grown or cancelled by itself.
+    #: The exponent without the powers' spectral radii: what the pair has gained or lost by itself.
     own: Array = 0.0
 
     def rescaled(self) -> "_State":
@@ -256,7 +256,7 @@ class _Walk:
     def _runs(self, start: int, stop: int) -> list[tuple[int, int]]:
         """Return the layout's runs, with each site that has a self-energy apart."""
         n = self.layout.n
-        apart = (1, n - 1, n, n + 1) if self.ends else ()
+        apart = (site + step for site in self.ends for step in (0, 1, n, n + 1))
         cuts = sorted({start, stop} | {t for t in apart if start < t < stop})
         return [run for span in pairwise(cuts) for run in self.layout.runs(*span)]
 
@@ -265,7 +265,7 @@ class _Walk:
         if start == stop:
             return 1.0, 0.0
         return self.layout.fold(
-            lambda *run: _product(self._pattern(d, *run)), _times, _power, start, stop
+            lambda *run: _product(self.move(self._pattern(d, *run), d)), _times, _power, start, stop
         )
 
     def advance(self, state: _State, start: int, stop: int, step: int = 1) -> _State:
@@ -289,7 +289,7 @@ def _walked(state: _State, z: Array, a: Array, e: Array, step: int) -> _State:
     # A step seldom shrinks a pair by more than the root of its coupling.
     stride = max(_STRIDE, -1800 / np.log2(couplings.min(where=e != 0, initial=0.5)))
     stride = int(min(stride, 900 / log2(growth))) if growth < 1 / _LOST else 1
-    shape, kind = state.p.shape, np.result_type(z, state.p)
+    shape, kind = state.p.shape, np.result_type(z, state.p, state.q)
     z, a = np.concatenate([z] * len(state.p), dtype=kind), a.astype(kind)
     add_multiple, size = scipy.linalg.get_blas_funcs("axpy", [z]), len(z)
     for first in range(0, len(a), stride):
@@ -332,13 +332,15 @@ def _powered(state: _State, period: _State, det: Scaled, m: int) -> _State:
     # A sum that cancels is a minor that decays in the power, as beside an edge state.
     p[np.abs(p) * _GROWTH < main * sizes[0] + sides[0] * sizes[1]] = np.nan
     q[np.abs(q) * _GROWTH < main * sizes[1] + sides[1] * sizes[0]] = np.nan
-    norm = np.abs(u) + np.maximum(np.abs(h), sides.max(axis=0))
-    return _State(p, q, state.exponent + exponent, state.own - np.log2(norm)).rescaled()
+    radius = np.log2(np.abs(u * u) + np.abs(square * (v * v))) / 2  # About the spectral radius.
+    return _State(p, q, state.exponent + exponent, state.own - radius).rescaled()
 
 
 def _open_entry(walk: _Walk, low: int, high: int, direct: int) -> Attempt:
     """Only the sites between row and column keep an exponent: those of the rest cancel."""
-    lead = walk.advance(walk.start(1), 0, low)
+    first = walk.start(1)
+    first.q = first.q + walk.ends.pop(0, 0)  # The first step subtracts this, as a self-energy.
+    lead = walk.advance(first, 0, low)
     trail = walk.advance(walk.start(1), high + 1, walk.layout.n, -1)
     lead.exponent = np.zeros(len(walk.z))
     through = walk.advance(lead, low, high + 1)

@@ -267,9 +267,9 @@ def _add_noise(x: Array, size: float) -> Array:
     return x
 
 
-def distinct_rows(layout: Doubles) -> Doubles:
-    """Return a matrix with the same set of rows, whose long runs have lost whole periods."""
-    return cut_short(layout, lambda k: k + len(layout.offsets) + tuning.CACHED_ROWS)[0]
+def distinct_rows(layout: Doubles, spare: int = 0) -> Doubles:
+    """Return a matrix with the same set of rows, whose runs keep only some ``spare`` repeats."""
+    return cut_short(layout, lambda k: k + len(layout.offsets) + spare)[0]
 
 
 @dataclass(frozen=True)
@@ -322,7 +322,7 @@ class _System:
     def __init__(self, layout: SageLayout) -> None:
         require(8 * layout.n * len(layout.offsets), "the factors", _NO_FACTORS)
         self.layout, self.diagonals = layout, diagonals(doubles := in_doubles(layout), copy=False)
-        self.dtype, short = doubles.dtype, distinct_rows(doubles)
+        self.dtype, short = doubles.dtype, distinct_rows(doubles, tuning.CACHED_ROWS)
         parts = self.diagonals if short is doubles else diagonals(short, copy=False)
         sizes = _Sizes.of(short, parts)
         #: Whether some entries are so much smaller than others that elimination may lose them. Of

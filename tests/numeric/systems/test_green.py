@@ -215,6 +215,6 @@ def test_energies_far_from_the_numerical_range_beside_others_at_a_pole(form, mon
 
 def test_the_rounding_along_a_long_path_does_not_pass_by_chance():
     z = np.array([5.0, 2, -1])
-    for hop in 1e9 + np.arange(12):
-        A = T(10**9, 1.0, hop)
-        assert np.allclose(A.green(z, -1, 0), [certified(A, x, -1, 0) for x in z], 2**-26, 0)
+    for hop in 1e9 + np.arange(20):
+        for A, i in (T(10**9, 1.0, hop), -1), (T(10**9, 1.0, hop, cyclic=True), 0):
+            assert np.allclose(A.green(z, i, 0), [certified(A, x, i, 0) for x in z], 2**-26, 0)
