@@ -75,15 +75,13 @@ from ..rings.structure import Scalar, is_surely_zero
 from . import arrays
 from .arrays import Array
 from .error_free import EPS, quiet
-from .float_powers import TAME, agree, jittered, product_steps, settled
+from .float_powers import FLOOR, TAME, agree, jittered, product_steps, settled
 from .rounded import warn
 
 _SHORTER = "a shorter time costs less"
 _WITHOUT = "exp_entry() and exp_times() do without it"
 #: A series in doubles stops at terms of this relative size.
 _NEGLIGIBLE = 2.0**-57
-#: Underflow takes less than this part of a column at each step.
-_FLOOR = 2.0**-990
 #: An entry that has not settled on this many rungs of the ladder is taken for a hidden zero.
 _RUNGS = 6
 #: Past this product of time and norm no series can be summed, and floats no longer count terms.
@@ -558,16 +556,16 @@ def _attempt(
 def _checked(sparse: Any, v: Array, times: Sequence[complex]) -> Iterator[tuple[Array, bool]]:
     """Yield the columns at each time in doubles, and whether they pass the check."""
     norm, sign, start = _norm(sparse), _adjoint_sign(sparse), abs(v).max(axis=0)
-    again = cache(lambda: _attempt(_jittered(sparse), sign, jittered(v), times, _FLOOR))
+    again = cache(lambda: _attempt(_jittered(sparse), sign, jittered(v), times, FLOOR))
     rate = cache(lambda direction: _logarithmic_norm(sparse * direction))
     positive = not (sign or np.iscomplexobj(v)) and _is_generator(sparse) and v.min() >= 0
     for index, (t, result) in enumerate(zip(times, _attempt(sparse, sign, v, times), strict=True)):
         unitary = not t or (sign > 0 and not t.real) or (sign < 0 and not t.imag)
         growth = 0 if unitary else abs(t) * rate(t / abs(t))
-        growth = max(growth + log(_FLOOR) * (positive and t == abs(t)), log(_FLOOR))
+        growth = max(growth + log(FLOOR) * (positive and t == abs(t)), log(FLOOR))
         passed = not _is_in_doubt(result, abs(t) * norm) and (
             _is_above_rounding(abs(result).max(axis=0), start, abs(t) * norm, growth)
-            or agree(result + _FLOOR, again()[index] + _FLOOR, axis=0)
+            or agree(result + FLOOR, again()[index] + FLOOR, axis=0)
         )
         yield result, passed
 

@@ -54,6 +54,9 @@ _BITS_PER_STEP = 256
 #: Up to this exponent, rounding changes a power by a factor near 1, so it cannot be what takes the
 #: power out of the range of doubles.
 TAME = 2**40
+#: Both runs in doubles would lose alike what underflows, although it may grow and count later. So
+#: the second adds this at each step, which is more than underflow can take.
+FLOOR = 2.0**-990
 
 
 # The check
@@ -184,7 +187,9 @@ def _walked(layout: SageLayout, e: int, vector: Iterable[Scalar]) -> Array | Non
     walker, ring = Walker(layout, e), ring_of(layout)
     v, factor = walker.array(vector), walker.array([ring(0.5).sqrt()])
     with np.errstate(all="ignore"):
-        first, second = walker.last(v), walker.last(factor * v)
+        first, second = walker.last(v), factor * v
+        for _ in range(e):
+            second = walker.step(second, None if walker.dtype is object else FLOOR)
         if not abs(first).max() < np.inf and _walked(layout, e // 2, v) is not None:
             raise powers.overflow(ring)
         passed = first.any() and agree(factor * first, second, ring.precision())

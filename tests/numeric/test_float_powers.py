@@ -129,3 +129,9 @@ def test_repeated_solutions_of_a_vector_that_they_shrink(ring):
 def test_a_steady_vector_does_not_overflow_with_its_rounding():
     T = K(9, -5.0, 3).with_entries({(0, 0): -2, (-1, -1): -2})
     assert list(T.power_times(1000, [0.1] * 9)) == [0.1] * 9
+
+
+def test_a_component_that_underflows_and_grows_back():
+    hops, v = [2.0**-120] * 10 + [2.0**120] * 10 + [0.0] * 2, [1] + [0] * 20 + [1]
+    T = K(22, [0.0] * 21 + [1.0], 0.0, hops, base_ring=RDF)
+    assert list(T.power_times(20, v)) == [0] * 20 + [1, 1]
