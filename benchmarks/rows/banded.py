@@ -25,6 +25,9 @@ BEAM = {-2: 1, -1: -4, 0: 6, 1: -4, 2: 1}
 #: The same beam with its rows scaled, so that it is not symmetric.
 SCALED = {-2: 1, -1: [-2, -8], 0: 6, 1: [-8, -2], 2: 1}
 GAPS = {-2: [0, 1], -1: 3, 0: [1, 2], 1: 1, 2: [1, 0]}
+#: A walk round a circle with jumps of 20, whose rows sum to zero.
+JUMPS = {-20: 1, -1: 2, 0: -7, 1: 3, 20: 1}
+SKEW = {sign * d: [sign * d, -sign * 3] for d in range(1, 13) for sign in (1, -1)}
 POWER, DENSE = "power of the transfer matrix", "dense matrix"
 #: Makes a banded matrix from the size and the ring.
 Build = Callable[[int, Any], Any]
@@ -58,6 +61,29 @@ def _grid(n: int, ring: Any) -> Any:
 def _lights(n: int, ring: Any) -> Any:
     one, row = identity_matrix(ring, 30), TridiagonalKToeplitz(30, 1, 1, base_ring=ring).matrix()
     return BandedKToeplitz.from_blocks(n // 30, row, one, one)
+
+
+def _strip(n: int, ring: Any) -> Any:
+    """Return a grid 60 wide, whose outer diagonals are units."""
+    one, row = identity_matrix(ring, 60), TridiagonalKToeplitz(60, 3, 1, base_ring=ring).matrix()
+    return BandedKToeplitz.from_blocks(max(n // 60, 2), row, one, one)
+
+
+def _random(n: int, ring: Any) -> Any:
+    """Return 13 diagonals with no period, each with zeros."""
+    random = Random(n)
+    return _band({d: random.choices(range(3), k=n) for d in range(-6, 7)})(n, ring)
+
+
+def _variables(n: int, ring: Any) -> Any:
+    s, t, u = ring.gens()
+    return _band({-3: s, -1: 2, 0: t + 1, 1: 1, 2: 3, 3: u - 1})(n, ring)
+
+
+def _queue(n: int, ring: Any) -> Any:
+    """Return a queue that moves by up to two places. Its rows sum to zero."""
+    ends = {(0, 0): -7, (1, 1): -9, (-2, -2): -6, (-1, -1): -3}
+    return _band({-2: 1, -1: 2, 0: -10, 1: 3, 2: 4})(n, ring).with_entries(ends)
 
 
 def _transfer_power(diagonals: dict[int, int]) -> Maker:
@@ -101,6 +127,12 @@ def _det(B: Any) -> Any:
 
 def _solve(B: Any) -> Any:
     return B.solve_right(vector(B.base_ring(), range(B.nrows())))
+
+
+def _residual(B: Any) -> Any:
+    """Solve a singular system. Its solutions differ, so return what they share."""
+    right = B * vector(B.base_ring(), range(B.nrows()))
+    return B * B.solve_right(right) - right
 
 
 def _cyclic(diagonals: dict[int, Any]) -> Build:
@@ -157,6 +189,9 @@ ROWS = [
     _row("det, singular blocks of size 30", WORD, 3000, _blocks(30), _det),
     _row("det, singular blocks of size 8", ZZ, 480, _blocks(8), _det),
     _row("det, singular blocks of size 4", Zmod(2**64), 60, _blocks(4), _det),
+    Row("banded det, a grid 60 wide", WORD, 60000, lambda n, x, _: lambda: _strip(n, x).det(), {}),
+    _row("det, 13 diagonals, no period", ZZ, 300, _random, _det),
+    _row("det, three variables", ZZ["s, t, u"], 14, _variables, _det),
     _row("rank, Lights Out 30 wide", GF(2), 9000, _lights, lambda B: B.rank()),
     _row(
         "inverse entry",
@@ -177,6 +212,7 @@ ROWS = [
     _row("inverse", ZZ, 200, _five, lambda B: B.inverse()),
     _row("solve", WORD, 2000, _five, _solve),
     _row("solve", ZZ, 500, _five, _solve),
+    _row("solve, singular, 41 diagonals", WORD, 300, _cyclic(JUMPS), _residual),
     Row(
         "banded det, no period",
         Zmod(2**64),
@@ -203,6 +239,30 @@ ROWS = [
     _row("minpoly, cyclic beam", QQ, 120, _cyclic(SCALED), lambda B: B.minpoly()),
     _row("minpoly, gaps in the outer diagonals", WORD, 120, _band(GAPS), lambda B: B.minpoly()),
     _row("kernel, cyclic beam", QQ, 1000, _cyclic(BEAM), lambda B: B.right_kernel()),
+    Row(
+        "banded kernel, a long queue",
+        QQ,
+        20000,
+        lambda n, ring, _: lambda: _queue(n, ring).right_kernel(),
+        {},
+    ),
+    _row(
+        "pseudoinverse_entry, a short queue",
+        QQ,
+        20,
+        _queue,
+        lambda B: B.pseudoinverse_entry(0, 1),
+        dense=lambda A: A.pseudoinverse()[0, 1],
+    ),
+    _row("Pfaffian, 25 diagonals", QQ, 80, _band(SKEW), lambda B: B.pfaffian()),
+    _row(
+        "power_entry, blocks of size 10",
+        WORD,
+        40,
+        _blocks(10),
+        lambda B: B.power_entry(10**18, 1, 2),
+        dense=lambda A: (A**10**18)[1, 2],
+    ),
     _row("adjugate, cyclic beam", WORD, 200, _cyclic(BEAM), lambda B: B.adjugate()),
     _row("elementary_divisors, nine diagonals", ZZ, 200, _nine, lambda B: B.elementary_divisors()),
     _row("cube", ZZ, 500, _five, lambda B: (B**3)[0, 1]),

@@ -8,6 +8,7 @@ from sage.modules.free_module_element import vector
 from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
+from sage.rings.real_double import RDF
 
 from sage_ktoeplitz import TridiagonalKToeplitz
 
@@ -162,6 +163,18 @@ def _solve(matrix: Any, v: Any) -> Any:
     return matrix.solve_right(v)
 
 
+def _absorbing(n: int, ring: Any, _: peers.Entries) -> Call:
+    """Return a determinant that is 1, although the transfer matrix has the eigenvalue 2."""
+    return lambda: TridiagonalKToeplitz(n, 3, 2, 1, base_ring=ring).with_entries({(0, 0): 1}).det()
+
+
+def _decay_then_period(n: int, ring: Any, _: peers.Entries) -> Call:
+    """Return a determinant that cancels some hundred bits, and has many different entries."""
+    head = TridiagonalKToeplitz(400, 2.5, 1, base_ring=ring).with_entries({(0, 0): 0.5})
+    tail = TridiagonalKToeplitz(n, [3 + 1 / i for i in range(1, 301)], 1, base_ring=ring)
+    return lambda: TridiagonalKToeplitz.join([head, tail]).slogdet()
+
+
 def _long(name: str, maker: Maker, loop: Maker, target: float | None = None, **fields: Any) -> Row:
     """Return a row modulo a prime at which the peers meet no zero pivot."""
     fields = {"ring": GF(2**31 - 1), "n": 10**6, "same": _same} | fields
@@ -247,6 +260,16 @@ ROWS = [
     _any_size(
         "is_invertible, QQ", ours("is_invertible"), _power(lambda D, n: bool(D(n))), QQ, 10**5
     ),
+    Row(
+        "inverse_entry, a common factor",
+        ZZ,
+        10**5,
+        ours("inverse_entry", _middle, _middle),
+        {"2x2 matrix power": (_power(lambda D, n: _cofactor(D, n) / D(n)), None)},
+        ([2 * 10**6], [-(10**6)], [-(10**6)]),
+    ),
+    Row("det, ZZ, a small value", ZZ, 10**8, _absorbing, {}),
+    Row("slogdet, a long period after a decay", RDF, 10**6, _decay_then_period, {}),
     _dense("adjugate, ZZ", ZZ, 30),
     _dense("inverse, QQ, period 5", QQ, 300, FIVE, 8),
     _dense("right_kernel, QQ", QQ, 301, HOLLOW),

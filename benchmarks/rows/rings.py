@@ -410,7 +410,7 @@ ROWS = [
     _row(
         "solve_right, small solution",
         _RATIONAL,
-        3000,
+        6000,
         partial(_small_solution, ours=True),
         THOMAS,
         partial(_small_solution, ours=False),

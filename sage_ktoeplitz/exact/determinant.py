@@ -20,7 +20,8 @@ elimination     the same but finite, and no corners      ``w^2 n``
 resultant       a circulant over a domain                one gcd of degree ``n``
 Berkowitz       nothing                                  ``w n^3``
 
-Over the integers, relations run modulo many primes, as far as Hadamard's bound asks.
+Over the integers, relations run on fractions. In a band that is very wide or repeats little they
+run modulo many primes instead, as far as Hadamard's bound asks.
 
 The companion
 -------------
@@ -341,7 +342,8 @@ def require_width(band: Band[Scalar], operations: int) -> None:
         ) from None
 
 
-def _by_berkowitz(band: Band[Scalar], cofactor: Cofactor) -> Scalar:
+def by_berkowitz(band: Band[Scalar], cofactor: Cofactor) -> Scalar:
+    """Return the value from all rows. For entry ``[i, j]``, row ``j`` reads unknown ``i`` alone."""
     rows = list(band.rows())
     if cofactor:
         rows[cofactor[1]] = {cofactor[0]: band.one}
@@ -378,11 +380,11 @@ def _by_cheapest(band: Band[Scalar], ring: Ring | None, cofactor: Cofactor) -> S
     short = tuning.SHORT_WALK // 20 if is_modular(ring) else tuning.SHORT_WALK
     if walk and (width <= tuning.NARROW_WIDTH or walk.cost < min(short, berkowitz_cost(band))):
         return walk.value()
-    ways: list[Way] = [(berkowitz_cost(band), partial(_by_berkowitz, band, cofactor))]
+    ways: list[Way] = [(berkowitz_cost(band), partial(by_berkowitz, band, cofactor))]
     ways += [(walk.cost, walk.value)] if walk else []
     cost, way = min(ways, key=itemgetter(0))
     if ring is ZZ and band.n <= 4 * width:  # FLINT takes whole a matrix that the band fills.
-        return _by_berkowitz(band, cofactor)
+        return by_berkowitz(band, cofactor)
     if ring is not None and not is_symbolic(ring) and cost > short:
         if not is_modular(ring):
             value = by_companion(band, not ring.is_exact(), cofactor)
@@ -482,10 +484,9 @@ def _is_for_pivots(band: Band[Scalar], ring: Ring | None) -> bool:
 
 def _within_limits(band: Band[Scalar], ring: Ring | None, cofactor: Cofactor) -> Scalar:
     """Return the value in the simplest ring that gives it."""
-    algebraic = isinstance(ring, abc.AlgebraicField_common)
-    if algebraic and band.n * len(band.offsets) >= tuning.ALGEBRAIC_PRODUCTS:
+    if isinstance(ring, abc.AlgebraicField_common) and band.n > tuning.LAZY_ALGEBRAIC_ROWS:
         numbers, embedding = in_number_field(band)
-        return ring_of(band)(embedding(expansion(numbers, cofactor)))
+        return ring(embedding(expansion(numbers, cofactor)))
     if ring is not None and (found := cleared(band)):
         integral, common, join = found
         bottom = None

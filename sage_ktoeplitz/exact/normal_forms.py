@@ -24,7 +24,6 @@ from math import prod
 from sage.rings import abc
 from sage.rings.finite_rings.integer_mod_ring import Zmod
 from sage.rings.integer_ring import ZZ
-from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
@@ -58,14 +57,6 @@ from .rank import modulo_random_prime, rank
 _MODULAR = "polynomials over a finite field do not swell"
 
 
-def _inverse(ring: Ring, unit: Scalar) -> Scalar:
-    """Invert what is known to be a unit, without the cost of deciding that."""
-    if isinstance(ring, PolynomialQuotientRing_generic) and is_field(ring.base_ring()):
-        common, inverse, _ = unit.lift().xgcd(ring.modulus())
-        return ring(inverse // common)
-    return unit if ring is ZZ else unit_inverse(unit)
-
-
 def _unless_swollen(combine: Callable[..., Mat[Scalar]], x: Scalar, y: Scalar) -> Mat[Scalar]:
     """Bezout's cofactors over ``QQ`` have coefficients as long as the two polynomials together."""
     degree, size = min(x.degree(), y.degree()), nbytes(x) + nbytes(y)
@@ -92,10 +83,7 @@ def _divisibility(ring: Ring) -> Divisibility[Scalar]:
         )
     normal, size = associates(ring)
     return Divisibility(
-        operations,
-        partial(_inverse, ring),
-        lambda x: ring.zero() if found.is_zero(x) else normal(x),
-        size,
+        operations, unit_inverse, lambda x: ring.zero() if found.is_zero(x) else normal(x), size
     )
 
 

@@ -183,7 +183,9 @@ def solve(
         "inverse_entry() gives one entry of the inverse",
         True,
     )
-    if factor is None and (triangular := unit_factors(chain)):
+    # Elimination meets a singular matrix late, so a wide band first takes its determinant.
+    narrow = len(chain.offsets) <= tuning.ELIMINATED_DIAGONALS
+    if factor is None and narrow and (triangular := unit_factors(chain)):
         return ring, list(map(triangular.solve, columns))
     if is_vague(det := det_value(rest)):
         raise too_vague(det)

@@ -71,9 +71,15 @@ def _running_sums(chain: Chain[E], weights: Iterable[E], terms: Iterator[E]) -> 
 
 
 def _once_round(chain: Chain[E], vector: Sequence[E]) -> list[E]:
-    """Return the part of ``adjugate_times`` with corners that comes from paths to the right."""
+    """
+    Return the part of ``adjugate_times`` with corners that comes from paths to the right.
 
-    # A stretch is (its path, the sum over paths that end inside it as a row, its transfer matrix).
+    Entry ``i`` reads the sites once round from ``i``: a path to some ``j``, the vector's entry
+    there, and the steps of the sites after it, whose product holds their minor. So a range of sites
+    is three things: its whole path, the sum over ``j`` within it as a row, and its transfer matrix.
+    Those of the sites from ``i`` on and of the sites before ``i`` are running products.
+    """
+
     def join(x: tuple[E, E, E, Mat[E]], y: tuple[E, E, E, Mat[E]]) -> tuple[E, E, E, Mat[E]]:
         w, p, q, first = x
         v, r, s, second = y
@@ -97,7 +103,7 @@ def _once_round(chain: Chain[E], vector: Sequence[E]) -> list[E]:
 
 def _stepping_round(chain: Chain[E], vector: Sequence[E]) -> list[E]:
     """
-    Return :func:`_once_round` by recurrences, with few products of two long minors.
+    Return :func:`_once_round` from lists of minors, which keep symbols from nesting.
 
     A path from ``i`` to ``j >= i`` leaves out the sites before ``i`` and those after ``j``. Their
     minor has one term without the corners and one with both, and each is a product of a factor in

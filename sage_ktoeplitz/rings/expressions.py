@@ -1,7 +1,5 @@
 """
-Symbolic expressions: balls around their values, and a zero test that knows when it fails.
-
-Symbolic expressions as polynomials over the rationals.
+Symbolic expressions: as polynomials over the rationals, in balls, and tested for zero.
 
 An *atom* is a part of an expression that is not a rational, a sum, a product or a whole power: a
 symbol, ``pi``, ``sin(x)``, ``sqrt(2)``, ``1/x``. Some expressions are polynomials in their atoms,
@@ -13,6 +11,9 @@ neither nest nor meet Pynac's ``expand()``; that leaves products such as ``sqrt(
   that hold: a zero polynomial is a zero expression, and not conversely.
 - The expanded powers of ``w - 1000`` cancel to noise when a float near 1000 is put in. So sums are
   atoms if that takes no more variables. Else a symbol is measured from the root of an entry.
+
+The test for zero never guesses. A ball around a value at some point proves an expression nonzero if
+it excludes zero, and a simplification to zero proves it zero. With neither, the test raises.
 """
 
 import operator

@@ -133,3 +133,9 @@ def test_every_piece_of_a_joined_matrix_counts():
 def test_a_common_factor_in_a_localization():
     assert T(5000, 5, 1, base_ring=ZZ.localization(2)).rank() == 5000  # It is diagonally dominant.
     assert T(600, 10, -5, base_ring=ZZ.localization(2)).inverse_entry(0, 0) * 601 == 120
+
+
+def test_many_short_runs_of_a_joined_matrix_count_together():
+    lattice = T.join([T(4000, 2, -1), T(4000, 3, -1)] * 50)
+    with pytest.raises(OverflowError):
+        lattice.leading_minors()

@@ -112,7 +112,7 @@ def test_residues_and_berkowitz():
     for B, rows in random_bands(rng, ZZ, [0, 10**9, -(10**9), 3], 26, 12):
         bits = determinant.hadamard_bits(Rows(B))
         for place, value in [(None, lifted(rows).det()), *cofactors(rng, rows)]:
-            assert determinant._by_berkowitz(B, place) == value
+            assert determinant.by_berkowitz(B, place) == value
             if rows and B.lower + B.upper:
                 assert determinant.by_residues(B, bits, place) == value
         chi, v = B.recurrences.charpoly(list(B.rows())), list(map(ZZ, range(B.n)))
@@ -198,3 +198,16 @@ def test_joined_runs_that_pass_the_limit_only_together_are_refused():
         assert pieces[-1].det()
         with pytest.raises(SizeLimitError):
             BandedKToeplitz.join(pieces).det()
+
+
+@pytest.mark.parametrize("bits", [0, 2**17])
+@pytest.mark.parametrize("period", [2, 70])
+def test_wide_integer_bands_by_fractions_and_by_residues(period, bits, monkeypatch):
+    monkeypatch.setattr(tuning, "RESIDUE_BITS", bits)
+    diagonals = random_diagonals(Random(12), ZZ, [1, -1, 2, 3], 6, 6, period)
+    diagonals[6][0] = diagonals[-6][0] = ZZ(0)
+    rows = written_out(ZZ, 70, diagonals)
+    assert band(ZZ, 70, diagonals).det() == lifted(rows).det()
+    assert (
+        band(ZZ, 70, diagonals).adjugate_entry(3, 9) == lifted(replaced_row(rows, ZZ, 3, 9)).det()
+    )

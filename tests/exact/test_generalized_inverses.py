@@ -201,3 +201,12 @@ def test_a_moebius_ladder_whose_rungs_fill_the_band():
         F = L.change_ring(ring)
         assert F.charpoly_coefficients(3) == list(map(ring, f.list()[:3]))
         assert F.pseudoinverse_entry(0, 3) == F.drazin_entry(0, 3) == ring(truth)
+
+
+@pytest.mark.parametrize("ring", [ZZ, GF(101), Zmod(12)], ids=str)
+def test_many_low_coefficients_of_a_band(ring):
+    lines = dict(zip(range(-3, 4), (1, 2, 0, 7, 3, 5, 1), strict=True))
+    expected = BandedKToeplitz(45, lines).matrix().charpoly(algorithm="flint").list()[:30]
+    assert BandedKToeplitz(45, lines, base_ring=ring).charpoly_coefficients(30) == list(
+        map(ring, expected)
+    )

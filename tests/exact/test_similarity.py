@@ -189,3 +189,8 @@ def test_one_jordan_block_in_a_wide_band():
     lines = {d: d + 9 for d in range(-7, 8)} | {0: -126}
     generator = BandedKToeplitz(10**18, lines, base_ring=GF(1000003), cyclic=True)
     assert generator.jordan_blocks(0) == [(1, 1)]
+
+
+def test_blocks_of_one_row_add_up_along_a_triangle():
+    T = K(9, [0, 0, 4], 1, 0)
+    assert T.jordan_blocks(0) == [(6, 1)] and T.jordan_blocks(4) == [(3, 1)]

@@ -89,3 +89,11 @@ def test_interleaved_matrices(ring):
     assert u and S * u == 2 * u and list(u) == [S.eigenvector_entry(2, i) for i in range(11)]
     with pytest.raises(ZeroDivisionError):
         (S - 2).inverse_entry(0, 0)
+
+
+@pytest.mark.parametrize("diagonal", [-7, 5])
+def test_many_columns_in_a_wide_band(diagonal):
+    lines, rng = {-20: 1, -1: 2, 0: diagonal, 1: 3, 20: 1}, Random(2)
+    B = BandedKToeplitz(50, lines, base_ring=GF(101), cyclic=True)
+    right = B.matrix() * matrix(GF(101), 50, 9, lambda i, j: rng.randrange(101))
+    assert B.matrix() * B.solve_right(right) == right

@@ -9,6 +9,8 @@ from session import (
     TridiagonalKToeplitz,
 )
 
+from sage_ktoeplitz.rings.reductions import prime_field
+
 T = TridiagonalKToeplitz
 
 
@@ -33,3 +35,9 @@ def test_fractions_that_sage_does_not_cancel():
         assert T(4, y, y, 2).det("chebyshev") == T(4, y, y, 2).det("D3-eigenvalues")
         assert T(4, y, y, 2).det("chebyshev") == y**4 - 6 * y**3 + 4 * y**2
     assert T(1, e, 0).inverse_of_unit()[0, 0] == -e
+
+
+def test_a_prime_that_divides_a_denominator_is_passed_over():
+    x = ~QQ(prime_field(0).order())
+    assert TridiagonalKToeplitz(1001, x, 1).is_invertible()
+    assert not TridiagonalKToeplitz(1001, 0, x).is_invertible()

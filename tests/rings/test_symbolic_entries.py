@@ -34,3 +34,8 @@ def test_symbolic_constants():
     assert near([K(1, bessel_J(0, 1), 0).eigenvalue(0)], [0.7651976865579666])
     T = K(5, [2 * cos(2 * pi * j / 5) for j in range(5)], 1, cyclic=True)
     assert near([min(RDF(x.n().real()) for x in T.eigenvalues())], [-2.90211303259031])
+
+
+def test_a_column_of_a_cyclic_inverse_stays_short():
+    a, b = SR.var("a b")
+    assert len(repr(TridiagonalKToeplitz(24, [a, b], 1).cyclic().inverse_column(2)[3])) < 2000

@@ -2,9 +2,10 @@
 Powering where elements keep their size: finite rings, p-adic numbers, series and balls.
 
 The radii of balls must grow no faster than a power of ``n``. Row-by-row recurrences widen them
-exponentially. Squaring the transfer matrix widens them like ``n^(log n)`` at a band edge,
-and the form in ``U_m`` loses every entry that the larger eigenvalue
-does not reach. So a power is taken in whichever of three forms is stable.
+exponentially. Squaring the transfer matrix widens them like ``n^(log n)`` at a band edge, and the
+form in ``U_m`` loses every entry that the larger eigenvalue does not reach. So a power is taken in
+whichever of three forms is stable: by squaring if the matrix is triangular, by the projectors on
+the two eigenvalues if those are apart, and else as ``x + y N``, where ``N`` is the traceless part.
 """
 
 from collections.abc import Callable, Sequence
