@@ -191,6 +191,13 @@ ROWS = [
     _row("det, singular blocks of size 4", Zmod(2**64), 60, _blocks(4), _det),
     Row("banded det, a grid 60 wide", WORD, 60000, lambda n, x, _: lambda: _strip(n, x).det(), {}),
     _row("det, 13 diagonals, no period", ZZ, 300, _random, _det),
+    Row(
+        "banded det, cyclic, polynomials",
+        ZZ["t"],
+        200,
+        lambda n, ring, _: lambda: _cyclic({**FIVE, 0: ring.gen()})(n, ring).det(),
+        {},
+    ),
     _row("det, three variables", ZZ["s, t, u"], 14, _variables, _det),
     _row("rank, Lights Out 30 wide", GF(2), 9000, _lights, lambda B: B.rank()),
     _row(

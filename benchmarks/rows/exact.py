@@ -168,9 +168,14 @@ def _absorbing(n: int, ring: Any, _: peers.Entries) -> Call:
     return lambda: TridiagonalKToeplitz(n, 3, 2, 1, base_ring=ring).with_entries({(0, 0): 1}).det()
 
 
+def _decaying(n: int, ring: Any) -> Any:
+    """Return a matrix whose minors follow the smaller eigenvalue, so that balls cancel."""
+    return TridiagonalKToeplitz(n, 2.5, 1, base_ring=ring).with_entries({(0, 0): 0.5})
+
+
 def _decay_then_period(n: int, ring: Any, _: peers.Entries) -> Call:
     """Return a determinant that cancels some hundred bits, and has many different entries."""
-    head = TridiagonalKToeplitz(400, 2.5, 1, base_ring=ring).with_entries({(0, 0): 0.5})
+    head = _decaying(400, ring)
     tail = TridiagonalKToeplitz(n, [3 + 1 / i for i in range(1, 301)], 1, base_ring=ring)
     return lambda: TridiagonalKToeplitz.join([head, tail]).slogdet()
 
@@ -269,6 +274,7 @@ ROWS = [
         ([2 * 10**6], [-(10**6)], [-(10**6)]),
     ),
     Row("det, ZZ, a small value", ZZ, 10**8, _absorbing, {}),
+    Row("slogdet, a long decay", RDF, 10**6, lambda n, x, _: lambda: _decaying(n, x).slogdet(), {}),
     Row("slogdet, a long period after a decay", RDF, 10**6, _decay_then_period, {}),
     _dense("adjugate, ZZ", ZZ, 30),
     _dense("inverse, QQ, period 5", QQ, 300, FIVE, 8),

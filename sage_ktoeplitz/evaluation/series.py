@@ -182,6 +182,11 @@ class FastSeries(Series):
 class BallSeries(FastSeries):
     """Arb's polynomials, on which a remainder widens by many bits each time."""
 
+    def powering(self, count: int | None = None) -> Powering[Scalar]:
+        """Whole polynomials lose no more bits by Lucas's doubling, which takes half the time."""
+        whole = TreePowering(self.make([]), self.make([self.one]))
+        return whole if count is None else super().powering(count)
+
     def reverse(self, f: Scalar, degree: int) -> Scalar:
         return Series.reverse(self, f, degree)
 

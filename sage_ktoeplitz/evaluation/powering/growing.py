@@ -188,9 +188,9 @@ class NormPowering(GrowingPowering):
         super().__init__(zero, one)
         self._unwatched = Powering(zero, one)  # For use after foresee().
 
-    def worthwhile(self) -> int:
-        """Return the index below which the extra small operations cost more than they save."""
-        return tuning.LONG_INDEX
+    def is_short(self, t: Scalar, m: int) -> bool:
+        """Return whether at some index the extra small operations cost more than they save."""
+        return m < tuning.LONG_INDEX
 
     def divides_exactly(self, t: Scalar) -> bool:
         """Return whether ``//`` undoes multiplication by ``t``."""
@@ -206,7 +206,7 @@ class NormPowering(GrowingPowering):
 
     def _doubled(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar, Callable[[], Scalar]]:
         """Return ``U_m``, ``U_m+1`` and the way to ``d^m``, once their size has been foreseen."""
-        if m < self.worthwhile():
+        if self.is_short(t, m):
             return *self._unwatched.pair(t, d, m), lambda: d**m
         # Past a word only values that barely grow are allowed, and there is nothing to save.
         if m >= 2**64 or not self.divides_exactly(t):

@@ -21,6 +21,7 @@ from ...formulas.powering import Powering, multiply
 from ...layout.products import Mat, balanced
 from ...limits import LOGARITHM, current_limit, require
 from ...rings.growth import fixed_bytes, nbytes
+from ...rings.numbers import WORD_BYTES
 from ...rings.structure import Ring, Scalar, is_finite
 from ...rings.units import Fractions, is_nilpotent
 from .growing import NormPowering, WatchedPowering
@@ -38,6 +39,10 @@ def _require_power(bits: float, exponent: int) -> None:
 
 class IntegerPowering(NormPowering):
     """Sizes are known in advance, from the larger root of ``x^2 - t x + d``."""
+
+    def is_short(self, t: Scalar, m: int) -> bool:
+        """So it is while ``U_m`` has few words: Python's own steps then take all the time."""
+        return m < tuning.LONG_INDEX or 0 < m * t.bit_length() < tuning.LONG_INDEX * 8 * WORD_BYTES
 
     def times(self, x: Scalar, y: Scalar) -> Scalar:
         if int(min(x.bit_length(), y.bit_length())) not in tuning.FLINT_BITS:
@@ -182,8 +187,8 @@ class PolynomialPowering(NormPowering):
         """Polynomials grow large sooner than integers."""
         return tuning.PLAIN_ROWS
 
-    def worthwhile(self) -> int:
-        return self.leaf
+    def is_short(self, t: Scalar, m: int) -> bool:
+        return m < self.leaf
 
     def divides_exactly(self, t: Scalar) -> bool:
         return bool(t) and bool(t.leading_coefficient().is_unit())
