@@ -2,11 +2,13 @@
 
 import ast
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tarfile
 from graphlib import TopologicalSorter
+from importlib import import_module
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -69,6 +71,19 @@ def run(*command, **options):
     done = subprocess.run(command, capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
+
+
+def test_every_crossover_is_read_and_names_benchmark_rows_that_exist():
+    rows = {row.name for topic in import_module("benchmarks.rows").TOPICS.values() for row in topic}
+    package = Path(__file__).parents[1] / "sage_ktoeplitz"
+    source = "".join(path.read_text() for path in package.rglob("*.py"))
+    text = (package / "tuning.py").read_text().replace("\n#:", "")
+    crossovers = re.findall(r"(.*)\n([A-Z_, ]+) =", text)
+    assert len(crossovers) == len(re.findall("^[A-Z_, ]+ =", text, re.M))
+    for comment, names in crossovers:
+        named = set(re.findall('"([^"]+)"', comment))
+        assert named and named <= rows, names
+        assert all(f"tuning.{name}" in source for name in names.split(", "))
 
 
 def test_importing_the_package_leaves_scipy_and_dask_alone():

@@ -21,7 +21,6 @@ from sage.modules.vector_double_dense import Vector_double_dense
 from sage.rings.complex_double import CDF
 from sage.rings.real_double import RDF
 
-from .. import tuning
 from ..evaluation.layouts import S, filled_offsets, over, require_finite, ring_of
 from ..evaluation.powering import powering_for
 from ..layout import entrywise
@@ -129,11 +128,14 @@ X = TypeVar("X")
 
 #: A pivot of a matrix of norm 1 is as good as zero at this size. No product of two underflows.
 TINY = 2.0**-300
+#: Work on many points at once is cut into so many entries, which bounds its temporaries. A loop
+#: through the sites pays for each piece anew, and takes the larger number.
+CHUNK_ENTRIES, BATCH_ENTRIES = 2**17, 2**22
 
 
-def chunks(count: int, each: int, most: int = 0) -> Iterator[slice]:
-    """Cut ``count`` points of ``each`` entries into groups of ``most``, or that fit the cache."""
-    step = max((most or tuning.CACHED_ENTRIES) // each, 1)
+def chunks(count: int, each: int, most: int = CHUNK_ENTRIES) -> Iterator[slice]:
+    """Cut ``count`` points of ``each`` entries into groups of at most some entries."""
+    step = max(most // each, 1)
     return (slice(i, i + step) for i in range(0, count, step))
 
 

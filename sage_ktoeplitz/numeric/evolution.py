@@ -75,7 +75,7 @@ from ..rings.structure import Scalar, is_surely_zero
 from . import arrays
 from .arrays import Array
 from .error_free import EPS, quiet
-from .float_powers import FLOOR, TAME, agree, jittered, product_steps, settled
+from .float_powers import FLOOR, TAME, agree, jittered, power_overflows, product_steps, settled
 from .rounded import warn
 
 _SHORTER = "a shorter time costs less"
@@ -377,6 +377,12 @@ def _squared(sparse: Any) -> Array:
     return rest
 
 
+def _squares_overflow(sparse: Any) -> bool:
+    """Return whether the exponential itself is beyond doubles, once a square on the way was."""
+    steps = 1 << max(frexp(_norm(sparse))[1], 0)
+    return power_overflows(_squared(sparse / steps), steps)
+
+
 def _is_in_doubt(result: Array, reach: float) -> bool:
     """Return whether a result has overflowed, or rounding may be what took it to zero."""
     return not (np.isfinite(result).all() and (reach <= TAME or result.any()))
@@ -390,7 +396,7 @@ def double_matrix(layout: SageLayout) -> Any:
     if not layout.n:
         return matrix(layout)
     result, reach = _squared(sparse := _sparse(layout)), _norm(sparse)
-    if reach <= TAME and not np.isfinite(result).all():
+    if reach <= TAME and not np.isfinite(result).all() and _squares_overflow(sparse):
         raise _overflow()
     passed = not _is_in_doubt(result, reach) and (
         _is_above_rounding(abs(result).max(), 1.0, reach, _logarithmic_norm(sparse))
@@ -545,8 +551,12 @@ def _attempt(
         require_work(int(min(squaring, walking)), "the evolution", _SHORTER)
         if squaring < walking:
             require(48 * n * n, "the dense exponential", _SHORTER)
-            results[index] = (_squared(sparse * (t if t.imag else t.real)) + floor * EPS) @ v
-        elif t:
+            square = _squared(whole := sparse * (t if t.imag else t.real))
+            results[index] = (square + floor * EPS) @ v
+            if np.isfinite(square).all() or reach > TAME or _squares_overflow(whole):
+                continue
+            require_work(int(walking), "the evolution", _SHORTER)
+        if t:
             state, reached = method(*state, t - reached), t
             half = np.exp(state[1] / 2)
             results[index] = np.where(state[0] == 0, 0, state[0] * half * half)

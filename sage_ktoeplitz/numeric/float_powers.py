@@ -13,7 +13,9 @@ It must be some bits below half the precision, against the largest entry.
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import reduce
 from itertools import takewhile
+from math import frexp, log2
 from operator import mul
 from typing import Any
 
@@ -42,7 +44,8 @@ from ..rings.numbers import (
     underflows,
 )
 from ..rings.structure import COMPLEX, Ring, Scalar
-from .arrays import Array, PackedDoubles, to_sage
+from .arrays import Array, PackedDoubles, all_finite, to_sage
+from .error_free import ldexp, magnitude
 from .rounded import warn
 from .systems import linear
 
@@ -71,6 +74,37 @@ def agree(first: Array, second: Array, precision: int = 53, axis: int | None = N
 def jittered(x: Array) -> Array:
     """Return doubles that are each moved at random by a few roundings, the same in every call."""
     return x + x * np.random.default_rng(0).uniform(-(2.0**-50), 2.0**-50, x.shape)
+
+
+#: An array over a power of two, and that exponent.
+_Scaled = tuple[Array, int]
+
+
+def _scaled(x: Array, exponent: int = 0) -> _Scaled:
+    shift = frexp(magnitude(x).max())[1]
+    return ldexp(x, -shift), exponent + shift
+
+
+def _ends_too_large(run: Callable[[_Scaled], _Scaled], start: Array) -> bool:
+    """
+    Return whether work that overflowed has a result beyond doubles, as two rescaled runs show.
+
+    Far from normal, a power may pass that range and come back. Rounding may also be what has grown.
+    """
+    (first, high), (second, low) = (run(_scaled(x)) for x in (start, jittered(start)))
+    return bool(high > 1024 and first.any() and agree(first, ldexp(second, low - high), 0))
+
+
+def power_overflows(array: Array, e: int) -> bool:
+    """Return :func:`_ends_too_large` for a positive power of a dense array."""
+
+    def product(x: _Scaled, y: _Scaled) -> _Scaled:
+        return _scaled(x[0] @ y[0], x[1] + y[1])
+
+    # The mean of the diagonal is below the spectral radius, whose power is below n times an entry.
+    if e * np.log2(abs(array.diagonal().mean())) > 1024 + log2(len(array)):
+        return True
+    return _ends_too_large(lambda x: square_and_multiply(x, e, product), array)
 
 
 def settled(balls: Sequence[Scalar], bits: int, ring: Ring, together: bool) -> bool:
@@ -180,17 +214,20 @@ def _walked(layout: SageLayout, e: int, vector: Iterable[Scalar]) -> Array | Non
     Return the same by ``e`` products in the ring's floats, if it passes the check.
 
     The second run takes an irrational multiple of the vector, so results that are both a few
-    roundings cannot agree, unless they are zero. An overflow is believed if the first half of the
-    walk passes: otherwise it may be the rounding that has grown.
+    roundings cannot agree, unless they are zero.
     """
     require_walk(layout, e, 0, powers.CHEAPER)
     walker, ring = Walker(layout, e), ring_of(layout)
     v, factor = walker.array(vector), walker.array([ring(0.5).sqrt()])
+
+    def rescaled(x: _Scaled) -> _Scaled:
+        return reduce(lambda y, _: _scaled(walker.step(y[0]), y[1]), range(e), x)
+
     with np.errstate(all="ignore"):
         first, second = walker.last(v), factor * v
         for _ in range(e):
             second = walker.step(second, None if walker.dtype is object else FLOOR)
-        if not abs(first).max() < np.inf and _walked(layout, e // 2, v) is not None:
+        if v.dtype != object and not all_finite(first) and _ends_too_large(rescaled, v):
             raise powers.overflow(ring)
         passed = first.any() and agree(factor * first, second, ring.precision())
     return first if passed or not v.any() else None
@@ -293,7 +330,7 @@ def double_dense(layout: SageLayout, base: Any, e: int) -> Any:
     array, exponent = base.numpy(), min(abs(e), TAME)
     with np.errstate(all="ignore"):
         result = square_and_multiply(array, exponent, np.matmul)
-        if not np.isfinite(result).all():
+        if not all_finite(result) and power_overflows(array, exponent):
             raise powers.overflow(ring_of(layout))
         passed = agree(result, square_and_multiply(jittered(array), exponent, np.matmul))
     if passed and (abs(e) <= TAME or not result.any()):

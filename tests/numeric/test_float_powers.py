@@ -135,3 +135,23 @@ def test_a_component_that_underflows_and_grows_back():
     hops, v = [2.0**-120] * 10 + [2.0**120] * 10 + [0.0] * 2, [1] + [0] * 20 + [1]
     T = K(22, [0.0] * 21 + [1.0], 0.0, hops, base_ring=RDF)
     assert list(T.power_times(20, v)) == [0] * 20 + [1, 1]
+
+
+def test_a_power_may_pass_the_range_of_doubles_and_come_back():
+    T = K(40, 2.0**-4, 2.0**40, 0, base_ring=RDF)
+    exact = T.change_ring(QQ).matrix()
+    assert max((exact**64).list()) > 2**1024
+    e = next(e for e in range(200, 1600, 50) if max((exact**e).list()) < 2**900)
+    expected = (exact**e).change_ring(RDF)
+    assert (T**e - expected).norm(1) <= 1e-8 * expected.norm(1)
+    column = T.power_times(e, [0] * 39 + [1])
+    assert (column - expected.column(39)).norm(1) <= 1e-8 * expected.norm(1)
+    for too_large in lambda: T**100, lambda: T.power_times(100, [1] * 40):
+        with pytest.raises(OverflowError, match="beyond the range"):
+            too_large()
+
+
+def test_an_exponential_may_pass_the_range_of_doubles_and_come_back():
+    T = K(8, -1000, 1e55, 0, base_ring=RDF)
+    corner = RDF(RBF(-1000).exp() * RBF(1e55) ** 7 / 5040)
+    assert abs(T.exp()[0, 7] - corner) <= 1e-8 * corner

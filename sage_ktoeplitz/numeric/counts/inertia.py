@@ -19,6 +19,7 @@ import scipy
 from sage.rings.real_arb import RBF, RealBallField
 from sage.rings.real_mpfr import RR
 
+from ... import tuning
 from ...compat import shifted
 from ...evaluation.layouts import SageChain, SageLayout, exact_layout, ring_of
 from ...evaluation.values import Certifier
@@ -37,9 +38,6 @@ from ..systems.fronts import BandCertifier, eliminated, symmetric
 from .spectrum import UNKNOWN, Count, DirectSum, Estimate, NotCountable, Pencil, Spectrum, attempted
 from .sturm import PencilSpectrum, RealSpectrum, are_conjugate, first_sites
 
-#: LAPACK's eigenvalue of a band starts the search, while the size squared times the width is below
-#: this many times the products of one count. Row "banded eigh, one vector".
-REDUCTION_STEPS = 2**11
 #: Counts close in on an eigenvalue from ``2^-e`` times the norm, for these ``e``.
 _DISTANCES = [2**j for j in (5, 6, 8, 10, 12, 14, 16, 24, 32, 48, 64, 128)]
 
@@ -143,7 +141,7 @@ class BandSpectrum(Spectrum):
         """LAPACK's value, if it costs less than it saves: within some hundreds of roundings."""
         layout, exponent = self.layout, self.exponent
         steps = self.n**2 * (layout.upper + 1) * (1 + layout.cyclic)
-        if steps >= REDUCTION_STEPS * self.certifier.products or abs(exponent) >= RANGE:
+        if steps >= tuning.REDUCTION_STEPS * self.certifier.products or abs(exponent) >= RANGE:
             return None
         parts = arrays.diagonals(arrays.in_doubles(layout))
         with np.errstate(under="ignore"):

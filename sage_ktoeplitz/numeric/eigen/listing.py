@@ -52,6 +52,9 @@ _ROUNDED_SIZE, _POLISHED_SIZE = 48, 400
 _REACH = 2.0**-38
 #: A diagonal entry this many binades above a level errs by more than its eigenvalues may.
 _STIFF = 10
+#: What the sweep leaves in doubt is mended while its count times ``n`` is below this. That saves no
+#: time, but the sweep's values are closer than LAPACK's.
+_REPAIRED = 5 * 10**6
 #: The product of two numbers within this many binades of 1 lies well within the range of doubles.
 _HALF_RANGE = 400
 #: With this part off its diagonal a second matrix must stay definite, for LAPACK to be accurate.
@@ -108,7 +111,7 @@ def _by_sweep(spectrum: RealSpectrum, level: int, wanted: range, sites: int) -> 
     """Return the sweep's values with its doubts settled, or ``None`` if it has too many."""
     matrix, n = spectrum.scaled, spectrum.n
     # QR has larger errors than the sweep, so any number of doubts is settled in a short chain.
-    most = max(16 * sites, n // 10, tuning.SWEEP_REPAIRS // n)
+    most = max(16 * sites, n // 10, _REPAIRED // n)
     if (found := sweep(matrix.runs(level), wanted, most)) is None:
         return None
     values, doubts, ulp = found

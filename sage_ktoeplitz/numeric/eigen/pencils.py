@@ -26,13 +26,10 @@ from typing import Any, cast
 import numpy as np
 import scipy
 
+from ... import tuning
 from ..arrays import Array, banded, chunks, dense, flat_shape
 from ..error_free import EPS, ldexp
 from .scaled import row_levels
-
-#: Transfer matrices up to this size are multiplied along the points, and larger ones by a call of
-#: BLAS for each. Row "complex eigenvalues, gain and loss".
-SMALL_TRANSFER = 4
 
 
 @cache
@@ -51,7 +48,7 @@ def _moves(width: int, taken: int) -> Array:
 
 def _product(x: tuple[Array, Array], y: tuple[Array, Array]) -> tuple[Array, Array]:
     """Multiply stacks of matrices, points last. Each comes with the logarithms of its factors."""
-    if len(x[0]) <= SMALL_TRANSFER:
+    if len(x[0]) <= tuning.SMALL_TRANSFER:
         value = np.einsum("ijn,jkn->ikn", x[0], y[0])
     else:
         left, right = (np.ascontiguousarray(m.transpose(2, 0, 1)) for m in (x[0], y[0]))

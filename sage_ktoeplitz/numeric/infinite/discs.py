@@ -29,7 +29,7 @@ from ...layout.products import Mat, square_and_multiply
 from ...limits import require_work
 from ...rings.numbers import midpoint, parts, to_ball
 from ...rings.structure import Scalar
-from ..arrays import Array, chunks
+from ..arrays import BATCH_ENTRIES, Array, chunks
 from ..error_free import DEPTH
 
 #: What one operation may lose, relative to its result, and by underflow. A complex product loses
@@ -208,7 +208,7 @@ class Evaluator:
         require_work(len(z) * self.sites * _DISC_STEPS, quantity.name, "ask for fewer energies")
         result, most = (
             np.full(len(z), nan, dtype=complex),
-            max(tuning.BATCH_ENTRIES // 16, 64 * self.sites),
+            max(BATCH_ENTRIES // 16, 64 * self.sites),
         )
         for part in chunks(len(z), self.sites, most) if len(z) > tuning.FEW_ENERGIES else ():
             result[part] = self._in_discs(quantity, z[part])

@@ -54,6 +54,7 @@ from ...rings.numbers import is_real
 from ...rings.structure import Ring, Scalar
 from .. import rounded
 from ..arrays import (
+    BATCH_ENTRIES,
     TINY,
     Array,
     Doubles,
@@ -564,7 +565,7 @@ def _strand_diagonal(layout: SageLayout, z: Array, given: Given) -> Array:
         result[:] = np.nan  # The minors below are the quicker way.
     else:
         attempt = partial(_by_complements, doubles)
-        for part in chunks(len(z), each, tuning.BATCH_ENTRIES):
+        for part in chunks(len(z), each, BATCH_ENTRIES):
             sure = simple and _is_far(doubles, z[part], _chain_reach(doubles))
             result[part] = _checked(attempt, z[part], 0, sure)
     ring = _ring_for(result)

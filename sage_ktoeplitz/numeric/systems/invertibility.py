@@ -72,7 +72,7 @@ def is_invertible(layout: Doubles) -> bool:
         return bool(parts[0].all())
     require_work(layout.n * w * w, "the test for a singular matrix", "a narrower band takes less")
     lines = [by_rows(layout, d, parts[d])[: layout.n] for d in sorted(layout.offsets)]
-    size = max(tuning.CACHED_ENTRIES // (3 * w), w)
+    size = max(2 * tuning.CACHED_ROWS // w, w)
     blocks = (np.array([x[i : i + size] for x in lines]) for i in range(0, layout.n, size))
     whole = _joined(np.concatenate([_joined(_stretches(_residues(x))) for x in blocks], axis=2))
     return bool(_eliminated((whole[:, :w] + whole[:, w:]) % _PRIME, w - 1).any())

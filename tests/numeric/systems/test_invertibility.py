@@ -17,7 +17,7 @@ FIELD = GF(1000033)
 @pytest.mark.parametrize("cyclic", [False, True])
 @pytest.mark.parametrize("ring", [RDF, CDF])
 def test_small_integers_are_often_singular(offsets, cyclic, ring, monkeypatch):
-    monkeypatch.setattr(tuning, "CACHED_ENTRIES", 100)
+    monkeypatch.setattr(tuning, "CACHED_ROWS", 16)
     rng, seen, root = np.random.default_rng(0), set(), FIELD(-1).sqrt()
     for n in 3 * [*range(1, 20)]:
         entries = rng.choice([-1, 0, 1, 1, 2, 3] + [1j, -1j] * (ring is CDF), (len(offsets), n))
