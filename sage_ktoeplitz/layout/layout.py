@@ -17,7 +17,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import chain as concatenate
-from itertools import cycle, islice
+from itertools import cycle, groupby, islice
 from operator import add, attrgetter, is_not, mul
 from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 
@@ -368,10 +368,19 @@ class Layout(Generic[E]):
         """Return the entries of the periods and the changed ones."""
         return [*concatenate(*self.stored_periods())]
 
+    def changed_runs(self) -> Iterator[tuple[int, int, Mapping[int, E]]]:
+        """Iterate over the ends of each run of equal changes, with its new entries by offset."""
+        runs = zip(self.segments, self.stops, strict=True)
+        return ((start, stop, changed) for (start, _, changed), stop in runs if changed)
+
     def changed_sites(self) -> Iterator[tuple[int, Mapping[int, E]]]:
         """Iterate over the changed sites in order, each with its new entries by offset."""
-        for (start, _, changed), stop in zip(self.segments, self.stops, strict=True):
-            yield from ((t, changed) for t in (range(start, stop) if changed else ()))
+        return ((t, new) for start, stop, new in self.changed_runs() for t in range(start, stop))
+
+    def unchanged(self) -> Self:
+        """Return the matrix of the pieces alone."""
+        firsts = (next(group) for _, group in groupby(self.segments, _PIECE))
+        return self.made_of([Segment(start, piece, {}) for start, piece, _ in firsts])
 
     def changed_entries(self) -> dict[tuple[int, int], E]:
         """Return the changed entries by position."""

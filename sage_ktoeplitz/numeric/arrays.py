@@ -21,6 +21,7 @@ from sage.modules.vector_double_dense import Vector_double_dense
 from sage.rings.complex_double import CDF
 from sage.rings.real_double import RDF
 
+from .. import tuning
 from ..evaluation.layouts import S, filled_offsets, over, require_finite, ring_of
 from ..evaluation.powering import powering_for
 from ..layout import entrywise
@@ -222,8 +223,10 @@ def repeated(pattern: Array, length: int) -> Array:
 
 def _line(values: Sequence[Any], dtype: Any) -> Array:
     """Return an array of one dimension. NumPy would take polynomials for its rows."""
-    listed = isinstance(values, tuple | list) and np.dtype(dtype).kind == "O"
-    return np.fromiter(values, object, len(values)) if listed else np.asarray(values, dtype)
+    if not (isinstance(values, tuple | list) and np.dtype(dtype).kind == "O"):
+        return np.asarray(values, dtype)
+    unbounded = (int(x) if isinstance(x, np.integer) else x for x in values)  # NumPy's own wrap.
+    return np.fromiter(unbounded, object, len(values))
 
 
 def diagonals(
@@ -235,7 +238,8 @@ def diagonals(
     Those of a cyclic matrix end with the corners. The arrays are new, unless ``copy`` is false.
     """
     dtype = np.asarray(layout.stored_periods()[0][:1]).dtype if dtype is None else dtype
-    result = []
+    result, plain = [], layout if layout.is_periodic else layout.unchanged()
+    changes = list(layout.changed_runs())
     for d in offsets or layout.offsets:
         length = layout.length(d)
         if layout.is_periodic and length > 1:
@@ -243,13 +247,17 @@ def diagonals(
             result.append(repeated(values, length) if copy or len(values) < length else values)
             continue
         result.append(values := np.empty(length, dtype))
-        for first, size in layout.runs(0, length):
-            period = layout.pattern(d, first, size)
-            if size == 1:
-                values[first] = int(x) if isinstance(x := period[0], np.integer) else x
-            else:
-                _fill(values[first : first + size], _line(period, dtype))
+        for first, size in plain.runs(0, length):
+            _fill(values[first : first + size], _line(plain.pattern(d, first, size), dtype))
+        for start, stop, changed in changes:
+            if d in changed:
+                values[start:stop].fill(changed[d])
     return tuple(result)
+
+
+def has_short_runs(layout: Layout[Any]) -> bool:
+    """Return whether writing out the diagonals costs less than a call of NumPy for each run."""
+    return layout.n <= tuning.NUMPY_CALL * len(layout.starts)
 
 
 def by_rows(layout: Layout[Any], d: int, diagonal: Array) -> Array:

@@ -59,6 +59,9 @@ _WIDE = RealField(80)
 
 def _periods(layout: Doubles, d: int) -> Iterator[tuple[int, Array]]:
     """Iterate over the entries of a diagonal, in arrays that each occur some number of times."""
+    if arrays.has_short_runs(layout) and layout.length(d):
+        yield 1, arrays.diagonals(layout, copy=False, offsets=[d])[0]
+        return
     for first, length in layout.runs(0, layout.length(d)):
         period = np.asarray(layout.pattern(d, first, length))
         count, rest = divmod(length, len(period))

@@ -59,6 +59,7 @@ from ..arrays import (
     converted,
     diagonals,
     double_type,
+    has_short_runs,
     hermitian_band,
     in_doubles,
     kept,
@@ -269,7 +270,11 @@ def _add_noise(x: Array, size: float) -> Array:
 
 def distinct_rows(layout: Doubles, spare: int = 0) -> Doubles:
     """Return a matrix with the same set of rows, whose runs keep only some ``spare`` repeats."""
-    return cut_short(layout, lambda k: k + len(layout.offsets) + spare)[0]
+    return (
+        layout
+        if has_short_runs(layout)
+        else cut_short(layout, lambda k: k + len(layout.offsets) + spare)[0]
+    )
 
 
 @dataclass(frozen=True)
