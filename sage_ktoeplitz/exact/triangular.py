@@ -9,7 +9,7 @@ recurrence for the inverse needs every place that elimination met.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from operator import mul
+from operator import mul, truediv
 from typing import Any, Generic, NamedTuple
 
 from sage.rings.complex_double import CDF
@@ -84,7 +84,8 @@ class Factors(Generic[E]):
     The triangular factors of a matrix. ``complete`` tells whether every column had a pivot.
 
     ``invert`` returns the inverse of an entry, or ``None`` for one that is no pivot. A column's
-    first pivot is taken or, given a ``size``, its largest.
+    first pivot is taken or, given a ``size``, its largest. ``scale`` makes a multiplier of an entry
+    and that inverse.
     """
 
     def __init__(
@@ -94,6 +95,7 @@ class Factors(Generic[E]):
         zero: E,
         one: E,
         size: Callable[[E], Any] | None = None,
+        scale: Callable[[E, E], E] = mul,
     ) -> None:
         self.zero, self.one, self.pivots = zero, one, list[Pivot[E]]()
         live = [dict(row) for row in rows]
@@ -111,7 +113,7 @@ class Factors(Generic[E]):
             if inverse is None:
                 return
             others.remove(top)
-            rest, multipliers = live[top], {i: live[i].pop(column) * inverse for i in others}
+            rest, multipliers = live[top], {i: scale(live[i].pop(column), inverse) for i in others}
             del rest[column]
             for j, x in rest.items():
                 holders[j].remove(top)
@@ -208,14 +210,14 @@ def cholesky(layout: SageLayout, inexact: bool = False) -> tuple[Ring, Rows]:
     field, rows = _rows_over_field(layout, "the factor")
     if not all(i in row for i, row in enumerate(rows)):
         raise not_definite()
-    pivots = []
 
-    def invert(x: Scalar) -> Scalar:
-        pivots.append(_positive(field(x.real()) if inexact else x))
-        return ~pivots[-1]
+    def divisor(x: Scalar) -> Scalar:
+        """Keep the pivot itself, to divide by: the inverse of a tiny double overflows."""
+        return _positive(field(x.real()) if inexact else x)
 
     # The first pivot of each column is on the diagonal, so these are the columns of L in L D L^H.
-    columns = [x.multipliers for x in Factors(rows, invert, field.zero(), field.one()).pivots]
+    steps = Factors(rows, divisor, field.zero(), field.one(), scale=truediv).pivots
+    pivots, columns = [x.inverse for x in steps], [x.multipliers for x in steps]
     if not (inexact or is_symbolic(field) or all(x.is_square() for x in pivots)):
         require_main_thread("a Cholesky factor with algebraic entries")
         real = all(is_real(as_number(x)) for column in columns for x in column.values())

@@ -113,3 +113,11 @@ def test_rational_entries(width):
     diagonals = {d: [QQ((1, d + 9)), QQ((d, 5))] for d in range(-width, width + 1)}
     B = BandedKToeplitz(14, diagonals).with_entries({(3, 3): QQ((2, 17))})
     assert B.charpoly() == B.matrix().charpoly("x", "generic")
+
+
+@pytest.mark.parametrize("k", [6, 7, 13])
+def test_the_equation_at_periods_whose_trace_is_multiplied_in_pieces(k):
+    rng = Random(k)
+    A = T(k * (k * k + 120), [rng.randint(-2, 2) for _ in range(k)], 1)
+    for M in (A, A.cyclic()):
+        assert M.charpoly()(3) == (3 - M).det()

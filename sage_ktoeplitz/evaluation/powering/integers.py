@@ -177,6 +177,8 @@ class FractionPowering(WatchedPowering):
 
 #: The rough bound on the size of ``U_m`` can be low by this factor.
 _BOUND_ERROR = 16
+#: FLINT multiplies by a polynomial of up to this many terms in linear time.
+_FEW_TERMS = 6
 
 
 class PolynomialPowering(NormPowering):
@@ -228,6 +230,13 @@ def fibonacci_by_equation(t: Scalar, d: Scalar, m: int) -> Scalar:
     return t.parent()(y[order - 1 :][::-1])
 
 
+def _scaled(short: Scalar, long: Scalar) -> Scalar:
+    """Multiply by a short polynomial in up to three pieces: FLINT would pad it to the other."""
+    if not _FEW_TERMS <= short.degree() < 3 * _FEW_TERMS:
+        return short * long
+    return short.truncate(_FEW_TERMS) * long + (_scaled(short >> _FEW_TERMS, long) << _FEW_TERMS)
+
+
 class IntegerPolynomialPowering(PolynomialPowering):
     """For a short period, get each coefficient of ``U_m`` from a differential equation."""
 
@@ -245,17 +254,17 @@ class IntegerPolynomialPowering(PolynomialPowering):
         self.foresee(t, d, m)
         u = fibonacci_by_equation(t, d[0], m)
         low, high = Powering(ZZ.zero(), ZZ.one()).pair(t[0], d[0], m)
-        integral = map(floordiv, (m * t.derivative() * u).list(), count(1))
+        integral = map(floordiv, _scaled(m * t.derivative(), u).list(), count(1))
         return u, t.parent()([2 * high - t[0] * low, *integral])
 
     def pair(self, t: Scalar, d: Scalar, m: int) -> tuple[Scalar, Scalar]:
         if not self._has_equation(t, d, m):
             return super().pair(t, d, m)
         u, v = self._by_equation(t, d, m)
-        return u, (v + t * u) // 2
+        return u, (v + _scaled(t, u)) // 2
 
     def plain_term(self, t: Scalar, d: Scalar, m: int, x0: Scalar, x1: Scalar) -> Scalar:
         if not self._has_equation(t, d, m):
             return super().plain_term(t, d, m, x0, x1)
         u, v = self._by_equation(t, d, m)
-        return (x0 * v + (2 * x1 - t * x0) * u) // 2
+        return (_scaled(x0, v) + _scaled(2 * x1 - t * x0, u)) // 2

@@ -287,8 +287,9 @@ class RelatedMethods(ArithmeticMethods):
         if sparse is None:
             ring = R if R is None else arguments.commutative_ring(R)
             if layout.n <= 1 + min(layout.lower, layout.upper) * (1 + layout.cyclic):
-                # The band fills the matrix. A map may fail on the zeros beyond its edge alone.
-                with suppress(ValueError, ArithmeticError):
+                # The band fills the matrix. A map may fail, in any way, on what lies beyond its
+                # edge alone. If it fails on an entry, it does so again below.
+                with suppress(Exception):
                     return self._mapped(phi, ring, keeps_zero=False)
             elif is_surely_zero(as_element(phi(layout.zero))):
                 return self._mapped(phi, ring)

@@ -45,6 +45,12 @@ def test_exact_cholesky_is_sages(ring):
             assert (L.dense_matrix().change_ring(CDF) - truth.change_ring(CDF)).norm() < 1e-14
 
 
+def test_cholesky_with_pivots_whose_inverses_overflow():
+    A = T(5, 4, 1, base_ring=RDF, cyclic=True)
+    L = (A * RDF(2.0**-1030)).cholesky()
+    assert np.allclose(L.numpy() * 2.0**515, A.cholesky().numpy(), 1e-9, 0)
+
+
 def test_cholesky_in_other_rings():
     assert T(3, 2, -1).cholesky().base_ring() is AA
     for ring in (RR, RBF):

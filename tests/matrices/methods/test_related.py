@@ -40,6 +40,9 @@ def test_a_map_that_moves_zero_reaches_every_entry(n, cyclic, diagonals):
 def test_a_map_is_not_asked_for_zeros_that_the_matrix_lacks():
     M = matrix([[1, 2], [3, 4]])
     assert T.from_matrix(M).apply_map(lambda x: 1 / x) == M.apply_map(lambda x: 1 / x)
+    table = {1: 5, 2: 6, 3: 7, 4: 8}
+    assert T(2, [1, 4], 2, 3).apply_map(table.__getitem__) == matrix([[5, 6], [7, 8]])
+    assert T.from_matrix(M).apply_map(lambda x: x.digits()[0]) == M
     assert T(0, 1, 2).apply_map(abs).parent() is T(0, 1, 2).parent()
     with pytest.raises(ZeroDivisionError):
         T(2, 0, 1).apply_map(lambda x: 1 / x)
