@@ -118,6 +118,9 @@ def trace(layout: SageLayout) -> Scalar:
 
 #: The relative errors that leave half the bits of a double, and three digits.
 _HALF, _THREE_DIGITS = 2.0**-27, 2.0**-12
+#: A block gives the singular values within the first factor of its largest, and holds all rows
+#: within the second factor of those.
+_SPAN, _PARTED = 2.0**18, 2.0**12
 
 
 # By counts
@@ -301,6 +304,27 @@ def two_norm(layout: SageLayout) -> Scalar:
 # All values
 
 
+def _graded_values(triangle: Array) -> Array:
+    """
+    Return the singular values of the triangle from a pivoted QR, descending, however they differ.
+
+    Beside several walls LAPACK's errors are roundings of the largest, and the determinant shows it.
+    Then each order of magnitude gets its own block on the diagonal. After two steps of the QR
+    iteration, leaving out rows ``r`` times larger or smaller moves a value by ``r^-4`` of itself.
+    """
+    values, sizes = scipy.linalg.svdvals(triangle.T), -np.sort(-abs(triangle.diagonal()))
+    if sizes[0] <= _SPAN * sizes[-1] or abs(np.log(values / sizes).sum()) < 16 * EPS * len(sizes):
+        return values
+    triangle, known = np.linalg.qr(np.linalg.qr(triangle.T, "r").T, "r"), 0
+    while known < len(sizes):
+        first = np.count_nonzero(sizes > _PARTED * sizes[known])
+        stop = np.count_nonzero(sizes >= sizes[first] / _SPAN)
+        block = slice(first, np.count_nonzero(sizes >= sizes[stop - 1] / _PARTED))
+        found = scipy.linalg.svdvals(triangle[block, block].T)
+        values[known:stop], known = found[known - first : stop - first], stop
+    return np.sort(values)[::-1]
+
+
 def _lapack_values(layout: SageLayout) -> Array:
     """Return all singular values, descending, each with an error of roundings of its rows."""
     n, doubles = layout.n, arrays.in_doubles(layout)
@@ -312,7 +336,7 @@ def _lapack_values(layout: SageLayout) -> Array:
         exponent = frexp(abs(array).max())[1]
         rows = ldexp(array[np.argsort(-abs(array).max(axis=1))], -exponent)
         triangle = scipy.linalg.qr(rows, mode="r", pivoting=True)[0]
-        return ldexp(scipy.linalg.svdvals(triangle.T), exponent)
+        return ldexp(_graded_values(triangle), exponent)
     layout = linear.over_doubles(layout)
     values = eigvalsh(layout, 0, n) if _hermitian(layout) else eigvalsh(dilation(layout), n, 2 * n)
     return np.sort(abs(values))[::-1]

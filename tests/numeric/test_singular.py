@@ -246,3 +246,14 @@ def test_far_diagonals():
 def test_too_many_points_are_refused():
     with pytest.raises(OverflowError, match="fewer points"):
         TridiagonalKToeplitz(10**9, 0, 2, 1).pseudospectrum(np.linspace(0, 1, 10**5))
+
+
+@pytest.mark.parametrize("walls", [(1e9, 1e9, 1e9), (1e15, -1e15, 1e15), (1e30, 1e8, 1e30j)])
+def test_all_values_beside_several_walls(walls):
+    a = np.random.default_rng(0).normal(size=14)
+    for A in TridiagonalKToeplitz(14, a, 1, 0.9), BandedKToeplitz(14, {0: 2.0, -1: 1, 2: 0.5}):
+        A = A.change_ring(CDF).with_entries({(7 * i - i // 2,) * 2: x for i, x in enumerate(walls)})
+        with mpmath.workprec(300):
+            expected = mpmath.svd(mpmath.matrix(A.numpy().tolist()), compute_uv=False)
+        found = list(map(float, A.singular_values()))
+        assert np.allclose(found, list(map(float, expected)), 1e-10, 0)

@@ -67,7 +67,7 @@ from ..arrays import (
     kept,
     repeated,
 )
-from ..error_free import Wide, ldexp, magnitude, quiet, scaled, scaled_product
+from ..error_free import NORMAL, Wide, ldexp, magnitude, quiet, scaled, scaled_product
 from ..rounded import is_tridiagonal
 from .linear import factored, is_settled, precise_residual
 from .running_errors import inverse_column, inverse_diagonal
@@ -222,11 +222,11 @@ class _State:
     #: The exponent without the powers' spectral radii: what the pair has gained or lost by itself.
     own: Array = 0.0
 
-    def rescaled(self) -> "_State":
+    def rescaled(self, least: float = _LOST) -> "_State":
         top = reduce(np.maximum, [*np.abs(self.p), *np.abs(self.q)])
         factor, shift = np.frexp(top)
         factor /= top
-        factor[top < _LOST] = np.nan
+        factor[top < least] = np.nan
         factor, shift = factor.astype(self.p.dtype, copy=False), shift.astype(float)
         return _State(self.p * factor, self.q * factor, self.exponent + shift, self.own + shift)
 
@@ -285,11 +285,15 @@ class _Walk:
 
 
 def _walked(state: _State, z: Array, a: Array, e: Array, step: int) -> _State:
-    """Take the steps of some sites one by one, and rescale before the pairs can overflow."""
-    growth = 2 + np.abs(z).max() + np.abs(a).max() + (couplings := np.abs(e)).max()
-    # A step seldom shrinks a pair by more than the root of its coupling.
-    stride = max(_STRIDE, -1800 / np.log2(couplings.min(where=e != 0, initial=0.5)))
-    stride = int(min(stride, 900 / log2(growth))) if growth < 1 / _LOST else 1
+    """
+    Take the steps of some sites one by one, and rescale before the pairs can overflow.
+
+    Both runs would round alike a pair that underflows, so one that may have grown back is NaN.
+    """
+    gains = np.log2(np.abs(a) + (couplings := np.abs(e)) + (2 + np.abs(z).max()))
+    # A step seldom shrinks a pair by more than the root of its coupling. An end's may be zero.
+    gain, loss, room = gains.max(), -np.log2(couplings[1:-1].min(initial=1)) / 2, -log2(_LOST)
+    stride = int(min(max(_STRIDE, room / (gain + loss)), room / gain)) if gain < room else 1
     shape, kind = state.p.shape, np.result_type(z, state.p, state.q)
     z, a = np.concatenate([z] * len(state.p), dtype=kind), a.astype(kind)
     add_multiple, size = scipy.linalg.get_blas_funcs("axpy", [z]), len(z)
@@ -302,7 +306,8 @@ def _walked(state: _State, z: Array, a: Array, e: Array, step: int) -> _State:
             following *= p
             p, q = add_multiple(q, following, size, y), p
         p, q = p.reshape(shape), (q * -last).reshape(shape)
-        state = _State(p, q, state.exponent, state.own).rescaled()
+        least = max(NORMAL * 2 ** gains[first : first + stride].sum(), _LOST)
+        state = _State(p, q, state.exponent, state.own).rescaled(least)
     return state
 
 

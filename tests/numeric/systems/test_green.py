@@ -218,3 +218,12 @@ def test_the_rounding_along_a_long_path_does_not_pass_by_chance():
     for hop in 1e9 + np.arange(20):
         for A, i in (T(10**9, 1.0, hop), -1), (T(10**9, 1.0, hop, cyclic=True), 0):
             assert np.allclose(A.green(z, i, 0), [certified(A, x, i, 0) for x in z], 2**-26, 0)
+
+
+@pytest.mark.parametrize("resonant", range(104, 109))
+def test_minors_that_underflow_and_grow_back(resonant):
+    """A triangular matrix's corner of the inverse is the path over the product of the diagonal."""
+    gaps = np.where(np.arange(330) < resonant, 1.01 / 1024, 2.3)
+    a = 1 - gaps * np.random.default_rng(0).uniform(1, 1.001, 330)
+    corner = T(330, a, 0.5, 0, base_ring=RDF).green(np.ones(400), 0, -1)[0]
+    assert abs(np.log(corner) + np.log(2 - 2 * a).sum() - np.log(2)) < 1e-10
