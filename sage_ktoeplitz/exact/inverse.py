@@ -27,7 +27,7 @@ from ..layout.products import balanced
 from ..layout.reshaping import holding, spacing
 from ..limits import ONE_ENTRY, SizeLimitError, require_items
 from ..rings.principal import annihilator
-from ..rings.structure import Entries, Scalar, is_finite, is_modular, is_vague, is_zero
+from ..rings.structure import Entries, Scalar, is_finite, is_modular, is_p_adic, is_vague, is_zero
 from ..rings.units import fractions_of, reciprocal, ring_of_fractions, unit_inverse
 from ..rings.words import collector_paused
 from .blocks import narrow_strands
@@ -54,9 +54,15 @@ def invert_determinant(value: Scalar) -> Scalar:
     )
 
 
+def ready_to_divide(layout: SageLayout) -> SageLayout:
+    """Move p-adic integers into their field. Sage would move a minor there by forming ``p^v``."""
+    unbounded = is_p_adic(ring := ring_of(layout)) and ring.is_capped_relative()
+    return over(layout, ring_of_fractions(ring)) if unbounded else layout
+
+
 def reduced(layout: SageLayout) -> tuple[SageLayout, Scalar]:
     """Return the matrix without a common factor, and what makes its adjugate this one's inverse."""
-    factor, layout = without_factor(layout)
+    factor, layout = without_factor(ready_to_divide(layout))
     value = det_value(layout)
     return layout, invert_determinant(value if factor is None else factor * value)
 

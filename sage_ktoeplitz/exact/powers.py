@@ -58,7 +58,7 @@ from ..rings.units import known_inverse, ring_of_fractions
 from ..rings.words import fits_words
 from .blocks import diagonal_blocks, narrow_strands
 from .circulants import Circulant, is_circulant
-from .inverse import invert_determinant
+from .inverse import invert_determinant, ready_to_divide
 
 CHEAPER = "a lower power costs less, and so does change_ring() to a finite ring if entries grow"
 #: Lists of moments are tried up to an eighth of their length, and trusted from this size of entry.
@@ -171,6 +171,7 @@ def _for_inverse(
 
     Only ``e`` terms are wanted.
     """
+    layout = ready_to_divide(layout)
     series, degree = series_for(layout, e), min(layout.n, e)
     require_items(degree, "the power", CHEAPER)
     work = _series_steps(layout, series, e, 0, degree)

@@ -18,6 +18,7 @@ from session import (
     BandedKToeplitz,
     TridiagonalKToeplitz,
     Zmod,
+    Zp,
 )
 
 HUGE = 10**18
@@ -102,3 +103,12 @@ def test_an_entry_needs_every_interleaved_matrix_to_be_invertible():
         A.inverse_entry(0, 0)
     with pytest.raises(ZeroDivisionError):
         A.inverse_column(0)
+
+
+@pytest.mark.parametrize("cyclic", [False, True])
+def test_p_adic_integers_whose_determinant_has_a_huge_valuation(cyclic):
+    A = T(10**15, 5, 25, base_ring=Zp(5), cyclic=cyclic)
+    B = A.change_ring(Zp(5).fraction_field())
+    assert A.inverse_entry(0, 0) == B.inverse_entry(0, 0) != 0
+    assert A.inverse_entry(0, 10**14).valuation() == 10**14 - 1
+    assert A.power_entry(-2, 0, 0) == B.power_entry(-2, 0, 0) != 0

@@ -374,8 +374,7 @@ class InvariantMethods(StructuredMatrix):
 
     def _rounded_once(self, layout: S, polynomial: Callable[[S], Any], var: str) -> Any:
         """Return a polynomial made from a layout. Floats enter it at their exact values."""
-        coefficients = self._backend.exactly(layout, lambda x: polynomial(x).list())
-        return polynomial_ring(self.base_ring(), var)(coefficients)
+        return polynomial_ring(self.base_ring(), var)(self._backend.exactly(layout, polynomial))
 
     def compact_charpoly(self, var: str = "x") -> CompactCharpoly:
         """
