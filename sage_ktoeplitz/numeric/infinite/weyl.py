@@ -32,6 +32,7 @@ from ...rings.structure import Scalar, is_surely_zero
 from ..arrays import Array, in_doubles
 from ..counts.spectrum import attempted
 from ..counts.sturm import RealSpectrum
+from ..error_free import NORMAL
 from ..rounded import is_tridiagonal
 from ..systems import fronts
 from ..systems.green import green_entry
@@ -236,7 +237,10 @@ def transmission(
                 np.where(-y.imag >= _FAINT * np.abs(y), np.sqrt(-y.imag), nan)
                 for y in (left, right)
             ]
-            amplitudes[carried] = 2 * roots[0] * roots[1] * entry
+            width = 2 * roots[0] * roots[1]
+            # In huge units the entry may underflow although the amplitude's square does not.
+            entry[(np.abs(entry) < NORMAL) & ((width * NORMAL) ** 2 > 0)] = nan
+            amplitudes[carried] = width * entry
         if not np.isfinite(amplitudes).all():
             formula = partial(_amplitude, leads=leads, coupling=coupling)
             Evaluator(layout).completed(amplitudes, Quantity(name, formula), energies)

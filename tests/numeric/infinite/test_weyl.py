@@ -243,3 +243,11 @@ def test_a_barrier_may_stand_in_the_leads_or_in_the_matrix(rows):
     assert expected[1:].all()
     cut = PeriodicOperator(0, 1, entries={(1, 2): 0, (2, 1): 0})
     assert not inner.transmission([0.3, 1], cut, 1).any()
+
+
+def test_tunnelling_does_not_depend_on_the_unit():
+    plain, huge = (
+        T(80, 9 * unit, unit).transmission([0.0, unit], PeriodicOperator(0.0, unit), unit)
+        for unit in (1.0, 2.0**900)
+    )
+    assert plain.all() and np.allclose(huge, plain, 1e-10, 0)
