@@ -18,7 +18,8 @@ scaled by powers of two where they differ much.
    dominates, and so measures what any solution loses. A mode that does not shrink starts near
    ``1 / eps``. So if the vector halves until it is ``2^-24`` of that, ``A`` is invertible and
    refinement converges, but for a chance of about ``2^-24``.
-4. *Refinement,* with residuals in pairs of doubles, until a correction is small enough.
+4. *Refinement,* with residuals in pairs of doubles, until a correction is small enough. It stalls
+   at ``A^-1`` times their rounding, so where the probe's loss is huge that is estimated too.
 
 Failing all, or for more than 53 bits, the elimination is made on Sage's floats, with checks 1
 and 2. Past that, ``numeric/rounded.py`` climbs the ladder in balls and decides what is singular.
@@ -411,6 +412,14 @@ class _System:
                 return float(loss)
         return np.inf
 
+    def _stalls(self, x: Array) -> bool:
+        """Return whether the rounding in precise residuals may hide an error of some solutions."""
+        if self.loss * EPS < _TOLERANCE / 64:
+            return False
+        moduli, noise = tuple(map(np.abs, self.diagonals)), _add_noise(np.zeros_like(x[:1]), EPS**2)
+        terms = _residual(self.layout, moduli, np.zeros(x.shape), np.abs(x))
+        return not (_norms(self._substitute(noise * terms)) <= _TOLERANCE * _norms(x)).all()
+
     def _checked(self, right: Array) -> Array | None:
         """Solve with the scaled rows, and refine the result until it is known to be accurate."""
         x = self._substitute(right.copy())
@@ -428,6 +437,8 @@ class _System:
             if not change < before * 3 / 4:
                 return None
             accurate, before = change < _TOLERANCE, change
+            if accurate and self._stalls(x):
+                return None
         for _ in range(_POLISHES):
             if not self.graded or is_settled(self.layout, self.diagonals, right, x):
                 return x

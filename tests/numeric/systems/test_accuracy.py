@@ -333,3 +333,16 @@ def test_numpys_traps_do_not_stop_a_harmless_underflow():
             assert M.solve_right(right)[-1] == M.factorized()(right)[-1] == 0
             assert M.green(0.5, 0, -1) == 0 and M.green([0.5, 1j]).all()
         assert A.inverse_column(0)[-1] == A.inverse_diagonal(2000)[0] == 0
+
+
+@pytest.mark.parametrize("link", [1e-12, 2e-14, 1e-15])
+def test_a_singular_block_behind_a_weak_link(link):
+    """The condition is near the square of a double's, so refinement stalls with tiny steps."""
+    rng = np.random.default_rng(0)
+    for _ in range(12):
+        a, b = rng.choice([2, -1, 1, 0.5, 1e13], 6), rng.choice([1, 2, -1], 5)
+        A = T(8, [0.5, 2, *a], [1, link, *b], base_ring=RDF)
+        inverse = ~matrix(QQ, 8, [RR(x).exact_rational() for x in A.list()])
+        columns = np.reshape(list(map(float, inverse.list())), (8, 8)).T
+        for right, column in zip(np.eye(8), columns, strict=True):
+            assert abs(np.array(A.solve_right(right)) - column).max() < HALF * abs(column).max()
