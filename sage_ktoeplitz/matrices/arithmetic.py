@@ -12,7 +12,7 @@ from sage.categories.action import Action
 from sage.structure.element import Matrix, Vector
 
 from ..backends import backend_of
-from ..evaluation.layouts import finite, over
+from ..evaluation.layouts import finite, over, require_finite
 from ..layout import entrywise
 from ..layout.pattern import Pattern
 from ..layout.products import square_and_multiply
@@ -263,6 +263,7 @@ class BandedArithmeticMethods(ArithmeticMethods):
             found = _band_product(*shown)
         if found is None:
             rows = entrywise.sparse_product(*(sparse_rows(over(x._layout, ring)) for x in factors))
+            require_finite(ring, (x for row in rows for x in row.values()))
             found = read_matrix(from_rows(ring, rows)).declaring(whole=False)
         product = self._like(found)
         finite(product._layout)

@@ -6,7 +6,20 @@ import numpy as np
 import pytest
 from applied_chains import KINDS, as_array, chain_and_band, diagonals, has_half_its_bits, in_balls
 from helpers import dense, random_shapes
-from session import CBF, CDF, QQ, RBF, RDF, RIF, RR, ComplexBallField, RealField, binomial, vector
+from session import (
+    CBF,
+    CDF,
+    QQ,
+    RBF,
+    RDF,
+    RIF,
+    RR,
+    BandedKToeplitz,
+    ComplexBallField,
+    RealField,
+    binomial,
+    vector,
+)
 from session import TridiagonalKToeplitz as K
 
 
@@ -155,3 +168,12 @@ def test_an_exponential_may_pass_the_range_of_doubles_and_come_back():
     T = K(8, -1000, 1e55, 0, base_ring=RDF)
     corner = RDF(RBF(-1000).exp() * RBF(1e55) ** 7 / 5040)
     assert abs(T.exp()[0, 7] - corner) <= 1e-8 * corner
+
+
+@pytest.mark.parametrize("n", [2, 3, 5, 9, 40])
+@pytest.mark.parametrize("cyclic", [False, True])
+def test_an_overflow_in_a_power_of_a_band_is_named(n, cyclic):
+    A = BandedKToeplitz(n, {-2: 1e200, 0: [1e200, 3], 1: 1e200}, base_ring=RDF, cyclic=cyclic)
+    for e in (2, 3, 7):
+        with pytest.raises(OverflowError):
+            A**e
