@@ -13,6 +13,7 @@ from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
+from run_doctests import MODULAR
 
 ROOT = Path(__file__).parent.parent
 LAST_RELEASE = "8e67c6f"
@@ -73,6 +74,7 @@ def run(*command, **options):
     return done.stdout
 
 
+@pytest.mark.skipif(MODULAR, reason="passagemath lacks the rings of some rows, and leaves them out")
 def test_every_crossover_is_read_and_names_benchmark_rows_that_exist():
     rows = {row.name for topic in import_module("benchmarks.rows").TOPICS.values() for row in topic}
     package = Path(__file__).parents[1] / "sage_ktoeplitz"
